@@ -1,0 +1,41 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>poe_kinematics</name>
+  <version>0.1.0</version>
+  <description>Forward and inverse kinematics from screw axes, as a library and a ROS 2 node</description>
+  <maintainer email="maintainers@users.noreply.poekinematics.example">Poekinematics maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>cython3</buildtool_depend>
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+  <build_depend>python3-dev</build_depend>
+
+  <depend>python3-numpy</depend>
+  <depend>python3-scipy</depend>
+
+  <!-- poe_kinematics_msgs is optional and has no rosdep key, so it is not listed: see docs/node.md. -->
+  <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>moveit_msgs</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>tf_transformations</exec_depend>
+  <exec_depend>xacro</exec_depend>
+
+  <test_depend>pinocchio</test_depend>
+  <test_depend>python3-pytest</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,75 @@
+"""Builds the package for both pip and colcon (ament_python)."""
+
+import os
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+PACKAGE = "poe_kinematics"
+CYTHON_DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
+
+
+class BuildKernels(build_ext):
+    """Runs Cython at build time only, since colcon also executes this file just to read its metadata."""
+
+    def run(self) -> None:
+        import numpy
+        from Cython.Build import cythonize
+
+        self.parallel = self.parallel or os.cpu_count()
+        for kernel in self.extensions:
+            (translated,) = cythonize(
+                kernel,
+                build_dir=os.path.join(self.build_temp, "cython"),
+                compiler_directives=CYTHON_DIRECTIVES,
+                force=self.force,
+            )
+            kernel.sources, kernel.depends = translated.sources, translated.depends
+            kernel.include_dirs = [*translated.include_dirs, numpy.get_include()]
+        super().run()
+
+
+def kernel_extension(source: str) -> Extension:
+    return Extension(
+        source.removesuffix(".pyx").replace(os.sep, "."),
+        [source],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        extra_compile_args=["-O3", "-g0", "-fno-math-errno"],
+    )
+
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Forward and inverse kinematics from screw axes, as a library and a ROS 2 node",
+    maintainer="Poekinematics maintainers",
+    maintainer_email="maintainers@users.noreply.poekinematics.example",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    install_requires=["numpy>=1.26", "scipy", "PyYAML"],
+    extras_require={"xacro": ["xacro"]},
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    package_data={"": ["py.typed", "*.pyi"]},
+    ext_modules=[kernel_extension(source) for source in sorted(glob(f"{PACKAGE}/kernels/*.pyx"))],
+    cmdclass={"build_ext": BuildKernels},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/config", sorted(glob("config/*"))),
+        (f"share/{PACKAGE}/launch", sorted(glob("launch/*.launch.py"))),
+    ],
+    entry_points={
+        "console_scripts": [
+            f"kinematics_node = {PACKAGE}.ros.node:main",
+            f"demo_motion = {PACKAGE}.ros.demo_motion:main",
+        ]
+    },
+    zip_safe=False,
+)
