@@ -1,5 +1,6 @@
 """Builds the package for both pip and colcon (ament_python)."""
 
+import multiprocessing
 import os
 from glob import glob
 
@@ -24,15 +25,17 @@ class BuildKernels(build_ext):
         from Cython.Build import cythonize
 
         self.parallel = self.parallel or os.cpu_count()
-        for kernel in self.extensions:
-            (translated,) = cythonize(
-                kernel,
-                build_dir=os.path.join(self.build_temp, "cython"),
-                compiler_directives=CYTHON_DIRECTIVES,
-                force=self.force,
-            )
-            kernel.sources, kernel.depends = translated.sources, translated.depends
-            kernel.include_dirs = [*translated.include_dirs, numpy.get_include()]
+        translated = cythonize(
+            self.extensions,
+            build_dir=os.path.join(self.build_temp, "cython"),
+            compiler_directives=CYTHON_DIRECTIVES,
+            force=self.force,
+            # Workers that are not forked would each run this file again.
+            nthreads=self.parallel if multiprocessing.get_start_method() == "fork" else 0,
+        )
+        for kernel, in_c in zip(self.extensions, translated, strict=True):
+            kernel.sources, kernel.depends = in_c.sources, in_c.depends
+            kernel.include_dirs = [*in_c.include_dirs, numpy.get_include()]
         super().run()
 
 
