@@ -1,0 +1,2 @@
+# One position for each joint of the arm, in radians or metres, in the order of the reply's joint_names.
+float64[] positions
