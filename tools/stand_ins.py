@@ -1,0 +1,55 @@
+"""Turns stand_ins.txt into message packages that colcon can build."""
+
+import re
+from pathlib import Path
+
+DEFINITIONS = Path(__file__).with_suffix(".txt")
+
+PACKAGE_XML = """\
+<package format="3">
+  <name>{name}</name>
+  <version>0.0.0</version>
+  <description>A stand-in for the few types of {name} that poe_kinematics needs</description>
+  <maintainer email="maintainers@users.noreply.poekinematics.example">poe_kinematics</maintainer>
+  <license>Apache-2.0</license>
+  {depends}
+  <member_of_group>rosidl_interface_packages</member_of_group>
+  <export><build_type>ament_cmake</build_type></export>
+</package>
+"""
+
+CMAKE_LISTS = """\
+cmake_minimum_required(VERSION 3.16)
+project({name})
+foreach(dependency ament_cmake rosidl_default_generators {depends})
+  find_package(${{dependency}} REQUIRED)
+endforeach()
+rosidl_generate_interfaces({name} {files} DEPENDENCIES {depends})
+ament_package()
+"""
+
+
+def read_packages() -> dict[str, dict[str, str]]:
+    """Package name → file name → definition. A package comes after those that it needs."""
+    packages: dict[str, dict[str, str]] = {}
+    sections = re.findall(r"^\[(\w+)/(\w+)/(\w+)\]\n((?:.+\n)+)", DEFINITIONS.read_text(), re.MULTILINE)
+    for package, kind, name, fields in sections:
+        packages.setdefault(package, {})[f"{kind}/{name}.{kind}"] = fields
+    return packages
+
+
+def write_package(folder: Path, definitions: dict[str, str]) -> None:
+    """Write the sources of the package that `folder` is named after."""
+    depends = sorted(set(re.findall(r"^(\w+)/", "".join(definitions.values()), re.MULTILINE)))
+    files = {
+        **definitions,
+        "package.xml": PACKAGE_XML.format(
+            name=folder.name, depends="".join(f"<depend>{name}</depend>" for name in depends)
+        ),
+        "CMakeLists.txt": CMAKE_LISTS.format(
+            name=folder.name, depends=" ".join(depends), files=" ".join(definitions)
+        ),
+    }
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
