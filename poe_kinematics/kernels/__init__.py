@@ -1,0 +1,1 @@
+"""The per-call arithmetic, in Cython. docs/architecture.md maps the files."""

@@ -1,0 +1,29 @@
+cimport numpy as cnp
+
+from .geometry cimport Pose, Vec
+
+cdef cnp.ndarray as_doubles(object value, str name)
+cdef cnp.ndarray new_array(int ndim, Py_ssize_t first, Py_ssize_t second, Py_ssize_t third)
+cdef int read_vector(object value, str name, int length, double largest, double* out) except -1
+cdef int read_pose(object value, str name, Pose* out) except -1
+cdef bint all_within(const double* values, Py_ssize_t count, double largest) noexcept nogil
+cdef bint load_pose(const double* matrix, Pose* out) noexcept nogil
+cdef void store_pose(const Pose* T, double* matrix) noexcept nogil
+
+cdef extern from *:
+    """
+    #define LARGEST_NUMBER 1e100  /* its square is still finite */
+    """
+    const double LARGEST_NUMBER
+
+
+cdef inline double* data(cnp.ndarray array) noexcept:
+    return <double*> cnp.PyArray_DATA(array)
+
+
+cdef inline Vec load_vec(const double* values) noexcept nogil:
+    return Vec(values[0], values[1], values[2])
+
+
+cdef inline void store_vec(Vec v, double* values) noexcept nogil:
+    values[0], values[1], values[2] = v.x, v.y, v.z

@@ -1,0 +1,24 @@
+from .geometry cimport Axis, Move, Pose, Twist
+
+cdef enum:
+    MAX_JOINTS = 32
+
+cdef enum Frame:
+    SPACE, BODY, BASE
+
+ctypedef struct Arm:
+    int dof
+    int axis_count  # more than dof where there are mimic joints
+    Axis axes[MAX_JOINTS]
+    int driver[MAX_JOINTS]  # axis i moves by multiplier[i] · q[driver[i]]
+    double multiplier[MAX_JOINTS]
+    Pose home
+
+cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil
+cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil
+cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil
+cdef Axis read_axis(object line) except *
+
+
+cdef class Kinematics:
+    cdef Arm arm

@@ -1,0 +1,133 @@
+"""Forward kinematics, T(θ) = e^[S1]θ1 … e^[Sn]θn M, and its Jacobians."""
+
+cimport numpy as cnp
+
+from .arrays cimport (
+    LARGEST_NUMBER, all_within, as_doubles, data, load_vec, new_array, read_pose, read_vector, store_pose
+)
+from .geometry cimport (
+    Axis, Move, Pose, Twist, Vec, add, carried, compose, cross, identity, motion, move_by, scale, sub, unrotate
+)
+
+import numpy as np
+
+from poe_kinematics.errors import InputError, unknown_name
+
+JOINT_LIMIT = MAX_JOINTS
+cdef dict FRAMES = {"space": SPACE, "body": BODY, "base": BASE}
+
+
+cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil:
+    """The tip's pose, given one move for each axis."""
+    cdef Pose T = arm.home, step
+    cdef int i
+    for i in reversed(range(arm.axis_count)):
+        step = motion(&arm.axes[i], moves[i])
+        T = compose(&step, &T)
+    return T
+
+
+cdef inline void moves_at(const Arm* arm, const double* q, Move* moves) noexcept nogil:
+    cdef int i
+    for i in range(arm.axis_count):
+        moves[i] = move_by(arm.multiplier[i] * q[arm.driver[i]])
+
+
+cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil:
+    cdef Move[MAX_JOINTS] moves
+    moves_at(arm, q, moves)
+    return pose_after(arm, moves)
+
+
+cdef inline Twist screw_about(const Axis* axis, Vec origin) noexcept nogil:
+    """The joint's twist, with v the velocity of the point `origin`."""
+    if axis.slides:
+        return Twist(Vec(0, 0, 0), axis.w)
+    return Twist(axis.w, add(cross(axis.w, sub(origin, axis.point)), scale(axis.pitch, axis.w)))
+
+
+cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil:
+    """Fill one column for each joint, and return the tip's pose."""
+    cdef Move[MAX_JOINTS] moves
+    cdef Axis[MAX_JOINTS] axes
+    cdef Pose T = identity(), step
+    cdef Twist screw
+    cdef Twist* column
+    cdef int i
+    moves_at(arm, q, moves)
+    for i in range(arm.axis_count):  # each axis is carried along by the joints before it
+        axes[i] = carried(&T, &arm.axes[i])
+        step = motion(&arm.axes[i], moves[i])
+        T = compose(&T, &step)
+    T = compose(&T, &arm.home)
+
+    for i in range(arm.dof):
+        columns[i] = Twist(Vec(0, 0, 0), Vec(0, 0, 0))
+    for i in range(arm.axis_count):
+        screw = screw_about(&axes[i], Vec(0, 0, 0) if frame == SPACE else T.p)
+        if frame == BODY:
+            screw = Twist(unrotate(&T, screw.w), unrotate(&T, screw.v))
+        column = &columns[arm.driver[i]]
+        column.w = add(column.w, scale(arm.multiplier[i], screw.w))
+        column.v = add(column.v, scale(arm.multiplier[i], screw.v))
+    return T
+
+
+cdef Axis read_axis(object line) except *:
+    cdef double[3] direction, point
+    read_vector(line.direction, "an axis", 3, 2, direction)
+    read_vector(line.point, "a point on an axis", 3, LARGEST_NUMBER, point)
+    return Axis(load_vec(direction), load_vec(point), line.pitch, line.slides)
+
+
+cdef class Kinematics:
+    """The pose and the Jacobian of one link."""
+
+    def __init__(self, lines, drivers, multipliers, home, int dof):
+        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= driver < dof for driver in drivers]):
+            raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
+        self.arm.dof, self.arm.axis_count = dof, len(lines)
+        for i, line in enumerate(lines):
+            self.arm.axes[i] = read_axis(line)
+            self.arm.driver[i], self.arm.multiplier[i] = drivers[i], multipliers[i]
+        read_pose(home, "the home pose", &self.arm.home)
+
+    def fk(self, q):
+        cdef cnp.ndarray rows = as_doubles(q, "q"), poses
+        cdef double[MAX_JOINTS] values
+        cdef Pose T
+        if rows.ndim != 2:
+            read_vector(rows, "q", self.arm.dof, LARGEST_NUMBER, values)
+            poses = new_array(2, 4, 4, 0)
+            T = pose_at(&self.arm, values)
+            store_pose(&T, data(poses))
+            return poses
+
+        if rows.shape[1] != self.arm.dof:
+            raise InputError(f"each row of q must hold {self.arm.dof} numbers; the shape is {np.shape(rows)}")
+        cdef Py_ssize_t i, count = rows.shape[0]
+        cdef double* source = data(rows)
+        for i in range(count):
+            if not all_within(source + i * self.arm.dof, self.arm.dof, LARGEST_NUMBER):
+                read_vector(rows[i], f"row {i} of q", self.arm.dof, LARGEST_NUMBER, values)
+        poses = new_array(3, count, 4, 4)
+        cdef double* out = data(poses)
+        with nogil:
+            for i in range(count):
+                T = pose_at(&self.arm, source + i * self.arm.dof)
+                store_pose(&T, out + 16 * i)
+        return poses
+
+    def jacobian(self, q, frame):
+        cdef double[MAX_JOINTS] values
+        cdef Twist[MAX_JOINTS] columns
+        cdef int row, joint, dof = self.arm.dof
+        if not isinstance(frame, str) or frame not in FRAMES:
+            raise InputError(unknown_name("frame", frame, FRAMES))
+        read_vector(q, "q", dof, LARGEST_NUMBER, values)
+        jacobian_at(&self.arm, values, FRAMES[frame], columns)
+        cdef cnp.ndarray J = new_array(2, 6, dof, 0)
+        for joint in range(dof):
+            for row in range(6):
+                data(J)[row * dof + joint] = (<double*> &columns[joint])[row]
+        return J

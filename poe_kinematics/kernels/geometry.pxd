@@ -1,0 +1,133 @@
+# Vectors, poses and joint axes. All inline, so that the compiler keeps them in registers.
+
+from libc.math cimport cos, fabs, sin, sqrt
+
+ctypedef struct Vec:
+    double x, y, z
+
+ctypedef struct Pose:
+    Vec x, y, z  # the columns of the rotation
+    Vec p
+
+ctypedef struct Twist:
+    Vec w, v
+
+# A screw as a line: S = (w, point × w + pitch w), or (0, w) for a joint that slides.
+ctypedef struct Axis:
+    Vec w, point
+    double pitch
+    bint slides
+
+# A joint value. Solvers find its cosine and sine first, so it keeps them.
+ctypedef struct Move:
+    double value, cos, sin
+
+
+cdef inline Vec add(Vec a, Vec b) noexcept nogil:
+    return Vec(a.x + b.x, a.y + b.y, a.z + b.z)
+
+
+cdef inline Vec sub(Vec a, Vec b) noexcept nogil:
+    return Vec(a.x - b.x, a.y - b.y, a.z - b.z)
+
+
+cdef inline Vec scale(double k, Vec a) noexcept nogil:
+    return Vec(k * a.x, k * a.y, k * a.z)
+
+
+cdef inline double dot(Vec a, Vec b) noexcept nogil:
+    return a.x * b.x + a.y * b.y + a.z * b.z
+
+
+cdef inline Vec cross(Vec a, Vec b) noexcept nogil:
+    return Vec(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+
+
+cdef inline double norm(Vec a) noexcept nogil:
+    return sqrt(dot(a, a))
+
+
+cdef inline Vec across(Vec w) noexcept nogil:
+    """A unit vector at right angles to the unit vector w."""
+    cdef Vec u = Vec(0, -w.z, w.y) if fabs(w.x) < 0.7 else Vec(-w.y, w.x, 0)
+    return scale(1 / norm(u), u)
+
+
+cdef inline Pose identity() noexcept nogil:
+    return Pose(Vec(1, 0, 0), Vec(0, 1, 0), Vec(0, 0, 1), Vec(0, 0, 0))
+
+
+cdef inline Vec rotate(const Pose* T, Vec v) noexcept nogil:
+    return add(add(scale(v.x, T.x), scale(v.y, T.y)), scale(v.z, T.z))
+
+
+cdef inline Vec unrotate(const Pose* T, Vec v) noexcept nogil:
+    return Vec(dot(T.x, v), dot(T.y, v), dot(T.z, v))
+
+
+cdef inline Vec transform(const Pose* T, Vec point) noexcept nogil:
+    return add(rotate(T, point), T.p)
+
+
+cdef inline Pose compose(const Pose* A, const Pose* B) noexcept nogil:
+    return Pose(rotate(A, B.x), rotate(A, B.y), rotate(A, B.z), transform(A, B.p))
+
+
+cdef inline Pose between(const Pose* A, const Pose* B) noexcept nogil:
+    """A⁻¹ B."""
+    return Pose(unrotate(A, B.x), unrotate(A, B.y), unrotate(A, B.z), unrotate(A, sub(B.p, A.p)))
+
+
+cdef inline Pose invert(const Pose* T) noexcept nogil:
+    cdef Pose one = identity()
+    return between(T, &one)
+
+
+cdef inline double gap_squared(const Pose* A, const Pose* B) noexcept nogil:
+    """For poses that nearly agree, angle² + distance², with no trigonometry."""
+    cdef Vec x = sub(A.x, B.x), y = sub(A.y, B.y), z = sub(A.z, B.z), p = sub(A.p, B.p)
+    return 0.5 * (dot(x, x) + dot(y, y) + dot(z, z)) + dot(p, p)
+
+
+cdef inline Axis carried(const Pose* T, const Axis* axis) noexcept nogil:
+    """Ad_T S: the axis after the motion T."""
+    return Axis(rotate(T, axis.w), transform(T, axis.point), axis.pitch, axis.slides)
+
+
+cdef inline Move move_by(double value) noexcept nogil:
+    return Move(value, cos(value), sin(value))
+
+
+cdef inline Move undo(Move move) noexcept nogil:
+    return Move(-move.value, move.cos, -move.sin)
+
+
+cdef inline Vec turn(const Axis* axis, Move move, Vec v) noexcept nogil:
+    """A direction after the joint has moved (Rodrigues' formula)."""
+    if axis.slides:
+        return v
+    cdef Vec along = scale((1 - move.cos) * dot(axis.w, v), axis.w)
+    return add(add(scale(move.cos, v), scale(move.sin, cross(axis.w, v))), along)
+
+
+cdef inline Vec shift(const Axis* axis, Move move, Vec point) noexcept nogil:
+    """A point after a revolute or prismatic joint has moved."""
+    if axis.slides:
+        return add(point, scale(move.value, axis.w))
+    return add(axis.point, turn(axis, move, sub(point, axis.point)))
+
+
+cdef inline Pose motion(const Axis* axis, Move move) noexcept nogil:
+    """e^[S]θ."""
+    cdef Pose T = identity()
+    cdef Vec w = axis.w, s = scale(move.sin, w), k = scale(1 - move.cos, w)
+    if axis.slides:
+        T.p = scale(move.value, w)
+        return T
+    T.x = Vec(k.x * w.x + move.cos, k.x * w.y + s.z, k.x * w.z - s.y)
+    T.y = Vec(k.x * w.y - s.z, k.y * w.y + move.cos, k.y * w.z + s.x)
+    T.z = Vec(k.x * w.z + s.y, k.y * w.z - s.x, k.z * w.z + move.cos)
+    T.p = sub(axis.point, rotate(&T, axis.point))
+    if axis.pitch != 0:
+        T.p = add(T.p, scale(axis.pitch * move.value, w))
+    return T
