@@ -1,0 +1,1 @@
+"""Robot descriptions, and the one Model that they all become."""

@@ -1,0 +1,157 @@
+"""The node's parameters, or the YAML file that holds them → Model."""
+
+import difflib
+import math
+import os
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from poe_kinematics.errors import ModelError, unknown_name
+from poe_kinematics.model.lines import Line, screw_of
+from poe_kinematics.model.model import Model
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.screws import model_from_screws
+from poe_kinematics.model.text import number, numbers, read_text
+from poe_kinematics.model.urdf import parse_urdf
+from poe_kinematics.model.yaml_text import parse_yaml
+from poe_kinematics.types import Array
+
+_SCREW_KEYS = ("joints", "screws", "screw_frame", "home", "limits")
+MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", *_SCREW_KEYS})
+
+
+def model_from_config(path: str | os.PathLike[str]) -> Model:
+    parameters = read_config(path)
+    try:
+        return model_from_parameters(parameters)
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+
+
+def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's ros__parameters, or the whole file if it has none. Every scalar is text."""
+    text = read_text(path)
+    try:
+        document = parse_yaml(text)
+        sections = list(_parameter_sections(document)) or [document]
+        robots = [
+            section for section in sections if isinstance(section, dict) and _describes_a_robot(section)
+        ]
+        if len(robots) > 1:
+            raise ModelError(f"it describes {len(robots)} robots; keep one to a file")
+        if not isinstance(parameters := (robots or sections)[0], dict):
+            raise ModelError("it holds no parameters; expected keys such as joints, screws and home")
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+    return _nested(parameters)
+
+
+def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
+    """Keys that are not the model's are left to the node, unless they look like a slip for one that is."""
+    for key in parameters.keys() - MODEL_KEYS:
+        if near := difflib.get_close_matches(key.lower(), MODEL_KEYS, n=1, cutoff=0.8):
+            raise ModelError(f"unknown key {key!r}; did you mean {near[0]!r}?")
+    base, tip = (_text(parameters, key) for key in ("base_frame", "tip_frame"))
+    if description := _text(parameters, "robot_description"):
+        if extra := [key for key in _SCREW_KEYS if key in parameters]:
+            raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
+        return parse_urdf(description).model(base, tip)
+
+    for key in ("joints", "screws", "home"):
+        if key not in parameters:
+            raise ModelError(f"{key!r} is missing; a robot needs joints, screws and home")
+    if isinstance(parameters["joints"], str | Mapping) or not hasattr(parameters["joints"], "__iter__"):
+        raise ModelError("joints must be a list of names, from the base outwards")
+    names = [str(name) for name in parameters["joints"]]
+    screws = _section(parameters["screws"], "screws", "joint", names)
+    limits = _section(parameters.get("limits") or {}, "limits", "joint", names)
+    unlimited = (-math.inf, math.inf)
+    return model_from_screws(
+        [_screw(screws.get(name), f"joint {name!r}:") for name in names],
+        _home(parameters["home"]),
+        _text(parameters, "screw_frame") or "space",
+        [numbers(limits.get(name, unlimited), 2, f"joint {name!r}: limits", infinite=True) for name in names],
+        names,
+        base or "base_link",
+        tip or "tool0",
+    )
+
+
+def _parameter_sections(document: Any) -> Iterator[Any]:
+    """Each ros__parameters, under whatever namespaces and node names."""
+    for key, value in document.items() if isinstance(document, dict) else ():
+        yield from [value] if key == "ros__parameters" else _parameter_sections(value)
+
+
+def _describes_a_robot(section: dict[str, Any]) -> bool:
+    return any(key.partition(".")[0] in ("screws", "robot_description") for key in section)
+
+
+def _nested(parameters: dict[str, Any]) -> dict[str, Any]:
+    """ROS takes `home.position: …` for `home: {position: …}`."""
+    nested = {
+        key: value
+        for key, value in parameters.items()
+        if key.partition(".")[0] not in _SCREW_KEYS or "." not in key
+    }
+    for key in parameters.keys() - nested.keys():
+        *sections, leaf = key.split(".")
+        place = nested
+        for section in sections:
+            place = place.setdefault(section, {})
+            if not isinstance(place, dict):
+                break
+        if not isinstance(place, dict) or leaf in place:
+            raise ModelError(f"{key!r} is given twice; keep one")
+        place[leaf] = parameters[key]
+    return nested
+
+
+def _text(parameters: Mapping[str, Any], key: str) -> str | None:
+    value = parameters.get(key, "")
+    if not isinstance(value, str | int):
+        raise ModelError(f"{key} must be text, not {value!r:.60}")
+    return str(value) or None
+
+
+def _section(value: Any, what: str, kind: str, known: Collection[str]) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a mapping, with keys from {', '.join(known)}")
+    for key in value:
+        if key not in known:
+            raise ModelError(f"{what}: {unknown_name(kind, key, known)}")
+    return value
+
+
+def _screw(value: Any, what: str) -> Array:
+    if value is None:
+        raise ModelError(f"{what} it has no entry under screws")
+    if not isinstance(value, Mapping):
+        return numbers(value, 6, f"{what} the screw")
+    keys = set(_section(value, f"{what} the screw", "key", ["axis", "point", "pitch", "direction"]))
+    if keys == {"direction"}:
+        return screw_of(Line(_direction(value["direction"], f"{what} direction"), np.zeros(3), slides=True))
+    if keys - {"pitch"} != {"axis", "point"}:
+        raise ModelError(f"{what} give axis and point (and perhaps pitch), or direction alone if it slides")
+    axis, point = _direction(value["axis"], f"{what} axis"), numbers(value["point"], 3, f"{what} point")
+    return screw_of(Line(axis, point, number(value.get("pitch", 0), f"{what} pitch")))
+
+
+def _direction(value: Any, what: str) -> Array:
+    vector = numbers(value, 3, what)
+    if (length := np.linalg.norm(vector)) < 1e-9:
+        raise ModelError(f"{what} is zero; give a direction, such as [0, 0, 1]")
+    return vector / length
+
+
+def _home(value: Any) -> Array:
+    home = _section(value, "home", "key", ["position", "orientation", "rpy"])
+    if "position" not in home or ("orientation" in home and "rpy" in home):
+        raise ModelError("home needs a position, and at most one of orientation and rpy")
+    position = numbers(home["position"], 3, "home position")
+    if "orientation" in home:
+        what = "home orientation"
+        return pose_from_quaternion(position, numbers(home["orientation"], 4, what), what)
+    return pose_from_rpy(position, numbers(home.get("rpy", (0, 0, 0)), 3, "home rpy"))

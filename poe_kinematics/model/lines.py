@@ -1,0 +1,61 @@
+"""A screw as people picture it: a direction through a point."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.kernels.forward import Kinematics
+from poe_kinematics.model.model import Link
+from poe_kinematics.types import Array
+
+
+class Line(NamedTuple):
+    direction: Array
+    point: Array
+    pitch: float = 0.0  # metres a radian
+    slides: bool = False
+
+
+def cross(a: Array, b: Array) -> Array:
+    """np.cross for one pair of vectors, at a tenth of its cost."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def screw_of(line: Line) -> Array:
+    """
+    >>> screw_of(Line(np.array([0.0, 0, 1]), np.array([1.0, 0, 0])))
+    array([ 0.,  0.,  1.,  0., -1.,  0.])
+    """
+    if line.slides:
+        return np.concatenate([np.zeros(3), line.direction])
+    return np.concatenate([line.direction, cross(line.point, line.direction) + line.pitch * line.direction])
+
+
+def line_of(screw: Array, near: Array) -> Line:
+    """The line of a unit screw, by its point nearest to `near`."""
+    w, v = screw[:3], screw[3:]
+    if not w.any():
+        return Line(v, near, slides=True)
+    pitch = float(w @ v)
+    if abs(pitch) < 1e-13 * (1 + np.abs(v).max()):  # rounding, not a thread
+        pitch = 0.0
+    return Line(w, cross(w, v) + (w @ near) * w, pitch)
+
+
+def lines_towards(screws: Sequence[Array], tip: Array) -> list[Line]:
+    """Lines whose points make a short path from the first axis to the tip: the arm's skeleton."""
+    lines: list[Line] = []
+    for screw in reversed(screws):
+        lines.insert(0, line_of(screw, lines[0].point if lines else tip))
+    return lines
+
+
+def skeleton(link: Link) -> list[Line]:
+    return lines_towards([axis.screw for axis in link.axes], link.home[:3, 3])
+
+
+def compile_link(link: Link, dof: int) -> Kinematics:
+    drivers, multipliers = [axis.joint for axis in link.axes], [axis.multiplier for axis in link.axes]
+    return Kinematics(skeleton(link), drivers, multipliers, link.home, dof)

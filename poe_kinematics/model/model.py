@@ -1,0 +1,59 @@
+"""The one model of a robot: joints, and for each link the screws that move it and its home pose."""
+
+import math
+from dataclasses import dataclass
+
+from poe_kinematics.errors import ModelError
+from poe_kinematics.kernels.forward import JOINT_LIMIT
+from poe_kinematics.types import Array
+
+
+@dataclass(frozen=True)
+class Joint:
+    """One entry of q."""
+
+    name: str
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not self.lower <= self.upper or self.lower == math.inf or self.upper == -math.inf:
+            raise ModelError(
+                f"joint {self.name!r}: the limits [{self.lower:g}, {self.upper:g}] hold no value; "
+                "give the lower one first"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A unit screw in the base frame at q = 0. It moves by multiplier · q[joint]."""
+
+    screw: Array
+    joint: int
+    multiplier: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """T_base_link = e^[S1]θ1 … e^[Sk]θk home."""
+
+    axes: tuple[Axis, ...]
+    home: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    joints: tuple[Joint, ...]
+    links: dict[str, Link]
+    base_frame: str
+    tip_frame: str
+
+    def __post_init__(self) -> None:
+        if not self.tip.axes:
+            raise ModelError(f"no joint moves between {self.base_frame!r} and {self.tip_frame!r}")
+        if len(self.tip.axes) > JOINT_LIMIT:
+            raise ModelError(f"the chain has {len(self.tip.axes)} joints; the most is {JOINT_LIMIT}")
+
+    @property
+    def tip(self) -> Link:
+        return self.links[self.tip_frame]

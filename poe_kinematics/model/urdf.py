@@ -1,0 +1,129 @@
+"""URDF and xacro → Tree."""
+
+import math
+import os
+import re
+import xml.etree.ElementTree as ET
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from poe_kinematics.errors import ModelError, unknown_name
+from poe_kinematics.model.poses import pose_from_rpy
+from poe_kinematics.model.text import LARGEST_FILE, number, numbers, read_text
+from poe_kinematics.model.tree import KINDS, MOVING_KINDS, Mimic, Tree, UrdfJoint
+from poe_kinematics.types import Array
+
+_PADDING = "\N{ZERO WIDTH NO-BREAK SPACE} \t\r\n"
+_MOST_LINKS = 2000
+
+
+def read_urdf(source: str | os.PathLike[str]) -> Tree:
+    """From XML text, or from the path of a URDF or xacro file."""
+    if isinstance(source, str) and source.lstrip(_PADDING).startswith("<"):
+        return parse_urdf(source)
+    text = urdf_text(source)
+    try:
+        return parse_urdf(text)
+    except ModelError as error:
+        raise ModelError(f"{source}: {error}") from None
+
+
+def urdf_text(path: str | os.PathLike[str]) -> str:
+    """The file's URDF. Only a file named *.xacro is expanded, since xacro evaluates expressions."""
+    text = read_text(path)
+    if Path(path).suffix.lower() != ".xacro":
+        return text
+    try:
+        import xacro
+    except ImportError:
+        raise ModelError(f"{path} needs the xacro package: pip install xacro") from None
+    try:
+        document = xacro.parse(re.sub(r"^<\?xml[^>]*>", "", text.lstrip(_PADDING)))
+        xacro.init_stacks(str(Path(path).expanduser()))
+        xacro.process_doc(document)
+    except Exception as error:  # the file's expressions may raise anything
+        raise ModelError(f"{path}: xacro failed: {' '.join(str(error).split())}") from None
+    return str(document.toxml())
+
+
+def parse_urdf(text: str) -> Tree:
+    """From XML text alone: this reads no file and evaluates nothing."""
+    robot = _parse_xml(text)
+    if robot.tag != "robot":
+        raise ModelError(f"a URDF begins with <robot>, not <{robot.tag}>")
+    if any("xacro" in element.tag for element in robot):
+        raise ModelError("this is xacro, not URDF; expand it first, or give a file named *.xacro")
+    for kind in ("link", "joint"):
+        for name, times in Counter(_required(e, "name", f"a {kind}") for e in robot.findall(kind)).items():
+            if times > 1:
+                raise ModelError(f"{times} {kind}s are named {name!r}; give each its own name")
+    links = [link.attrib["name"] for link in robot.findall("link")]
+    if not 0 < len(links) <= _MOST_LINKS:
+        raise ModelError(f"a URDF needs between 1 and {_MOST_LINKS} links, but this has {len(links)}")
+    return Tree(links, [_joint(element) for element in robot.findall("joint")])
+
+
+def _parse_xml(text: str) -> ET.Element:
+    if len(text) > LARGEST_FILE:
+        raise ModelError(f"the URDF is larger than {LARGEST_FILE // 2**20} MiB")
+    if "<!ENTITY" in text:
+        raise ModelError("XML entities are refused, since they can expand without bound; write them out")
+    # The declaration must come first, and the text is decoded already: drop it, but keep its lines.
+    body = re.sub(rf"^[{_PADDING}]*(<\?xml\s[^>]*>)?", lambda found: "\n" * found[0].count("\n"), text)
+    try:
+        return ET.fromstring(body)
+    except (ET.ParseError, ValueError) as error:
+        raise ModelError(f"not valid XML: {error}") from None
+
+
+def _required(element: ET.Element | None, attribute: str, what: str) -> str:
+    value = None if element is None else element.get(attribute)
+    if not value:
+        raise ModelError(f"{what} needs a {attribute!r} attribute")
+    return value
+
+
+def _vector(element: ET.Element | None, attribute: str, default: str, what: str) -> Array:
+    text = default if element is None else element.get(attribute, default)
+    return numbers(text.split(), 3, f"{what} {attribute}")
+
+
+def _joint(element: ET.Element) -> UrdfJoint:
+    name = element.attrib["name"]
+    what = f"joint {name!r}:"
+    kind = _required(element, "type", f"{what} <joint>")
+    if kind not in KINDS:
+        raise ModelError(f"{what} {unknown_name('type', kind, KINDS)}")
+    parent = _required(element.find("parent"), "link", f"{what} <parent>")
+    child = _required(element.find("child"), "link", f"{what} <child>")
+    xyz, rpy = (_vector(element.find("origin"), key, "0 0 0", f"{what} origin") for key in ("xyz", "rpy"))
+    origin = pose_from_rpy(xyz, rpy)
+    if kind not in MOVING_KINDS:
+        return UrdfJoint(name, kind, parent, child, origin, np.zeros(3))
+
+    axis = _vector(element.find("axis"), "xyz", "1 0 0", f"{what} axis")
+    if (length := np.linalg.norm(axis)) < 1e-9:
+        raise ModelError(f'{what} the axis is zero; give a direction, such as xyz="0 0 1"')
+    lower, upper = (-math.inf, math.inf) if kind == "continuous" else _limits(element, what)
+    return UrdfJoint(name, kind, parent, child, origin, axis / length, lower, upper, _mimic(element, what))
+
+
+def _limits(joint: ET.Element, what: str) -> tuple[float, float]:
+    if (limit := joint.find("limit")) is None:
+        raise ModelError(f'{what} it has no <limit>; add one, or use type="continuous"')
+    lower, upper = (
+        number(limit.get(end, "0"), f"{what} limit {end}", infinite=True) for end in ("lower", "upper")
+    )
+    return lower, upper
+
+
+def _mimic(joint: ET.Element, what: str) -> Mimic | None:
+    if (mimic := joint.find("mimic")) is None:
+        return None
+    return Mimic(
+        _required(mimic, "joint", f"{what} <mimic>"),
+        number(mimic.get("multiplier", "1"), f"{what} mimic multiplier"),
+        number(mimic.get("offset", "0"), f"{what} mimic offset"),
+    )
