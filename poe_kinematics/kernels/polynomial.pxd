@@ -1,0 +1,9 @@
+cdef enum:
+    MAX_DEGREE = 16
+
+# x = above / below, so that x = ∞, which is θ = π, is a root like any other.
+ctypedef struct Root:
+    double above, below
+    bint grazes  # not a root: the graph comes close to zero here, and turns back
+
+cdef int real_roots(const double* coefficients, int degree, double graze, Root* roots) noexcept nogil
