@@ -1,0 +1,8 @@
+"""Forward and inverse kinematics from screw axes: the product of exponentials."""
+
+from poe_kinematics import lie
+from poe_kinematics.chain import Chain
+from poe_kinematics.errors import InputError, KinematicsError, ModelError
+from poe_kinematics.ik.result import IkBatch, IkResult, Status
+
+__all__ = ["Chain", "IkBatch", "IkResult", "InputError", "KinematicsError", "ModelError", "Status", "lie"]

@@ -1,0 +1,224 @@
+"""A serial arm: T(θ) = e^[S1]θ1 … e^[Sn]θn M."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics import lie
+from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.ik.batch import solve_batch
+from poe_kinematics.ik.geometry import family_of
+from poe_kinematics.ik.options import Options, Solvers
+from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss
+from poe_kinematics.ik.shape import shape_of
+from poe_kinematics.kernels.forward import Kinematics
+from poe_kinematics.model.config import model_from_config
+from poe_kinematics.model.lines import compile_link
+from poe_kinematics.model.model import Link, Model
+from poe_kinematics.model.screws import model_from_screws
+from poe_kinematics.model.urdf import read_urdf
+from poe_kinematics.types import Array
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Chain:
+    """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
+
+    >>> home = lie.exp([0, 0, 0, 2, 0, 0])  # two links of 1 m, along x
+    >>> arm = Chain.from_screws([[0, 0, 1, 0, 0, 0], [0, 0, 1, 0, -1, 0]], home)
+    >>> arm.family
+    'planar 2R'
+    >>> arm.fk([0, np.pi / 2])[:3, 3].round(6)
+    array([1., 1., 0.])
+    >>> np.degrees(arm.ik([1, 1, 0], seed=[1.5, -1.5], goal="position").q).round(6)
+    array([ 90., -90.])
+    """
+
+    __slots__ = ("__weakref__", "_kinematics", "_links", "_model", "_shape", "_solvers")
+
+    def __init__(self, model: Model) -> None:
+        """Use one of the from_… methods."""
+        self._model, self._shape = model, shape_of(model)
+        self._kinematics = self._shape.kinematics
+        self._links: dict[str, Kinematics] = {}
+        self._solvers = Solvers(model.joints, self._shape)
+        self._solvers["pose"] = self._solvers.build(
+            "pose", {}
+        )  # now, so that the first call is as quick as any
+
+    @classmethod
+    def from_screws(
+        cls,
+        screws: ArrayLike,
+        home: ArrayLike,
+        frame: str = "space",
+        limits: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> Chain:
+        """From one row (ω, v) a joint, in the "space" or "body" frame, and the tip's pose at q = 0."""
+        return cls(model_from_screws(screws, home, frame, limits, names))
+
+    @classmethod
+    def from_urdf(
+        cls, source: str | os.PathLike[str], base: str | None = None, tip: str | None = None
+    ) -> Chain:
+        """From a .urdf or .xacro file, or XML text. The base defaults to the root, the tip to the only end."""
+        return cls(read_urdf(source).model(base, tip))
+
+    @classmethod
+    def from_yaml(cls, path: str | os.PathLike[str]) -> Chain:
+        """From the file that the node takes."""
+        return cls(model_from_config(path))
+
+    @property
+    def joint_names(self) -> tuple[str, ...]:
+        """The entries of q. Mimic joints are not among them."""
+        return tuple(joint.name for joint in self._model.joints)
+
+    @property
+    def dof(self) -> int:
+        return len(self._model.joints)
+
+    @property
+    def lower(self) -> Array:
+        return _read_only([joint.lower for joint in self._model.joints])
+
+    @property
+    def upper(self) -> Array:
+        return _read_only([joint.upper for joint in self._model.joints])
+
+    @property
+    def screws(self) -> Array:
+        """One row (ω, v) an axis, in the base frame. A mimic joint has a row too."""
+        return _read_only([axis.screw for axis in self._model.tip.axes])
+
+    @property
+    def home(self) -> Array:
+        """T_base_tip at q = 0."""
+        return _read_only(self._model.tip.home)
+
+    @property
+    def base_frame(self) -> str:
+        return self._model.base_frame
+
+    @property
+    def tip_frame(self) -> str:
+        return self._model.tip_frame
+
+    @property
+    def link_names(self) -> tuple[str, ...]:
+        return tuple(self._model.links)
+
+    @property
+    def family(self) -> str:
+        """The geometry in words, such as "6R, spherical wrist, axes 2 and 3 parallel"."""
+        return family_of(self._shape)
+
+    def fk(self, q: ArrayLike, link: str | None = None) -> Array:
+        """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4)."""
+        if link is None:
+            return self._kinematics.fk(q)
+        if link not in self._links:
+            self._links[link] = compile_link(self._link(link), self.dof)
+        return self._links[link].fk(q)
+
+    def jacobian(self, q: ArrayLike, frame: str = "space") -> Array:
+        """(6, n), with rows (ω, v). "space", "body", or "base": base axes, and the velocity of the tip."""
+        return self._kinematics.jacobian(q, frame)
+
+    def offset_from_tip(self, link: str) -> Array:
+        """T_tip_link, for a link that moves with the tip."""
+        if self._link(link).axes != self._model.tip.axes:
+            fixed = [name for name, other in self._model.links.items() if other.axes == self._model.tip.axes]
+            raise InputError(f"link {link!r} is not fixed to the tip; those that are: {', '.join(fixed)}")
+        return lie.inverse(self._model.tip.home) @ self._link(link).home
+
+    def ik(
+        self,
+        T_base_tip: ArrayLike,
+        seed: ArrayLike | None = None,
+        goal: str = "pose",
+        accept: Callable[[Array], object] | None = None,
+        **options: Unpack[Options],
+    ) -> IkResult:
+        """The solution nearest to the seed, or else the closest attainable configuration and the reason.
+
+        goal: "pose"; "position", which also takes three numbers; or "axis", which frees the roll about z.
+        accept: is given each solution, nearest first, and returns whether it may be used.
+        weights: of the joints' squared distances from the seed.
+        locked: joint name → value.
+        limits: joint name → (lower, upper), narrower than the arm's own.
+        position_tolerance, orientation_tolerance: 1e-5 m and 1e-4 rad. They only decide `success`.
+        timeout: seconds after which a search makes do with what it has.
+        method: "auto", "analytic", or "newton" for plain Newton–Raphson from the seed.
+        """
+        solver = self._solvers.build(goal, options) if options else self._solvers[goal]
+        code, q, position_error, orientation_error, joint, needed = solver.nearest(T_base_tip, seed)
+        result = IkResult(q, position_error, orientation_error)
+        if code:
+            result.status, setup = Status(code), solver.setup
+            if result.status == Status.OUTSIDE_LIMITS:
+                result.reason = explain_limit(
+                    self.joint_names[joint], needed, setup.lower[joint], setup.upper[joint]
+                )
+            else:
+                result.reason = explain_miss(result.status, position_error, orientation_error)
+        elif accept is not None and not accept(q.copy()):
+            for row in solver.all(T_base_tip, seed):
+                if np.abs(row - q).max() > 1e-9 and accept(row.copy()):
+                    return IkResult(row, *solver.errors(T_base_tip, row))
+            result.status, result.reason = (
+                Status.REJECTED,
+                "rejected by a constraint: no solution was accepted",
+            )
+        return result
+
+    def ik_all(
+        self,
+        T_base_tip: ArrayLike,
+        seed: ArrayLike | None = None,
+        goal: str = "pose",
+        accept: Callable[[Array], object] | None = None,
+        **options: Unpack[Options],
+    ) -> Array:
+        """(k, n): one row a branch, nearest first. A redundant arm gives a sample. The keywords are ik's."""
+        solver = self._solvers.build(goal, options) if options else self._solvers[goal]
+        rows = solver.all(T_base_tip, seed)
+        if accept is None:
+            return rows
+        return rows[[index for index, row in enumerate(rows) if accept(row.copy())]]
+
+    def ik_batch(
+        self,
+        targets: ArrayLike,
+        seeds: ArrayLike | None = None,
+        threads: int | None = None,
+        goal: str = "pose",
+        **options: Unpack[Options],
+    ) -> IkBatch:
+        """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all."""
+        return solve_batch(self._solvers.build(goal, options), targets, seeds, threads)
+
+    def _link(self, name: str) -> Link:
+        if name not in self._model.links:
+            raise InputError(unknown_name("link", name, self._model.links))
+        return self._model.links[name]
+
+    def __reduce__(self) -> tuple[type[Chain], tuple[Model]]:
+        return type(self), (self._model,)
+
+    def __repr__(self) -> str:
+        return f"<Chain from {self.base_frame!r} to {self.tip_frame!r}: {self.family}>"
+
+
+def _read_only(values: ArrayLike) -> Array:
+    array = np.array(values)
+    array.flags.writeable = False
+    return array

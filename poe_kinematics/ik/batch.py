@@ -1,0 +1,57 @@
+"""Many targets on several threads, a piece at a time, so that memory stays near that of input and output."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.result import IkBatch, Status
+from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.solver import Solver
+
+SMALLEST_PIECE, LARGEST_PIECE = 16, 2048
+PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alone
+
+
+def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, threads: int | None) -> IkBatch:
+    setup = solver.setup
+    goals, dof = _uncopied(targets, "targets"), len(setup.lower)
+    shapes = [(4, 4), (3,)] if setup.task.goal == "position" else [(4, 4)]
+    if goals.shape != (0,) and goals.shape[1:] not in shapes:
+        raise InputError(f'targets must be (N, 4, 4), or (N, 3) with goal="position", not {goals.shape}')
+    count = len(goals)
+    starts = np.clip(0.0, setup.lower, setup.upper) if seeds is None else _uncopied(seeds, "seeds")
+    if starts.shape not in [(dof,), (count, dof)]:
+        raise InputError(f"seeds must be ({count}, {dof}), or ({dof},) for all alike, not {starts.shape}")
+    starts = np.broadcast_to(starts, (count, dof))
+    if threads is None:
+        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(threads, Integral) or threads < 1:
+        raise InputError(f"threads must be a whole number, at least 1, not {threads!r}")
+
+    q, errors, status = np.empty((count, dof)), np.empty((count, 2)), np.empty(count, np.int8)
+    size = min(max(count // (PIECES_PER_THREAD * threads), SMALLEST_PIECE), LARGEST_PIECE)
+
+    def solve_piece(first: int) -> None:
+        piece = slice(first, first + size)
+        status[piece], q[piece], errors[piece] = solver.many(goals[piece], starts[piece], first)
+
+    if threads == 1 or count <= size:
+        for first in range(0, count, size):
+            solve_piece(first)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(solve_piece, range(0, count, size)))  # an error or Ctrl-C cancels the rest
+    return IkBatch(q, errors[:, 0], errors[:, 1], status, status == np.int8(Status.SOLVED))
+
+
+def _uncopied(values: ArrayLike, name: str) -> NDArray[Any]:
+    """Each piece is converted and checked when its turn comes."""
+    try:
+        return np.asarray(values)
+    except ValueError:
+        return real_array(values, name)  # which says what is wrong

@@ -1,0 +1,102 @@
+"""Every branch of an arm that has finitely many: candidates, polish, limits."""
+
+from libc.math cimport INFINITY
+
+from .candidates cimport find_candidates, usual_slack, values_of
+from .forward cimport MAX_JOINTS, pose_after
+from .geometry cimport Axis, Pose, Vec, compose, gap_squared, motion, move_by, scale
+from .limits cimport clamp, unwind
+from .loop cimport Candidates
+from .newton cimport Local, converge
+from .problem cimport CONVERGED, EXACT, MAX_CUTS, POSE, Plan, Problem, Setup, distance, out_of_time
+from .search cimport restart_point, settle
+from .solutions cimport Solutions, insert, least_distance
+
+cdef double SAME = 2e-6  # a double root comes out as two values this close
+cdef double ROUGH = 1e-3  # polishing moves a sound candidate less than this
+cdef int SAMPLES = 24  # of a continuum
+
+
+cdef inline void add_candidate(
+    const Problem* problem, const Candidates* found, int row, double margin, Solutions* solutions
+) noexcept nogil:
+    cdef const Setup* setup = problem.setup
+    cdef double[MAX_JOINTS] q
+    cdef Pose tip
+    cdef Local local
+    values_of(found, row, q)
+    cdef double outside = unwind(problem, q)
+    if outside > margin:
+        return
+    if not problem.wants_all and distance(problem, q) > least_distance(solutions) + margin:
+        return
+
+    if outside == 0 and setup.goal == POSE:  # most candidates need no polish
+        tip = pose_after(&setup.arm, found.rows[row])
+        if gap_squared(&tip, &problem.target) < CONVERGED * CONVERGED:
+            insert(problem, q, CONVERGED, SAME, solutions)
+            return
+    if converge(problem, q, clamp(setup, q, 0), True, 3, &local) <= EXACT:
+        insert(problem, q, local.residual, SAME, solutions)
+
+
+cdef void settle_all(const Problem* problem, const Candidates* found, Solutions* solutions) noexcept nogil:
+    cdef double[MAX_JOINTS] q
+    cdef int row
+    for row in range(found.count):
+        values_of(found, row, q)
+        settle(problem, q, True, solutions)
+
+
+cdef void add_continuum(const Problem* problem, const Plan* plan, Solutions* solutions) noexcept nogil:
+    """The closed form has left a joint free. Try it all round, and slide from there towards the seed."""
+    cdef double[MAX_JOINTS] rest
+    cdef Candidates found
+    cdef int number
+    for number in range(SAMPLES):
+        restart_point(problem, number, INFINITY, rest)
+        find_candidates(problem, plan, rest, 0, usual_slack(plan) if number else 0.1, &found)
+        settle_all(problem, &found, solutions)
+        if out_of_time(problem):
+            break
+
+
+cdef void add_neighbours(const Problem* problem, const Plan* plan, Solutions* solutions) noexcept nogil:
+    """The elimination degenerates at this very goal. Solve goals beside it, and converge from there."""
+    cdef Problem nudged = problem[0]
+    cdef Axis screw = Axis(Vec(0.48, -0.6, 0.64), scale(problem.setup.size, Vec(0.3, 0.5, -0.2)), 0, False)
+    cdef double[4] nudges = [1e-4, -1e-4, 1e-2, -1e-2]
+    cdef Pose step
+    cdef Candidates found
+    cdef int i
+    screw.pitch = 0.4 * problem.setup.size
+    for i in range(4):
+        step = motion(&screw, move_by(nudges[i]))
+        nudged.target = compose(&problem.target, &step)
+        find_candidates(&nudged, plan, problem.rest, i // 2 % plan.cut_count, 0, &found)
+        settle_all(problem, &found, solutions)
+
+
+cdef bint add_branches(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """Returns whether these are certainly all."""
+    cdef const Plan* plan = &problem.setup.plans[0]
+    cdef Candidates[MAX_CUTS] attempts
+    cdef Candidates* found = attempts
+    cdef int row, cut = 0
+    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan), found)
+    while found.doubtful and cut + 1 < plan.cut_count:  # another cut of the loop degenerates elsewhere
+        cut += 1
+        found = &attempts[cut]
+        find_candidates(problem, plan, problem.rest, cut, usual_slack(plan), found)
+
+    if found.doubtful:
+        for cut in range(plan.cut_count):
+            settle_all(problem, &attempts[cut], solutions)
+        add_neighbours(problem, plan, solutions)
+        return False
+    if found.attempt.free:
+        add_continuum(problem, plan, solutions)
+        return False
+    for row in range(found.count):
+        add_candidate(problem, found, row, ROUGH + 100 * plan.deviation, solutions)
+    return plan.deviation < 0.1 * EXACT

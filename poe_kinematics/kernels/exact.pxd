@@ -1,0 +1,5 @@
+from .problem cimport Problem
+from .solutions cimport Solutions
+
+cdef bint beyond_reach(const Problem* problem) noexcept nogil
+cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogil

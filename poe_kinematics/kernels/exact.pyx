@@ -1,0 +1,59 @@
+"""The exact solutions within the limits, from whichever sources this arm needs."""
+
+from .branches cimport add_branches
+from .forward cimport MAX_JOINTS
+from .geometry cimport norm, sub
+from .newton cimport Local, converge
+from .problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, out_of_time
+from .search cimport search
+from .solutions cimport Solutions, insert
+from .sweep cimport sweep_for_nearest, sweep_for_sample
+
+cdef int RESTARTS = 96  # where they are all there is
+cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
+
+
+cdef bint beyond_reach(const Problem* problem) noexcept nogil:
+    cdef const Setup* setup = problem.setup
+    return norm(sub(problem.target.p, setup.arm.axes[0].point)) > setup.reach + setup.position_tolerance
+
+
+cdef void add_newton(const Problem* problem, Solutions* solutions) noexcept nogil:
+    cdef double[MAX_JOINTS] q
+    cdef Local local
+    copy(problem, problem.rest, q)
+    if converge(problem, q, 0, True, 12, &local) <= EXACT:
+        insert(problem, q, local.residual, 0, solutions)
+
+
+cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """The nearest solution, and for ik_all a sample of the others."""
+    cdef const Setup* setup = problem.setup
+    cdef Problem nearest = problem[0]
+    nearest.wants_all = False
+    if setup.plan_count:
+        sweep_for_nearest(&nearest, solutions)
+    if solutions.count == 0 and setup.method != ANALYTIC:
+        search(&nearest, RESTARTS, solutions)
+    if problem.wants_all and setup.plan_count:
+        sweep_for_sample(problem, solutions)
+    elif problem.wants_all:
+        search(problem, RESTARTS, solutions)
+
+
+cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """Returns whether an empty list means that there is no solution, rather than that none was found."""
+    cdef const Setup* setup = problem.setup
+    solutions.count = 0
+    if beyond_reach(problem):
+        return True
+    if setup.method == NEWTON:
+        add_newton(problem, solutions)
+        return False
+    if setup.freedom > 0:
+        add_redundant(problem, solutions)
+    elif setup.plan_count == 0:
+        search(problem, RESTARTS, solutions)
+    elif not add_branches(problem, solutions) and setup.method != ANALYTIC:
+        search(problem, EXTRA_RESTARTS, solutions)
+    return setup.plan_count > 0 and not out_of_time(problem)

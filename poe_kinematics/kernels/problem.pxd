@@ -1,0 +1,93 @@
+# What a solver is asked: a Setup that lasts, and a Problem for each call.
+
+from libc.math cimport sqrt
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+from .closed_form cimport Group
+from .elimination cimport Cut
+from .forward cimport MAX_JOINTS, Arm
+from .geometry cimport Axis, Pose
+
+ctypedef unsigned int Mask  # one bit a joint
+
+cdef enum Goal:
+    POSE, POSITION, AXIS
+
+cdef enum Method:
+    AUTO, ANALYTIC, NEWTON
+
+cdef enum:
+    MAX_CUTS = 4
+    MAX_PLANS = 2
+    MAX_SWEPT = 2
+
+# How to find the analytic candidates. ik/plan.py explains the fields.
+ctypedef struct Plan:
+    Group group
+    int cut_count, swept_count, added_count
+    Cut cuts[MAX_CUTS]
+    int swept[MAX_SWEPT]
+    Axis added[2]
+    double deviation
+
+ctypedef struct Setup:
+    Arm arm
+    Goal goal
+    Method method
+    int plan_count
+    Plan plans[MAX_PLANS]
+    int freedom  # the dimension of the self-motion, at an ordinary pose
+    bint is_short  # the arm has fewer freedoms than the goal has conditions
+    Mask fixed  # locked, or of no effect on the goal
+    Mask periodic  # a whole turn changes nothing
+    Mask sliding
+    double size, reach  # a typical length, and a bound on the tip's distance from the first axis' point
+    double lower[MAX_JOINTS]
+    double upper[MAX_JOINTS]
+    double weights[MAX_JOINTS]
+    double position_tolerance, orientation_tolerance, timeout
+
+ctypedef struct Problem:
+    const Setup* setup
+    Pose target
+    double seed[MAX_JOINTS]
+    double rest[MAX_JOINTS]  # the seed, clipped to the limits
+    bint wants_all  # or else only the nearest
+    double deadline
+
+cdef extern from *:
+    """
+    /* Residuals, in radians and fractions of the arm's size. */
+    #define CONVERGED 1e-12  /* nothing is left to gain */
+    #define EXACT 1e-7       /* a solution, as opposed to a near miss */
+    """
+    const double CONVERGED, EXACT
+
+
+cdef inline Mask bit(int joint) noexcept nogil:
+    return (<Mask> 1) << joint
+
+
+cdef inline void copy(const Problem* problem, const double* source, double* destination) noexcept nogil:
+    cdef int j
+    for j in range(problem.setup.arm.dof):
+        destination[j] = source[j]
+
+
+cdef inline double distance(const Problem* problem, const double* q) noexcept nogil:
+    """The weighted distance from the seed: what "nearest" means."""
+    cdef double total = 0
+    cdef int j
+    for j in range(problem.setup.arm.dof):
+        total += problem.setup.weights[j] * (q[j] - problem.seed[j]) ** 2
+    return sqrt(total)
+
+
+cdef inline double now() noexcept nogil:
+    cdef timespec time
+    clock_gettime(CLOCK_MONOTONIC, &time)
+    return time.tv_sec + 1e-9 * time.tv_nsec
+
+
+cdef inline bint out_of_time(const Problem* problem) noexcept nogil:
+    return problem.setup.timeout > 0 and now() > problem.deadline

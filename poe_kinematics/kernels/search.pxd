@@ -1,0 +1,10 @@
+from .problem cimport Problem
+from .solutions cimport Solutions
+
+ctypedef struct Span:
+    double low, high
+
+cdef Span span_within(const Problem* problem, int joint, double radius) noexcept nogil
+cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil
+cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil
+cdef void search(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil

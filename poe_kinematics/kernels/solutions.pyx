@@ -1,0 +1,59 @@
+"""The list of solutions: each branch once, nearest first."""
+
+from libc.math cimport fabs, rint
+
+from .limits cimport TURN
+from .problem cimport Problem, bit, copy, distance
+
+
+cdef bint alike(const Problem* problem, const double* a, const double* b, double radius) noexcept nogil:
+    """Whether no joint differs by more than the radius, whole turns aside."""
+    cdef double gap
+    cdef int j
+    for j in reversed(range(problem.setup.arm.dof)):  # branches often share their first joints
+        gap = fabs(a[j] - b[j])
+        if gap > radius and gap >= TURN - radius and problem.setup.periodic & bit(j):
+            gap = fabs(gap - TURN * rint(gap / TURN))
+        if not gap <= radius:
+            return False
+    return True
+
+
+cdef void insert(
+    const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
+) noexcept nogil:
+    """Of two that are alike the nearer stays, unless it is much the rougher. A zero radius keeps both."""
+    cdef double away = distance(problem, q)
+    cdef int rank, slot = solutions.count
+    cdef Solution* twin
+    for rank in range(solutions.count if radius > 0 else 0):
+        twin = ranked(solutions, rank)
+        if alike(problem, q, twin.q, radius):
+            if residual > 100 * twin.residual + 1e-12:
+                return
+            if away >= twin.distance and twin.residual <= 100 * residual + 1e-12:
+                return
+            slot = take_out(solutions, rank)
+            break
+    if slot == MAX_SOLUTIONS:
+        if away >= ranked(solutions, slot - 1).distance:
+            return
+        slot = take_out(solutions, slot - 1)
+
+    solutions.stored[slot].distance, solutions.stored[slot].residual = away, residual
+    copy(problem, q, solutions.stored[slot].q)
+    rank = solutions.count
+    while rank > 0 and ranked(solutions, rank - 1).distance > away:
+        solutions.order[rank] = solutions.order[rank - 1]
+        rank -= 1
+    solutions.order[rank] = slot
+    solutions.count += 1
+
+
+cdef inline int take_out(Solutions* solutions, int rank) noexcept nogil:
+    """Returns the slot that is now vacant."""
+    cdef int later, slot = solutions.order[rank]
+    solutions.count -= 1
+    for later in range(rank, solutions.count):
+        solutions.order[later] = solutions.order[later + 1]
+    return slot
