@@ -1,0 +1,52 @@
+"""Poses as messages and as 4×4 matrices. Every quaternion that crosses the ROS boundary passes here."""
+
+import math
+
+import numpy as np
+from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
+
+from poe_kinematics import InputError
+
+try:
+    from tf_transformations import quaternion_from_matrix, quaternion_matrix
+except ImportError:  # tf_transformations is a thin layer over transforms3d, whose quaternions are wxyz
+    from transforms3d.quaternions import mat2quat, quat2mat
+
+    def quaternion_matrix(xyzw: np.ndarray) -> np.ndarray:
+        x, y, z, w = xyzw.tolist()
+        T = np.zeros((4, 4))
+        T[:3, :3] = quat2mat((w, x, y, z))
+        T[3, 3] = 1.0
+        return T
+
+    def quaternion_from_matrix(T: np.ndarray) -> tuple[float, float, float, float]:
+        w, x, y, z = mat2quat(T[:3, :3])
+        return x, y, z, w
+
+
+def to_matrix(position: Point | Vector3, orientation: Quaternion) -> np.ndarray:
+    """The pose that a message's two parts describe. A quaternion that is not quite unit is normalised."""
+    x, y, z = position.x, position.y, position.z
+    xyzw = orientation.x, orientation.y, orientation.z, orientation.w
+    if not math.isfinite(x + y + z):
+        raise InputError(f"the position {x, y, z} is not finite")
+    if not 1e-6 < math.hypot(*xyzw) < 1e6:
+        raise InputError(f"the quaternion {xyzw} is not a rotation; for no rotation, send (0, 0, 0, 1)")
+    T = quaternion_matrix(np.array(xyzw))
+    T[0, 3], T[1, 3], T[2, 3] = x, y, z
+    return T
+
+
+def to_pose(T: np.ndarray) -> Pose:
+    x, y, z = T[:3, 3].tolist()
+    return Pose(position=Point(x=x, y=y, z=z), orientation=_to_quaternion(T))
+
+
+def to_transform(pose: Pose) -> Transform:
+    point = pose.position
+    return Transform(translation=Vector3(x=point.x, y=point.y, z=point.z), rotation=pose.orientation)
+
+
+def _to_quaternion(T: np.ndarray) -> Quaternion:
+    x, y, z, w = map(float, quaternion_from_matrix(T))
+    return Quaternion(x=x, y=y, z=z, w=w)

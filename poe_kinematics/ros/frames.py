@@ -1,0 +1,74 @@
+"""Where a named frame is: from the model for the robot's own links, and from the latest TF for any other."""
+
+import numpy as np
+from geometry_msgs.msg import TransformStamped
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from tf2_msgs.msg import TFMessage
+
+from poe_kinematics import InputError
+from poe_kinematics.lie import inverse
+
+from .conversions import to_matrix
+from .joint_states import CurrentState
+from .robot import Robot
+from .service import ErrorCode, Refusal
+
+
+class Frames:
+    """Keeps each frame's latest transform. Requests are about now, so there is no history."""
+
+    def __init__(self, node: Node, robot: Robot, state: CurrentState) -> None:
+        self._robot, self._state = robot, state
+        self._latest: dict[str, TransformStamped] = {}
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.create_subscription(TFMessage, "/tf", self._receive, 100)
+        node.create_subscription(TFMessage, "/tf_static", self._receive, latched)
+
+    def in_base(self, frame_id: str, positions: dict[str, float]) -> np.ndarray:
+        """T_base_frame, for a robot whose joints are at `positions`.
+
+        As in MoveIt, a frame that the joints move is taken where it is now, whatever `positions` say:
+        a target in the tool's frame is relative to where the tool is.
+        """
+        robot = self._robot
+        frame = frame_id.lstrip("/") or robot.root
+        if frame in robot.fixed_frames:  # the usual case: no joint moves it against the base
+            return robot.fixed_frames[frame]
+        now = positions | self._state.positions
+        T_base_root = robot.pose(robot.root, positions)
+        return T_base_root @ inverse(robot.pose(robot.root, now)) @ self._in_current_base(frame, now)
+
+    def _in_current_base(self, frame: str, now: dict[str, float]) -> np.ndarray:
+        robot = self._robot
+        ancestors = self._ancestors(frame)
+        for name, T_name_frame in ancestors.items():  # it hangs from the robot, as a camera does
+            if name in robot.links:
+                return robot.pose(name, now) @ T_name_frame
+        for link in robot.root, robot.arm.base_frame:  # it shares an ancestor with the robot, such as a map
+            for name, T_name_link in self._ancestors(link).items():
+                if name in ancestors:
+                    return robot.pose(link, now) @ inverse(T_name_link) @ ancestors[name]
+        raise Refusal(
+            ErrorCode.FRAME_TRANSFORM_FAILURE,
+            f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'",
+        )
+
+    def _ancestors(self, frame: str) -> dict[str, np.ndarray]:
+        """T_ancestor_frame by ancestor, from the frame itself up to the top of its tree."""
+        ancestors: dict[str, np.ndarray] = {}
+        name, T_name_frame = frame, np.eye(4)
+        while name not in ancestors:  # faulty publishers can make a loop
+            ancestors[name] = T_name_frame
+            if (edge := self._latest.get(name)) is None:
+                break
+            try:
+                T_name_frame = to_matrix(edge.transform.translation, edge.transform.rotation) @ T_name_frame
+            except InputError as error:
+                raise Refusal(ErrorCode.FRAME_TRANSFORM_FAILURE, f"in the TF of '{name}', {error}") from None
+            name = edge.header.frame_id.lstrip("/")
+        return ancestors
+
+    def _receive(self, message: TFMessage) -> None:
+        for transform in message.transforms:
+            self._latest[transform.child_frame_id.lstrip("/")] = transform

@@ -1,0 +1,79 @@
+"""What the launch files share: their arguments, and how those become the node's parameters."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_path
+from launch import LaunchContext
+from launch.actions import DeclareLaunchArgument
+from launch.substitutions import TextSubstitution
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from poe_kinematics import ModelError
+from poe_kinematics.errors import unknown_name
+from poe_kinematics.model.config import read_config
+from poe_kinematics.model.urdf import urdf_text
+
+from .parameters import Settings
+from .robot import Robot
+
+MODEL_ARGUMENTS = {
+    "config": "A config file, or the name of a shipped one, such as ur5e.",
+    "urdf": "A URDF or xacro file. Give base_frame and tip_frame with it.",
+}
+PASSED_ON = {"use_sim_time": "Take the time from /clock."} | {
+    setting.name: setting.metadata["description"]
+    for setting in fields(Settings)
+    if setting.name not in ("config_file", "robot_description")
+}
+
+
+def declare_arguments() -> list[DeclareLaunchArgument]:
+    """All are empty by default, so that they hide nothing that the config file sets."""
+    return [
+        DeclareLaunchArgument(name, default_value="", description=description)
+        for name, description in (MODEL_ARGUMENTS | PASSED_ON).items()
+    ]
+
+
+def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str, str]:
+    """The node's parameters, as text."""
+    arguments = context.launch_configurations
+    parameters = {name: arguments[name] for name in PASSED_ON if arguments[name]}
+    if arguments["urdf"]:
+        parameters["robot_description"] = urdf_text(arguments["urdf"])
+    if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
+        # Not as a parameter file: ROS refuses a list that mixes integers and floats.
+        parameters["config_file"] = str(_find_config(config))
+    return parameters
+
+
+def package_node(executable: str, parameters: dict[str, str], **options: Any) -> Node:
+    # The node converts text itself. Left alone, launch would read each value, even a URDF, as YAML.
+    typed = {
+        name: ParameterValue(
+            [TextSubstitution(text=text)], value_type=bool if name == "use_sim_time" else str
+        )
+        for name, text in parameters.items()
+    }
+    return Node(
+        package="poe_kinematics", executable=executable, parameters=[typed], output="screen", **options
+    )
+
+
+def base_frame(parameters: dict[str, str]) -> str:
+    in_file = read_config(parameters["config_file"]) if "config_file" in parameters else {}
+    return Robot(in_file | parameters).arm.base_frame
+
+
+def shipped(name: str = "") -> Path:
+    return get_package_share_path("poe_kinematics") / "config" / name
+
+
+def _find_config(config: str) -> Path:
+    for path in Path(config).expanduser(), shipped(config), shipped(f"{config}.yaml"):
+        if path.is_file():
+            return path.absolute()
+    raise ModelError(unknown_name("config", config, sorted(path.stem for path in shipped().glob("*.yaml"))))

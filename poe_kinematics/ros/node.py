@@ -1,0 +1,80 @@
+"""The kinematics node: finds its robot, then connects the topics and services to it."""
+
+import sys
+from importlib.util import find_spec
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+
+from poe_kinematics import KinematicsError
+
+from .diagnostics import Diagnostics
+from .frames import Frames
+from .joint_states import CurrentState
+from .moveit_services import ComputeFK, ComputeIK
+from .parameters import declare_parameters, model_sources
+from .pose_publisher import PosePublisher
+from .process import give_up, run
+from .robot import Robot
+from .service import Service
+
+
+class KinematicsNode(Node):
+    def __init__(self) -> None:
+        super().__init__("poe_kinematics")
+        self._settings, self._model_parameters = declare_parameters(self)
+        self._diagnostics = Diagnostics(self, self._settings.stale_after)
+        if model_sources(self._model_parameters):
+            self._serve()
+        else:
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            topic = self.create_subscription(String, "robot_description", self._receive_description, latched)
+            self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
+
+    def _receive_description(self, message: String) -> None:
+        if not model_sources(self._model_parameters):
+            self._model_parameters["robot_description"] = message.data
+            try:
+                self._serve()
+            except KinematicsError as error:
+                give_up(error)
+        elif message.data != self._model_parameters["robot_description"]:
+            self.get_logger().warning("robot_description has changed: restart the node to use the new one")
+
+    def _serve(self) -> None:
+        settings, log = self._settings, self.get_logger()
+        robot = Robot(self._model_parameters, settings.end_effector_frame)
+        state = CurrentState(
+            self, robot, on_change=PosePublisher(self, robot, settings.publish_links).publish
+        )
+        frames = Frames(self, robot, state)
+        services: list[Service] = [
+            ComputeIK(self, robot, state, frames, settings.group_name),
+            ComputeFK(self, robot, state, frames),
+        ]
+        if _has_own_messages():
+            from .solve_ik import SolveIKService
+
+            services.append(SolveIKService(self, robot, state, frames))
+        else:
+            log.warning(
+                "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
+                "colcon build --base-paths src src/poe_kinematics/poe_kinematics_msgs"
+            )
+        self._diagnostics.watch(state, services)
+        log.info(f"serving {robot.arm.base_frame} → {robot.arm.tip_frame}: {robot.arm.family}")
+
+
+def _has_own_messages() -> bool:
+    # From a checkout, the folder of the messages' sources looks like a package too, but has no __init__.py.
+    spec = find_spec("poe_kinematics_msgs")
+    return spec is not None and spec.origin is not None
+
+
+def main() -> int:
+    return run(KinematicsNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,142 @@
+"""The node's parameters: one table, filled from the config file and then from ROS."""
+
+import difflib
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from poe_kinematics import ModelError
+from poe_kinematics.model.config import MODEL_KEYS, read_config
+
+
+def _setting(default: str | bool | float, description: str) -> Any:
+    return field(default=default, metadata={"description": description})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters that hold a single value."""
+
+    config_file: str = _setting("", "A YAML file of these parameters, which the node reads itself.")
+    robot_description: str = _setting("", "The robot as URDF text.")
+    base_frame: str = _setting("", "The link at which the arm starts.")
+    tip_frame: str = _setting("", "The link at which the arm ends.")
+    end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
+    publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
+    group_name: str = _setting("", "The MoveIt group that compute_ik serves. Empty: any.")
+    stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+
+
+# These take lists of integers as well as of floats, so they are declared without a type.
+SCREW_TABLE = {
+    "joints": "The joints' names, from base to tip.",
+    "screw_frame": "The frame in which the screws are written: space (the default) or body.",
+    "home.position": "The tip's position with every joint at zero, in metres.",
+    "home.orientation": "The tip's orientation with every joint at zero, as a quaternion xyzw.",
+    "home.rpy": "Instead of home.orientation: roll, pitch and yaw, in radians.",
+}
+PER_JOINT = {
+    "screws": "A joint's screw: six numbers (ω, then v), or axis, point and pitch, or direction.",
+    "limits": "A joint's lower and upper limit, in radians or metres.",
+}
+SCREW_PARTS = ("axis", "point", "pitch", "direction")
+KNOWN_NAMES = {*MODEL_KEYS, *(setting.name for setting in fields(Settings))}
+ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
+
+
+def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
+    """Declare every parameter. Returns the settings, and the nested mapping that describes the model."""
+    # rclpy has no public way to list what was passed in, and the joints' names are not known in advance.
+    given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+    for name in given:
+        if name.split(".")[0] not in KNOWN_NAMES | ROS_OWN_NAMES:  # it may be meant for another node
+            node.get_logger().warning(f"{_unknown(name)}; it has no effect")
+
+    values = _nest({name: value for name, value in given.items() if value not in (None, "")})
+    if "config_file" in values:
+        values = _lay_over_file(values)
+    if "use_sim_time" in values:
+        use_sim_time = _convert("use_sim_time", values["use_sim_time"], bool)
+        node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
+
+    settings = {}
+    for setting in fields(Settings):
+        value = _convert(setting.name, values.get(setting.name, setting.default), type(setting.default))
+        descriptor = ParameterDescriptor(description=setting.metadata["description"], read_only=True)
+        node.declare_parameter(setting.name, value, descriptor, ignore_override=True)
+        settings[setting.name] = value
+    per_joint = {
+        name: text for name in given for key, text in PER_JOINT.items() if name.startswith(f"{key}.")
+    }
+    for name, description in (SCREW_TABLE | per_joint).items():
+        descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+        node.declare_parameter(name, None, descriptor)
+
+    return Settings(**settings), {key: settings.get(key, values[key]) for key in MODEL_KEYS if key in values}
+
+
+def model_sources(values: dict[str, Any]) -> list[str]:
+    """Which of the ways to describe a robot these parameters use."""
+    sources = ["robot_description"] if values.get("robot_description") else []
+    return sources + (["a screw table"] if values.keys() & {"joints", "screws", "home"} else [])
+
+
+def _lay_over_file(values: dict[str, Any]) -> dict[str, Any]:
+    path = _convert("config_file", values["config_file"], str)
+    in_file = read_config(path)
+    for name in in_file:
+        if name not in (KNOWN_NAMES - {"config_file"}) | {"use_sim_time"}:
+            raise ModelError(f"{path}: {_unknown(name)}")
+    if model_sources(in_file) and (others := model_sources(values)):
+        raise ModelError(f"both config_file and {others[0]} describe the robot; give only one")
+    merged = in_file | values
+    if isinstance(in_file.get("limits"), dict) and isinstance(values.get("limits"), dict):
+        merged["limits"] = in_file["limits"] | values["limits"]
+    return merged
+
+
+def _nest(flat: dict[str, Any]) -> dict[str, Any]:
+    """Undo ROS's flattening of `screws: {elbow: {axis: …}}` to `screws.elbow.axis`."""
+    nested: dict[str, Any] = {}
+    for name, value in flat.items():
+        keys = name.split(".", 1)  # a joint's name may hold dots of its own
+        if keys[0] == "screws" and name.count(".") > 1 and name.rpartition(".")[2] in SCREW_PARTS:
+            keys[1:] = keys[1].rsplit(".", 1)
+        level = nested
+        for key in keys[:-1]:
+            level = level.setdefault(key, {})
+            if not isinstance(level, dict):
+                break
+        if not isinstance(level, dict) or keys[-1] in level:
+            raise ModelError(f"parameter '{name}' is given both as a value and as a group of values")
+        level[keys[-1]] = value
+    return nested
+
+
+def _convert(name: str, value: Any, kind: type) -> Any:
+    """The config file's values are all text, and ROS takes `2` for an integer."""
+    text = str(value).lower()
+    if kind is bool:
+        if text in ("true", "yes", "on", "false", "no", "off"):
+            return text in ("true", "yes", "on")
+        raise ModelError(f"parameter '{name}' must be true or false, not {value!r}")
+    if kind is float:
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
+        if number > 0:
+            return number
+        raise ModelError(f"parameter '{name}' must be a positive number, not {value!r}")
+    if isinstance(value, str):
+        return value
+    raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
+
+
+def _unknown(name: str) -> str:
+    near = difflib.get_close_matches(name.split(".")[0], KNOWN_NAMES - {name}, n=1)
+    return f"'{name}' is not a parameter of this node" + (f" (did you mean '{near[0]}'?)" if near else "")

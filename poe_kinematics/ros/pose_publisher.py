@@ -1,0 +1,33 @@
+"""Forward kinematics, live: joint values in, /tf and ~/pose out."""
+
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from .conversions import to_pose, to_transform
+from .robot import Robot
+
+
+class PosePublisher:
+    def __init__(self, node: Node, robot: Robot, publish_links: bool) -> None:
+        self._node, self._arm = node, robot.arm
+        links = robot.tf_frames if publish_links else [robot.arm.tip_frame]
+        self._frames = {link: robot.tf_frames[link] for link in links}
+        self._tf = node.create_publisher(TFMessage, "/tf", 100)
+        self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
+
+    def publish(self, state: JointState, q: list[float]) -> None:
+        stamp = state.header.stamp
+        if stamp.sec == stamp.nanosec == 0:
+            self._node.get_logger().warning("joint states have no stamp: using the node's time", once=True)
+            stamp = self._node.get_clock().now().to_msg()
+        header = Header(stamp=stamp, frame_id=self._arm.base_frame)
+        poses = {link: to_pose(self._arm.fk(q, link)) for link in self._frames}
+        transforms = [
+            TransformStamped(header=header, child_frame_id=frame, transform=to_transform(poses[link]))
+            for link, frame in self._frames.items()
+        ]
+        self._tf.publish(TFMessage(transforms=transforms))
+        self._pose.publish(PoseStamped(header=header, pose=poses[self._arm.tip_frame]))

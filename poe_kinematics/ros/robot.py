@@ -1,0 +1,115 @@
+"""The robot as ROS sees it: the arm and, for a URDF, the links and joints around it."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from poe_kinematics import Chain, ModelError
+from poe_kinematics.errors import unknown_name
+from poe_kinematics.model.config import model_from_parameters
+from poe_kinematics.model.urdf import parse_urdf
+
+from .service import ErrorCode, Refusal
+
+
+class Robot:
+    """Joint positions are passed by name, since a robot may have more joints than its arm."""
+
+    def __init__(self, parameters: Mapping[str, Any], end_effector_frame: str = "") -> None:
+        description = parameters.get("robot_description")
+        self._model = model_from_parameters(parameters)
+        self._tree = tree = parse_urdf(description) if description else None
+        self._joint_above = {joint.child: joint for joint in tree.joints.values()} if tree else {}
+
+        self.arm = arm = Chain(self._model)
+        self.arm_joints = arm.joint_names
+        self.root = tree.root if tree else arm.base_frame
+        urdf_joints = [joint for joint in self._joint_above.values() if joint.moves]
+        self.mimics = {joint.name: joint.mimic for joint in urdf_joints if joint.mimic}
+        self.home = {j.name: min(max(0.0, j.lower), j.upper) for j in urdf_joints or self._model.joints}
+
+        # robot_state_publisher owns a URDF's link names, and a frame can have only one parent.
+        self.tf_frames = {link: f"{link}_poe" if tree else link for link in self._links_of_the_arm()}
+        if end_effector_frame:
+            self.tf_frames[arm.tip_frame] = end_effector_frame
+        self.links = {link: link for link in arm.link_names}  # by their own names, and by those in TF
+        for link, frame in self.tf_frames.items():
+            if self.links.setdefault(frame, link) != link:
+                raise ModelError(f"{frame!r} already names a link; choose another end_effector_frame")
+
+        self._arms = {"": arm, arm.tip_frame: arm}
+        fixed = self._links_fixed_to(arm.base_frame)
+        self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.root in fixed}
+
+    def arm_values(self, positions: Mapping[str, float]) -> list[float]:
+        """q."""
+        return [positions[name] for name in self.arm_joints]
+
+    def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
+        """T_base_link."""
+        if self._tree:
+            return self._tree.pose(self._link(name), positions, self.arm.base_frame)
+        return self.arm.fk(self.arm_values(positions), self._link(name))
+
+    def arm_to(self, name: str) -> Chain:
+        """The arm, ending at a link that is fixed to its tip. No name means the tip."""
+        if name not in self._arms:
+            link, choices = self._link(name), self._links_fixed_to(self.arm.tip_frame)
+            if link not in choices:
+                reason = f"link {name!r} is not fixed to the tip; those that are: {', '.join(choices)}"
+                raise Refusal(ErrorCode.INVALID_LINK_NAME, reason)
+            self._arms[name] = Chain(dataclasses.replace(self._model, tip_frame=link))
+        return self._arms[name]
+
+    def position_of(self, joint: str, positions: Mapping[str, float]) -> float:
+        """A mimic joint follows its leader, whatever `positions` say of it."""
+        if mimic := self.mimics.get(joint):
+            return mimic.multiplier * self.position_of(mimic.joint, positions) + mimic.offset
+        return positions[joint]
+
+    def is_continuous(self, joint: str) -> bool:
+        """Whether it turns without limits, so that a whole turn changes nothing."""
+        if self._tree:
+            return joint in self._tree.joints and self._tree.joints[joint].kind == "continuous"
+        if joint not in self.arm_joints:
+            return False
+        index = self.arm_joints.index(joint)
+        w, v = np.split(self.arm.screws[index], 2)
+        return bool(
+            w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf
+        )
+
+    def _link(self, name: str) -> str:
+        if name not in self.links:
+            raise Refusal(ErrorCode.INVALID_LINK_NAME, unknown_name("link", name, self.arm.link_names))
+        return self.links[name]
+
+    def _links_of_the_arm(self) -> list[str]:
+        """Those on the way from the base to the tip, without the base."""
+        base, tip = self.arm.base_frame, self.arm.tip_frame
+        if not self._tree:
+            return [link for link in self.arm.link_names if link != base]
+        up, down = self._ancestry(base), self._ancestry(tip)
+        fork = next(link for link in up if link in down)
+        return up[1 : up.index(fork) + 1] + down[: down.index(fork)][::-1]
+
+    def _ancestry(self, link: str) -> list[str]:
+        """The link and those above it, up to the URDF's root."""
+        links = [link]
+        while joint := self._joint_above.get(links[-1]):
+            links.append(joint.parent)
+        return links
+
+    def _links_fixed_to(self, link: str) -> list[str]:
+        return [other for other in self.arm.link_names if self._body(other) == self._body(link)]
+
+    def _body(self, link: str) -> object:
+        """A value that two links share if, and only if, no joint moves one against the other."""
+        if not self._tree:
+            return self._model.links[link].axes
+        while (joint := self._joint_above.get(link)) and joint.kind == "fixed":
+            link = joint.parent
+        return link

@@ -1,0 +1,80 @@
+"""What all the node's services share: every request gets a reply, with a code and a reason."""
+
+import time
+import traceback
+from enum import IntEnum
+from typing import Any
+
+from rclpy.node import Node
+
+from poe_kinematics import InputError
+
+
+class ErrorCode(IntEnum):
+    """MoveIt's error codes, which SolveIK shares."""
+
+    SUCCESS = 1
+    FAILURE = 99999
+    INVALID_GROUP_NAME = -15
+    INVALID_GOAL_CONSTRAINTS = -16
+    INVALID_ROBOT_STATE = -17
+    INVALID_LINK_NAME = -18
+    FRAME_TRANSFORM_FAILURE = -21
+    COLLISION_CHECKING_UNAVAILABLE = -22
+    NO_IK_SOLUTION = -31
+
+
+class Refusal(Exception):
+    """A request cannot be honoured."""
+
+    def __init__(self, code: ErrorCode, reason: str) -> None:
+        super().__init__(reason)
+        self.code = code
+
+
+class Service:
+    """Counts and times its calls. A subclass writes `answer` for the good case, and raises for any other."""
+
+    def __init__(self, node: Node, service_type: type, name: str) -> None:
+        self.name = name
+        self.calls = self.failures = 0
+        self.total_seconds = self.longest_seconds = 0.0
+        self._node = node
+        node.create_service(service_type, name, self._respond)
+
+    def answer(self, request: Any, response: Any, notes: list[str]) -> None:
+        """Fill in the response, and add a note for each part of the request that had no effect."""
+        raise NotImplementedError
+
+    def report(self, response: Any, code: int, message: str) -> None:
+        """Write the outcome into the response, by default as MoveIt's services do."""
+        outcome = response.error_code
+        outcome.val = code
+        if message and hasattr(outcome, "message"):  # Humble has only the code
+            outcome.message, outcome.source = message, self._node.get_name()
+
+    def _respond(self, request: Any, response: Any) -> Any:
+        start = time.perf_counter()
+        notes: list[str] = []
+        try:
+            self.answer(request, response, notes)
+            self.report(response, ErrorCode.SUCCESS.value, "; ".join(notes))
+        except Exception as error:
+            self.failures += 1
+            response = type(response)()  # never half an answer
+            self.report(response, *self._explain(error))
+        seconds = time.perf_counter() - start
+        self.calls += 1
+        self.total_seconds += seconds
+        self.longest_seconds = max(self.longest_seconds, seconds)
+        return response
+
+    def _explain(self, error: Exception) -> tuple[int, str]:
+        log = self._node.get_logger()
+        if not isinstance(error, Refusal | InputError):
+            log.error(f"{self.name} failed:\n{traceback.format_exc()}")
+            return ErrorCode.FAILURE.value, f"internal error: {error!r}"
+        code = error.code if isinstance(error, Refusal) else ErrorCode.INVALID_GOAL_CONSTRAINTS
+        if code != ErrorCode.NO_IK_SOLUTION:  # planners probe unreachable poses all the time
+            log.warning(f"{self.name} refused a request: {error}", throttle_duration_sec=1.0)
+        return code.value, str(error)

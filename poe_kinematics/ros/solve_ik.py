@@ -1,0 +1,86 @@
+"""~/solve_ik: many targets a call, with all solutions and the reason for each failure."""
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Pose, Quaternion
+from rclpy.node import Node
+
+from poe_kinematics import InputError
+from poe_kinematics_msgs.msg import Configuration, IKResult
+from poe_kinematics_msgs.srv import SolveIK
+
+from .conversions import to_matrix
+from .frames import Frames
+from .joint_states import CurrentState, read_positions
+from .robot import Robot
+from .service import Service
+
+GOALS = {
+    SolveIK.Request.GOAL_POSE: "pose",
+    SolveIK.Request.GOAL_POSITION: "position",
+    SolveIK.Request.GOAL_AXIS: "axis",
+}
+
+
+class SolveIKService(Service):
+    def __init__(self, node: Node, robot: Robot, state: CurrentState, frames: Frames) -> None:
+        super().__init__(node, SolveIK, "~/solve_ik")
+        self._robot, self._state, self._frames = robot, state, frames
+
+    def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
+        if not request.targets:
+            raise InputError("the request has no targets")
+        options = _solver_options(request)
+        arm = self._robot.arm_to(request.link_name)
+        positions = self._state.overlaid_with(request.seed, notes)
+        seed = self._robot.arm_values(positions)
+        T_base_frame = self._frames.in_base(request.frame_id, positions)
+        targets = [
+            T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
+        ]
+
+        response.joint_names = list(self._robot.arm_joints)
+        for T_base_link in targets:
+            result = arm.ik(T_base_link, seed, **options)
+            entry = IKResult(
+                status=int(result.status),
+                reason=result.reason,
+                positions=result.q.tolist(),
+                position_error=float(result.position_error),
+                orientation_error=float(result.orientation_error),
+            )
+            if request.all_solutions and result.success:
+                rows = arm.ik_all(T_base_link, seed, **options).tolist()
+                entry.solutions = [Configuration(positions=row) for row in rows]
+            response.results.append(entry)
+
+    def report(self, response: SolveIK.Response, code: int, message: str) -> None:
+        response.error_code, response.message = code, message
+
+
+def _target(index: int, pose: Pose, goal: str) -> np.ndarray:
+    try:
+        return to_matrix(pose.position, Quaternion(w=1.0) if goal == "position" else pose.orientation)
+    except InputError as error:
+        raise InputError(f"target {index}: {error}") from None
+
+
+def _solver_options(request: SolveIK.Request) -> dict[str, Any]:
+    """The keywords for `Chain.ik`. A field left empty or zero keeps the library's default."""
+    if request.goal not in GOALS:
+        choices = ", ".join(f"{number} ({name})" for number, name in GOALS.items())
+        raise InputError(f"goal is {request.goal}; it must be one of {choices}")
+    try:
+        locked = read_positions(request.locked)
+    except InputError as error:
+        raise InputError(f"bad locked joints: {error}") from None
+    options = {
+        "goal": GOALS[request.goal],
+        "weights": list(request.weights),
+        "locked": locked,
+        "position_tolerance": request.position_tolerance,
+        "orientation_tolerance": request.orientation_tolerance,
+        "timeout": request.timeout,
+    }
+    return {name: value for name, value in options.items() if value}
