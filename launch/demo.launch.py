@@ -1,0 +1,37 @@
+"""The kinematics node with a make-believe moving arm, shown in RViz.
+
+ros2 launch poe_kinematics demo.launch.py
+ros2 launch poe_kinematics demo.launch.py config:=panda rviz:=false
+"""
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+
+from poe_kinematics.ros.launching import base_frame, declare_arguments, package_node, read_arguments, shipped
+
+
+def nodes(context: LaunchContext) -> list[Node]:
+    parameters = {"publish_links": "true"} | read_arguments(context, default_config="ur5e")
+    return [
+        package_node("kinematics_node", parameters, on_exit=Shutdown()),
+        package_node("demo_motion", parameters),
+        Node(
+            package="rviz2",
+            executable="rviz2",
+            arguments=[
+                "--display-config",
+                str(shipped("demo.rviz")),
+                "--fixed-frame",
+                base_frame(parameters),
+            ],
+            condition=IfCondition(LaunchConfiguration("rviz")),
+        ),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    rviz = DeclareLaunchArgument("rviz", default_value="true", description="Whether to start RViz.")
+    return LaunchDescription([*declare_arguments(), rviz, OpaqueFunction(function=nodes)])
