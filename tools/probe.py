@@ -1,0 +1,138 @@
+"""A client of the real node, over real DDS, for the demo, the tests and the benchmark."""
+
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from geometry_msgs.msg import PoseStamped
+from rcl_interfaces.srv import ListParameters
+from rclpy.qos import QoSProfile
+from sensor_msgs.msg import JointState
+from tf2_msgs.msg import TFMessage
+
+from poe_kinematics.ros.process import Executor
+
+CONFIGS = Path(__file__).parents[1] / "config"
+NODE = [sys.executable, "-m", "poe_kinematics.ros.node"]
+PATIENCE = 30.0  # seconds; only a failure waits this long
+_domains = itertools.count(os.getpid())
+
+
+def ros_arguments(**parameters: object) -> list[str]:
+    return [
+        "--ros-args",
+        *(word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")),
+    ]
+
+
+class Process:
+    """A child process, whose output is kept."""
+
+    def __init__(self, command: list[str], environment: dict[str, str]) -> None:
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
+        self.popen = subprocess.Popen(command, env=environment, stdout=self._output, stderr=self._output)
+
+    @property
+    def log(self) -> str:
+        descriptor = self._output.fileno()
+        return os.pread(descriptor, os.fstat(descriptor).st_size, 0).decode(errors="replace")
+
+    def stop(self, how: signal.Signals = signal.SIGINT) -> int:
+        self.popen.send_signal(how)
+        try:
+            return self.popen.wait(PATIENCE)
+        finally:
+            self.popen.kill()
+
+
+class Probe:
+    """A ROS node in a domain of its own on this machine, which only the processes that it starts share."""
+
+    def __init__(self) -> None:
+        for variable in "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER":
+            os.environ.pop(variable, None)
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        if os.environ.get("ROS_DISTRO") == "humble":
+            os.environ["ROS_LOCALHOST_ONLY"] = "1"
+        domain = 1 + next(_domains) % 100
+        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, domain_id=domain)
+        self.node = rclpy.create_node("probe", context=self._context)
+        self._executor = Executor(context=self._context)
+        self._executor.add_node(self.node)
+        self._processes: list[Process] = []
+        self._clients: dict[str, Any] = {}
+
+        self._joint_states = self.node.create_publisher(JointState, "joint_states", 10)
+        self.tf = self.listen(TFMessage, "/tf")
+        self.poses = self.listen(PoseStamped, "poe_kinematics/pose")
+
+    def __enter__(self) -> "Probe":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for process in self._processes:
+            process.stop()
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.shutdown()
+
+    @property
+    def log(self) -> str:
+        return "".join(process.log for process in self._processes)
+
+    def start(self, command: list[str]) -> Process:
+        self._processes.append(Process(command, self.environment))
+        return self._processes[-1]
+
+    def start_node(self, *arguments: str, **parameters: object) -> Process:
+        """Start the kinematics node, and wait until it serves."""
+        process = self.start([*NODE, *ros_arguments(**parameters), *arguments])
+        self.wait_for_node()
+        return process
+
+    def wait_for_node(self) -> None:
+        self.wait_until(lambda: self._joint_states.get_subscription_count() > 0)
+        # Discovery keeps its order, so a node that answers this new client knows the older topics too.
+        self.call(ListParameters, "poe_kinematics/list_parameters", ListParameters.Request())
+
+    def listen(self, message_type: type, topic: str, qos: QoSProfile | int = 100) -> list[Any]:
+        """A list that receives the topic's messages while the probe waits."""
+        messages: list[Any] = []
+        self.node.create_subscription(message_type, topic, lambda message: messages.append(message), qos)
+        return messages
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"waited {PATIENCE:.0f} s in vain. The log:\n{self.log}")
+            self._executor.spin_once(timeout_sec=0.02)
+
+    def call(self, service_type: type, name: str, request: Any) -> Any:
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(service_type, name)
+            self.wait_until(self._clients[name].service_is_ready)
+        future = self._clients[name].call_async(request)
+        self.wait_until(future.done)
+        return future.result()
+
+    def publish(self, state: JointState) -> None:
+        self._joint_states.publish(state)
+
+    def move_to(self, names: Iterable[str], positions: Iterable[float]) -> TFMessage:
+        """Publish a joint state, and return the node's TF for it."""
+        state = JointState(name=list(names), position=list(positions))
+        stamp = state.header.stamp = self.node.get_clock().now().to_msg()
+        self.publish(state)
+        self.wait_until(lambda: self.tf and self.tf[-1].transforms[0].header.stamp == stamp)
+        return self.tf[-1]
