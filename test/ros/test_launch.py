@@ -1,0 +1,59 @@
+"""The launch files under the real `ros2 launch`, wherever it is installed."""
+
+import shutil
+
+import pytest
+
+from tools.probe import PATIENCE
+
+from .oracle import NOW, URDF, assert_close, fk, matrix
+
+pytest.importorskip("ros2launch", reason="launch has no wheel: these tests need a sourced ROS")
+
+
+def launch(probe, file, *arguments):
+    return probe.start(
+        [shutil.which("ros2"), "launch", "--noninteractive", "poe_kinematics", file, *arguments]
+    )
+
+
+def test_a_shipped_config_by_name(probe):
+    process = launch(probe, "kinematics.launch.py", "config:=planar_2r", "end_effector_frame:=pen")
+    probe.wait_for_node()
+    (tip,) = probe.move_to(["shoulder", "elbow"], [0.0, 0.0]).transforms
+    assert (tip.child_frame_id, tip.transform.translation.x) == ("pen", 1.8)
+    assert process.stop() == 0
+    assert "process has finished cleanly" in process.log
+
+
+@pytest.mark.parametrize("suffix", [".urdf", ".urdf.xacro"])
+def test_a_urdf_or_a_xacro(probe, tmp_path, suffix):
+    text = URDF.read_text()
+    if suffix.endswith("xacro"):
+        text = text.replace("<robot ", '<robot xmlns:xacro="http://www.ros.org/wiki/xacro" ')
+        text = text.replace('xyz="0.4 0 0"', 'xyz="${2 * 0.2} 0 0"')
+    path = tmp_path / f"my arm{suffix}"
+    path.write_text(text)
+    launch(probe, "kinematics.launch.py", f"urdf:={path}", "base_frame:=torso", "tip_frame:=tool")
+    probe.wait_for_node()
+    (tip,) = probe.move_to(NOW, NOW.values()).transforms
+    assert_close(matrix(tip.transform), fk(NOW, frame="torso"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "base", "frames"), [([], "base_link", 7), (["config:=panda"], "panda_link0", 8)]
+)
+def test_the_demos_arm_moves(probe, arguments, base, frames):
+    process = launch(probe, "demo.launch.py", "rviz:=false", *arguments)
+    probe.wait_until(lambda: len(probe.tf) >= 2)
+    first, second = (message.transforms for message in probe.tf[:2])
+    assert (first[0].header.frame_id, len(first)) == (base, frames)
+    assert first[-1].transform != second[-1].transform
+    assert process.stop() == 0
+    assert "[ERROR]" not in process.log
+
+
+def test_an_unknown_config_lists_the_shipped_ones(probe):
+    process = launch(probe, "kinematics.launch.py", "config:=ur5")
+    assert process.popen.wait(PATIENCE) != 0
+    assert "planar_2r" in process.log
