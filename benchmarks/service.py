@@ -1,0 +1,76 @@
+"""The round trip of compute_ik, beside that of a service of the same type that does nothing."""
+
+import sys
+import time
+
+import numpy as np
+from moveit_msgs.msg import MoveItErrorCodes
+from moveit_msgs.srv import GetPositionIK
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+
+from poe_kinematics import Chain
+from poe_kinematics.ros.conversions import to_pose
+from poe_kinematics.ros.process import run
+from tools.probe import CONFIGS, Probe
+
+ROBOTS = "ur5e", "kuka_kr6_r900"
+CALLS, WARM_UP = 3000, 200
+
+
+def empty_server() -> Node:
+    """Runs in a process of its own, under the same executor as the kinematics node."""
+    node = Node("empty_server")
+    node.create_service(GetPositionIK, "empty", lambda _request, response: response)
+    return node
+
+
+def make_request(arm: Chain, T_base_tip: np.ndarray, seed: np.ndarray) -> GetPositionIK.Request:
+    """A request as a planner's client fills it in."""
+    request = GetPositionIK.Request()
+    query = request.ik_request
+    query.group_name, query.avoid_collisions = "arm", True
+    query.robot_state.joint_state = JointState(name=list(arm.joint_names), position=seed.tolist())
+    query.pose_stamped.header.frame_id = arm.base_frame
+    query.pose_stamped.pose = to_pose(T_base_tip)
+    return request
+
+
+def check(arm: Chain, T_base_tip: np.ndarray, reply: GetPositionIK.Response) -> None:
+    if reply.error_code.val != MoveItErrorCodes.SUCCESS:
+        raise SystemExit(f"compute_ik failed on a reachable pose: {reply.error_code}")
+    if not np.allclose(arm.fk(reply.solution.joint_state.position), T_base_tip, rtol=0, atol=1e-6):
+        raise SystemExit(f"compute_ik gave joints that miss the target:\n{T_base_tip}")
+
+
+def measure(robot: str) -> tuple[np.ndarray, np.ndarray]:
+    """The round trips of compute_ik and of the empty service, in microseconds."""
+    config = CONFIGS / f"{robot}.yaml"
+    arm = Chain.from_yaml(config)
+    goals, seeds = np.random.default_rng(0).uniform(arm.lower, arm.upper, (2, WARM_UP + CALLS, arm.dof))
+    targets = arm.fk(goals)
+    times: dict[str, list[float]] = {"compute_ik": [], "empty": []}
+    with Probe() as probe:
+        probe.start([sys.executable, "-m", "benchmarks.service", "--empty-server"])
+        probe.start_node(config_file=config)
+        for turn, (target, seed) in enumerate(zip(targets, seeds, strict=True)):
+            request, replies = make_request(arm, target, seed), {}
+            for name in sorted(times, reverse=turn % 2 == 1):  # each goes first half of the time
+                start = time.perf_counter()
+                replies[name] = probe.call(GetPositionIK, name, request)
+                times[name].append(1e6 * (time.perf_counter() - start))
+            check(arm, target, replies["compute_ik"])
+    return np.array(times["compute_ik"][WARM_UP:]), np.array(times["empty"][WARM_UP:])
+
+
+def main() -> None:
+    print(f"compute_ik round trip in µs, median (p99) of {CALLS} calls, every answer checked")
+    print(f"{'robot':<16}{'compute_ik':>14}{'empty service':>16}{'ratio':>8}")
+    for robot in ROBOTS:
+        ours, empty = measure(robot)
+        cells = [f"{np.median(times):.0f} ({np.percentile(times, 99):.0f})" for times in (ours, empty)]
+        print(f"{robot:<16}{cells[0]:>14}{cells[1]:>16}{np.median(ours) / np.median(empty):>8.2f}")
+
+
+if __name__ == "__main__":
+    sys.exit(run(empty_server) if "--empty-server" in sys.argv else main())
