@@ -14,6 +14,7 @@ CYTHON_DIRECTIVES = {
     "wraparound": False,
     "initializedcheck": False,
     "cdivision": True,
+    "binding": False,  # plain C functions, which the interpreter calls faster
 }
 
 

@@ -4,6 +4,7 @@ from .geometry cimport Pose, Vec
 
 cdef cnp.ndarray as_doubles(object value, str name)
 cdef cnp.ndarray new_array(int ndim, Py_ssize_t first, Py_ssize_t second, Py_ssize_t third)
+cdef int check_vector(cnp.ndarray array, str name, int length, double largest) except -1
 cdef int read_vector(object value, str name, int length, double largest, double* out) except -1
 cdef int read_pose(object value, str name, Pose* out) except -1
 cdef bint all_within(const double* values, Py_ssize_t count, double largest) noexcept nogil

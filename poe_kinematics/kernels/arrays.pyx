@@ -47,13 +47,18 @@ cdef bint all_within(const double* values, Py_ssize_t count, double largest) noe
     return True
 
 
-cdef int read_vector(object value, str name, int length, double largest, double* out) except -1:
-    cdef cnp.ndarray array = as_doubles(value, name)
-    cdef int i
+cdef int check_vector(cnp.ndarray array, str name, int length, double largest) except -1:
     if array.ndim != 1 or array.shape[0] != length:
         raise InputError(f"{name} must hold {length} numbers, but has shape {np.shape(array)}")
     if not all_within(data(array), length, largest):
         raise InputError(f"{name} must be finite and within ±{largest:g}, but is {array.tolist()}")
+    return 0
+
+
+cdef int read_vector(object value, str name, int length, double largest, double* out) except -1:
+    cdef cnp.ndarray array = as_doubles(value, name)
+    cdef int i
+    check_vector(array, name, length, largest)
     for i in range(length):
         out[i] = data(array)[i]
     return 0
@@ -80,7 +85,8 @@ cdef bint load_pose(const double* m, Pose* out) noexcept nogil:
     """False if the 4×4 matrix is not a rigid motion. One that is merely rounded is mended."""
     if not (all_within(m, 12, LARGEST_NUMBER) and all_within(m + 12, 3, 1e-6) and fabs(m[15] - 1) < 1e-6):
         return False
-    out[0] = Pose(Vec(m[0], m[4], m[8]), Vec(m[1], m[5], m[9]), Vec(m[2], m[6], m[10]), Vec(m[3], m[7], m[11]))
+    out.x, out.y, out.z = Vec(m[0], m[4], m[8]), Vec(m[1], m[5], m[9]), Vec(m[2], m[6], m[10])
+    out.p = Vec(m[3], m[7], m[11])
     cdef double off = skewness(out)
     if ORTHONORMAL < off < ROUNDED:
         straighten(out)

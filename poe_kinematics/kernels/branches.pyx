@@ -2,9 +2,10 @@
 
 from libc.math cimport INFINITY
 
+from .angles cimport move_by
 from .candidates cimport find_candidates, usual_slack, values_of
 from .forward cimport MAX_JOINTS, pose_after
-from .geometry cimport Axis, Pose, Vec, compose, gap_squared, motion, move_by, scale
+from .geometry cimport Axis, Pose, Vec, compose, gap_squared, motion, scale
 from .limits cimport clamp, unwind
 from .loop cimport Candidates
 from .newton cimport Local, converge
@@ -18,7 +19,7 @@ cdef int SAMPLES = 24  # of a continuum
 
 
 cdef inline void add_candidate(
-    const Problem* problem, const Candidates* found, int row, double margin, Solutions* solutions
+    const Problem* problem, const Candidates* found, int row, double margin, bint proven, Solutions* solutions
 ) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef double[MAX_JOINTS] q
@@ -31,12 +32,12 @@ cdef inline void add_candidate(
     if not problem.wants_all and distance(problem, q) > least_distance(solutions) + margin:
         return
 
-    if outside == 0 and setup.goal == POSE:  # most candidates need no polish
+    if not proven and setup.goal == POSE:
         tip = pose_after(&setup.arm, found.rows[row])
-        if gap_squared(&tip, &problem.target) < CONVERGED * CONVERGED:
-            insert(problem, q, CONVERGED, SAME, solutions)
-            return
-    if converge(problem, q, clamp(setup, q, 0), True, 3, &local) <= EXACT:
+        proven = gap_squared(&tip, &problem.target) < CONVERGED * CONVERGED
+    if proven and outside == 0:
+        insert(problem, q, CONVERGED, SAME, solutions)
+    elif converge(problem, q, clamp(setup, q, 0), True, 3, &local) <= EXACT:
         insert(problem, q, local.residual, SAME, solutions)
 
 
@@ -97,6 +98,12 @@ cdef bint add_branches(const Problem* problem, Solutions* solutions) noexcept no
     if found.attempt.free:
         add_continuum(problem, plan, solutions)
         return False
+    # If an ideal group of three and the three other joints each did their part, no polish can add a digit.
+    cdef bint proven = (
+        plan.group.size == 3
+        and plan.deviation < 1e-14
+        and not (problem.setup.is_short or found.attempt.inexact)
+    )
     for row in range(found.count):
-        add_candidate(problem, found, row, ROUGH + 100 * plan.deviation, solutions)
+        add_candidate(problem, found, row, ROUGH + 100 * plan.deviation, proven, solutions)
     return plan.deviation < 0.1 * EXACT

@@ -1,9 +1,10 @@
 """From a goal and a Plan to the analytic candidates: write the Loop, and hand it to its solver."""
 
+from .angles cimport angle_of, move_by
 from .closed_form cimport solve_pose, solve_position
 from .elimination cimport eliminate
 from .equations cimport Attempt, Joint
-from .geometry cimport Axis, Pose, carried, compose, identity, invert, motion, move_by, scale, sub
+from .geometry cimport Axis, Move, Pose, carried, compose, identity, invert, motion, scale, sub
 from .loop cimport Candidates, Loop
 from .problem cimport POSITION, Mask, Plan, Problem, Setup, bit
 
@@ -24,15 +25,19 @@ cdef void find_candidates(
     cdef Mask held = setup.fixed
     for i in range(plan.swept_count):
         held |= bit(plan.swept[i])
-    found.attempt, found.doubtful, found.width, found.count = Attempt(slack, False), False, dof, 0
+    found.attempt, found.doubtful, found.width, found.count = Attempt(slack, False, False), False, dof, 0
 
     # A held joint is a constant motion E. It carries the later axes, and the home pose, along.
     cdef Pose E = identity(), step, home = setup.arm.home
     cdef const Axis* axis
+    cdef Move* move
     cdef Loop loop
     loop.count = 0
     for j in range(dof + plan.added_count):
-        axis = &setup.arm.axes[j] if j < dof else &plan.added[j - dof]
+        if j < dof:
+            axis = &setup.arm.axes[j]
+        else:
+            axis = &plan.added[j - dof]
         if j < dof and held & bit(j):
             found.draft[j] = move_by(rest[j])
             step = motion(axis, found.draft[j])
@@ -55,8 +60,10 @@ cdef void find_candidates(
         else:
             solve_pose(&loop, plan.group, found)
 
-    if setup.sliding & ~held:
-        for i in range(found.count):
-            for j in range(dof):
-                if setup.sliding & ~held & bit(j):
-                    found.rows[i][j].value *= setup.size
+    for i in range(found.count):
+        for j in range(dof):
+            move = &found.rows[i][j]
+            if not (held | setup.sliding) & bit(j):
+                move.value = angle_of(move.cos, move.sin)
+            elif not held & bit(j):
+                move.value *= setup.size

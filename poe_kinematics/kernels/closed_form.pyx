@@ -12,7 +12,8 @@ A planar 2R or 3R arm is step 2 alone, and the position of a spatial 3R arm is s
 
 from .equations cimport MAX_PAIRS, Joint
 from .geometry cimport (
-    Axis, Move, Pose, Vec, across, add, between, cross, dot, motion, rotate, scale, shift, sub, transform, turn, undo
+    Axis, Move, Pose, Vec, across, add, between, cross, dot, motion, rotate, scale, shift, sub, transform,
+    turn, undo
 )
 from .loop cimport Candidates, Loop, cycle, keep_draft
 from .subproblems cimport Feature, carry, turn_onto
@@ -25,20 +26,29 @@ cdef inline Vec meeting_point(const Axis* a, const Axis* b) noexcept nogil:
     return add(a.point, scale(along, a.w))
 
 
-cdef void finish_with_one(const Joint* joints, int count, const Pose* goal, Candidates* found) noexcept nogil:
-    """The last joint is revolute. The others place a point of its axis, and it turns what remains."""
+cdef inline void place_last(
+    const Joint* joints, int count, Vec point, Vec side, Vec place, Vec facing, Candidates* found
+) noexcept nogil:
+    """The last joint is revolute. The others carry a point of its axis to `place`, and it turns
+    a direction across its axis, `side`, to what is left of `facing`."""
     cdef const Joint* last = &joints[count - 1]
-    cdef Vec point = add(last.axis.point, last.axis.w), side = across(last.axis.w), wanted
-    cdef Feature start = Feature(point, side, False), end = Feature(transform(goal, point), side, False)
+    cdef Feature start = Feature(point, side, False), end = Feature(place, side, False)
     cdef Move[3 * MAX_PAIRS] moves
+    cdef Vec wanted
     cdef int i, j, others = count - 1
     for i in range(carry(joints, others, &start, &end, &found.attempt, moves)):
-        wanted = rotate(goal, side)
+        wanted = facing
         for j in range(others):
             found.draft[joints[j].index] = moves[i * others + j]
             wanted = turn(&joints[j].axis, undo(moves[i * others + j]), wanted)
         found.draft[last.index] = turn_onto(last, side, wanted, &found.attempt)
         keep_draft(found)
+
+
+cdef void finish_with_one(const Joint* joints, int count, const Pose* goal, Candidates* found) noexcept nogil:
+    cdef const Axis* last = &joints[count - 1].axis
+    cdef Vec point = add(last.point, last.w), side = across(last.w)
+    place_last(joints, count, point, side, transform(goal, point), rotate(goal, side), found)
 
 
 cdef void carry_point(const Joint* joints, int count, Vec point, Vec place, Candidates* found) noexcept nogil:
@@ -51,7 +61,9 @@ cdef void carry_point(const Joint* joints, int count, Vec point, Vec place, Cand
         keep_draft(found)
 
 
-cdef void finish_with_rails(const Joint* joints, int turning, const Pose* goal, Candidates* found) noexcept nogil:
+cdef void finish_with_rails(
+    const Joint* joints, int turning, const Pose* goal, Candidates* found
+) noexcept nogil:
     """A gantry. Its three rails turn nothing, so the other joints must give the rotation by themselves."""
     cdef Vec origin = Vec(0, 0, 0), place
     cdef Pose rotation = Pose(goal.x, goal.y, goal.z, origin)
@@ -94,14 +106,24 @@ cdef void solve_pose(const Loop* loop, Group group, Candidates* found) noexcept 
         # Measuring from the centre keeps the point that finish_with_one places off the other axes.
         start.point = meeting_point(&members[pivot].axis, &members[pivot - 1].axis)
         members[pivot].axis.point = start.point
-    cdef Feature end = Feature(transform(&loop.goal, start.point), rotate(&loop.goal, start.normal), group.planar)
+    cdef Feature end = start
+    end.point, end.normal = transform(&loop.goal, start.point), rotate(&loop.goal, start.normal)
 
     cdef Move[3 * MAX_PAIRS] moves
+    cdef Vec point = add(start.point, start.normal), side = across(start.normal), place, facing
     cdef Pose remaining, step
     for i in range(carry(joints, others, &start, &end, &found.attempt, moves)):
-        remaining = loop.goal
         for j in range(others):
             found.draft[joints[j].index] = moves[i * others + j]
+        if pivot == group.size - 1:  # of (others)⁻¹ G, only one point and one direction are needed
+            place, facing = transform(&loop.goal, point), rotate(&loop.goal, side)
+            for j in range(others):
+                place = shift(&joints[j].axis, undo(moves[i * others + j]), place)
+                facing = turn(&joints[j].axis, undo(moves[i * others + j]), facing)
+            place_last(members, group.size, point, side, place, facing, found)
+            continue
+        remaining = loop.goal
+        for j in range(others):
             step = motion(&joints[j].axis, moves[i * others + j])
             remaining = between(&step, &remaining)
         cycle(members, group.size, &remaining, pivot, recut)

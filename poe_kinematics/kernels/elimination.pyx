@@ -12,11 +12,12 @@ unknowns, which leaves (A + x3 B) y = 0: sixteen values of θ3, each with its θ
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
+from .angles cimport add_angles, move_by
 from .closed_form cimport Group, solve_pose
 from .equations cimport Attempt, Joint, Wave, as_quadratic, fit, move_at_ratio, probe
 from .geometry cimport (
-    Axis, Move, Pose, Vec, across, carried, compose, cross, dot, gap_squared, identity, invert, motion, move_by,
-    scale, shift, sub, turn, undo, unrotate
+    Axis, Move, Pose, Vec, carried, compose, cross, dot, frame_on, gap_squared, identity, invert, motion,
+    scale, shift, sub, turn, unrotate
 )
 from .loop cimport Candidates, Loop, cycle, keep_draft
 from .pencil cimport ORDER, Pencil, null_vector, singular_points
@@ -68,7 +69,9 @@ cdef void tabulate(
         point, direction = shift(&inner.axis, move, line.point), turn(&inner.axis, move, line.w)
         for i in range(3):
             move = probe(outer, i)
-            line_functions(frame, shift(&outer.axis, move, point), turn(&outer.axis, move, direction), table[i][j])
+            line_functions(
+                frame, shift(&outer.axis, move, point), turn(&outer.axis, move, direction), table[i][j]
+            )
     for k in range(FUNCTIONS):
         for i in range(3):
             refit(inner, in_powers, &table[i][0][k], FUNCTIONS)
@@ -85,9 +88,8 @@ cdef inline Joint reversed_joint(const Joint* joint) noexcept nogil:
 cdef void write_equations(const Loop* loop, bint multiply_by_fifth, Row* rows) noexcept nogil:
     cdef const Joint* joints = loop.joints
     cdef const Axis* hidden = &joints[2].axis
-    cdef Vec side = across(hidden.w), turned = turn(hidden, move_by(-OFFSET), side)
-    cdef Pose right_frame = Pose(side, cross(hidden.w, side), hidden.w, hidden.point)
-    cdef Pose left_frame = Pose(turned, cross(hidden.w, turned), hidden.w, hidden.point)
+    cdef Pose right_frame = frame_on(hidden), offset = motion(hidden, move_by(-OFFSET))
+    cdef Pose left_frame = compose(&offset, &right_frame)
     cdef Axis placed = carried(&loop.goal, &joints[5].axis)
     cdef Joint first = reversed_joint(&joints[0]), second = reversed_joint(&joints[1])
     cdef Table left, right
@@ -98,8 +100,7 @@ cdef void write_equations(const Loop* loop, bint multiply_by_fifth, Row* rows) n
     as_quadratic(&joints[3], Wave(0, 0, 1), fourth)
     as_quadratic(&joints[4], Wave(0, 0, 1), fifth)
 
-    cdef int copy, i, j, k, power, product
-    cdef double weight
+    cdef int copy, i, j, power
     memset(rows, 0, ROWS * sizeof(Row))
     for copy in range(2):  # the equations, then the equations times x
         for i in range(3):
@@ -177,14 +178,15 @@ cdef double close_loop(const Loop* loop, const Move* middle, Candidates* found) 
         known = compose(&known, &step)
 
     cdef Loop rest  # e1 e2 (K e6 K⁻¹) = G K⁻¹
-    rest.count, rest.joints[0], rest.joints[1], rest.joints[2] = 3, loop.joints[0], loop.joints[1], loop.joints[5]
+    rest.count = 3
+    rest.joints[0], rest.joints[1], rest.joints[2] = loop.joints[0], loop.joints[1], loop.joints[5]
     rest.joints[2].axis = carried(&known, &loop.joints[5].axis)
     step = invert(&known)
     rest.goal = compose(&loop.goal, &step)
     for i in range(3):
         rest.joints[i].index = i
     cdef Candidates ends
-    ends.attempt, ends.width, ends.count = Attempt(INFINITY, False), 3, 0
+    ends.attempt, ends.width, ends.count = Attempt(INFINITY, False, False), 3, 0
     solve_pose(&rest, Group(2, 1, False), &ends)
 
     cdef double gap, smallest = INFINITY
@@ -219,7 +221,7 @@ cdef void eliminate(const Loop* original, Cut cut, Candidates* found) noexcept n
     cdef Row[ROWS] rows
     cdef int[UNKNOWNS] order
     cdef Pencil pencil
-    cdef Root[4 * ORDER] roots
+    cdef Root[ORDER] roots
     cdef int i, j, k, count = -1
     write_equations(&loop, cut.multiply_by_fifth, rows)
     if remove_unknowns(rows, order):
@@ -242,7 +244,8 @@ cdef void eliminate(const Loop* original, Cut cut, Candidates* found) noexcept n
             unknowns[order[i]] = 0
             for j in range(ORDER):
                 unknowns[order[i]] -= rows[i][order[REMOVED + j]] * y[j]
-        middle[0] = move_by(OFFSET + move_at_ratio(&loop.joints[2], roots[k].above, roots[k].below).value)
+        middle[0] = move_at_ratio(&loop.joints[2], roots[k].above, roots[k].below)
+        middle[0] = add_angles(move_by(OFFSET), middle[0])
         middle[1] = read_ratio(&loop.joints[3], unknowns, 1 if cut.multiply_by_fifth else 3)
         middle[2] = read_ratio(&loop.joints[4], unknowns, 3 if cut.multiply_by_fifth else 1)
         gap = close_loop(&loop, middle, found)

@@ -1,4 +1,4 @@
-from libc.math cimport M_PI, atan2, sqrt
+from libc.math cimport sqrt
 
 from .geometry cimport Axis, Move
 
@@ -11,6 +11,7 @@ ctypedef struct Joint:
 ctypedef struct Attempt:
     double slack  # an equation that misses by no more than this gives its closest value
     bint free  # some joint was left at rest: the solutions form a continuum
+    bint inexact  # some step missed by more than rounding
 
 # a cos θ + b sin θ + c for a revolute joint, and a d² + b d + c for a prismatic one.
 # Every height and squared distance depends on a joint in this way.
@@ -30,7 +31,8 @@ cdef extern from *:
 
 cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves) noexcept nogil
 cdef int solve_waves(
-    const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt, Move* pairs
+    const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt,
+    Move* pairs
 ) noexcept nogil
 
 
@@ -40,7 +42,7 @@ cdef inline Move probe(const Joint* joint, int i) noexcept nogil:
         return Move(0, 1, 0)
     if joint.axis.slides:
         return Move(1 if i == 1 else -1, 1, 0)
-    return Move(M_PI / 2, 0, 1) if i == 1 else Move(M_PI, -1, 0)
+    return Move(0, 0, 1) if i == 1 else Move(0, -1, 0)
 
 
 cdef inline Wave fit(const Joint* joint, double at_0, double at_1, double at_2) noexcept nogil:
@@ -68,14 +70,9 @@ cdef inline void as_quadratic(const Joint* joint, Wave wave, double* p) noexcept
         p[0], p[1], p[2] = wave.c + wave.a, 2 * wave.b, wave.c - wave.a
 
 
-cdef inline Move angle_of(double cosine, double sine) noexcept nogil:
-    """For a unit vector (cosine, sine)."""
-    return Move(atan2(sine, cosine), cosine, sine)
-
-
 cdef inline Move angle_towards(double x, double y) noexcept nogil:
     cdef double k = 1 / sqrt(x * x + y * y + 1e-300)
-    return angle_of(k * x, k * y)
+    return Move(0, k * x, k * y)
 
 
 cdef inline Move move_at_ratio(const Joint* joint, double above, double below) noexcept nogil:

@@ -2,7 +2,8 @@
 
 from libc.math cimport copysign, fabs, sqrt
 
-from .geometry cimport Move, move_by
+from .angles cimport move_by
+from .geometry cimport Move
 from .polynomial cimport Root, real_roots
 
 cdef double FLAT = 1e-8  # an ellipse thinner than this is taken for a line segment
@@ -46,8 +47,8 @@ cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves
         moves[0] = angle_towards(a * c, b * c)
         return 1
     cdef double half_chord = sqrt(r2 - c * c), k = 1 / r2
-    moves[0] = angle_of(k * (a * c + b * half_chord), k * (b * c - a * half_chord))
-    moves[1] = angle_of(k * (a * c - b * half_chord), k * (b * c + a * half_chord))
+    moves[0] = Move(0, k * (a * c + b * half_chord), k * (b * c - a * half_chord))
+    moves[1] = Move(0, k * (a * c - b * half_chord), k * (b * c + a * half_chord))
     return 2
 
 
@@ -68,7 +69,8 @@ cdef inline double thickness_squared(const Wave* curve) noexcept nogil:
 
 
 cdef int meet_segment(
-    const Joint* flat, const Wave* segment, const Joint* other, const Wave* curve, Attempt* attempt, Move* pairs
+    const Joint* flat, const Wave* segment, const Joint* other, const Wave* curve, Attempt* attempt,
+    Move* pairs
 ) noexcept nogil:
     """Across the segment its joint drops out, which leaves the other. Along it, then, comes its own."""
     cdef bint is_point = extent_squared(segment) < NO_LEVER * NO_LEVER
@@ -95,7 +97,8 @@ cdef int meet_segment(
 
 
 cdef int meet_conic(
-    const Joint* inner, const Wave* conic, const Joint* other, const Wave* curve, Attempt* attempt, Move* pairs
+    const Joint* inner, const Wave* conic, const Joint* other, const Wave* curve, Attempt* attempt,
+    Move* pairs
 ) noexcept nogil:
     """Solve for (u, v) = (cos, sin) of one joint. Then u² + v² = 1 is a quartic in the other's tan(θ/2).
 
@@ -139,7 +142,8 @@ cdef int meet_conic(
 
 
 cdef int solve_waves(
-    const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt, Move* pairs
+    const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt,
+    Move* pairs
 ) noexcept nogil:
     """left[i](first) = right[i](second) for i = 0 and 1: up to four pairs (first, second).
 

@@ -1,16 +1,30 @@
 """The exact solutions within the limits, from whichever sources this arm needs."""
 
+from libc.math cimport INFINITY
+
 from .branches cimport add_branches
 from .forward cimport MAX_JOINTS
 from .geometry cimport norm, sub
+from .limits cimport clamp, turn_centre
 from .newton cimport Local, converge
-from .problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, out_of_time
-from .search cimport search
+from .problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
+from .search cimport search, settle
 from .solutions cimport Solutions, insert
 from .sweep cimport sweep_for_nearest, sweep_for_sample
 
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
+
+
+cdef void begin(Problem* problem, bint wants_all) noexcept nogil:
+    """Complete a problem that has its setup, target and seed."""
+    cdef int j
+    problem.wants_all = wants_all
+    problem.deadline = now() + problem.setup.timeout if problem.setup.timeout > 0 else INFINITY
+    copy(problem, problem.seed, problem.rest)
+    clamp(problem.setup, problem.rest, 0)
+    for j in range(problem.setup.arm.dof):
+        problem.centre[j] = turn_centre(problem.setup, j, problem.seed[j])
 
 
 cdef bint beyond_reach(const Problem* problem) noexcept nogil:
@@ -24,6 +38,9 @@ cdef void add_newton(const Problem* problem, Solutions* solutions) noexcept nogi
     copy(problem, problem.rest, q)
     if converge(problem, q, 0, True, 12, &local) <= EXACT:
         insert(problem, q, local.residual, 0, solutions)
+    else:  # perhaps the way leads through a limit, and back by a whole turn
+        copy(problem, problem.rest, q)
+        settle(problem, q, False, solutions)
 
 
 cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept nogil:

@@ -13,6 +13,7 @@ ctypedef struct Arm:
     int driver[MAX_JOINTS]  # axis i moves by multiplier[i] · q[driver[i]]
     double multiplier[MAX_JOINTS]
     Pose home
+    Pose links[MAX_JOINTS + 1]  # from each axis' frame to the next; see forward.pyx
 
 cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil
 cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil

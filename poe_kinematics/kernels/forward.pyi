@@ -7,7 +7,12 @@ JOINT_LIMIT: int
 
 class Kinematics:
     def __init__(
-        self, lines: Sequence[Line], drivers: Sequence[int], multipliers: Sequence[float], home: Array, dof: int
+        self,
+        lines: Sequence[Line],
+        drivers: Sequence[int],
+        multipliers: Sequence[float],
+        home: Array,
+        dof: int,
     ) -> None: ...
     def fk(self, q: object) -> Array: ...
     def jacobian(self, q: object, frame: str) -> Array: ...

@@ -1,12 +1,18 @@
-"""Forward kinematics, T(θ) = e^[S1]θ1 … e^[Sn]θn M, and its Jacobians."""
+"""Forward kinematics, T(θ) = e^[S1]θ1 … e^[Sn]θn M, and its Jacobians.
+
+If F is a frame whose z is the screw's axis, e^[S]θ = F Z(θ) F⁻¹, where Z turns about z. With the
+constant products F⁻¹ F' worked out beforehand, the same T takes half the arithmetic.
+"""
 
 cimport numpy as cnp
 
+from .angles cimport move_by
 from .arrays cimport (
-    LARGEST_NUMBER, all_within, as_doubles, data, load_vec, new_array, read_pose, read_vector, store_pose
+    LARGEST_NUMBER, all_within, as_doubles, check_vector, data, load_vec, new_array, read_pose, read_vector,
+    store_pose
 )
 from .geometry cimport (
-    Axis, Move, Pose, Twist, Vec, add, carried, compose, cross, identity, motion, move_by, scale, sub, unrotate
+    Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
 )
 
 import numpy as np
@@ -17,13 +23,25 @@ JOINT_LIMIT = MAX_JOINTS
 cdef dict FRAMES = {"space": SPACE, "body": BODY, "base": BASE}
 
 
+cdef inline Pose past_joint(const Arm* arm, int i, const Pose* F, Move move) noexcept nogil:
+    """From the frame of axis i to that of the next axis, or of the tip."""
+    cdef Pose moved = F[0]
+    if arm.axes[i].slides:
+        moved.p = add(F.p, scale(move.value, F.z))
+    else:
+        moved.x = add(scale(move.cos, F.x), scale(move.sin, F.y))
+        moved.y = sub(scale(move.cos, F.y), scale(move.sin, F.x))
+        if arm.axes[i].pitch != 0:
+            moved.p = add(F.p, scale(arm.axes[i].pitch * move.value, F.z))
+    return compose(&moved, &arm.links[i + 1])
+
+
 cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil:
     """The tip's pose, given one move for each axis."""
-    cdef Pose T = arm.home, step
+    cdef Pose T = arm.links[0]
     cdef int i
-    for i in reversed(range(arm.axis_count)):
-        step = motion(&arm.axes[i], moves[i])
-        T = compose(&step, &T)
+    for i in range(arm.axis_count):
+        T = past_joint(arm, i, &T, moves[i])
     return T
 
 
@@ -50,16 +68,14 @@ cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* colum
     """Fill one column for each joint, and return the tip's pose."""
     cdef Move[MAX_JOINTS] moves
     cdef Axis[MAX_JOINTS] axes
-    cdef Pose T = identity(), step
+    cdef Pose T = arm.links[0]
     cdef Twist screw
     cdef Twist* column
     cdef int i
     moves_at(arm, q, moves)
     for i in range(arm.axis_count):  # each axis is carried along by the joints before it
-        axes[i] = carried(&T, &arm.axes[i])
-        step = motion(&arm.axes[i], moves[i])
-        T = compose(&T, &step)
-    T = compose(&T, &arm.home)
+        axes[i] = Axis(T.z, T.p, arm.axes[i].pitch, arm.axes[i].slides)
+        T = past_joint(arm, i, &T, moves[i])
 
     for i in range(arm.dof):
         columns[i] = Twist(Vec(0, 0, 0), Vec(0, 0, 0))
@@ -87,19 +103,24 @@ cdef class Kinematics:
         if max(len(lines), dof) > MAX_JOINTS or not all([0 <= driver < dof for driver in drivers]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
         self.arm.dof, self.arm.axis_count = dof, len(lines)
+        cdef Pose before = identity(), frame
+        cdef Axis axis
         for i, line in enumerate(lines):
-            self.arm.axes[i] = read_axis(line)
+            self.arm.axes[i] = axis = read_axis(line)
             self.arm.driver[i], self.arm.multiplier[i] = drivers[i], multipliers[i]
+            frame = frame_on(&axis)
+            self.arm.links[i] = between(&before, &frame)
+            before = frame
         read_pose(home, "the home pose", &self.arm.home)
+        self.arm.links[self.arm.axis_count] = between(&before, &self.arm.home)
 
-    def fk(self, q):
+    def fk(self, q, /):
         cdef cnp.ndarray rows = as_doubles(q, "q"), poses
-        cdef double[MAX_JOINTS] values
         cdef Pose T
         if rows.ndim != 2:
-            read_vector(rows, "q", self.arm.dof, LARGEST_NUMBER, values)
+            check_vector(rows, "q", self.arm.dof, LARGEST_NUMBER)
             poses = new_array(2, 4, 4, 0)
-            T = pose_at(&self.arm, values)
+            T = pose_at(&self.arm, data(rows))
             store_pose(&T, data(poses))
             return poses
 
@@ -109,7 +130,7 @@ cdef class Kinematics:
         cdef double* source = data(rows)
         for i in range(count):
             if not all_within(source + i * self.arm.dof, self.arm.dof, LARGEST_NUMBER):
-                read_vector(rows[i], f"row {i} of q", self.arm.dof, LARGEST_NUMBER, values)
+                check_vector(rows[i], f"row {i} of q", self.arm.dof, LARGEST_NUMBER)
         poses = new_array(3, count, 4, 4)
         cdef double* out = data(poses)
         with nogil:

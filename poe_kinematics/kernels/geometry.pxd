@@ -1,6 +1,6 @@
 # Vectors, poses and joint axes. All inline, so that the compiler keeps them in registers.
 
-from libc.math cimport cos, fabs, sin, sqrt
+from libc.math cimport fabs, sqrt
 
 ctypedef struct Vec:
     double x, y, z
@@ -18,7 +18,8 @@ ctypedef struct Axis:
     double pitch
     bint slides
 
-# A joint value. Solvers find its cosine and sine first, so it keeps them.
+# A joint value. The analytic solvers work with the cosine and sine of an angle, and leave its
+# `value` to be filled in at the end.
 ctypedef struct Move:
     double value, cos, sin
 
@@ -89,13 +90,15 @@ cdef inline double gap_squared(const Pose* A, const Pose* B) noexcept nogil:
     return 0.5 * (dot(x, x) + dot(y, y) + dot(z, z)) + dot(p, p)
 
 
+cdef inline Pose frame_on(const Axis* axis) noexcept nogil:
+    """A frame whose z is the axis."""
+    cdef Vec side = across(axis.w)
+    return Pose(side, cross(axis.w, side), axis.w, axis.point)
+
+
 cdef inline Axis carried(const Pose* T, const Axis* axis) noexcept nogil:
     """Ad_T S: the axis after the motion T."""
     return Axis(rotate(T, axis.w), transform(T, axis.point), axis.pitch, axis.slides)
-
-
-cdef inline Move move_by(double value) noexcept nogil:
-    return Move(value, cos(value), sin(value))
 
 
 cdef inline Move undo(Move move) noexcept nogil:

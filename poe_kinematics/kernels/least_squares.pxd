@@ -1,8 +1,12 @@
 # The damped normal equations (JᵀJ + D) x = b, by LDLᵀ. At this size a LAPACK call costs more than the work.
 
+from libc.math cimport fabs
+
 from .forward cimport MAX_JOINTS
 from .geometry cimport Twist, dot
 from .problem cimport Mask, bit
+
+ctypedef double Row[MAX_JOINTS]
 
 ctypedef struct Normal:
     int count
@@ -16,9 +20,9 @@ cdef inline double twist_dot(const Twist* a, const Twist* b) noexcept nogil:
 
 
 cdef inline void factorise(
-    Normal* system, const Twist* J, int dof, Mask held, double damping, const double* weights
+    Normal* system, const Twist* J, int dof, Mask held, double damping, const double* weights, const Row* bend
 ) noexcept nogil:
-    """D is damping · weights, or damping alone if weights is NULL."""
+    """D is damping · weights, plus the lower triangle `bend`. Either may be NULL."""
     cdef double[MAX_JOINTS] scaled
     cdef double entry, diagonal
     cdef int joint, i = 0, j, k
@@ -27,14 +31,16 @@ cdef inline void factorise(
             continue
         system.joints[i] = joint
         diagonal = damping * weights[joint] if weights else damping
-        entry = twist_dot(&J[joint], &J[joint]) + diagonal
+        entry = twist_dot(&J[joint], &J[joint]) + diagonal + (bend[joint][joint] if bend else 0)
         for j in range(i):
             scaled[j] = twist_dot(&J[joint], &J[system.joints[j]])
+            if bend:
+                scaled[j] += bend[joint][system.joints[j]]
             for k in range(j):
                 scaled[j] -= scaled[k] * system.L[j][k]
             system.L[i][j] = scaled[j] * system.inverse_pivot[j]
             entry -= scaled[j] * system.L[i][j]
-        system.inverse_pivot[i] = 1 / max(entry, diagonal)  # only rounding could make it less
+        system.inverse_pivot[i] = 1 / max(fabs(entry), diagonal)  # downhill, even from a saddle
         i += 1
     system.count = i
 

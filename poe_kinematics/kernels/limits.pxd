@@ -1,6 +1,6 @@
 # Joint limits, and the whole turns that a joint may take to get inside them.
 
-from libc.math cimport M_PI, ceil, fabs, rint
+from libc.math cimport M_PI, lrint
 
 from .problem cimport Mask, Problem, Setup, bit
 
@@ -17,18 +17,10 @@ cdef inline double excess(const Setup* setup, int joint, double value) noexcept 
     return max(setup.lower[joint] - value, value - setup.upper[joint])
 
 
-cdef inline double nearest_turn(const Setup* setup, int joint, double angle, double seed) noexcept nogil:
-    """The legal angle + 2πk that is nearest to the seed, or else the least illegal one."""
-    cdef double lower = setup.lower[joint] - AT_LIMIT, upper = setup.upper[joint] + AT_LIMIT
-    if fabs(seed - angle) > M_PI:
-        angle += TURN * rint((seed - angle) * (1 / TURN))
-    if angle > upper:
-        angle -= TURN * ceil((angle - upper) * (1 / TURN))
-        return angle + TURN if lower - angle > angle + TURN - upper else angle
-    if angle < lower:
-        angle += TURN * ceil((lower - angle) * (1 / TURN))
-        return angle - TURN if angle - upper > lower - angle + TURN else angle
-    return angle
+cdef inline double turn_centre(const Setup* setup, int joint, double seed) noexcept nogil:
+    """Of all angle + 2πk, that within π of this is the legal one nearest the seed, or the least illegal."""
+    cdef double lowest = setup.lower[joint] - AT_LIMIT + M_PI, highest = setup.upper[joint] + AT_LIMIT - M_PI
+    return min(max(seed, lowest), highest) if lowest < highest else 0.5 * (lowest + highest)
 
 
 cdef inline double unwind(const Problem* problem, double* q) noexcept nogil:
@@ -38,7 +30,7 @@ cdef inline double unwind(const Problem* problem, double* q) noexcept nogil:
     cdef int j
     for j in range(setup.arm.dof):
         if setup.periodic & bit(j):
-            q[j] = nearest_turn(setup, j, q[j], problem.seed[j])
+            q[j] += TURN * lrint((problem.centre[j] - q[j]) * (1 / TURN))
         worst = max(worst, excess(setup, j, q[j]))
     return worst
 

@@ -1,11 +1,13 @@
 from .forward cimport MAX_JOINTS
-from .geometry cimport Twist
-from .problem cimport Mask, Problem
+from .geometry cimport Twist, Vec
+from .least_squares cimport Row
+from .problem cimport Mask, Problem, Setup
 
 # The problem as it looks from one configuration: J · step ≈ error, in the tip's frame.
 ctypedef struct Local:
     Twist error
-    Twist J[MAX_JOINTS]
+    Twist J[MAX_JOINTS]  # zero in the rows that the goal leaves free
+    Vec turning[MAX_JOINTS]  # the ω of each column, whatever the goal
     double residual
 
 ctypedef struct Errors:
@@ -13,7 +15,11 @@ ctypedef struct Errors:
 
 cdef Errors errors_at(const Problem* problem, const double* q) noexcept nogil
 cdef void linearise(const Problem* problem, const double* q, bint as_twist, Local* local) noexcept nogil
+cdef void take_step(
+    const Setup* setup, const Local* local, Mask held, Mask unlimited, double damping, const Row* bend,
+    double* q
+) noexcept nogil
+cdef double sensitivity(const Problem* problem, const Local* local) noexcept nogil
 cdef double converge(
     const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
 ) noexcept nogil
-cdef double approach(const Problem* problem, double* q) noexcept nogil

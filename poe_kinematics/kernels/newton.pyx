@@ -8,8 +8,8 @@ from libc.math cimport INFINITY, M_PI, atan2, hypot, sqrt
 
 from .forward cimport BODY, MAX_JOINTS, jacobian_at, pose_at
 from .geometry cimport Pose, Twist, Vec, between, norm, scale
-from .least_squares cimport Normal, factorise, substitute, twist_dot
-from .limits cimport blocked, clamp, endless, unwind
+from .least_squares cimport Normal, Row, factorise, substitute, twist_dot
+from .limits cimport blocked, clamp, unwind
 from .problem cimport AXIS, CONVERGED, POSE, POSITION, Goal, Mask, Problem, Setup, bit, copy
 from .se3 cimport log_pose, log_rotation
 
@@ -51,6 +51,7 @@ cdef void linearise(const Problem* problem, const double* q, bint as_twist, Loca
     local.residual = sqrt(twist_dot(&local.error, &local.error))
     for j in range(setup.arm.dof):
         local.J[j].v = scale(per_length, local.J[j].v)
+        local.turning[j] = local.J[j].w
         if setup.goal == POSITION:
             local.J[j].w = Vec(0, 0, 0)
         elif setup.goal == AXIS:
@@ -58,7 +59,8 @@ cdef void linearise(const Problem* problem, const double* q, bint as_twist, Loca
 
 
 cdef void take_step(
-    const Setup* setup, const Local* local, Mask held, Mask unlimited, double damping, double* q
+    const Setup* setup, const Local* local, Mask held, Mask unlimited, double damping, const Row* bend,
+    double* q
 ) noexcept nogil:
     """q += (JᵀJ + damping)⁻¹ Jᵀ error. Joints that would push through a limit stay, and the rest make up."""
     cdef double[MAX_JOINTS] gradient, step
@@ -68,7 +70,7 @@ cdef void take_step(
     for j in range(dof):
         gradient[j] = twist_dot(&local.J[j], &local.error)
     while stopped:
-        factorise(&system, local.J, dof, held, damping + LEAST_DAMPING, NULL)
+        factorise(&system, local.J, dof, held, damping + LEAST_DAMPING, NULL, bend)
         substitute(&system, dof, gradient, step)
         stopped = 0
         for j in range(dof):
@@ -80,6 +82,22 @@ cdef void take_step(
     clamp(setup, q, unlimited)
 
 
+cdef double sensitivity(const Problem* problem, const Local* local) noexcept nogil:
+    """Roughly 1 / the least singular value: the joint motion for a unit error in no special direction."""
+    cdef Twist error = Twist(Vec(0.31, -0.47, 0.39), Vec(0.43, 0.36, -0.46))
+    cdef double[MAX_JOINTS] step
+    cdef double total = 0
+    cdef Normal system
+    cdef int j, dof = problem.setup.arm.dof
+    for j in range(dof):
+        step[j] = twist_dot(&local.J[j], &error)
+    factorise(&system, local.J, dof, problem.setup.fixed, 1e-10, NULL, NULL)
+    substitute(&system, dof, step, step)
+    for j in range(dof):
+        total += step[j] ** 2
+    return sqrt(total)
+
+
 cdef double converge(
     const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
 ) noexcept nogil:
@@ -89,7 +107,7 @@ cdef double converge(
     steps with no real gain, the best q so far is the answer.
     """
     cdef const Setup* setup = problem.setup
-    cdef Mask unlimited = endless(setup) if bounded else ~(<Mask> 0)
+    cdef Mask unlimited = 0 if bounded else ~(<Mask> 0)
     cdef double[MAX_JOINTS] best
     cdef double least = INFINITY
     cdef int steps, idle = 0
@@ -99,9 +117,9 @@ cdef double converge(
         if local.residual < least or steps == 0:
             least = local.residual
             copy(problem, q, best)
-        if least < 0.2 * CONVERGED or idle >= patience or steps == MAX_STEPS:
+        if least < 0.5 * CONVERGED or idle >= patience or steps == MAX_STEPS:
             break
-        take_step(setup, local, held | setup.fixed, unlimited, DAMPING * local.residual ** 2, q)
+        take_step(setup, local, held | setup.fixed, unlimited, DAMPING * local.residual ** 2, NULL, q)
     if local.residual != least:
         copy(problem, best, q)
         linearise(problem, q, True, local)
@@ -109,32 +127,3 @@ cdef double converge(
         unwind(problem, q)
         clamp(setup, q, 0)
     return least
-
-
-cdef double approach(const Problem* problem, double* q) noexcept nogil:
-    """For a goal that may be unattainable: move q downhill, within the limits, to the least error."""
-    cdef const Setup* setup = problem.setup
-    cdef Mask unlimited = endless(setup), pressed
-    cdef Local here, there
-    cdef double[MAX_JOINTS] trial
-    cdef double boldness = 10, gain
-    cdef int j
-    linearise(problem, q, False, &here)
-    for _ in range(MAX_STEPS):
-        pressed = setup.fixed
-        for j in range(setup.arm.dof):
-            if not unlimited & bit(j) and blocked(setup, j, q[j], twist_dot(&here.J[j], &here.error)):
-                pressed |= bit(j)
-        copy(problem, q, trial)
-        take_step(setup, &here, pressed, unlimited, here.residual / boldness, trial)
-        linearise(problem, trial, False, &there)
-        gain = here.residual - there.residual
-        if gain > 0:
-            copy(problem, trial, q)
-            here = there
-        boldness *= 2 if gain > 0 else 0.2
-        if -1e-13 <= gain / max(here.residual, 1e-3) <= 1e-10 or here.residual < CONVERGED:
-            break
-    unwind(problem, q)
-    clamp(setup, q, 0)
-    return here.residual

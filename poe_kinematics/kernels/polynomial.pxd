@@ -1,5 +1,5 @@
 cdef enum:
-    MAX_DEGREE = 16
+    MAX_DEGREE = 4
 
 # x = above / below, so that x = ∞, which is θ = π, is a root like any other.
 ctypedef struct Root:

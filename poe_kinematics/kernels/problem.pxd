@@ -52,6 +52,7 @@ ctypedef struct Problem:
     Pose target
     double seed[MAX_JOINTS]
     double rest[MAX_JOINTS]  # the seed, clipped to the limits
+    double centre[MAX_JOINTS]  # see turn_centre
     bint wants_all  # or else only the nearest
     double deadline
 
@@ -60,8 +61,9 @@ cdef extern from *:
     /* Residuals, in radians and fractions of the arm's size. */
     #define CONVERGED 1e-12  /* nothing is left to gain */
     #define EXACT 1e-7       /* a solution, as opposed to a near miss */
+    #define NEAR_MISS 1e-3
     """
-    const double CONVERGED, EXACT
+    const double CONVERGED, EXACT, NEAR_MISS
 
 
 cdef inline Mask bit(int joint) noexcept nogil:

@@ -3,8 +3,9 @@
 cimport numpy as cnp
 from libc.math cimport atan2, sin, tan
 
+from .angles cimport move_by
 from .arrays cimport LARGEST_NUMBER, data, load_vec, new_array, read_pose, read_vector, store_pose, store_vec
-from .geometry cimport Axis, Pose, Twist, Vec, add, cross, dot, identity, motion, move_by, norm, scale
+from .geometry cimport Axis, Pose, Twist, Vec, add, cross, dot, identity, motion, norm, scale
 
 cdef double SMALL_ANGLE = 1e-4  # below it, two terms of a series are exact to the last digit
 

@@ -12,6 +12,7 @@ from .solutions cimport Solutions, insert, least_distance
 cdef double BLURRED = 5e-5  # at a singularity, runs that reach one solution still differ by this much
 cdef double CLOSE_BY = 0.3  # a solution this near leaves so little room that a few restarts cover it
 cdef int FEW_RESTARTS = 6
+cdef int SLIDING_RESTARTS = 16  # each covers a whole stretch of the self-motion
 
 # The multiples of these irrational strides fill a box evenly, with no random numbers.
 cdef double[MAX_JOINTS] STRIDES = [
@@ -29,7 +30,11 @@ cdef Span span_within(const Problem* problem, int joint, double radius) noexcept
         span.low = min(max(centre - M_PI, span.low), span.high - TURN)
         return Span(span.low, span.low + TURN)
     half = 2 * setup.size if setup.sliding & bit(joint) else TURN  # where no limit says otherwise
-    return Span(centre - half if span.low == -INFINITY else span.low, centre + half if span.high == INFINITY else span.high)
+    if span.low == -INFINITY:
+        span.low = centre - half
+    if span.high == INFINITY:
+        span.high = centre + half
+    return span
 
 
 cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil:
@@ -67,4 +72,6 @@ cdef void search(const Problem* problem, int restarts, Solutions* solutions) noe
         if not problem.wants_all:
             radius = least_distance(solutions)
         if out_of_time(problem) or (radius < CLOSE_BY and number >= FEW_RESTARTS):
+            break
+        if problem.setup.freedom > 0 and radius < INFINITY and number >= SLIDING_RESTARTS:
             break

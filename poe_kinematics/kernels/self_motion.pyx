@@ -7,25 +7,29 @@ does not move the tip, then let Newton–Raphson put the tip back on the goal.
 from libc.math cimport fabs
 
 from .forward cimport MAX_JOINTS
-from .least_squares cimport Normal, factorise, substitute
+from .geometry cimport Twist, Vec, add, scale
+from .least_squares cimport Normal, factorise, substitute, twist_dot
 from .limits cimport blocked, clamp
 from .newton cimport Local, converge
-from .problem cimport Mask, Problem, Setup, bit, copy, distance
+from .problem cimport EXACT, Mask, Problem, Setup, bit, copy, distance
 
 cdef double STIFFNESS = 1e-8  # a squared singular value below this counts as free motion
 cdef double ON_GOAL = 1e-8  # the residual that a step may leave: goals this near a continuum are on it
 cdef double LONGEST_STEP = 0.6
 cdef double ARRIVED = 1e-7
+cdef double LAST_STEP = 2e-4  # the secant rule leaves next to nothing of a curve after so short a step
 
 
-cdef Mask downhill(const Problem* problem, const double* q, const Local* local, double* direction) noexcept nogil:
+cdef Mask downhill(
+    const Problem* problem, const double* q, const Local* local, double* direction
+) noexcept nogil:
     """Project seed - q on the Jacobian's null space. Returns the joints that limits hold back."""
     cdef const Setup* setup = problem.setup
     cdef Mask held = setup.fixed
     cdef Normal system
     cdef int j, worst = 0, dof = setup.arm.dof
     while worst >= 0:
-        factorise(&system, local.J, dof, held, STIFFNESS, setup.weights)
+        factorise(&system, local.J, dof, held, STIFFNESS, setup.weights, NULL)
         for j in range(dof):
             direction[j] = problem.seed[j] - q[j]
         for _ in range(2):  # k (JᵀJ + k W)⁻¹ W is nearly the projection, and its square more nearly so
@@ -34,11 +38,22 @@ cdef Mask downhill(const Problem* problem, const double* q, const Local* local, 
             substitute(&system, dof, direction, direction)
         worst = -1
         for j in range(dof):
-            if blocked(setup, j, q[j], direction[j]) and (worst < 0 or fabs(direction[j]) > fabs(direction[worst])):
-                worst = j
+            if blocked(setup, j, q[j], direction[j]):
+                if worst < 0 or fabs(direction[j]) > fabs(direction[worst]):
+                    worst = j
         if worst >= 0:
             held |= bit(worst)
     return held
+
+
+cdef bint moves_the_tip(const Problem* problem, const Local* local, const double* direction) noexcept nogil:
+    cdef Twist V = Twist(Vec(0, 0, 0), Vec(0, 0, 0))
+    cdef double length = 0
+    cdef int j
+    for j in range(problem.setup.arm.dof):
+        V = Twist(add(V.w, scale(direction[j], local.J[j].w)), add(V.v, scale(direction[j], local.J[j].v)))
+        length += direction[j] ** 2
+    return twist_dot(&V, &V) > EXACT * EXACT * length
 
 
 cdef Mask advance(const Setup* setup, const double* direction, double rate, double* q) noexcept nogil:
@@ -64,7 +79,7 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
     cdef double[MAX_JOINTS] direction, former_direction, step, trial
     cdef double rate = 1, residual = local.residual, nearest = distance(problem, q)
     cdef double allowed = max(residual, ON_GOAL), length, travelled, bent
-    cdef Mask held
+    cdef Mask held, stopped = 0
     cdef int j, walked, dof = setup.arm.dof
     for walked in range(60):
         held = downhill(problem, q, local, direction)
@@ -76,14 +91,17 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
                 bent += setup.weights[j] * step[j] * (former_direction[j] - direction[j])
         if length < ARRIVED or (walked and travelled < 1e-4 * ARRIVED * ARRIVED):
             break
+        if setup.freedom == 0 and moves_the_tip(problem, local, direction):
+            break  # only nearly singular: a step would land on another branch, and lose this one
         if walked:  # the secant rule: where the slope, changing as it just did, would reach zero
             rate = travelled / bent if bent > 0 else 4 * rate
         rate = min(rate, LONGEST_STEP / length)
 
         for _ in range(6):
             copy(problem, q, trial)
-            converge(problem, trial, held | advance(setup, direction, rate, trial), True, 2, local)
-            if local.residual <= allowed and distance(problem, trial) < nearest + 1e-13:
+            stopped = advance(setup, direction, rate, trial)
+            converge(problem, trial, held | stopped, True, 2, local)
+            if local.residual <= allowed and distance(problem, trial) < nearest + 1e-10:
                 break
             rate *= 0.3
         else:
@@ -91,4 +109,6 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
         for j in range(dof):
             step[j], former_direction[j], q[j] = trial[j] - q[j], direction[j], trial[j]
         residual, nearest = local.residual, distance(problem, q)
+        if walked and rate * length < LAST_STEP and setup.freedom == 1 and not stopped:
+            break
     return residual

@@ -7,12 +7,13 @@ from .arrays cimport (
 )
 from .candidates cimport find_candidates, usual_slack, values_of
 from .closed_form cimport Group
+from .diagnosis cimport Answer
 from .elimination cimport Cut
 from .forward cimport Kinematics, read_axis
 from .geometry cimport Pose, identity
 from .loop cimport Candidates
 from .newton cimport Errors, errors_at
-from .pipeline cimport Answer, solve_all, solve_nearest
+from .pipeline cimport solve_all, solve_nearest
 from .problem cimport ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Mask, Plan, Problem, Setup, bit, copy
 from .solutions cimport Solutions, ranked
 
@@ -66,7 +67,8 @@ cdef class Solver:
         out.size, out.reach = task.shape.size, task.shape.reach
         for j in range(out.arm.dof):
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
-        out.position_tolerance, out.orientation_tolerance = setup.position_tolerance, setup.orientation_tolerance
+        out.position_tolerance = setup.position_tolerance
+        out.orientation_tolerance = setup.orientation_tolerance
         out.timeout = setup.timeout or 0
 
     cdef int read_target(self, object target, str name, Pose* out) except -1:
@@ -100,7 +102,8 @@ cdef class Solver:
             solve_nearest(&problem, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
         copy(&problem, answer.q, data(q))
-        return <int> answer.status, q, answer.errors.position, answer.errors.orientation, answer.joint, answer.needed
+        cdef Errors errors = answer.errors
+        return <int> answer.status, q, errors.position, errors.orientation, answer.joint, answer.needed
 
     def all(self, target, seed):
         cdef Problem problem
@@ -155,10 +158,13 @@ cdef class Solver:
         problem.setup, problem.target = &self.compiled, identity()
         with nogil:
             for i in range(count):
-                if not (load_goal(goal, i, positions, &problem.target) and all_within(seed + i * dof, dof, LARGEST_SEED)):
+                copy(&problem, seed + i * dof, problem.seed)
+                if not (
+                    load_goal(goal, i, positions, &problem.target)
+                    and all_within(problem.seed, dof, LARGEST_SEED)
+                ):
                     bad = i
                     break
-                copy(&problem, seed + i * dof, problem.seed)
                 solve_nearest(&problem, &answer)
                 copy(&problem, answer.q, q + i * dof)
                 status[i], error[i] = answer.status, answer.errors

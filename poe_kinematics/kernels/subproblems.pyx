@@ -7,11 +7,14 @@ equating those removes it from the problem.
 
 from libc.math cimport fabs
 
+from .angles cimport move_by
 from .equations cimport (
-    MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height, probe, solve_wave,
-    solve_waves
+    MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height, probe,
+    solve_wave, solve_waves
 )
-from .geometry cimport Axis, Move, Vec, across, cross, dot, move_by, shift, sub, turn, undo
+from .geometry cimport Axis, Move, Vec, across, cross, dot, shift, sub, turn, undo
+
+cdef double ROUNDING = 1e-13
 
 ctypedef struct Invariants:
     double first, second
@@ -32,9 +35,12 @@ cdef inline Invariants invariants(const Axis* axis, const Feature* feature) noex
     return Invariants(dot(axis.w, arm), 0.5 * dot(arm, arm))  # and a point's height and distance
 
 
-cdef inline void trace(const Joint* joint, const Feature* feature, const Axis* axis, Wave* curve) noexcept nogil:
+cdef inline void trace(
+    const Joint* joint, const Feature* feature, const Axis* axis, Wave* curve
+) noexcept nogil:
     """The invariants of `axis`, as Waves in the joint that moves the feature."""
-    cdef Feature first = moved(joint, probe(joint, 1), feature), second = moved(joint, probe(joint, 2), feature)
+    cdef Feature first = moved(joint, probe(joint, 1), feature)
+    cdef Feature second = moved(joint, probe(joint, 2), feature)
     cdef Invariants at_0 = invariants(axis, feature)
     cdef Invariants at_1 = invariants(axis, &first), at_2 = invariants(axis, &second)
     curve[0] = fit(joint, at_0.first, at_1.first, at_2.first)
@@ -44,10 +50,15 @@ cdef inline void trace(const Joint* joint, const Feature* feature, const Axis* a
 cdef Move turn_onto(const Joint* joint, Vec start, Vec end, Attempt* attempt) noexcept nogil:
     """The angle from one vector to the other, seen along the joint's axis."""
     cdef Vec w = joint.axis.w, a = cross(w, start), b = cross(w, end)
-    if min(dot(a, a), dot(b, b)) < NO_LEVER * NO_LEVER:
+    cdef double before = dot(a, a), after = dot(b, b)  # squared distances from the axis
+    if min(before, after) < NO_LEVER * NO_LEVER:
         attempt.free = True
         return move_by(joint.rest)
-    return angle_towards(dot(a, b), dot(w, cross(a, b)))
+    if (before - after) ** 2 + dot(w, sub(end, start)) ** 2 * before > ROUNDING * ROUNDING * before:
+        attempt.inexact = True
+        return angle_towards(dot(a, b), dot(a, end))
+    cdef double k = 2 / (before + after)  # equal lengths spare the square root
+    return Move(0, k * dot(a, b), k * dot(a, end))
 
 
 cdef inline Move carry_one(
@@ -55,15 +66,19 @@ cdef inline Move carry_one(
 ) noexcept nogil:
     """e1 start = end, or as near to it as the joint gets."""
     cdef const Axis* axis = &joint.axis
+    cdef Vec before = sub(start.point, axis.point), after = sub(end.point, axis.point)
     if not axis.slides:
-        if start.is_plane:
-            return turn_onto(joint, start.normal, end.normal, attempt)
-        return turn_onto(joint, sub(start.point, axis.point), sub(end.point, axis.point), attempt)
+        if not start.is_plane:
+            return turn_onto(joint, before, after, attempt)
+        if fabs(dot(before, start.normal) - dot(after, end.normal)) > ROUNDING:
+            attempt.inexact = True
+        return turn_onto(joint, start.normal, end.normal, attempt)
+    attempt.inexact = True  # for all that is checked here
     cdef Vec gauge = start.normal if start.is_plane else axis.w
     if fabs(dot(gauge, axis.w)) < NO_LEVER:
         attempt.free = True
         return move_by(joint.rest)
-    return Move(dot(gauge, sub(end.point, start.point)) / dot(gauge, axis.w), 1, 0)
+    return Move(dot(gauge, sub(after, before)) / dot(gauge, axis.w), 1, 0)
 
 
 cdef int carry_two(

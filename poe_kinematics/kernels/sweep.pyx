@@ -9,19 +9,21 @@ from .candidates cimport find_candidates, usual_slack, values_of
 from .forward cimport MAX_JOINTS
 from .limits cimport clamp, unwind
 from .loop cimport Candidates
-from .newton cimport Local, converge
-from .problem cimport EXACT, MAX_SWEPT, Mask, Plan, Problem, bit, copy, out_of_time
+from .newton cimport Local, converge, sensitivity
+from .problem cimport EXACT, MAX_SWEPT, Mask, Plan, Problem, bit, copy, distance, out_of_time
 from .search cimport Span, span_within
 from .self_motion cimport slide
 from .solutions cimport Solution, Solutions, alike, insert, least_distance, ranked
 
 cdef int SAMPLE_STEPS = 24  # over a swept joint's range, for ik_all; half as many each if two are swept
 cdef double STRIDE = 0.4  # radians between steps, in the search for the nearest
-cdef double OVERSHOOT = 0.4  # a point this far outside the limits may lie beside a legal stretch
-cdef double PROMISE = 0.3  # how much nearer than a point its stretch may come
-cdef double NEIGHBOURS = 0.7  # points this close are taken to slide to the same place
+cdef double OVERSHOOT = 0.25  # a point this far outside the limits may lie beside a legal stretch
+cdef double BESIDE = 0.01  # and one that misses the goal by this much beside a stretch between two steps
+cdef double PROMISE = 0.5  # how much nearer than a point its stretch may come
+cdef double NEIGHBOURS = 0.55  # points this close are taken to slide to the same place
 cdef double CLOSE_BY = 0.1
-cdef int MAX_SLIDES = 8
+cdef double SAME = 1e-4
+cdef int MAX_GAMBLES = 8  # on points outside the limits
 
 ctypedef struct Grid:
     int total
@@ -29,7 +31,9 @@ ctypedef struct Grid:
     Span spans[MAX_SWEPT]
 
 
-cdef void grid_point(const Problem* problem, const Plan* plan, const Grid* grid, int number, double* q) noexcept nogil:
+cdef void grid_point(
+    const Problem* problem, const Plan* plan, const Grid* grid, int number, double* q
+) noexcept nogil:
     cdef int i
     copy(problem, problem.rest, q)
     for i in range(plan.swept_count):
@@ -40,11 +44,14 @@ cdef void grid_point(const Problem* problem, const Plan* plan, const Grid* grid,
 
 
 cdef void collect(const Problem* problem, const Plan* plan, double radius, Solutions* points) noexcept nogil:
-    """Rough points of the self-motion, over the part of it that may lie within the radius."""
+    """Rough points of the self-motion, over the part of it that may lie within the radius.
+
+    A point's residual is how far it had to be moved to get inside the limits.
+    """
     cdef Grid grid
     cdef Candidates found
     cdef double[MAX_JOINTS] q
-    cdef double stride
+    cdef double stride, outside
     cdef int i, row
     grid.total = 1
     for i in range(plan.swept_count):
@@ -54,50 +61,74 @@ cdef void collect(const Problem* problem, const Plan* plan, double radius, Solut
         grid.total *= grid.steps[i]
     for i in range(grid.total):
         grid_point(problem, plan, &grid, i, q)
-        find_candidates(problem, plan, q, 0, usual_slack(plan) + 0.01, &found)
+        find_candidates(problem, plan, q, 0, usual_slack(plan) + BESIDE, &found)
         for row in range(found.count):
             values_of(&found, row, q)
-            if unwind(problem, q) < OVERSHOOT:
+            outside = unwind(problem, q)
+            if outside < OVERSHOOT and distance(problem, q) < radius + PROMISE:
                 clamp(problem.setup, q, 0)
-                insert(problem, q, INFINITY, 0, points)
+                insert(problem, q, outside, 0, points)
         if out_of_time(problem):
             break
 
 
-cdef void slide_from(const Problem* problem, const double* start, Solutions* solutions) noexcept nogil:
+cdef void slide_from(
+    const Problem* problem, const double* start, Local* local, Solutions* solutions
+) noexcept nogil:
     cdef double[MAX_JOINTS] q
-    cdef Local local
     copy(problem, start, q)
-    if converge(problem, q, 0, True, 3, &local) <= EXACT:
-        insert(problem, q, slide(problem, q, &local), 1e-4, solutions)
+    if converge(problem, q, 0, True, 3, local) <= EXACT:
+        insert(problem, q, slide(problem, q, local), SAME, solutions)
+
+
+cdef bint is_close_by(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """Try the seed itself. When following a path, that leads to a solution which no other can beat."""
+    cdef double[MAX_JOINTS] opposite
+    cdef Local local
+    cdef int j
+    slide_from(problem, problem.rest, &local, solutions)
+    if least_distance(solutions) > CLOSE_BY:
+        return False
+    if least_distance(solutions) * sensitivity(problem, &local) > 0.5:
+        for j in range(problem.setup.arm.dof):  # near a singularity it has a twin, across the seed
+            opposite[j] = problem.rest[j] + 1.5 * (problem.rest[j] - ranked(solutions, 0).q[j])
+        clamp(problem.setup, opposite, 0)
+        slide_from(problem, opposite, &local, solutions)
+    return True
+
+
+cdef bint has_better_neighbour(const Problem* problem, Solutions* points, int rank) noexcept nogil:
+    """Then the slide from that one covers this one's stretch of the self-motion."""
+    cdef Solution* point = ranked(points, rank)
+    cdef Solution* nearer
+    cdef int i
+    for i in range(rank):
+        nearer = ranked(points, i)
+        if nearer.residual <= point.residual and alike(problem, point.q, nearer.q, NEIGHBOURS):
+            return True
+    return False
 
 
 cdef void sweep_for_nearest(const Problem* problem, Solutions* solutions) noexcept nogil:
-    slide_from(problem, problem.rest, solutions)
-    if least_distance(solutions) < CLOSE_BY:
+    if is_close_by(problem, solutions):
         return
     cdef Solutions points
     cdef Solution* point
-    cdef int i, rank, slides = 0
+    cdef Local local
+    cdef int i, rank, gambles = 0
     points.count = 0
     for i in range(problem.setup.plan_count):
         collect(problem, &problem.setup.plans[i], least_distance(solutions), &points)
 
     for rank in range(points.count):
         point = ranked(&points, rank)
-        if point.distance > least_distance(solutions) + PROMISE or (slides >= MAX_SLIDES and solutions.count):
+        if point.distance > least_distance(solutions) + PROMISE or out_of_time(problem):
             break
-        for i in range(rank):
-            if ranked(&points, i).residual == 0 and alike(problem, point.q, ranked(&points, i).q, NEIGHBOURS):
-                point.residual = 0
-                break
-        else:
-            slide_from(problem, point.q, solutions)
-            slides += 1
-            if least_distance(solutions) < point.distance + 0.05:
-                point.residual = 0
-            if out_of_time(problem):
-                break
+        if has_better_neighbour(problem, &points, rank):
+            continue
+        gambles += point.residual > 0
+        if point.residual == 0 or gambles <= MAX_GAMBLES or solutions.count == 0:
+            slide_from(problem, point.q, &local, solutions)
 
 
 cdef void sweep_for_sample(const Problem* problem, Solutions* solutions) noexcept nogil:
@@ -124,6 +155,6 @@ cdef void sweep_for_sample(const Problem* problem, Solutions* solutions) noexcep
         for row in range(found.count):
             values_of(&found, row, q)
             if converge(problem, q, swept, False, 3, &local) <= EXACT and unwind(problem, q) == 0:
-                insert(problem, q, local.residual, 1e-4, solutions)
+                insert(problem, q, local.residual, SAME, solutions)
         if out_of_time(problem):
             break
