@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics import lie
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.geometry import family_of
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 class Chain:
     """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
 
-    >>> home = lie.exp([0, 0, 0, 2, 0, 0])  # two links of 1 m, along x
+    >>> home = [[1, 0, 0, 2], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]  # two links of 1 m, along x
     >>> arm = Chain.from_screws([[0, 0, 1, 0, 0, 0], [0, 0, 1, 0, -1, 0]], home)
     >>> arm.family
     'planar 2R'
@@ -49,7 +48,7 @@ class Chain:
         self._kinematics = self._shape.kinematics
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._shape)
-        self._solvers["pose"] = self._solvers.build(
+        self._solvers["pose"] = self._solvers.with_options(
             "pose", {}
         )  # now, so that the first call is as quick as any
 
@@ -69,7 +68,7 @@ class Chain:
     def from_urdf(
         cls, source: str | os.PathLike[str], base: str | None = None, tip: str | None = None
     ) -> Chain:
-        """From a .urdf or .xacro file, or XML text. The base defaults to the root, the tip to the only end."""
+        """From a .urdf or .xacro file, or XML text. By default, from its root to its only end."""
         return cls(read_urdf(source).model(base, tip))
 
     @classmethod
@@ -133,13 +132,6 @@ class Chain:
         """(6, n), with rows (ω, v). "space", "body", or "base": base axes, and the velocity of the tip."""
         return self._kinematics.jacobian(q, frame)
 
-    def offset_from_tip(self, link: str) -> Array:
-        """T_tip_link, for a link that moves with the tip."""
-        if self._link(link).axes != self._model.tip.axes:
-            fixed = [name for name, other in self._model.links.items() if other.axes == self._model.tip.axes]
-            raise InputError(f"link {link!r} is not fixed to the tip; those that are: {', '.join(fixed)}")
-        return lie.inverse(self._model.tip.home) @ self._link(link).home
-
     def ik(
         self,
         T_base_tip: ArrayLike,
@@ -159,7 +151,7 @@ class Chain:
         timeout: seconds after which a search makes do with what it has.
         method: "auto", "analytic", or "newton" for plain Newton–Raphson from the seed.
         """
-        solver = self._solvers.build(goal, options) if options else self._solvers[goal]
+        solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
         code, q, position_error, orientation_error, joint, needed = solver.nearest(T_base_tip, seed)
         result = IkResult(q, position_error, orientation_error)
         if code:
@@ -189,7 +181,7 @@ class Chain:
         **options: Unpack[Options],
     ) -> Array:
         """(k, n): one row a branch, nearest first. A redundant arm gives a sample. The keywords are ik's."""
-        solver = self._solvers.build(goal, options) if options else self._solvers[goal]
+        solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
         rows = solver.all(T_base_tip, seed)
         if accept is None:
             return rows
@@ -204,7 +196,7 @@ class Chain:
         **options: Unpack[Options],
     ) -> IkBatch:
         """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all."""
-        return solve_batch(self._solvers.build(goal, options), targets, seeds, threads)
+        return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads)
 
     def _link(self, name: str) -> Link:
         if name not in self._model.links:

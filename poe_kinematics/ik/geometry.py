@@ -66,7 +66,7 @@ def family_of(shape: Shape) -> str:
     if count > 1 and "H" not in letters and off_planar(lines) < EXACTLY:
         return ", ".join([f"planar {name}", *mimics])
 
-    traits = []
+    traits: list[str] = []
     for first in range(count - 2):
         if (deviation := off_meeting(lines[first : first + 3], shape.size)) < NEARLY:
             nearly = "nearly " * (deviation > EXACTLY)

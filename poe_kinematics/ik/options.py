@@ -19,6 +19,7 @@ from poe_kinematics.model.model import Joint
 
 METHODS = ("auto", "analytic", "newton")
 LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have no nearest value
+_IMMUTABLE = frozenset({int, float, str, type(None)})
 
 
 class Options(TypedDict, total=False):
@@ -38,11 +39,22 @@ class Solvers(dict[str, Solver]):
         self._joints, self._shape = joints, shape
         self._names = [joint.name for joint in joints]
         self._recognised: dict[tuple[str, frozenset[int]], tuple[Task, tuple[Plan, ...]]] = {}
+        self._latest: tuple[str, Options, Solver | None] = "", {}, None
 
     def __missing__(self, goal: str) -> Solver:
-        return self.setdefault(goal, self.build(goal, {}))
+        return self.setdefault(goal, self._build(goal, {}))
 
-    def build(self, goal: str, options: Options) -> Solver:
+    def with_options(self, goal: str, options: Options) -> Solver:
+        """Callers repeat themselves, so the latest solver is kept, if its options cannot have changed."""
+        latest_goal, latest_options, solver = self._latest
+        is_plain = _IMMUTABLE.issuperset(map(type, options.values()))
+        if solver is None or not (is_plain and goal == latest_goal and options == latest_options):
+            solver = self._build(goal, options)
+            if is_plain:
+                self._latest = goal, options, solver
+        return solver
+
+    def _build(self, goal: str, options: Options) -> Solver:
         if unknown := options.keys() - Options.__optional_keys__:
             raise InputError(unknown_name("keyword", min(unknown), Options.__annotations__))
         if goal not in GOALS:

@@ -37,7 +37,7 @@ def plans_for(task: Task) -> tuple[Plan, ...]:
     closed_forms = filter(None, (_closed_form(task, swept) for swept in choices))
     eliminations = filter(None, (_elimination(task, swept) for swept in choices[:3]))
     wanted = MOST_SWEEPS if task.freedom == 1 else 1
-    return tuple(itertools.islice(closed_forms, wanted)) or tuple(itertools.islice(eliminations, 1))
+    return tuple(itertools.islice(closed_forms, wanted)) or tuple(itertools.islice(eliminations, wanted))
 
 
 def _joints_to_sweep(task: Task) -> Iterator[tuple[int, ...]]:
