@@ -19,6 +19,7 @@ from poe_kinematics.model.yaml_text import parse_yaml
 from poe_kinematics.types import Array
 
 _SCREW_KEYS = ("joints", "screws", "screw_frame", "home", "limits")
+_SCREW_PARTS = ("axis", "point", "pitch", "direction")
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", *_SCREW_KEYS})
 
 
@@ -43,9 +44,9 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
             raise ModelError(f"it describes {len(robots)} robots; keep one to a file")
         if not isinstance(parameters := (robots or sections)[0], dict):
             raise ModelError("it holds no parameters; expected keys such as joints, screws and home")
+        return nest(parameters)
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
-    return _nested(parameters)
 
 
 def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
@@ -79,6 +80,24 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
     )
 
 
+def nest(flat: dict[str, Any]) -> dict[str, Any]:
+    """Undo ROS's flattening of `screws: {elbow: {axis: …}}` to `screws.elbow.axis`."""
+    nested: dict[str, Any] = {}
+    for name, value in flat.items():
+        keys = name.split(".", 1)  # a joint's name may hold dots of its own
+        if keys[0] == "screws" and name.count(".") > 1 and name.rpartition(".")[2] in _SCREW_PARTS:
+            keys[1:] = keys[1].rsplit(".", 1)
+        level = nested
+        for key in keys[:-1]:
+            level = level.setdefault(key, {})
+            if not isinstance(level, dict):
+                break
+        if not isinstance(level, dict) or keys[-1] in level:
+            raise ModelError(f"parameter '{name}' is given both as a value and as a group of values")
+        level[keys[-1]] = value
+    return nested
+
+
 def _parameter_sections(document: Any) -> Iterator[Any]:
     """Each ros__parameters, under whatever namespaces and node names."""
     for key, value in document.items() if isinstance(document, dict) else ():
@@ -87,26 +106,6 @@ def _parameter_sections(document: Any) -> Iterator[Any]:
 
 def _describes_a_robot(section: dict[str, Any]) -> bool:
     return any(key.partition(".")[0] in ("screws", "robot_description") for key in section)
-
-
-def _nested(parameters: dict[str, Any]) -> dict[str, Any]:
-    """ROS takes `home.position: …` for `home: {position: …}`."""
-    nested = {
-        key: value
-        for key, value in parameters.items()
-        if key.partition(".")[0] not in _SCREW_KEYS or "." not in key
-    }
-    for key in parameters.keys() - nested.keys():
-        *sections, leaf = key.split(".")
-        place = nested
-        for section in sections:
-            place = place.setdefault(section, {})
-            if not isinstance(place, dict):
-                break
-        if not isinstance(place, dict) or leaf in place:
-            raise ModelError(f"{key!r} is given twice; keep one")
-        place[leaf] = parameters[key]
-    return nested
 
 
 def _text(parameters: Mapping[str, Any], key: str) -> str | None:
@@ -130,7 +129,7 @@ def _screw(value: Any, what: str) -> Array:
         raise ModelError(f"{what} it has no entry under screws")
     if not isinstance(value, Mapping):
         return numbers(value, 6, f"{what} the screw")
-    keys = set(_section(value, f"{what} the screw", "key", ["axis", "point", "pitch", "direction"]))
+    keys = set(_section(value, f"{what} the screw", "key", _SCREW_PARTS))
     if keys == {"direction"}:
         return screw_of(Line(_direction(value["direction"], f"{what} direction"), np.zeros(3), slides=True))
     if keys - {"pitch"} != {"axis", "point"}:

@@ -74,7 +74,7 @@ def _refuse_repeats(kind: str, names: Sequence[str]) -> None:
 
 
 def _unit_screw(screw: Array, joint: str) -> Array:
-    turn, travel = np.linalg.norm(screw[:3]), np.linalg.norm(screw[3:])
+    turn, travel = float(np.linalg.norm(screw[:3])), float(np.linalg.norm(screw[3:]))
     if turn < 1e-9:
         if abs(travel - 1) > ROUNDED:
             raise ModelError(

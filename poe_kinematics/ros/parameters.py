@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
-from poe_kinematics.model.config import MODEL_KEYS, read_config
+from poe_kinematics.model.config import MODEL_KEYS, nest, read_config
 
 
 def _setting(default: str | bool | float, description: str) -> Any:
@@ -43,7 +43,6 @@ PER_JOINT = {
     "screws": "A joint's screw: six numbers (ω, then v), or axis, point and pitch, or direction.",
     "limits": "A joint's lower and upper limit, in radians or metres.",
 }
-SCREW_PARTS = ("axis", "point", "pitch", "direction")
 KNOWN_NAMES = {*MODEL_KEYS, *(setting.name for setting in fields(Settings))}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
@@ -56,7 +55,7 @@ def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
         if name.split(".")[0] not in KNOWN_NAMES | ROS_OWN_NAMES:  # it may be meant for another node
             node.get_logger().warning(f"{_unknown(name)}; it has no effect")
 
-    values = _nest({name: value for name, value in given.items() if value not in (None, "")})
+    values = nest({name: value for name, value in given.items() if value not in (None, "")})
     if "config_file" in values:
         values = _lay_over_file(values)
     if "use_sim_time" in values:
@@ -97,24 +96,6 @@ def _lay_over_file(values: dict[str, Any]) -> dict[str, Any]:
     if isinstance(in_file.get("limits"), dict) and isinstance(values.get("limits"), dict):
         merged["limits"] = in_file["limits"] | values["limits"]
     return merged
-
-
-def _nest(flat: dict[str, Any]) -> dict[str, Any]:
-    """Undo ROS's flattening of `screws: {elbow: {axis: …}}` to `screws.elbow.axis`."""
-    nested: dict[str, Any] = {}
-    for name, value in flat.items():
-        keys = name.split(".", 1)  # a joint's name may hold dots of its own
-        if keys[0] == "screws" and name.count(".") > 1 and name.rpartition(".")[2] in SCREW_PARTS:
-            keys[1:] = keys[1].rsplit(".", 1)
-        level = nested
-        for key in keys[:-1]:
-            level = level.setdefault(key, {})
-            if not isinstance(level, dict):
-                break
-        if not isinstance(level, dict) or keys[-1] in level:
-            raise ModelError(f"parameter '{name}' is given both as a value and as a group of values")
-        level[keys[-1]] = value
-    return nested
 
 
 def _convert(name: str, value: Any, kind: type) -> Any:
