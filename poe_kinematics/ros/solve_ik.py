@@ -6,7 +6,7 @@ import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
 from rclpy.node import Node
 
-from poe_kinematics import InputError
+from poe_kinematics import IkResult, InputError
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
@@ -41,8 +41,11 @@ class SolveIKService(Service):
         ]
 
         response.joint_names = list(self._robot.arm_joints)
-        for T_base_link in targets:
-            result = arm.ik(T_base_link, seed, **options)
+        batch = arm.ik_batch(np.array(targets), seed, **options)
+        for index, T_base_link in enumerate(targets):
+            result = IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
+            if not batch.success[index]:  # a batch holds no reasons, so ask again
+                result = arm.ik(T_base_link, seed, **options)
             entry = IKResult(
                 status=int(result.status),
                 reason=result.reason,
