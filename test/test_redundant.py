@@ -1,0 +1,95 @@
+"""Arms with more joints than the goal needs."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from arms import assert_close, assert_complete, configured, planar, random_arm, reaches, reference_fk, sample
+
+READY = np.array([0, -0.785, 0, -2.356, 0, 1.571, 0.785])
+
+
+@pytest.mark.parametrize(
+    ("layout", "goal"),
+    [
+        *((layout, "pose") for layout in ["RRRRmmm", "mmmRRRR", "RRRRRRR", "PRRRRmmm", "RRRRRRRRRR", "pppp"]),
+        *((layout, "position") for layout in ["ppp", "RRRR", "RRRRR", "RRRRRRR"]),
+        ("RRRmmm", "axis"),
+    ],
+)
+def test_the_answer_is_no_farther_than_a_known_solution(layout, goal, rng):
+    arm, farther = random_arm(layout, rng), 0
+    for q, seed in zip(sample(arm, rng, 100), sample(arm, rng, 100), strict=True):
+        target = reference_fk(arm, q)
+        for start in (seed, q + 0.01 * (seed - q)):
+            result = arm.ik(target, start, goal)
+            assert reaches(arm, result.q, target, goal, 1e-7)
+            farther += np.linalg.norm(result.q - start) > np.linalg.norm(q - start) + 1e-6
+    assert farther <= 2  # a search: the documented share is 99%
+
+
+@pytest.mark.parametrize("weights", [np.ones(7), np.array([9, 1, 4, 1, 2, 1, 0.5])])
+def test_an_optimiser_cannot_come_nearer(weights, rng):
+    arm = configured("panda")
+    for q, seed in zip(sample(arm, rng, 15), sample(arm, rng, 15), strict=True):
+        target = reference_fk(arm, q)
+
+        def cost(q, seed=seed):
+            return weights @ (q - seed) ** 2
+
+        def gap(q, T_tip_base=np.linalg.inv(target)):  # noqa: B008
+            return (T_tip_base @ arm.fk(q))[[0, 1, 2, 0, 0, 1], [3, 3, 3, 1, 2, 2]]
+
+        ours = arm.ik(target, seed, weights=weights).q
+        bounds, constraints = np.c_[arm.lower, arm.upper], {"type": "eq", "fun": gap}
+        best = minimize(cost, ours, bounds=bounds, constraints=constraints, tol=1e-12)
+        assert np.abs(gap(best.x)).max() < 1e-6
+        assert cost(ours) < best.fun + 1e-5
+
+
+def test_a_planar_3r_against_a_fine_scan_of_its_self_motion(rng):
+    arm, point = planar(1, 1, 1), 1.2 + 0.9j
+    first = np.linspace(-np.pi, np.pi, 200_001)
+    rest = point * np.exp(-1j * first) - 1  # the target, seen from joint 2
+    first, rest = first[abs(rest) <= 2], rest[abs(rest) <= 2]
+    half = np.arccos(abs(rest) / 2)
+    scan = np.vstack([np.c_[first, np.angle(rest) - sign * half, 2 * sign * half] for sign in (1, -1)])
+    for seed in sample(arm, rng, 20):
+        least = np.linalg.norm((scan - seed + np.pi) % (2 * np.pi) - np.pi, axis=1).min()
+        result = arm.ik([point.real, point.imag, 0], seed, "position")
+        assert_close(np.linalg.norm(result.q - seed), least, 1e-4)
+
+
+def test_a_straight_line_makes_no_joint_jump():
+    arm, q = configured("panda"), READY
+    target = arm.fk(q)
+    for _ in range(100):
+        target[0, 3] += 1e-3
+        before, q = q, arm.ik(target, q).q
+        assert reaches(arm, q, target)
+        assert np.abs(q - before).max() < 0.02
+
+
+def test_a_seed_outside_the_limits():
+    arm = configured("panda")
+    assert reaches(arm, arm.ik(arm.fk(READY), np.zeros(7)).q, arm.fk(READY))
+
+
+def test_ik_all_is_the_nearest_and_then_an_even_sample():
+    arm = configured("panda")
+    target, seed = arm.fk(READY), READY + 0.1
+    rows = arm.ik_all(target, seed)
+    assert_close(rows[0], arm.ik(target, seed).q)
+    assert len(rows) > 10
+    assert all(reaches(arm, row, target) for row in rows)
+    steps = 24 * (rows[1:] - arm.lower) / (arm.upper - arm.lower) - 0.5
+    assert np.isclose(steps, steps.round()).all(axis=0).any(), "one joint takes evenly spaced values"
+
+
+@pytest.mark.parametrize("index", [0, 2, 4, 6])
+def test_locking_a_joint_leaves_finitely_many(index, rng):
+    arm = configured("panda")
+    for number, q in enumerate(sample(arm, rng, 40)):
+        q[index] *= number % 2  # zero makes a special geometry of the other six
+        rows = assert_complete(arm, q, locked={arm.joint_names[index]: q[index]})
+        assert (rows[:, index] == q[index]).all()
