@@ -1,0 +1,17 @@
+"""python -m benchmarks [PART…]"""
+
+import importlib
+import sys
+
+from benchmarks.robots import FOLDER
+
+NEED_ROBOTS = ["closed_form", "hard_arms", "scaling"]
+PARTS = [*NEED_ROBOTS, "service"]
+
+for part in sys.argv[1:] or PARTS:
+    if part not in PARTS:
+        sys.exit(f"unknown part {part!r}; choose from {', '.join(PARTS)}")
+    if part in NEED_ROBOTS and not FOLDER.is_dir():
+        print(f"{part}: skipped, since the published robot descriptions are not in {FOLDER}")
+    else:
+        importlib.import_module(f"benchmarks.{part}").main()
