@@ -85,6 +85,15 @@ def test_an_arm_with_sixteen_solutions(rng):
     assert max(len(assert_complete(arm, q)) for q in sample(arm, rng, 500)) == 16
 
 
+def test_symmetric_poses_at_which_solutions_share_angles(rng):
+    screws = offset_wrist().screws.copy()
+    screws[5] = turning(X, [0.55, 0, 0.78])
+    for arm in offset_wrist(), Chain.from_screws(screws, pose([0.7, 0, 0.78])):
+        for q in rng.integers(-1, 3, (300, 6)) * np.pi / 2:
+            if np.linalg.svd(arm.jacobian(q))[1][-1] > 1e-3:
+                assert_complete(arm, q, sample(arm, rng))
+
+
 def test_a_tool_that_points_straight_down(rng):
     """Axes 1 and 6 are then parallel, a special geometry that the arm itself does not have."""
     arm = offset_wrist()

@@ -9,36 +9,36 @@ from .geometry cimport Axis, Pose, Vec, compose, gap_squared, motion, scale
 from .limits cimport clamp, unwind
 from .loop cimport Candidates
 from .newton cimport Local, converge
-from .problem cimport CONVERGED, EXACT, MAX_CUTS, POSE, Plan, Problem, Setup, distance, out_of_time
+from .problem cimport CONVERGED, EXACT, MAX_CUTS, NEAR_MISS, POSE, Plan, Problem, Setup, distance, out_of_time
 from .search cimport restart_point, settle
 from .solutions cimport Solutions, insert, least_distance
 
 cdef double SAME = 2e-6  # a double root comes out as two values this close
-cdef double ROUGH = 1e-3  # polishing moves a sound candidate less than this
 cdef int SAMPLES = 24  # of a continuum
 
 
 cdef inline void add_candidate(
-    const Problem* problem, const Candidates* found, int row, double margin, bint proven, Solutions* solutions
+    const Problem* problem, const Candidates* found, int row, bint proven, Solutions* solutions
 ) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef double[MAX_JOINTS] q
+    cdef double residual = CONVERGED
     cdef Pose tip
     cdef Local local
     values_of(found, row, q)
-    cdef double outside = unwind(problem, q)
-    if outside > margin:
-        return
-    if not problem.wants_all and distance(problem, q) > least_distance(solutions) + margin:
-        return
-
-    if not proven and setup.goal == POSE:
+    if not proven and setup.goal == POSE:  # with the cosines at hand, FK is the cheapest check
         tip = pose_after(&setup.arm, found.rows[row])
         proven = gap_squared(&tip, &problem.target) < CONVERGED * CONVERGED
-    if proven and outside == 0:
-        insert(problem, q, CONVERGED, SAME, solutions)
-    elif converge(problem, q, clamp(setup, q, 0), True, 3, &local) <= EXACT:
-        insert(problem, q, local.residual, SAME, solutions)
+    if not proven:
+        residual = converge(problem, q, 0, False, 3, &local)
+
+    cdef double outside = unwind(problem, q)
+    if residual > EXACT or outside > NEAR_MISS:
+        return
+    if outside > 0:  # barely: at a double root, the solution on the limit may be as good
+        residual = converge(problem, q, clamp(setup, q, 0), True, 3, &local)
+    if residual <= EXACT and (problem.wants_all or distance(problem, q) < least_distance(solutions)):
+        insert(problem, q, residual, SAME, solutions)
 
 
 cdef void settle_all(const Problem* problem, const Candidates* found, Solutions* solutions) noexcept nogil:
@@ -105,5 +105,5 @@ cdef bint add_branches(const Problem* problem, Solutions* solutions) noexcept no
         and not (problem.setup.is_short or found.attempt.inexact)
     )
     for row in range(found.count):
-        add_candidate(problem, found, row, ROUGH + 100 * plan.deviation, proven, solutions)
+        add_candidate(problem, found, row, proven, solutions)
     return plan.deviation < 0.1 * EXACT

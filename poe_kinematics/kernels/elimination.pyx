@@ -204,6 +204,16 @@ cdef double close_loop(const Loop* loop, const Move* middle, Candidates* found) 
     return smallest
 
 
+cdef bint any_coincide(const Root* roots, int count) noexcept nogil:
+    """At a symmetric pose two solutions may share θ3. One null vector cannot give them both."""
+    cdef int i, j
+    for i in range(count):
+        for j in range(i):
+            if fabs(roots[i].above - roots[j].above) < CLOSES * (1 + roots[i].above ** 2):
+                return True
+    return False
+
+
 cdef Loop recut(const Loop* loop, Cut cut) noexcept nogil:
     cdef Loop source = loop[0], result
     cdef int i
@@ -230,7 +240,7 @@ cdef void eliminate(const Loop* original, Cut cut, Candidates* found) noexcept n
                 pencil.A[i][j] = rows[REMOVED + i][order[REMOVED + j]]
                 pencil.B[i][j] = rows[REMOVED + ORDER + i][order[REMOVED + j]]
         count = singular_points(&pencil, GRAZE, roots)
-    found.doubtful |= count < 0
+    found.doubtful |= count < 0 or any_coincide(roots, count)
 
     cdef double[ORDER] y
     cdef Row unknowns
