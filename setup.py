@@ -2,6 +2,10 @@
 
 import multiprocessing
 import os
+import shlex
+import subprocess
+import sysconfig
+from functools import cache
 from glob import glob
 
 from setuptools import Extension, find_packages, setup
@@ -40,12 +44,31 @@ class BuildKernels(build_ext):
         super().run()
 
 
+@cache
+def inlining_flags() -> list[str]:
+    """The kernels are many small functions and short loops. GCC would leave some of both as calls."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+    try:
+        is_gcc = b"Free Software Foundation" in subprocess.check_output([*compiler, "--version"])
+    except (OSError, subprocess.CalledProcessError):  # the build will say so, if it comes to one
+        is_gcc = False
+    limits = ["--param=max-inline-insns-auto=400", "--param=max-inline-insns-single=1000"]
+    return [*limits, "-fno-tree-loop-distribute-patterns"] if is_gcc else []
+
+
 def kernel_extension(source: str) -> Extension:
     return Extension(
         source.removesuffix(".pyx").replace(os.sep, "."),
         [source],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-        extra_compile_args=["-O3", "-g0", "-fno-math-errno"],
+        extra_compile_args=[
+            "-O3",
+            "-g0",
+            "-fno-math-errno",
+            "-fno-trapping-math",
+            "-fno-wrapv",
+            *inlining_flags(),
+        ],
     )
 
 

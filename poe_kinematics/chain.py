@@ -18,7 +18,7 @@ from poe_kinematics.ik.shape import shape_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.config import model_from_config
 from poe_kinematics.model.lines import compile_link
-from poe_kinematics.model.model import Link, Model
+from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.urdf import read_urdf
 from poe_kinematics.types import Array
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Chain:
+class Chain(Kinematics):
     """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
 
     >>> home = [[1, 0, 0, 2], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]  # two links of 1 m, along x
@@ -40,12 +40,12 @@ class Chain:
     array([ 90., -90.])
     """
 
-    __slots__ = ("__weakref__", "_kinematics", "_links", "_model", "_shape", "_solvers")
+    __slots__ = ("__weakref__", "_links", "_model", "_shape", "_solvers")
 
     def __init__(self, model: Model) -> None:
         """Use one of the from_… methods."""
         self._model, self._shape = model, shape_of(model)
-        self._kinematics = self._shape.kinematics
+        super().__init__(model.tip, self._shape.lines, len(model.joints))
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._shape)
         self._solvers["pose"] = self._solvers.with_options(
@@ -120,18 +120,6 @@ class Chain:
         """The geometry in words, such as "6R, spherical wrist, axes 2 and 3 parallel"."""
         return family_of(self._shape)
 
-    def fk(self, q: ArrayLike, link: str | None = None) -> Array:
-        """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4)."""
-        if link is None:
-            return self._kinematics.fk(q)
-        if link not in self._links:
-            self._links[link] = compile_link(self._link(link), self.dof)
-        return self._links[link].fk(q)
-
-    def jacobian(self, q: ArrayLike, frame: str = "space") -> Array:
-        """(6, n), with rows (ω, v). "space", "body", or "base": base axes, and the velocity of the tip."""
-        return self._kinematics.jacobian(q, frame)
-
     def ik(
         self,
         T_base_tip: ArrayLike,
@@ -198,10 +186,13 @@ class Chain:
         """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all."""
         return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads)
 
-    def _link(self, name: str) -> Link:
-        if name not in self._model.links:
-            raise InputError(unknown_name("link", name, self._model.links))
-        return self._model.links[name]
+    def _kinematics_of(self, link: str) -> Kinematics:
+        """For fk(q, link), which like jacobian is inherited."""
+        if link not in self._model.links:
+            raise InputError(unknown_name("link", link, self._model.links))
+        if link not in self._links:
+            self._links[link] = compile_link(self._model.links[link], self.dof)
+        return self._links[link]
 
     def __reduce__(self) -> tuple[type[Chain], tuple[Model]]:
         return type(self), (self._model,)

@@ -21,6 +21,7 @@ cdef inline void add_candidate(
     const Problem* problem, const Candidates* found, int row, bint proven, Solutions* solutions
 ) noexcept nogil:
     cdef const Setup* setup = problem.setup
+    cdef bint distinct = proven
     cdef double[MAX_JOINTS] q
     cdef double residual = CONVERGED
     cdef Pose tip
@@ -38,7 +39,7 @@ cdef inline void add_candidate(
     if outside > 0:  # barely: at a double root, the solution on the limit may be as good
         residual = converge(problem, q, clamp(setup, q, 0), True, 3, &local)
     if residual <= EXACT and (problem.wants_all or distance(problem, q) < least_distance(solutions)):
-        insert(problem, q, residual, SAME, solutions)
+        insert(problem, q, residual, 0 if distinct else SAME, solutions)
 
 
 cdef void settle_all(const Problem* problem, const Candidates* found, Solutions* solutions) noexcept nogil:
@@ -98,11 +99,11 @@ cdef bint add_branches(const Problem* problem, Solutions* solutions) noexcept no
     if found.attempt.free:
         add_continuum(problem, plan, solutions)
         return False
-    # If an ideal group of three and the three other joints each did their part, no polish can add a digit.
+    # If an ideal group of three and the three other joints each did their part, there is nothing to check.
     cdef bint proven = (
         plan.group.size == 3
         and plan.deviation < 1e-14
-        and not (problem.setup.is_short or found.attempt.inexact)
+        and not (problem.setup.is_short or found.attempt.rough)
     )
     for row in range(found.count):
         add_candidate(problem, found, row, proven, solutions)

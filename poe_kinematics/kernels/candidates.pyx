@@ -1,10 +1,10 @@
 """From a goal and a Plan to the analytic candidates: write the Loop, and hand it to its solver."""
 
-from .angles cimport angle_of, move_by
+from .angles cimport move_by
 from .closed_form cimport solve_pose, solve_position
 from .elimination cimport eliminate
 from .equations cimport Attempt, Joint
-from .geometry cimport Axis, Move, Pose, carried, compose, identity, invert, motion, scale, sub
+from .geometry cimport Axis, Pose, carried, compose, identity, invert, motion, scale, sub
 from .loop cimport Candidates, Loop
 from .problem cimport POSITION, Mask, Plan, Problem, Setup, bit
 
@@ -30,7 +30,6 @@ cdef void find_candidates(
     # A held joint is a constant motion E. It carries the later axes, and the home pose, along.
     cdef Pose E = identity(), step, home = setup.arm.home
     cdef const Axis* axis
-    cdef Move* move
     cdef Loop loop
     loop.count = 0
     for j in range(dof + plan.added_count):
@@ -60,10 +59,7 @@ cdef void find_candidates(
         else:
             solve_pose(&loop, plan.group, found)
 
-    for i in range(found.count):
-        for j in range(dof):
-            move = &found.rows[i][j]
-            if not (held | setup.sliding) & bit(j):
-                move.value = angle_of(move.cos, move.sin)
-            elif not held & bit(j):
-                move.value *= setup.size
+    for j in range(dof):
+        if setup.sliding & ~held & bit(j):
+            for i in range(found.count):
+                found.rows[i][j].value *= setup.size

@@ -15,7 +15,7 @@ from .geometry cimport (
     Axis, Move, Pose, Vec, across, add, between, cross, dot, motion, rotate, scale, shift, sub, transform,
     turn, undo
 )
-from .loop cimport Candidates, Loop, cycle, keep_draft
+from .loop cimport Candidates, Loop, cycle, draft, keep_draft
 from .subproblems cimport Feature, carry, turn_onto
 
 
@@ -39,9 +39,9 @@ cdef inline void place_last(
     for i in range(carry(joints, others, &start, &end, &found.attempt, moves)):
         wanted = facing
         for j in range(others):
-            found.draft[joints[j].index] = moves[i * others + j]
+            draft(found, &joints[j], moves[i * others + j])
             wanted = turn(&joints[j].axis, undo(moves[i * others + j]), wanted)
-        found.draft[last.index] = turn_onto(last, side, wanted, &found.attempt)
+        draft(found, last, turn_onto(last, side, wanted, &found.attempt))
         keep_draft(found)
 
 
@@ -57,7 +57,7 @@ cdef void carry_point(const Joint* joints, int count, Vec point, Vec place, Cand
     cdef int i, j
     for i in range(carry(joints, count, &start, &end, &found.attempt, moves)):
         for j in range(count):
-            found.draft[joints[j].index] = moves[i * count + j]
+            draft(found, &joints[j], moves[i * count + j])
         keep_draft(found)
 
 
@@ -78,7 +78,7 @@ cdef void finish_with_rails(
     for i in range(turns.count):
         place = goal.p
         for j in range(turning):
-            found.draft[joints[j].index] = turns.rows[i][j]
+            draft(found, &joints[j], turns.rows[i][j])
             place = shift(&joints[j].axis, undo(turns.rows[i][j]), place)
         carry_point(&joints[turning], 3, origin, place, found)
 
@@ -114,7 +114,7 @@ cdef void solve_pose(const Loop* loop, Group group, Candidates* found) noexcept 
     cdef Pose remaining, step
     for i in range(carry(joints, others, &start, &end, &found.attempt, moves)):
         for j in range(others):
-            found.draft[joints[j].index] = moves[i * others + j]
+            draft(found, &joints[j], moves[i * others + j])
         if pivot == group.size - 1:  # of (others)⁻¹ G, only one point and one direction are needed
             place, facing = transform(&loop.goal, point), rotate(&loop.goal, side)
             for j in range(others):

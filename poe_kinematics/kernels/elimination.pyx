@@ -19,7 +19,7 @@ from .geometry cimport (
     Axis, Move, Pose, Vec, carried, compose, cross, dot, frame_on, gap_squared, identity, invert, motion,
     scale, shift, sub, turn, unrotate
 )
-from .loop cimport Candidates, Loop, cycle, keep_draft
+from .loop cimport Candidates, Loop, cycle, draft, keep_draft
 from .pencil cimport ORDER, Pencil, null_vector, singular_points
 from .polynomial cimport Root
 
@@ -36,6 +36,7 @@ ctypedef double Row[UNKNOWNS]
 
 cdef double OFFSET = 0.7137  # θ3 is measured from here, so that no round angle has x3 = ∞
 cdef double GRAZE = 3e-4  # complex roots this near to the real line may be real ones, blurred
+cdef double COINCIDE = 3e-8
 cdef double CLOSES = 1e-6  # a sound candidate closes the loop at least this well
 
 
@@ -173,7 +174,7 @@ cdef double close_loop(const Loop* loop, const Move* middle, Candidates* found) 
     cdef Pose known = identity(), step, reached
     cdef int i, j
     for i in range(3):
-        found.draft[loop.joints[2 + i].index] = middle[i]
+        draft(found, &loop.joints[2 + i], middle[i])
         step = motion(&loop.joints[2 + i].axis, middle[i])
         known = compose(&known, &step)
 
@@ -199,7 +200,7 @@ cdef double close_loop(const Loop* loop, const Move* middle, Candidates* found) 
         if gap < smallest:
             smallest = gap
             for j in range(3):
-                found.draft[loop.joints[5 if j == 2 else j].index] = ends.rows[i][j]
+                draft(found, &loop.joints[5 if j == 2 else j], ends.rows[i][j])
     found.doubtful |= ends.attempt.free
     return smallest
 
@@ -209,7 +210,7 @@ cdef bint any_coincide(const Root* roots, int count) noexcept nogil:
     cdef int i, j
     for i in range(count):
         for j in range(i):
-            if fabs(roots[i].above - roots[j].above) < CLOSES * (1 + roots[i].above ** 2):
+            if fabs(roots[i].above - roots[j].above) < COINCIDE * (1 + roots[i].above ** 2):
                 return True
     return False
 

@@ -11,7 +11,7 @@ ctypedef struct Joint:
 ctypedef struct Attempt:
     double slack  # an equation that misses by no more than this gives its closest value
     bint free  # some joint was left at rest: the solutions form a continuum
-    bint inexact  # some step missed by more than rounding
+    bint rough  # some step was inexact, or cannot vouch for its roots being distinct
 
 # a cos θ + b sin θ + c for a revolute joint, and a d² + b d + c for a prismatic one.
 # Every height and squared distance depends on a joint in this way.

@@ -6,6 +6,7 @@ from .angles cimport move_by
 from .geometry cimport Move
 from .polynomial cimport Root, real_roots
 
+cdef double TWINS = 1e-5  # two roots this close may be one, split by rounding
 cdef double FLAT = 1e-8  # an ellipse thinner than this is taken for a line segment
 
 
@@ -38,6 +39,7 @@ cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves
     if r2 < NO_LEVER * NO_LEVER:
         return leave_at_rest(joint, c, attempt, moves)
     if joint.axis.slides:
+        attempt.rough = True
         return solve_quadratic(wave, attempt.slack, moves)
 
     # a cos θ + b sin θ = c is a line across the unit circle. Unlike tan(θ/2), this also finds θ = π.
@@ -47,6 +49,7 @@ cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves
         moves[0] = angle_towards(a * c, b * c)
         return 1
     cdef double half_chord = sqrt(r2 - c * c), k = 1 / r2
+    attempt.rough |= r2 - c * c < TWINS * TWINS * r2
     moves[0] = Move(0, k * (a * c + b * half_chord), k * (b * c - a * half_chord))
     moves[1] = Move(0, k * (a * c - b * half_chord), k * (b * c + a * half_chord))
     return 2
@@ -129,6 +132,7 @@ cdef int meet_conic(
     if largest < NO_LEVER:  # the two curves are one
         count = leave_at_rest(other, 0, attempt, moves)
     else:
+        attempt.rough = True
         count = real_roots(quartic, 4, 2 * sqrt(attempt.slack), roots)
         for i in range(count):
             moves[i] = move_at_ratio(other, roots[i].above, roots[i].below)

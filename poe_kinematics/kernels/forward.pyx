@@ -97,24 +97,27 @@ cdef Axis read_axis(object line) except *:
 
 
 cdef class Kinematics:
-    """The pose and the Jacobian of one link."""
+    """The pose and the Jacobian of one link. Chain inherits them, which spares each call a Python frame."""
 
-    def __init__(self, lines, drivers, multipliers, home, int dof):
-        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= driver < dof for driver in drivers]):
+    def __init__(self, link, lines, int dof):
+        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= each.joint < dof for each in link.axes]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
         self.arm.dof, self.arm.axis_count = dof, len(lines)
         cdef Pose before = identity(), frame
         cdef Axis axis
         for i, line in enumerate(lines):
             self.arm.axes[i] = axis = read_axis(line)
-            self.arm.driver[i], self.arm.multiplier[i] = drivers[i], multipliers[i]
+            self.arm.driver[i], self.arm.multiplier[i] = link.axes[i].joint, link.axes[i].multiplier
             frame = frame_on(&axis)
             self.arm.links[i] = between(&before, &frame)
             before = frame
-        read_pose(home, "the home pose", &self.arm.home)
+        read_pose(link.home, "the home pose", &self.arm.home)
         self.arm.links[self.arm.axis_count] = between(&before, &self.arm.home)
 
-    def fk(self, q, /):
+    def fk(self, q, link=None):
+        """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4)."""
+        if link is not None:
+            return self._kinematics_of(link).fk(q)
         cdef cnp.ndarray rows = as_doubles(q, "q"), poses
         cdef Pose T
         if rows.ndim != 2:
@@ -139,7 +142,8 @@ cdef class Kinematics:
                 store_pose(&T, out + 16 * i)
         return poses
 
-    def jacobian(self, q, frame):
+    def jacobian(self, q, frame="space"):
+        """(6, n), rows (ω, v). "space", "body", or "base": base axes, and the velocity of the tip."""
         cdef double[MAX_JOINTS] values
         cdef Twist[MAX_JOINTS] columns
         cdef int row, joint, dof = self.arm.dof

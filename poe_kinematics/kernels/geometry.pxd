@@ -19,7 +19,7 @@ ctypedef struct Axis:
     bint slides
 
 # A joint value. The analytic solvers work with the cosine and sine of an angle, and leave its
-# `value` to be filled in at the end.
+# `value` until it goes into a candidate.
 ctypedef struct Move:
     double value, cos, sin
 

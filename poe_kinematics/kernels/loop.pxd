@@ -1,6 +1,7 @@
 # The equation that the analytic solvers are given, e^[S1]θ1 … e^[Sn]θn = G, and their answers.
 # Lengths are in units of the arm's size, so that one set of thresholds serves every arm.
 
+from .angles cimport angle_of
 from .equations cimport Attempt, Joint
 from .forward cimport MAX_JOINTS
 from .geometry cimport Move, Pose, carried
@@ -20,6 +21,13 @@ ctypedef struct Candidates:
     int width, count
     Move draft[MAX_MOVES]  # the candidate being worked out
     Move rows[MAX_CANDIDATES][MAX_MOVES]
+
+
+cdef inline void draft(Candidates* found, const Joint* joint, Move move) noexcept nogil:
+    """The angle is taken here, once for all the branches that share it."""
+    if not joint.axis.slides:
+        move.value = angle_of(move.cos, move.sin)
+    found.draft[joint.index] = move
 
 
 cdef inline void keep_draft(Candidates* found) noexcept nogil:

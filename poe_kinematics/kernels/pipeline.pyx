@@ -21,12 +21,15 @@ cdef inline bint answer_with(const Problem* problem, const double* q, Answer* an
 
 cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) noexcept nogil:
     """Then the arm stays put, although at a double root the solvers would give only eight digits."""
+    cdef const Setup* setup = problem.setup
     cdef double outside = -INFINITY
     cdef int j
-    for j in range(problem.setup.arm.dof):
-        outside = max(outside, excess(problem.setup, j, problem.seed[j]))
-    # Well inside the limits it would have been found, so FK can be spared. On one, rounding may hide it.
-    if outside > 0 or (outside < -NEAR_MISS and NEAR_MISS < least_distance(solutions) < INFINITY):
+    for j in range(setup.arm.dof):
+        outside = max(outside, excess(setup, j, problem.seed[j]))
+    # A closed form would have found a seed that is well inside the limits, so FK can be spared.
+    cdef bint is_closed_form = setup.plan_count == 1 and setup.plans[0].cut_count == 0
+    cdef bint is_elsewhere = solutions.count > 0 and least_distance(solutions) > NEAR_MISS
+    if outside > 0 or (is_closed_form and is_elsewhere and outside < -NEAR_MISS):
         return False
     cdef Errors errors = errors_at(problem, problem.seed)
     return max(errors.position, errors.orientation) < CONVERGED

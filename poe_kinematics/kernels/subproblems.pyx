@@ -9,10 +9,10 @@ from libc.math cimport fabs
 
 from .angles cimport move_by
 from .equations cimport (
-    MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height, probe,
-    solve_wave, solve_waves
+    MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height, solve_wave,
+    solve_waves
 )
-from .geometry cimport Axis, Move, Vec, across, cross, dot, shift, sub, turn, undo
+from .geometry cimport Axis, Move, Vec, across, add, cross, dot, scale, shift, sub, turn, undo
 
 cdef double ROUNDING = 1e-13
 
@@ -35,12 +35,24 @@ cdef inline Invariants invariants(const Axis* axis, const Feature* feature) noex
     return Invariants(dot(axis.w, arm), 0.5 * dot(arm, arm))  # and a point's height and distance
 
 
+cdef inline void turn_by_quarters(Vec w, Vec arm, Vec* quarter, Vec* half) noexcept nogil:
+    """Add to each what a quarter turn, and a half turn, about w adds to the arm."""
+    cdef Vec sideways = cross(w, arm), inwards = cross(w, sideways)
+    quarter[0], half[0] = add(quarter[0], add(inwards, sideways)), add(half[0], scale(2, inwards))
+
+
 cdef inline void trace(
     const Joint* joint, const Feature* feature, const Axis* axis, Wave* curve
 ) noexcept nogil:
     """The invariants of `axis`, as Waves in the joint that moves the feature."""
-    cdef Feature first = moved(joint, probe(joint, 1), feature)
-    cdef Feature second = moved(joint, probe(joint, 2), feature)
+    cdef Feature first = feature[0], second = feature[0]  # at the joint's other two probes
+    cdef Vec w = joint.axis.w
+    if joint.axis.slides:
+        first.point, second.point = add(feature.point, w), sub(feature.point, w)
+    else:
+        turn_by_quarters(w, sub(feature.point, joint.axis.point), &first.point, &second.point)
+        if feature.is_plane:
+            turn_by_quarters(w, feature.normal, &first.normal, &second.normal)
     cdef Invariants at_0 = invariants(axis, feature)
     cdef Invariants at_1 = invariants(axis, &first), at_2 = invariants(axis, &second)
     curve[0] = fit(joint, at_0.first, at_1.first, at_2.first)
@@ -55,7 +67,7 @@ cdef Move turn_onto(const Joint* joint, Vec start, Vec end, Attempt* attempt) no
         attempt.free = True
         return move_by(joint.rest)
     if (before - after) ** 2 + dot(w, sub(end, start)) ** 2 * before > ROUNDING * ROUNDING * before:
-        attempt.inexact = True
+        attempt.rough = True
         return angle_towards(dot(a, b), dot(a, end))
     cdef double k = 2 / (before + after)  # equal lengths spare the square root
     return Move(0, k * dot(a, b), k * dot(a, end))
@@ -71,9 +83,9 @@ cdef inline Move carry_one(
         if not start.is_plane:
             return turn_onto(joint, before, after, attempt)
         if fabs(dot(before, start.normal) - dot(after, end.normal)) > ROUNDING:
-            attempt.inexact = True
+            attempt.rough = True
         return turn_onto(joint, start.normal, end.normal, attempt)
-    attempt.inexact = True  # for all that is checked here
+    attempt.rough = True  # for all that is checked here
     cdef Vec gauge = start.normal if start.is_plane else axis.w
     if fabs(dot(gauge, axis.w)) < NO_LEVER:
         attempt.free = True

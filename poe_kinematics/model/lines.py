@@ -57,5 +57,4 @@ def skeleton(link: Link) -> list[Line]:
 
 
 def compile_link(link: Link, dof: int) -> Kinematics:
-    drivers, multipliers = [axis.joint for axis in link.axes], [axis.multiplier for axis in link.axes]
-    return Kinematics(skeleton(link), drivers, multipliers, link.home, dof)
+    return Kinematics(link, skeleton(link), dof)
