@@ -1,0 +1,31 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+from poe_kinematics import Chain
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name)
+def test_the_python_examples(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+    assert doctest.testfile(str(page), module_relative=False, optionflags=flags, encoding="utf-8").failed == 0
+
+
+def test_the_yaml_example(tmp_path):
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/robots.md").read_text("utf-8"), re.DOTALL)[1]
+    (tmp_path / "arm.yaml").write_text(example, encoding="utf-8")
+    assert Chain.from_yaml(tmp_path / "arm.yaml").fk([0, 0, 0.2])[:3, 3] == pytest.approx([1.8, 0, -0.2])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
