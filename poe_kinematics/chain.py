@@ -13,7 +13,7 @@ from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.geometry import family_of
 from poe_kinematics.ik.options import Options, Solvers
-from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss
+from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.ik.shape import shape_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.config import model_from_config
@@ -150,14 +150,12 @@ class Chain(Kinematics):
                 )
             else:
                 result.reason = explain_miss(result.status, position_error, orientation_error)
-        elif accept is not None and not accept(q.copy()):
+        elif accept is not None and not (verdict := accept(q.copy())):
             for row in solver.all(T_base_tip, seed):
                 if np.abs(row - q).max() > 1e-9 and accept(row.copy()):
                     return IkResult(row, *solver.errors(T_base_tip, row))
-            result.status, result.reason = (
-                Status.REJECTED,
-                "rejected by a constraint: no solution was accepted",
-            )
+            rejection = explain_rejection(verdict)
+            result.status, result.reason = rejection.status, rejection.reason
         return result
 
     def ik_all(
@@ -199,6 +197,11 @@ class Chain(Kinematics):
 
     def __repr__(self) -> str:
         return f"<Chain from {self.base_frame!r} to {self.tip_frame!r}: {self.family}>"
+
+
+def model_of(arm: Chain) -> Model:
+    """For this package's own use."""
+    return arm._model
 
 
 def _read_only(values: ArrayLike) -> Array:

@@ -48,6 +48,23 @@ class IkBatch:
     success: NDArray[np.bool_]
 
 
+@dataclass(frozen=True)
+class Rejection:
+    """What an `accept` callable may return in place of False, to say why."""
+
+    status: Status
+    reason: str
+
+    def __bool__(self) -> bool:
+        return False
+
+
+def explain_rejection(verdict: object) -> Rejection:
+    if isinstance(verdict, Rejection):
+        return verdict
+    return Rejection(Status.REJECTED, "rejected by a constraint: no solution was accepted")
+
+
 def explain_miss(status: Status, position_error: float, orientation_error: float) -> str:
     cause = {
         Status.OUT_OF_REACH: "out of reach",

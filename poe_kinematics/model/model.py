@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import JOINT_LIMIT
@@ -15,6 +16,7 @@ class Joint:
     name: str
     lower: float = -math.inf
     upper: float = math.inf
+    speed: float = math.inf  # the most, in radians or metres a second
 
     def __post_init__(self) -> None:
         if not self.lower <= self.upper or self.lower == math.inf or self.upper == -math.inf:
@@ -41,12 +43,21 @@ class Link:
     home: Array
 
 
+@dataclass(frozen=True)
+class Urdf:
+    """The text that a model was read from, and the folder against which its relative paths count."""
+
+    text: str
+    folder: Path | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     joints: tuple[Joint, ...]
     links: dict[str, Link]
     base_frame: str
     tip_frame: str
+    urdf: Urdf | None = None  # what a URDF says beyond the kinematics is read when it is needed
 
     def __post_init__(self) -> None:
         if not self.tip.axes:

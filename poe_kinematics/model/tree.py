@@ -11,7 +11,7 @@ import numpy as np
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError, unknown_name
 from poe_kinematics.model.lines import Line, screw_of
-from poe_kinematics.model.model import Axis, Joint, Link, Model
+from poe_kinematics.model.model import Axis, Joint, Link, Model, Urdf
 from poe_kinematics.types import Array
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
@@ -35,6 +35,7 @@ class UrdfJoint:
     lower: float = -math.inf
     upper: float = math.inf
     mimic: Mimic | None = None
+    speed: float = math.inf
 
     @property
     def moves(self) -> bool:
@@ -68,7 +69,8 @@ class Step(NamedTuple):
 
 
 class Tree:
-    def __init__(self, links: Sequence[str], joints: Sequence[UrdfJoint]) -> None:
+    def __init__(self, links: Sequence[str], joints: Sequence[UrdfJoint], urdf: Urdf) -> None:
+        self.urdf = urdf
         self.links = tuple(links)
         self.joints = {joint.name: joint for joint in joints}
         self._steps_from: dict[str, list[Step]] = defaultdict(list)
@@ -92,8 +94,9 @@ class Tree:
                 screw = step.joint.screw(home) if step.forwards else -step.joint.screw(T)
                 axes = (*axes, Axis(screw, names.index(driver.joint), driver.multiplier))
             links[step.end] = Link(axes, home)
-        joints = tuple(Joint(name, self.joints[name].lower, self.joints[name].upper) for name in names)
-        return Model(joints, links, base, tip)
+        driven = [self.joints[name] for name in names]
+        joints = tuple(Joint(joint.name, joint.lower, joint.upper, joint.speed) for joint in driven)
+        return Model(joints, links, base, tip, self.urdf)
 
     def pose(self, link: str, positions: Mapping[str, float], base: str | None = None) -> Array:
         """T_base_link. A joint that has no position is at zero."""

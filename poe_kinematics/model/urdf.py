@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from poe_kinematics.errors import ModelError, unknown_name
+from poe_kinematics.model.model import Urdf
 from poe_kinematics.model.poses import pose_from_rpy
 from poe_kinematics.model.text import LARGEST_FILE, number, numbers, read_text
 from poe_kinematics.model.tree import KINDS, MOVING_KINDS, Mimic, Tree, UrdfJoint
@@ -25,7 +26,7 @@ def read_urdf(source: str | os.PathLike[str]) -> Tree:
         return parse_urdf(source)
     text = urdf_text(source)
     try:
-        return parse_urdf(text)
+        return parse_urdf(text, Path(source).expanduser().resolve().parent)
     except ModelError as error:
         raise ModelError(f"{source}: {error}") from None
 
@@ -48,9 +49,9 @@ def urdf_text(path: str | os.PathLike[str]) -> str:
     return str(document.toxml())
 
 
-def parse_urdf(text: str) -> Tree:
+def parse_urdf(text: str, folder: Path | None = None) -> Tree:
     """From XML text alone: this reads no file and evaluates nothing."""
-    robot = _parse_xml(text)
+    robot = parse_xml(text)
     if robot.tag != "robot":
         raise ModelError(f"a URDF begins with <robot>, not <{robot.tag}>")
     if any("xacro" in element.tag for element in robot):
@@ -62,10 +63,10 @@ def parse_urdf(text: str) -> Tree:
     links = [link.attrib["name"] for link in robot.findall("link")]
     if not 0 < len(links) <= _MOST_LINKS:
         raise ModelError(f"a URDF needs between 1 and {_MOST_LINKS} links, but this has {len(links)}")
-    return Tree(links, [_joint(element) for element in robot.findall("joint")])
+    return Tree(links, [_joint(element) for element in robot.findall("joint")], Urdf(text, folder))
 
 
-def _parse_xml(text: str) -> ET.Element:
+def parse_xml(text: str) -> ET.Element:
     if len(text) > LARGEST_FILE:
         raise ModelError(f"the URDF is larger than {LARGEST_FILE // 2**20} MiB")
     if "<!ENTITY" in text:
@@ -76,6 +77,12 @@ def _parse_xml(text: str) -> ET.Element:
         return ET.fromstring(body)
     except (ET.ParseError, ValueError) as error:
         raise ModelError(f"not valid XML: {error}") from None
+
+
+def origin_of(element: ET.Element, what: str) -> Array:
+    """The pose that the element's <origin> gives."""
+    xyz, rpy = (_vector(element.find("origin"), key, "0 0 0", f"{what} origin") for key in ("xyz", "rpy"))
+    return pose_from_rpy(xyz, rpy)
 
 
 def _required(element: ET.Element | None, attribute: str, what: str) -> str:
@@ -98,8 +105,7 @@ def _joint(element: ET.Element) -> UrdfJoint:
         raise ModelError(f"{what} {unknown_name('type', kind, KINDS)}")
     parent = _required(element.find("parent"), "link", f"{what} <parent>")
     child = _required(element.find("child"), "link", f"{what} <child>")
-    xyz, rpy = (_vector(element.find("origin"), key, "0 0 0", f"{what} origin") for key in ("xyz", "rpy"))
-    origin = pose_from_rpy(xyz, rpy)
+    origin = origin_of(element, what)
     if kind not in MOVING_KINDS:
         return UrdfJoint(name, kind, parent, child, origin, np.zeros(3))
 
@@ -107,7 +113,18 @@ def _joint(element: ET.Element) -> UrdfJoint:
     if (length := np.linalg.norm(axis)) < 1e-9:
         raise ModelError(f'{what} the axis is zero; give a direction, such as xyz="0 0 1"')
     lower, upper = (-math.inf, math.inf) if kind == "continuous" else _limits(element, what)
-    return UrdfJoint(name, kind, parent, child, origin, axis / length, lower, upper, _mimic(element, what))
+    return UrdfJoint(
+        name,
+        kind,
+        parent,
+        child,
+        origin,
+        axis / length,
+        lower,
+        upper,
+        _mimic(element, what),
+        _speed(element, what),
+    )
 
 
 def _limits(joint: ET.Element, what: str) -> tuple[float, float]:
@@ -117,6 +134,15 @@ def _limits(joint: ET.Element, what: str) -> tuple[float, float]:
         number(limit.get(end, "0"), f"{what} limit {end}", infinite=True) for end in ("lower", "upper")
     )
     return lower, upper
+
+
+def _speed(joint: ET.Element, what: str) -> float:
+    """Exporters write zero where they do not know."""
+    limit = joint.find("limit")
+    speed = number(
+        "0" if limit is None else limit.get("velocity", "0"), f"{what} limit velocity", infinite=True
+    )
+    return speed if speed > 0 else math.inf
 
 
 def _mimic(joint: ET.Element, what: str) -> Mimic | None:

@@ -29,6 +29,15 @@ class Settings:
     publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
     group_name: str = _setting("", "The MoveIt group that compute_ik serves. Empty: any.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    velocity_control: bool = _setting(
+        False, "Turn the twists on ~/twist into commands on ~/joint_velocities."
+    )
+    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
+    command_timeout: float = _setting(0.1, "Seconds after which a twist or a joint state stops the arm.")
+    max_joint_speed: float = _setting(
+        1.0, "The speed limit of joints that have none in the model, in rad/s or m/s."
+    )
+    max_joint_acceleration: float = _setting(1.0, "For timing Cartesian paths, in rad/s² or m/s².")
 
 
 # These take lists of integers as well as of floats, so they are declared without a type.

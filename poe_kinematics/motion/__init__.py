@@ -1,0 +1,1 @@
+"""Motion for planners: joint velocities, Cartesian paths and obstacles."""
