@@ -1,0 +1,25 @@
+"""The parts that MoveIt's requests have in common."""
+
+from moveit_msgs.msg import RobotState
+
+from .joint_states import CurrentState
+from .service import ErrorCode, Refusal
+
+
+def check_group(served: str, asked: str) -> None:
+    """With no group configured, any is accepted."""
+    if served and asked != served:
+        raise Refusal(ErrorCode.INVALID_GROUP_NAME, f"this node serves the group '{served}', not '{asked}'")
+
+
+def positions_of(message: RobotState, state: CurrentState, notes: list[str]) -> dict[str, float]:
+    """Every joint's position for a request. Its attached objects are left to `Filters`."""
+    # MoveIt's states carry the virtual joint that holds the robot in the world, usually at the origin.
+    for transform in message.multi_dof_joint_state.transforms:
+        shift, turn = transform.translation, transform.rotation
+        if any((shift.x, shift.y, shift.z, turn.x, turn.y, turn.z)):
+            reason = (
+                "multi_dof_joint_state moves a floating or planar joint; publish that motion on TF instead"
+            )
+            raise Refusal(ErrorCode.INVALID_ROBOT_STATE, reason)
+    return state.overlaid_with(message.joint_state, notes)
