@@ -1,0 +1,65 @@
+"""Which solids touch at a given q: bounding spheres first, then coal for the pairs that remain."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.ik.result import Rejection, Status
+from poe_kinematics.model.lines import compile_link
+from poe_kinematics.model.model import Link
+from poe_kinematics.motion.solids import Solid, import_coal
+
+Pair = tuple[int, int]
+
+
+class Part(NamedTuple):
+    name: str  # of its link, attached object or obstacle
+    solid: Solid
+    link: Link  # that carries it
+
+
+class Contacts:
+    """`own` pairs are two links. In a `foreign` pair, the second part may also lie inside the first."""
+
+    def __init__(
+        self, dof: int, parts: Sequence[Part], own: Sequence[Pair], foreign: Sequence[Pair] = ()
+    ) -> None:
+        self._coal, self._parts, self._foreign_count = import_coal(), parts, len(foreign)
+        # Parts with the same axes move as one body, by e^[S1]θ1 … e^[Sk]θk. Body 0 stands still.
+        bodies = list(dict.fromkeys([(), *(part.link.axes for part in parts)]))
+        self._motions = [compile_link(Link(axes, np.eye(4)), dof).fk for axes in bodies]
+        self._body = np.array([bodies.index(part.link.axes) for part in parts], dtype=int)
+        self._homes = np.reshape([part.link.home @ part.solid.pose for part in parts], (-1, 4, 4))
+        self._centres = np.reshape([part.solid.centre for part in parts], (-1, 4, 1))
+        self._pairs = [*foreign, *own]
+        self._first, self._second = np.array(self._pairs, dtype=int).reshape(-1, 2).T.copy()
+        radii = np.array([part.solid.radius for part in parts])
+        self._reach_squared = (radii[self._first] + radii[self._second]) ** 2
+        self._request = self._coal.CollisionRequest()
+        self._request.enable_contact = False
+
+    def __call__(self, q: ArrayLike) -> Literal[True] | Rejection:
+        for pair in self.touching(q):
+            a, b = (self._parts[index].name for index in pair)
+            return Rejection(Status.IN_COLLISION, f"in collision: {a} touches {b}")
+        return True
+
+    def touching(self, q: ArrayLike) -> Iterator[Pair]:
+        coal = self._coal
+        poses = np.array([motion(q) for motion in self._motions])[self._body] @ self._homes
+        centres = (poses @ self._centres)[:, :3, 0]
+        gaps = centres[self._first] - centres[self._second]
+        near = np.flatnonzero(np.einsum("ij,ij->i", gaps, gaps) <= self._reach_squared).tolist()
+        involved = {index for number in near for index in self._pairs[number]}
+        placed = {i: coal.Transform3s(poses[i, :3, :3].copy(), poses[i, :3, 3].copy()) for i in involved}
+        result = coal.CollisionResult()
+        for number in near:
+            i, j = self._pairs[number]
+            a, b = self._parts[i].solid, self._parts[j].solid
+            result.clear()
+            if coal.collide(a.geometry, placed[i], b.geometry, placed[j], self._request, result) or (
+                number < self._foreign_count and a.surrounds(poses[i], b, poses[j])
+            ):
+                yield i, j

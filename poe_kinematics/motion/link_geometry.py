@@ -1,0 +1,89 @@
+"""The shapes of an arm's links: a URDF's collision elements, or capsules along the skeleton."""
+
+import xml.etree.ElementTree as ET
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics import lie
+from poe_kinematics.errors import KinematicsError, ModelError
+from poe_kinematics.model.lines import skeleton
+from poe_kinematics.model.model import Model, Urdf
+from poe_kinematics.model.resources import Folders, find_resource
+from poe_kinematics.model.text import number, numbers
+from poe_kinematics.model.urdf import origin_of, parse_xml
+from poe_kinematics.motion.shapes import Shape
+from poe_kinematics.motion.solids import read_mesh
+from poe_kinematics.types import Array
+
+
+class LinkGeometry(NamedTuple):
+    shapes: dict[str, list[Shape]]  # in each link's own frame; bare links are left out
+    missing: dict[str, str]  # link → why
+    parents: dict[str, str]  # link → the link that it hangs on
+
+
+def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
+    robot = parse_xml(urdf.text)
+    parents = {
+        child.attrib["link"]: parent.attrib["link"]
+        for joint in robot.findall("joint")
+        for child, parent in zip(joint.findall("child"), joint.findall("parent"), strict=False)
+    }
+    geometry = LinkGeometry({}, {}, parents)
+    has_none = robot.find("link/collision") is None
+    for link in robot.findall("link"):
+        name = link.attrib["name"]
+        if has_none:
+            geometry.missing[name] = "the URDF has no <collision> elements"
+        for collision in link.findall("collision"):
+            try:
+                shape = _shape(collision, urdf.folder, package_paths)
+                geometry.shapes.setdefault(name, []).append(shape)
+            except KinematicsError as error:
+                geometry.missing.setdefault(name, str(error))
+    return geometry
+
+
+def _shape(collision: ET.Element, folder: Path | None, package_paths: Folders) -> Shape:
+    pose, elements = origin_of(collision, "collision"), collision.findall("geometry/*")
+    if len(elements) != 1:
+        raise ModelError(f"a <collision> needs one shape in its <geometry>, but has {len(elements)}")
+    kind, given = elements[0].tag, elements[0].attrib
+    if kind == "mesh":
+        scale = numbers(given.get("scale", "1 1 1").split(), 3, "mesh scale")
+        return read_mesh(find_resource(given.get("filename", ""), folder, package_paths), scale, pose)
+    if kind == "box":
+        return Shape.box(numbers(given.get("size", "").split(), 3, "box size"), pose)
+    if kind == "sphere":
+        return Shape.sphere(number(given.get("radius"), "sphere radius"), pose)
+    if kind in ("cylinder", "capsule"):
+        radius, length = (number(given.get(key), f"{kind} {key}") for key in ("radius", "length"))
+        return (Shape.cylinder if kind == "cylinder" else Shape.capsule)(radius, length, pose)
+    raise ModelError(f"<{kind}> is not a box, sphere, cylinder, capsule or mesh")
+
+
+def capsule_geometry(model: Model, radius: float) -> LinkGeometry:
+    """Each moving link reaches from its own axis to the next, and the last one to the tip."""
+    moved_by = {len(link.axes): name for name, link in model.links.items()}
+    names = [moved_by[count] for count in range(len(model.tip.axes) + 1)]
+    points = [*(line.point for line in skeleton(model.tip)), model.tip.home[:3, 3]]
+    shapes = {
+        name: [_capsule(start, end, radius).moved(lie.inverse(model.links[name].home))]
+        for name, (start, end) in zip(names[1:], pairwise(points), strict=True)
+        if np.linalg.norm(end - start) > 1e-9
+    }
+    shapes = shapes or {model.tip_frame: [Shape.sphere(radius)]}  # every axis passes through the tip
+    return LinkGeometry(shapes, {}, {child: parent for parent, child in pairwise(names)})
+
+
+def _capsule(start: Array, end: Array, radius: float) -> Shape:
+    length = float(np.linalg.norm(end - start))
+    z = (end - start) / length
+    x = np.cross(z, np.eye(3)[np.abs(z).argmin()])
+    x /= np.linalg.norm(x)
+    pose = np.eye(4)
+    pose[:3] = np.column_stack([x, np.cross(z, x), z, (start + end) / 2])
+    return Shape.capsule(radius, length, pose)

@@ -1,0 +1,195 @@
+"""An arm among obstacles."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from numbers import Real
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.errors import InputError, KinematicsError, unknown_name
+from poe_kinematics.ik.result import Rejection
+from poe_kinematics.model.model import Link
+from poe_kinematics.model.resources import Folders
+from poe_kinematics.model.tree import Tree
+from poe_kinematics.model.urdf import parse_urdf
+from poe_kinematics.motion.contacts import Contacts, Pair, Part
+from poe_kinematics.motion.link_geometry import capsule_geometry, urdf_geometry
+from poe_kinematics.motion.link_pairs import disabled_by, neighbours
+from poe_kinematics.motion.shapes import Shape
+from poe_kinematics.motion.solids import Solid, import_coal
+
+_SAMPLES = 200  # links that touch in this many random configurations always do
+_WORLD = Link((), np.eye(4))
+
+
+class MissingGeometry(KinematicsError):
+    """There is something to avoid, but the shape of some links is unknown."""
+
+
+class Attached(NamedTuple):
+    """Something that a link carries. It may touch that link, and the touch_links."""
+
+    name: str
+    link: str
+    shapes: Sequence[Shape]  # in the link's frame
+    touch_links: Collection[str] = ()
+
+
+class Scene:
+    """The shapes of an arm's links, and the obstacles around it.
+
+    srdf: a path or XML text, whose disabled pairs of links are not checked.
+    package_paths: more folders in which to look for package:// meshes.
+    link_radius: of the capsules around the links of an arm that has no URDF.
+    """
+
+    def __init__(
+        self,
+        arm: Chain,
+        srdf: str | os.PathLike[str] | None = None,
+        package_paths: Folders = (),
+        link_radius: float = 0.03,
+    ) -> None:
+        import_coal()
+        if not (isinstance(link_radius, Real) and 0 < link_radius < math.inf):
+            raise InputError(f"link_radius must be a length above zero, not {link_radius!r}")
+        folders = [package_paths] if isinstance(package_paths, str | os.PathLike) else list(package_paths)
+        self._arm, self._model = arm, model_of(arm)
+        urdf = self._model.urdf
+        self._tree = parse_urdf(urdf.text, urdf.folder) if urdf else None
+        geometry = urdf_geometry(urdf, folders) if urdf else capsule_geometry(self._model, link_radius)
+        self._missing = geometry.missing
+        self._solids = [(link, Solid(shape)) for link, shapes in geometry.shapes.items() for shape in shapes]
+        self._obstacles: dict[str, list[Solid]] = {}
+        self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
+        skipped = neighbours(geometry) | (set() if srdf is None else disabled_by(srdf, arm.link_names))
+        self._own_pairs = self._pairs_to_check(skipped)
+        if self._missing:
+            warnings.warn(f"obstacles cannot be avoided: {self._explain_missing()}", stacklevel=2)
+
+    @property
+    def missing(self) -> dict[str, str]:
+        """Link → why its geometry could not be loaded."""
+        return dict(self._missing)
+
+    @property
+    def obstacles(self) -> tuple[str, ...]:
+        return tuple(self._obstacles)
+
+    def add(self, name: str, shapes: Shape | Iterable[Shape]) -> None:
+        """An obstacle, in the arm's base frame. It replaces one of the same name."""
+        self._obstacles[name] = _solids_of(name, shapes)
+
+    def remove(self, name: str) -> None:
+        if self._obstacles.pop(name, None) is None:
+            known = self.obstacles
+            raise InputError(unknown_name("obstacle", name, known) if known else f"no obstacle {name!r}")
+
+    def checker(
+        self, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
+    ) -> Callable[[ArrayLike], Literal[True] | Rejection]:
+        """For `accept=`: whether q is free, among the obstacles as they are now.
+
+        positions: of the URDF's joints outside the chain. The default is zero, clipped to the limits.
+        """
+        attached, obstacles = list(attached), self._obstacles.copy()
+        if self._missing and (attached or obstacles):
+            raise MissingGeometry(f"obstacles cannot be avoided: {self._explain_missing()}")
+        links = self._posed_links(positions or {})
+        parts = self._link_parts(links)
+        foreign: list[Pair] = []
+        for held in attached:
+            self._check_links_of(held, [other.name for other in attached])
+            allowed = {held.link, *held.touch_links}
+            allowed |= {o.name for o in attached if o.link == held.link or held.name in o.touch_links}
+            others = [index for index, part in enumerate(parts) if part.name not in allowed]
+            first = len(parts)
+            parts += [
+                Part(held.name, solid, links[held.link]) for solid in _solids_of(held.name, held.shapes)
+            ]
+            foreign += product(others, range(first, len(parts)))
+        first = len(parts)
+        parts += [Part(name, solid, _WORLD) for name, solids in obstacles.items() for solid in solids]
+        foreign += product(range(first), range(first, len(parts)))
+        return Contacts(self._arm.dof, parts, self._own_pairs, foreign)
+
+    def _check_links_of(self, held: Attached, attached_names: list[str]) -> None:
+        links = self._arm.link_names
+        for link in (held.link, *(name for name in held.touch_links if name not in attached_names)):
+            if link not in links:
+                raise InputError(f"attached object {held.name!r}: {unknown_name('link', link, links)}")
+
+    def _link_parts(self, links: Mapping[str, Link]) -> list[Part]:
+        return [Part(name, solid, links[name]) for name, solid in self._solids]
+
+    def _pairs_to_check(self, skipped: set[frozenset[str]]) -> list[Pair]:
+        """Leaves out, too, the links that q cannot move apart."""
+        parts = self._link_parts(self._posed_links({}))
+        links_of = {
+            (i, j): frozenset((a.name, b.name))
+            for (i, a), (j, b) in combinations(enumerate(parts), 2)
+            if a.link.axes != b.link.axes
+        }
+        pairs = suspects = [pair for pair, links in links_of.items() if links not in skipped]
+        lower = np.where(
+            np.isfinite(self._arm.lower), self._arm.lower, np.minimum(self._arm.upper, np.pi) - 2 * np.pi
+        )
+        upper = np.where(np.isfinite(self._arm.upper), self._arm.upper, lower + 2 * np.pi)
+        always: set[frozenset[str]] = set()
+        contacts = Contacts(self._arm.dof, parts, suspects)
+        for q in np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, self._arm.dof)):
+            always = {links_of[pair] for pair in contacts.touching(q)}
+            if not always:
+                break
+            if len(remaining := [pair for pair in suspects if links_of[pair] in always]) < len(suspects):
+                suspects, contacts = remaining, Contacts(self._arm.dof, parts, remaining)
+        return [pair for pair in pairs if links_of[pair] not in always]
+
+    def _posed_links(self, positions: Mapping[str, float]) -> dict[str, Link]:
+        """The model's links, with the joints outside the chain fixed at their positions."""
+        tree, model = self._tree, self._model
+        known = tree.joints if tree else self._arm.joint_names
+        for name, value in positions.items():
+            if name not in known:
+                raise InputError(f"positions: {unknown_name('joint', name, known)}")
+            if not (isinstance(value, Real) and math.isfinite(value)):
+                raise InputError(f"the position of joint {name!r} must be a finite number, not {value!r}")
+        if tree is None:
+            return model.links
+        outside = [
+            joint
+            for joint in tree.joints.values()
+            if joint.moves and model.links[joint.parent].axes == model.links[joint.child].axes
+        ]
+        values = {j.name: positions.get(j.name, min(max(0.0, j.lower), j.upper)) for j in outside}
+        last_values, links = self._last_posed
+        if values != last_values:
+            fixed = {
+                j.name: replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
+                for j in outside
+            }
+            posed = Tree(tree.links, list((tree.joints | fixed).values()), tree.urdf)
+            links = posed.model(model.base_frame, model.tip_frame).links
+            self._last_posed = values, links
+        return links
+
+    def _explain_missing(self) -> str:
+        links_by_reason: dict[str, list[str]] = {}
+        for link, reason in self._missing.items():
+            links_by_reason.setdefault(reason, []).append(link)
+        causes = (f"{', '.join(links)} ({reason})" for reason, links in links_by_reason.items())
+        return f"no collision geometry for {'; '.join(causes)}"
+
+
+def _solids_of(name: str, shapes: Shape | Iterable[Shape]) -> list[Solid]:
+    listed = list(shapes) if isinstance(shapes, Iterable) else [shapes]
+    if not listed or not all(isinstance(shape, Shape) for shape in listed):
+        raise InputError(f"{name!r} needs one or more Shapes, not {shapes!r:.80}")
+    return [Solid(shape) for shape in listed]

@@ -1,0 +1,103 @@
+"""The shapes of links and obstacles, as plain data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Use one of the class methods. A solid is centred on its pose, with its length along z.
+
+    >>> Shape.cylinder(radius=0.1, length=0.5).size
+    (0.1, 0.5)
+    """
+
+    kind: str
+    size: tuple[float, ...]
+    pose: Array  # in the frame of whatever holds the shape
+    vertices: Array | None = None
+    triangles: NDArray[np.int64] | None = None
+
+    @classmethod
+    def box(cls, size_xyz: ArrayLike, pose: ArrayLike | None = None) -> Shape:
+        return cls("box", _lengths(size_xyz, 3, "a box's size"), _pose(pose))
+
+    @classmethod
+    def sphere(cls, radius: float, pose: ArrayLike | None = None) -> Shape:
+        return cls("sphere", _lengths([radius], 1, "a sphere's radius"), _pose(pose))
+
+    @classmethod
+    def cylinder(cls, radius: float, length: float, pose: ArrayLike | None = None) -> Shape:
+        return cls("cylinder", _lengths([radius, length], 2, "a cylinder's radius and length"), _pose(pose))
+
+    @classmethod
+    def cone(cls, radius: float, length: float, pose: ArrayLike | None = None) -> Shape:
+        """Its point is at z = length / 2."""
+        return cls("cone", _lengths([radius, length], 2, "a cone's radius and length"), _pose(pose))
+
+    @classmethod
+    def capsule(cls, radius: float, length: float, pose: ArrayLike | None = None) -> Shape:
+        """The length is between the centres of its round ends."""
+        return cls("capsule", _lengths([radius, length], 2, "a capsule's radius and length"), _pose(pose))
+
+    @classmethod
+    def mesh(cls, vertices: ArrayLike, triangles: ArrayLike, pose: ArrayLike | None = None) -> Shape:
+        """(n, 3) points, and (m, 3) indices into them."""
+        points = _finite(vertices, (-1, 3), "a mesh's vertices")
+        corners = _finite(triangles, (-1, 3), "a mesh's triangles")
+        if (corners % 1).any() or corners.min() < 0 or corners.max() >= len(points):
+            raise InputError(f"a mesh's triangles must be whole numbers from 0 to {len(points) - 1}")
+        indices = corners.astype(np.int64)
+        indices.flags.writeable = False
+        return cls("mesh", (), _pose(pose), points, indices)
+
+    @classmethod
+    def plane(cls, coefficients_abcd: ArrayLike, pose: ArrayLike | None = None) -> Shape:
+        """The endless sheet ax + by + cz + d = 0. Both of its sides are free."""
+        abcd = _finite(coefficients_abcd, (4,), "a plane's coefficients")
+        if (length := np.linalg.norm(abcd[:3])) == 0:
+            raise InputError("a plane's normal (a, b, c) must not be zero")
+        return cls("plane", tuple((abcd / length).tolist()), _pose(pose))
+
+    def moved(self, T: ArrayLike) -> Shape:
+        """The same shape at T @ pose."""
+        pose = _pose(T) @ self.pose
+        pose.flags.writeable = False
+        return replace(self, pose=pose)
+
+
+def _finite(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
+    """A read-only copy. In the shape, -1 stands for any count but zero."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    fits = array.ndim == len(shape) and all(n in (-1, m) for n, m in zip(shape, array.shape, strict=True))
+    if not (fits and array.size and np.isfinite(array).all()):
+        count = "×".join(map(str, shape)).replace("-1", "n")
+        noun = "a finite number" if count == "1" else f"{count} finite numbers"
+        raise InputError(f"{what} must be {noun}, not {values!r:.80}")
+    array.flags.writeable = False
+    return array
+
+
+def _lengths(values: ArrayLike, count: int, what: str) -> tuple[float, ...]:
+    lengths = _finite(values, (count,), what).tolist()
+    if min(lengths) <= 0:
+        raise InputError(f"{what} must be above zero, not {', '.join(f'{x:g}' for x in lengths)}")
+    return tuple(lengths)
+
+
+def _pose(pose: ArrayLike | None) -> Array:
+    T = _finite(np.eye(4) if pose is None else pose, (4, 4), "a shape's pose")
+    R = T[:3, :3]
+    if np.abs(R.T @ R - np.eye(3)).max() > 1e-4 or np.linalg.det(R) < 0 or T[3].tolist() != [0, 0, 0, 1]:
+        raise InputError("a shape's pose must be a rotation and a translation, above the row 0 0 0 1")
+    return T

@@ -1,0 +1,84 @@
+"""Shapes as the coal library takes them. No other file imports coal."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from poe_kinematics.errors import KinematicsError, ModelError
+from poe_kinematics.motion.shapes import Shape
+from poe_kinematics.types import Array
+
+
+def import_coal() -> Any:
+    try:
+        import coal
+    except ImportError as error:
+        raise KinematicsError(
+            f"collision checking needs the coal library ({error}): pip install coal, "
+            "which is this package's extra 'collisions', or apt install ros-$ROS_DISTRO-coal"
+        ) from None
+    return coal
+
+
+def read_mesh(path: Path, scale: Array, pose: Array) -> Shape:
+    try:
+        mesh = import_coal().MeshLoader().load(str(path), scale)
+    except (ValueError, RuntimeError) as error:
+        raise ModelError(f"cannot read the mesh {path}: {_gist(error)}") from None
+    if not mesh.num_tris:
+        raise ModelError(f"the mesh {path} has no triangles")
+    triangles = [(t[0], t[1], t[2]) for t in map(mesh.tri_indices, range(mesh.num_tris))]
+    return Shape.mesh(mesh.vertices(), triangles, pose)
+
+
+def _gist(error: Exception) -> str:
+    """coal's messages begin with the place in its own source."""
+    return " ".join(str(error).rpartition("message:")[2].split())
+
+
+class Solid:
+    """A shape with coal's geometry for it, and a sphere around it. Points are in the shape's own frame."""
+
+    def __init__(self, shape: Shape) -> None:
+        coal = import_coal()
+        self.pose = shape.pose
+        self.own_point = np.array([0.0, 0, 0, 1])  # any point that belongs to it
+        self._corners: Array | None = None
+        if shape.vertices is not None and shape.triangles is not None:
+            self._corners = shape.vertices[shape.triangles]
+            self.own_point[:3] = self._corners[0, 0]
+            self.geometry = coal.BVHModelOBBRSS()
+            self.geometry.beginModel(len(shape.triangles), len(shape.vertices))
+            self.geometry.addVertices(shape.vertices.copy())
+            self.geometry.addTriangles(shape.triangles.copy())
+            self.geometry.endModel()
+        elif shape.kind == "plane":
+            *normal, offset = shape.size
+            self.geometry = coal.Plane(np.array(normal), -offset)
+            self.own_point[:3] = -offset * np.array(normal)
+        else:
+            self.geometry = getattr(coal, shape.kind.capitalize())(*shape.size)
+        self.geometry.computeLocalAABB()
+        if shape.kind == "plane":
+            self.centre, self.radius = self.own_point, math.inf
+        else:
+            self.centre, self.radius = np.append(self.geometry.aabb_center, 1), self.geometry.aabb_radius
+        self._low, self._high = self.geometry.aabb_local.min_.copy(), self.geometry.aabb_local.max_.copy()
+
+    def surrounds(self, T_self: Array, other: "Solid", T_other: Array) -> bool:
+        """Whether this is a mesh with the other inside it. To coal, a mesh is only its surface."""
+        if self._corners is None or other.radius > 2 * self.radius:
+            return False
+        point = ((T_other @ other.own_point)[:3] - T_self[:3, 3]) @ T_self[:3, :3]
+        if (point < self._low).any() or (point > self._high).any():
+            return False
+        return abs(_winding_number(self._corners - point)) > 0.5
+
+
+def _winding_number(corners: Array) -> float:
+    """The share of the view from the origin that the triangles fill: ±1 inside a surface, 0 outside."""
+    a, b, c = (corners / (np.linalg.norm(corners, axis=2, keepdims=True) + 1e-300)).transpose(1, 0, 2)
+    half_angles = np.arctan2((a * np.cross(b, c)).sum(axis=1), 1 + (a * b + b * c + c * a).sum(axis=1))
+    return float(half_angles.sum()) / (2 * math.pi)
