@@ -1,7 +1,7 @@
 """The shapes of an arm's links: a URDF's collision elements, or capsules along the skeleton."""
 
 import xml.etree.ElementTree as ET
-from itertools import pairwise
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,33 +18,49 @@ from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.motion.solids import read_mesh
 from poe_kinematics.types import Array
 
+LinkPair = frozenset[str]
+
+_HOUSING = 4  # radii: capsules joined by less than this belong to one joint housing, such as a wrist
+
 
 class LinkGeometry(NamedTuple):
     shapes: dict[str, list[Shape]]  # in each link's own frame; bare links are left out
     missing: dict[str, str]  # link → why
-    parents: dict[str, str]  # link → the link that it hangs on
+    neighbours: set[LinkPair]
 
 
 def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
     robot = parse_xml(urdf.text)
-    parents = {
-        child.attrib["link"]: parent.attrib["link"]
-        for joint in robot.findall("joint")
-        for child, parent in zip(joint.findall("child"), joint.findall("parent"), strict=False)
-    }
-    geometry = LinkGeometry({}, {}, parents)
+    shapes: dict[str, list[Shape]] = {}
+    missing: dict[str, str] = {}
     has_none = robot.find("link/collision") is None
     for link in robot.findall("link"):
         name = link.attrib["name"]
         if has_none:
-            geometry.missing[name] = "the URDF has no <collision> elements"
+            missing[name] = "the URDF has no <collision> elements"
         for collision in link.findall("collision"):
             try:
                 shape = _shape(collision, urdf.folder, package_paths)
-                geometry.shapes.setdefault(name, []).append(shape)
+                shapes.setdefault(name, []).append(shape)
             except KinematicsError as error:
-                geometry.missing.setdefault(name, str(error))
-    return geometry
+                missing.setdefault(name, str(error))
+    return LinkGeometry(shapes, missing, _neighbours(robot, {*shapes, *missing}))
+
+
+def _neighbours(robot: ET.Element, solid: set[str]) -> set[LinkPair]:
+    """Links that a joint connects, directly or through links that have no shape."""
+    parents = {
+        joint.findall("child")[0].attrib["link"]: joint.findall("parent")[0].attrib["link"]
+        for joint in robot.findall("joint")
+    }
+    pairs = set()
+    for link in solid:
+        parent = parents.get(link)
+        while parent is not None and parent not in solid:
+            parent = parents.get(parent)
+        if parent is not None:
+            pairs.add(frozenset((link, parent)))
+    return pairs
 
 
 def _shape(collision: ET.Element, folder: Path | None, package_paths: Folders) -> Shape:
@@ -68,15 +84,21 @@ def _shape(collision: ET.Element, folder: Path | None, package_paths: Folders) -
 def capsule_geometry(model: Model, radius: float) -> LinkGeometry:
     """Each moving link reaches from its own axis to the next, and the last one to the tip."""
     moved_by = {len(link.axes): name for name, link in model.links.items()}
-    names = [moved_by[count] for count in range(len(model.tip.axes) + 1)]
+    names = [moved_by[count] for count in range(1, len(model.tip.axes) + 1)]
     points = [*(line.point for line in skeleton(model.tip)), model.tip.home[:3, 3]]
+    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     shapes = {
         name: [_capsule(start, end, radius).moved(lie.inverse(model.links[name].home))]
-        for name, (start, end) in zip(names[1:], pairwise(points), strict=True)
-        if np.linalg.norm(end - start) > 1e-9
+        for name, (start, end), length in zip(names, pairwise(points), lengths, strict=True)
+        if length > 1e-9
     }
     shapes = shapes or {model.tip_frame: [Shape.sphere(radius)]}  # every axis passes through the tip
-    return LinkGeometry(shapes, {}, {child: parent for parent, child in pairwise(names)})
+    neighbours = {
+        frozenset((names[i], names[j]))
+        for i, j in combinations(range(len(names)), 2)
+        if lengths[i + 1 : j].sum() < _HOUSING * radius
+    }
+    return LinkGeometry(shapes, {}, neighbours)
 
 
 def _capsule(start: Array, end: Array, radius: float) -> Shape:

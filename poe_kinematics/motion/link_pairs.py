@@ -2,28 +2,47 @@
 
 import os
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import combinations
 
+import numpy as np
+
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import ModelError
 from poe_kinematics.model.text import read_text
 from poe_kinematics.model.urdf import parse_xml
-from poe_kinematics.motion.link_geometry import LinkGeometry
+from poe_kinematics.motion.contacts import Contacts, Pair, Part
+from poe_kinematics.motion.link_geometry import LinkPair
+from poe_kinematics.types import Array
 
-LinkPair = frozenset[str]
+_SAMPLES = 200  # links that touch in this many random configurations always do
 
 
-def neighbours(geometry: LinkGeometry) -> set[LinkPair]:
-    """Links that a joint connects, directly or through links that have no shape."""
-    solid = geometry.shapes.keys() | geometry.missing.keys()
-    pairs = set()
-    for link in solid:
-        parent = geometry.parents.get(link)
-        while parent is not None and parent not in solid:
-            parent = geometry.parents.get(parent)
-        if parent is not None:
-            pairs.add(frozenset((link, parent)))
-    return pairs
+def pairs_to_check(arm: Chain, parts: Sequence[Part], skipped: set[LinkPair]) -> list[Pair]:
+    """Leaves out, too, the links that move as one, and those that always touch."""
+    links_of = {
+        (i, j): frozenset((a.name, b.name))
+        for (i, a), (j, b) in combinations(enumerate(parts), 2)
+        if a.link.axes != b.link.axes
+    }
+    pairs = [pair for pair, links in links_of.items() if links not in skipped]
+    always = pairs
+    contacts = Contacts(arm.dof, parts, always)
+    for q in _configurations(arm):
+        touching = {links_of[pair] for pair in contacts.touching(q)}
+        remaining = [pair for pair in always if links_of[pair] in touching]
+        if not remaining:
+            return pairs
+        if remaining != always:
+            always, contacts = remaining, Contacts(arm.dof, parts, remaining)
+    return sorted(set(pairs) - set(always))
+
+
+def _configurations(arm: Chain) -> Array:
+    """The same ones each time. A joint without a limit gets a whole turn."""
+    lower = np.where(np.isfinite(arm.lower), arm.lower, np.minimum(arm.upper, np.pi) - 2 * np.pi)
+    upper = np.where(np.isfinite(arm.upper), arm.upper, lower + 2 * np.pi)
+    return np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, arm.dof))
 
 
 def disabled_by(srdf: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:

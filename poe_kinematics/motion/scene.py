@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import product
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -21,11 +21,10 @@ from poe_kinematics.model.tree import Tree
 from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.motion.contacts import Contacts, Pair, Part
 from poe_kinematics.motion.link_geometry import capsule_geometry, urdf_geometry
-from poe_kinematics.motion.link_pairs import disabled_by, neighbours
+from poe_kinematics.motion.link_pairs import disabled_by, pairs_to_check
 from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.motion.solids import Solid, import_coal
 
-_SAMPLES = 200  # links that touch in this many random configurations always do
 _WORLD = Link((), np.eye(4))
 
 
@@ -58,7 +57,7 @@ class Scene:
         link_radius: float = 0.03,
     ) -> None:
         import_coal()
-        if not (isinstance(link_radius, Real) and 0 < link_radius < math.inf):
+        if not (_is_finite(link_radius) and link_radius > 0):
             raise InputError(f"link_radius must be a length above zero, not {link_radius!r}")
         folders = [package_paths] if isinstance(package_paths, str | os.PathLike) else list(package_paths)
         self._arm, self._model = arm, model_of(arm)
@@ -69,8 +68,8 @@ class Scene:
         self._solids = [(link, Solid(shape)) for link, shapes in geometry.shapes.items() for shape in shapes]
         self._obstacles: dict[str, list[Solid]] = {}
         self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
-        skipped = neighbours(geometry) | (set() if srdf is None else disabled_by(srdf, arm.link_names))
-        self._own_pairs = self._pairs_to_check(skipped)
+        skipped = geometry.neighbours | (set() if srdf is None else disabled_by(srdf, arm.link_names))
+        self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {self._explain_missing()}", stacklevel=2)
 
@@ -129,29 +128,6 @@ class Scene:
     def _link_parts(self, links: Mapping[str, Link]) -> list[Part]:
         return [Part(name, solid, links[name]) for name, solid in self._solids]
 
-    def _pairs_to_check(self, skipped: set[frozenset[str]]) -> list[Pair]:
-        """Leaves out, too, the links that q cannot move apart."""
-        parts = self._link_parts(self._posed_links({}))
-        links_of = {
-            (i, j): frozenset((a.name, b.name))
-            for (i, a), (j, b) in combinations(enumerate(parts), 2)
-            if a.link.axes != b.link.axes
-        }
-        pairs = suspects = [pair for pair, links in links_of.items() if links not in skipped]
-        lower = np.where(
-            np.isfinite(self._arm.lower), self._arm.lower, np.minimum(self._arm.upper, np.pi) - 2 * np.pi
-        )
-        upper = np.where(np.isfinite(self._arm.upper), self._arm.upper, lower + 2 * np.pi)
-        always: set[frozenset[str]] = set()
-        contacts = Contacts(self._arm.dof, parts, suspects)
-        for q in np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, self._arm.dof)):
-            always = {links_of[pair] for pair in contacts.touching(q)}
-            if not always:
-                break
-            if len(remaining := [pair for pair in suspects if links_of[pair] in always]) < len(suspects):
-                suspects, contacts = remaining, Contacts(self._arm.dof, parts, remaining)
-        return [pair for pair in pairs if links_of[pair] not in always]
-
     def _posed_links(self, positions: Mapping[str, float]) -> dict[str, Link]:
         """The model's links, with the joints outside the chain fixed at their positions."""
         tree, model = self._tree, self._model
@@ -159,7 +135,7 @@ class Scene:
         for name, value in positions.items():
             if name not in known:
                 raise InputError(f"positions: {unknown_name('joint', name, known)}")
-            if not (isinstance(value, Real) and math.isfinite(value)):
+            if not _is_finite(value):
                 raise InputError(f"the position of joint {name!r} must be a finite number, not {value!r}")
         if tree is None:
             return model.links
@@ -186,6 +162,10 @@ class Scene:
             links_by_reason.setdefault(reason, []).append(link)
         causes = (f"{', '.join(links)} ({reason})" for reason, links in links_by_reason.items())
         return f"no collision geometry for {'; '.join(causes)}"
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def _solids_of(name: str, shapes: Shape | Iterable[Shape]) -> list[Solid]:
