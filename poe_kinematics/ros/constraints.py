@@ -1,4 +1,4 @@
-"""MoveIt's constraints, as the narrower joint limits that the solver takes."""
+"""MoveIt's joint constraints, as the narrower joint limits that the solver takes."""
 
 import math
 
@@ -14,12 +14,6 @@ def joint_windows(
     constraints: Constraints, robot: Robot, seed: dict[str, float]
 ) -> dict[str, tuple[float, float]]:
     """The interval that the constraints leave to each of the arm's joints that they mention."""
-    if (
-        constraints.position_constraints
-        or constraints.orientation_constraints
-        or constraints.visibility_constraints
-    ):
-        raise InputError("only joint constraints are supported, not position, orientation or visibility ones")
     windows: dict[str, tuple[float, float]] = {}
     for constraint in constraints.joint_constraints:
         name, lower, upper = _window(constraint, robot, seed)

@@ -39,6 +39,11 @@ class Frames:
         T_base_root = robot.pose(robot.root, positions)
         return T_base_root @ inverse(robot.pose(robot.root, now)) @ self._in_current_base(frame, now)
 
+    def is_on_robot(self, frame_id: str) -> bool:
+        """Whether it is a link, or hangs from one."""
+        frame = frame_id.lstrip("/") or self._robot.root
+        return frame in self._robot.links or not self._robot.links.keys().isdisjoint(self._ancestors(frame))
+
     def _in_current_base(self, frame: str, now: dict[str, float]) -> np.ndarray:
         robot = self._robot
         ancestors = self._ancestors(frame)

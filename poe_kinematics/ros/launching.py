@@ -44,6 +44,7 @@ def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str
     parameters = {name: arguments[name] for name in PASSED_ON if arguments[name]}
     if arguments["urdf"]:
         parameters["robot_description"] = urdf_text(arguments["urdf"])
+        parameters.setdefault("urdf_folder", str(Path(arguments["urdf"]).expanduser().resolve().parent))
     if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
         # Not as a parameter file: ROS refuses a list that mixes integers and floats.
         parameters["config_file"] = str(_find_config(config))

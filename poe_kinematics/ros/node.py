@@ -9,21 +9,27 @@ from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError
 
+from .cartesian_path import ComputeCartesianPath
+from .collisions import Collisions
 from .diagnostics import Diagnostics
+from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
 from .moveit_services import ComputeFK, ComputeIK
+from .obstacles import Obstacles
 from .parameters import declare_parameters, model_sources
 from .pose_publisher import PosePublisher
 from .process import give_up, run
 from .robot import Robot
 from .service import Service
+from .velocity_control import VelocityControl
 
 
 class KinematicsNode(Node):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
         self._settings, self._model_parameters = declare_parameters(self)
+        self._velocity_control: VelocityControl | None = None
         self._diagnostics = Diagnostics(self, self._settings.stale_after)
         if model_sources(self._model_parameters):
             self._serve()
@@ -31,6 +37,11 @@ class KinematicsNode(Node):
             latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             topic = self.create_subscription(String, "robot_description", self._receive_description, latched)
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
+
+    def destroy_node(self) -> None:
+        if self._velocity_control:
+            self._velocity_control.stop()
+        super().destroy_node()
 
     def _receive_description(self, message: String) -> None:
         if not model_sources(self._model_parameters):
@@ -49,20 +60,25 @@ class KinematicsNode(Node):
             self, robot, on_change=PosePublisher(self, robot, settings.publish_links).publish
         )
         frames = Frames(self, robot, state)
+        collisions = Collisions(self, robot, frames, Obstacles(self, robot, state, frames), settings)
+        filters = Filters(robot, frames, collisions)
         services: list[Service] = [
-            ComputeIK(self, robot, state, frames, settings.group_name),
+            ComputeIK(self, robot, state, frames, filters, settings.group_name),
             ComputeFK(self, robot, state, frames),
+            ComputeCartesianPath(self, robot, state, frames, filters, settings),
         ]
         if _has_own_messages():
             from .solve_ik import SolveIKService
 
-            services.append(SolveIKService(self, robot, state, frames))
+            services.append(SolveIKService(self, robot, state, frames, filters))
         else:
             log.warning(
                 "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
                 "colcon build --base-paths src src/poe_kinematics/poe_kinematics_msgs"
             )
-        self._diagnostics.watch(state, services)
+        if settings.velocity_control:
+            self._velocity_control = VelocityControl(self, robot, state, frames, settings)
+        self._diagnostics.watch(state, collisions, services)
         log.info(f"serving {robot.arm.base_frame} → {robot.arm.tip_frame}: {robot.arm.family}")
 
 

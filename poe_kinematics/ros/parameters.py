@@ -27,8 +27,14 @@ class Settings:
     tip_frame: str = _setting("", "The link at which the arm ends.")
     end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
     publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
-    group_name: str = _setting("", "The MoveIt group that compute_ik serves. Empty: any.")
+    group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
+    urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
+    package_paths: str = _setting(
+        "", "More folders in which to look for package:// meshes, joined by colons."
+    )
+    link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
     velocity_control: bool = _setting(
         False, "Turn the twists on ~/twist into commands on ~/joint_velocities."
     )

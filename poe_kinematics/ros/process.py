@@ -30,9 +30,11 @@ def run(make_node: Callable[[], Node]) -> int:
     except RuntimeError as error:  # ROS could not read the command line or a parameter file
         get_logger("poe_kinematics").fatal(f"{error}. For a screw table, try -p config_file:=FILE")
         return 1
+    node = None
     try:
         executor = Executor()
-        executor.add_node(make_node())
+        node = make_node()
+        executor.add_node(node)
         while rclpy.ok() and not signals:
             executor.spin_once(timeout_sec=0.1)  # with no timeout, the EventsExecutor of rclpy 7.1.6 hangs
     except KinematicsError as error:
@@ -40,6 +42,8 @@ def run(make_node: Callable[[], Node]) -> int:
     except ExternalShutdownException:  # a callback gave up
         pass
     finally:
+        if node is not None and rclpy.ok():
+            node.destroy_node()  # while ROS is still up, so that the node can have a last word
         rclpy.try_shutdown()
         for number in STOP_SIGNALS:  # under `ros2 launch`, Ctrl-C arrives twice
             signal.signal(number, signal.SIG_IGN)

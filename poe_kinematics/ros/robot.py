@@ -51,13 +51,13 @@ class Robot:
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
         """T_base_link."""
         if self._tree:
-            return self._tree.pose(self._link(name), positions, self.arm.base_frame)
-        return self.arm.fk(self.arm_values(positions), self._link(name))
+            return self._tree.pose(self.link(name), positions, self.arm.base_frame)
+        return self.arm.fk(self.arm_values(positions), self.link(name))
 
     def arm_to(self, name: str) -> Chain:
         """The arm, ending at a link that is fixed to its tip. No name means the tip."""
         if name not in self._arms:
-            link, choices = self._link(name), self._links_fixed_to(self.arm.tip_frame)
+            link, choices = self.link(name), self._links_fixed_to(self.arm.tip_frame)
             if link not in choices:
                 reason = f"link {name!r} is not fixed to the tip; those that are: {', '.join(choices)}"
                 raise Refusal(ErrorCode.INVALID_LINK_NAME, reason)
@@ -82,7 +82,8 @@ class Robot:
             w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf
         )
 
-    def _link(self, name: str) -> str:
+    def link(self, name: str) -> str:
+        """The link that has this name, in the model or in TF."""
         if name not in self.links:
             raise Refusal(ErrorCode.INVALID_LINK_NAME, unknown_name("link", name, self.arm.link_names))
         return self.links[name]

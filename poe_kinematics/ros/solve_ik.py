@@ -6,11 +6,12 @@ import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
 from rclpy.node import Node
 
-from poe_kinematics import IkResult, InputError
+from poe_kinematics import Chain, IkResult, InputError
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
 from .conversions import to_matrix
+from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState, read_positions
 from .robot import Robot
@@ -24,9 +25,11 @@ GOALS = {
 
 
 class SolveIKService(Service):
-    def __init__(self, node: Node, robot: Robot, state: CurrentState, frames: Frames) -> None:
+    def __init__(
+        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, filters: Filters
+    ) -> None:
         super().__init__(node, SolveIK, "~/solve_ik")
-        self._robot, self._state, self._frames = robot, state, frames
+        self._robot, self._state, self._frames, self._filters = robot, state, frames, filters
 
     def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
         if not request.targets:
@@ -40,12 +43,10 @@ class SolveIKService(Service):
             T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
         ]
 
+        options |= self._filters.for_request(positions, notes, avoid_collisions=request.avoid_collisions)
+
         response.joint_names = list(self._robot.arm_joints)
-        batch = arm.ik_batch(np.array(targets), seed, **options)
-        for index, T_base_link in enumerate(targets):
-            result = IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
-            if not batch.success[index]:  # a batch holds no reasons, so ask again
-                result = arm.ik(T_base_link, seed, **options)
+        for T_base_link, result in zip(targets, _solve(arm, targets, seed, options), strict=True):
             entry = IKResult(
                 status=int(result.status),
                 reason=result.reason,
@@ -60,6 +61,20 @@ class SolveIKService(Service):
 
     def report(self, response: SolveIK.Response, code: int, message: str) -> None:
         response.error_code, response.message = code, message
+
+
+def _solve(
+    arm: Chain, targets: list[np.ndarray], seed: list[float], options: dict[str, Any]
+) -> list[IkResult]:
+    if "accept" in options:  # a batch takes no filter
+        return [arm.ik(target, seed, **options) for target in targets]
+    batch = arm.ik_batch(np.array(targets), seed, **options)
+    return [
+        IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
+        if batch.success[index]
+        else arm.ik(target, seed, **options)  # a batch holds no reasons, so ask again
+        for index, target in enumerate(targets)
+    ]
 
 
 def _target(index: int, pose: Pose, goal: str) -> np.ndarray:

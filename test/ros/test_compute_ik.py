@@ -11,9 +11,9 @@ from moveit_msgs.msg import (
     Constraints,
     JointConstraint,
     MoveItErrorCodes,
-    OrientationConstraint,
     PositionIKRequest,
     RobotState,
+    VisibilityConstraint,
 )
 from moveit_msgs.srv import GetPositionIK
 from sensor_msgs.msg import JointState, MultiDOFJointState
@@ -71,7 +71,6 @@ def test_a_request_as_pymoveit2_sends_it(lifted_arm):
     seed = NOW | {"pump": 0.7, "wheel": math.nan}
     reply = compute_ik(lifted_arm, frame="floor", seed=seed, group_name="any", avoid_collisions=True)
     assert_solved(reply, NEARBY | {"pump": 0.7})
-    assert "collisions were not checked" in reply.error_code.message
     assert "no joint pump" in reply.error_code.message
     assert "wheel is not finite" in reply.error_code.message
 
@@ -117,10 +116,10 @@ REFUSALS = {
     "window beyond the limits": ({"constraints": constrain("j3", 5.0)}, -16, "j3"),
     "constraint on a stranger": ({"constraints": constrain("elbow", 0.0)}, -16, "'elbow'"),
     "negative tolerance": ({"constraints": constrain("j3", 0.0, -1.0)}, -16, "tolerances"),
-    "other constraint": (
-        {"constraints": Constraints(orientation_constraints=[OrientationConstraint()])},
+    "visibility constraint": (
+        {"constraints": Constraints(visibility_constraints=[VisibilityConstraint()])},
         -16,
-        "only joint constraints",
+        "visibility",
     ),
     "zero quaternion": ({"target": Pose(orientation=Quaternion(w=0.0))}, -16, "quaternion"),
     "nan position": ({"target": Pose(position=Point(y=math.nan))}, -16, "not finite"),
@@ -138,7 +137,7 @@ REFUSALS = {
     ),
     "links without poses": ({"ik_link_names": ["tool"]}, -18, "0 poses"),
     "unknown frame": ({"frame": "moon"}, -21, "'moon'"),
-    "attached object": ({"robot_state": HOLDING, "avoid_collisions": True}, -22, "attached"),
+    "shapeless attached object": ({"robot_state": HOLDING, "avoid_collisions": True}, -17, "attached"),
 }
 
 

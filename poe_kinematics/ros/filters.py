@@ -1,0 +1,53 @@
+"""What a request rules out, as keywords for the solvers: its constraints first, then collisions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from moveit_msgs.msg import AttachedCollisionObject, Constraints
+
+from poe_kinematics import InputError
+
+from .collisions import Collisions
+from .constraints import joint_windows
+from .frames import Frames
+from .link_constraints import Check, link_checks
+from .robot import Robot
+
+
+class Filters:
+    def __init__(self, robot: Robot, frames: Frames, collisions: Collisions) -> None:
+        self._robot, self._frames, self._collisions = robot, frames, collisions
+
+    def for_request(
+        self,
+        positions: dict[str, float],
+        notes: list[str],
+        constraints: Constraints | None = None,
+        avoid_collisions: bool = False,
+        attached: Sequence[AttachedCollisionObject] = (),
+    ) -> dict[str, Any]:
+        """`limits` and `accept` for ik, ik_all and follow_path, each only if the request needs it."""
+        keywords: dict[str, Any] = {}
+        checks: list[Check] = []
+        if constraints is not None:
+            if constraints.visibility_constraints:
+                raise InputError("visibility constraints are not supported")
+            if windows := joint_windows(constraints, self._robot, positions):
+                keywords["limits"] = windows
+            checks = link_checks(constraints, self._robot, self._frames, positions)
+        if avoid_collisions:
+            if is_free := self._collisions.checker(positions, attached, notes):
+                checks.append(is_free)
+        elif attached:
+            notes.append("the attached objects were not used: avoid_collisions is not set")
+        if checks:
+            keywords["accept"] = checks[0] if len(checks) == 1 else _all_of(checks)
+        return keywords
+
+
+def _all_of(checks: list[Check]) -> Check:
+    def accept(q: np.ndarray) -> object:
+        return next((verdict for check in checks if not (verdict := check(q))), True)
+
+    return accept

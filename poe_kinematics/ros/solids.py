@@ -1,0 +1,83 @@
+"""The solids of shape_msgs, as the library's shapes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from geometry_msgs.msg import Pose
+from moveit_msgs.msg import CollisionObject
+from shape_msgs.msg import Mesh, SolidPrimitive
+
+from poe_kinematics import InputError
+from poe_kinematics.motion.shapes import Shape
+
+from .conversions import to_matrix
+
+Part = tuple[Shape, np.ndarray]  # a shape, and T_object_shape
+
+PRIMITIVES = {
+    SolidPrimitive.BOX: ("box", ["x", "y", "z"]),
+    SolidPrimitive.SPHERE: ("sphere", ["radius"]),
+    SolidPrimitive.CYLINDER: ("cylinder", ["height", "radius"]),
+    SolidPrimitive.CONE: ("cone", ["height", "radius"]),
+}
+
+
+def read_primitive(message: SolidPrimitive) -> tuple[str, list[float]]:
+    """Its kind, and its dimensions in the order of PRIMITIVES."""
+    if message.type not in PRIMITIVES:
+        choices = ", ".join(f"{number} ({kind})" for number, (kind, _) in PRIMITIVES.items())
+        raise InputError(f"a primitive has the type {message.type}; it must be one of {choices}")
+    kind, names = PRIMITIVES[message.type]
+    sizes = list(message.dimensions)[: len(names)]  # some clients always send three
+    if len(sizes) < len(names) or not all(size >= 0 for size in sizes):
+        raise InputError(f"a {kind} needs the dimensions {', '.join(names)}, none negative, not {sizes}")
+    return kind, sizes
+
+
+def read_vertices(message: Mesh) -> np.ndarray:
+    return np.array([(point.x, point.y, point.z) for point in message.vertices]).reshape(-1, 3)
+
+
+def read_poses(poses: Sequence[Pose], count: int, kind: str) -> list[np.ndarray]:
+    """One for each of `count` solids. As in MoveIt, a solid without a pose is at the origin."""
+    if len(poses) > count:
+        raise InputError(f"there are {len(poses)} {kind}_poses, but the {kind} count is {count}")
+    return [to_matrix(pose.position, pose.orientation) for pose in poses] + [np.eye(4)] * (count - len(poses))
+
+
+def read_object(message: CollisionObject) -> tuple[np.ndarray, list[Part]]:
+    """The object's pose in the frame of its header, and its parts."""
+    shapes = [
+        *map(_primitive, message.primitives),
+        *map(_mesh, message.meshes),
+        *(Shape.plane(plane.coef) for plane in message.planes),
+    ]
+    if not shapes:
+        raise InputError("it has no primitives, meshes or planes")
+    poses = [
+        *read_poses(message.primitive_poses, len(message.primitives), "primitive"),
+        *read_poses(message.mesh_poses, len(message.meshes), "mesh"),
+        *read_poses(message.plane_poses, len(message.planes), "plane"),
+    ]
+    if len(shapes) == 1 and message.pose == Pose():  # as in MoveIt: a later MOVE then places this shape
+        return poses[0], [(shapes[0], np.eye(4))]
+    return to_matrix(message.pose.position, message.pose.orientation), list(zip(shapes, poses, strict=True))
+
+
+def placed(parts: list[Part], T_frame_object: np.ndarray) -> list[Shape]:
+    return [shape.moved(T_frame_object @ T_object_shape) for shape, T_object_shape in parts]
+
+
+def _primitive(message: SolidPrimitive) -> Shape:
+    kind, sizes = read_primitive(message)
+    if kind == "box":
+        return Shape.box(sizes)
+    if kind == "sphere":
+        return Shape.sphere(sizes[0])
+    height, radius = sizes
+    return Shape.cylinder(radius, height) if kind == "cylinder" else Shape.cone(radius, height)
+
+
+def _mesh(message: Mesh) -> Shape:
+    triangles = np.array([triangle.vertex_indices for triangle in message.triangles], dtype=int)
+    return Shape.mesh(read_vertices(message), triangles.reshape(-1, 3))

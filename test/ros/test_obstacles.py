@@ -1,0 +1,304 @@
+"""collision_object, attached objects and avoid_collisions."""
+
+import itertools
+import math
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Point, Pose, TransformStamped
+from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, RobotState
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from poe_kinematics import Chain
+from poe_kinematics_msgs.msg import IKResult
+from poe_kinematics_msgs.srv import SolveIK
+from tools.probe import CONFIGS, Probe, ros_arguments
+
+from .oracle import ARM, NEARBY, NOW, URDF, assert_close, fk, pose
+from .test_compute_ik import TARGET, assert_solved, compute_ik, solution_of
+
+pytest.importorskip("coal")
+
+ELBOW, WRIST = (fk(NEARBY, link)[:3, 3] for link in ("link3", "link6"))
+AWAY = np.array([5.0, 0.0, 0.0])
+BALL = '<sphere radius="0.04"/>'
+CORNERS = [(0.05, 0.05, 0.05), (0.05, -0.05, -0.05), (-0.05, 0.05, -0.05), (-0.05, -0.05, 0.05)]
+FACES = list(itertools.combinations(range(4), 3))
+
+
+def config_with(folder, geometry, **parameters):
+    """The lifted arm, with a collision shape on each of the given links."""
+    text = URDF.read_text()
+    for link, shape in geometry.items():
+        collision = f"<collision><geometry>{shape}</geometry></collision>"
+        text = text.replace(f'<link name="{link}"/>', f'<link name="{link}">{collision}</link>')
+    parameters |= {"robot_description": text, "base_frame": "torso", "tip_frame": "tool"}
+    (folder / "config.yaml").write_text(yaml.safe_dump(parameters))
+    return folder / "config.yaml"
+
+
+def at(point):
+    return Pose(position=Point(x=float(point[0]), y=float(point[1]), z=float(point[2])))
+
+
+def box(point, frame="", name="box", size=0.1, **fields):
+    solid = SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[size] * 3)
+    return CollisionObject(
+        id=name, header=Header(frame_id=frame), primitives=[solid], primitive_poses=[at(point)], **fields
+    )
+
+
+class World:
+    """Sends obstacles to a running node. A topic has no reply, so it asks until the answer changes."""
+
+    def __init__(self, probe):
+        self.probe = probe
+        publisher = probe.node.create_publisher(CollisionObject, "collision_object", 10)
+        probe.wait_until(publisher.get_subscription_count)
+        self.send = publisher.publish
+
+    def ask(self, **fields):
+        return compute_ik(self.probe, avoid_collisions=True, **fields)
+
+    def elbow(self):
+        reply = self.ask()
+        return reply.error_code.val == 1 and ("near" if solution_of(reply)["j3"] > 0 else "far")
+
+    def expect(self, branch):
+        self.probe.wait_until(lambda: self.elbow() == branch)
+        solution = solution_of(self.ask())
+        assert_close(fk(solution), fk(NEARBY))
+        if branch == "near":
+            assert_solved(self.ask(), NEARBY)
+
+    def expect_failure(self, code, reason, **fields):
+        self.probe.wait_until(lambda: self.ask(**fields).error_code.val == code)
+        assert reason in self.ask(**fields).error_code.message
+
+
+def start(probe, config):
+    probe.start_node(config_file=config)
+    probe.move_to(NOW, NOW.values())
+    return World(probe)
+
+
+def diagnosis(probe, text):
+    reports = probe.listen(DiagnosticArray, "/diagnostics")
+
+    def found():
+        statuses = [status for report in reports for status in report.status]
+        return [
+            status for status in statuses if status.name.endswith("collisions") and text in status.message
+        ]
+
+    probe.wait_until(found)
+    return found()[0]
+
+
+@pytest.fixture(scope="module")
+def running_world(tmp_path_factory):
+    with Probe() as probe:
+        yield start(probe, config_with(tmp_path_factory.mktemp("balls"), {"link3": BALL, "link6": BALL}))
+
+
+@pytest.fixture
+def world(running_world):
+    yield running_world
+    running_world.send(box(WRIST, name="marker of the end"))
+    running_world.probe.wait_until(lambda: not running_world.elbow())
+    running_world.send(CollisionObject(operation=CollisionObject.REMOVE))  # no id: all of them
+    running_world.expect("near")
+
+
+def test_a_box_on_the_near_branch_yields_the_far_one_until_it_is_removed(world):
+    world.send(box(ELBOW, size=0.3))
+    world.expect("far")
+    assert np.abs(fk(solution_of(world.ask()), "link3")[:3, 3] - ELBOW).max() > 0.15
+    assert world.ask().error_code.message == ""
+    assert_solved(compute_ik(world.probe), NEARBY)
+    world.send(CollisionObject(id="box", operation=CollisionObject.REMOVE))
+    world.expect("near")
+
+
+def test_append_keeps_the_old_shapes_and_add_replaces_them(world):
+    world.send(box(ELBOW + AWAY))
+    world.send(box(fk(NEARBY, "link3", "torso")[:3, 3], "torso", size=0.3, operation=CollisionObject.APPEND))
+    world.expect("far")
+    world.send(box(ELBOW - AWAY, operation=CollisionObject.APPEND))
+    world.send(CollisionObject(id="box", pose=at(WRIST), operation=CollisionObject.MOVE))
+    world.expect_failure(-31, "box")  # the first shape is still the object's origin
+    world.send(box(AWAY))
+    world.expect("near")
+
+
+def test_move_places_a_single_shape(world):
+    world.send(box(AWAY, size=0.3))
+    for point, branch in (ELBOW, "far"), (AWAY, "near"):
+        world.send(CollisionObject(id="box", pose=at(point), operation=CollisionObject.MOVE))
+        world.expect(branch)
+
+
+TETRAHEDRON = Mesh(
+    vertices=[at(corner).position for corner in CORNERS],
+    triangles=[MeshTriangle(vertex_indices=list(face)) for face in FACES],
+)
+TALL = [1.0, 0.02]  # height, then radius
+
+
+@pytest.mark.parametrize(
+    ("fields", "height"),
+    [
+        ({"primitives": [SolidPrimitive(type=SolidPrimitive.SPHERE, dimensions=[0.1])]}, 0.12),
+        ({"primitives": [SolidPrimitive(type=SolidPrimitive.CYLINDER, dimensions=TALL)]}, 0.5),
+        ({"primitives": [SolidPrimitive(type=SolidPrimitive.CONE, dimensions=TALL)]}, 0.5),
+        ({"meshes": [TETRAHEDRON]}, 0.06),
+        ({"planes": [Plane(coef=[0.0, 0.0, 1.0, 0.0])]}, 0.02),
+    ],
+    ids=["sphere", "cylinder", "cone", "mesh", "plane"],
+)
+def test_each_kind_of_shape_blocks_the_wrist(world, fields, height):
+    world.send(CollisionObject(id="thing", pose=at(WRIST + np.array([0, 0, height])), **fields))
+    world.expect_failure(-31, "thing")
+
+
+def test_an_obstacle_stays_in_the_world_when_the_request_lifts_the_arm(world):
+    world.send(box(WRIST, "floor"))
+    world.expect_failure(-31, "box")
+    raised = NEARBY | {"lift": 0.5}
+    assert_solved(world.ask(target=pose(fk(raised)), seed=raised), raised)
+
+
+def test_an_obstacle_seen_from_the_arm_does_not_follow_it(world):
+    world.send(box((np.linalg.inv(fk(NOW, "camera")) @ [*WRIST, 1])[:3], "camera"))
+    world.expect_failure(-31, "box")
+    world.probe.move_to(["j1"], [2.0])
+    assert world.ask().error_code.val == -31
+    world.probe.move_to(NOW, NOW.values())
+
+
+def test_an_obstacle_in_an_unknown_frame_refuses_requests_until_its_tf_arrives(world):
+    world.send(box(ELBOW, "room", size=0.3))
+    world.expect_failure(-22, "'room'")
+    assert diagnosis(world.probe, "obstacle 'box'").level == DiagnosticStatus.ERROR
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    edge = TransformStamped(header=Header(frame_id="room"), child_frame_id="floor")
+    world.probe.node.create_publisher(TFMessage, "/tf_static", latched).publish(TFMessage(transforms=[edge]))
+    world.expect("far")
+
+
+@pytest.mark.parametrize(
+    ("message", "reason"),
+    [
+        (box(AWAY, size=-1.0), "negative"),
+        (box([math.nan, 0, 0]), "not finite"),
+        (box(AWAY, operation=b"\x07"), "operation is 7"),
+        (CollisionObject(id="box"), "no primitives"),
+    ],
+)
+def test_an_unreadable_obstacle_is_not_taken_for_free_space(world, message, reason):
+    world.send(message)
+    world.expect_failure(-22, reason)
+    assert reason in world.probe.log
+    assert_solved(compute_ik(world.probe), NEARBY)
+    world.send(box(AWAY))
+    world.expect("near")
+
+
+def test_an_attached_object_is_kept_clear_of_obstacles_and_links(world):
+    def holding(point, **fields):
+        held = AttachedCollisionObject(link_name="tool", object=box(point, "tool", "mug"), **fields)
+        return RobotState(attached_collision_objects=[held])
+
+    world.send(box((fk(NEARBY) @ [0, 0, 0.3, 1])[:3]))
+    world.expect_failure(-31, "mug", robot_state=holding([0, 0, 0.3]))
+    assert_solved(world.ask(), NEARBY)
+
+    on_elbow = (np.linalg.inv(fk(NEARBY)) @ [*ELBOW, 1])[:3]
+    assert solution_of(world.ask(robot_state=holding(on_elbow)))["j2"] != pytest.approx(NEARBY["j2"])
+    assert_solved(world.ask(robot_state=holding(on_elbow, touch_links=["link3"])), NEARBY)
+    assert "not used" in compute_ik(world.probe, robot_state=holding(on_elbow)).error_code.message
+
+
+def test_solve_ik_lists_only_free_solutions(world):
+    world.send(box(ELBOW, size=0.3))
+    world.expect("far")
+    request = SolveIK.Request(targets=[TARGET], all_solutions=True, avoid_collisions=True)
+    (result,) = world.probe.call(SolveIK, "poe_kinematics/solve_ik", request).results
+    assert result.solutions[0].positions == result.positions
+    for solution in result.solutions:
+        elbow = fk(NOW | dict(zip(ARM, solution.positions, strict=True)), "link3")[:3, 3]
+        assert np.abs(elbow - ELBOW).max() > 0.15
+
+    world.send(box(WRIST))
+    world.expect_failure(-31, "box")
+    (result,) = world.probe.call(SolveIK, "poe_kinematics/solve_ik", request).results
+    assert (result.status, result.solutions) == (IKResult.IN_COLLISION, [])
+
+
+def test_missing_geometry_is_named_and_refuses_only_requests_with_obstacles(probe, tmp_path):
+    world = start(probe, config_with(tmp_path, {"link3": '<mesh filename="package://nowhere/elbow.stl"/>'}))
+    assert diagnosis(probe, "link3").level == DiagnosticStatus.WARN
+    assert "missing for link3" in probe.log
+    assert "Warning" not in probe.log
+    assert_solved(world.ask(), NEARBY)
+    assert "link3" in world.ask().error_code.message
+    world.send(box(AWAY))
+    world.expect_failure(-22, "link3")
+
+
+def test_meshes_are_found_through_the_parameters(probe, tmp_path):
+    lines = [f"v {x} {y} {z}" for x, y, z in CORNERS] + [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in FACES]
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts/joint.obj").write_text("\n".join(lines) + "\n")
+    meshes = {
+        "link3": '<mesh filename="parts/joint.obj"/>',
+        "link6": '<mesh filename="package://parts/joint.obj"/>',
+    }
+    world = start(
+        probe, config_with(tmp_path, meshes, urdf_folder=str(tmp_path), package_paths=str(tmp_path))
+    )
+    world.send(box(ELBOW, size=0.3))
+    world.expect("far")
+
+
+def test_the_srdf_allows_a_self_collision(probe, tmp_path):
+    reach = np.linalg.norm(fk(NEARBY, "link6", "torso")[:3, 3])
+    geometry = {"torso": f'<sphere radius="{reach}"/>', "link3": BALL, "link6": BALL}
+    node = probe.start_node(config_file=config_with(tmp_path, geometry))
+    assert "torso" in compute_ik(probe, seed=NOW, avoid_collisions=True).error_code.message
+    assert node.stop() == 0
+
+    srdf = '<robot name="lifted_arm"><disable_collisions link1="torso" link2="link6"/></robot>'
+    with Probe() as other:
+        other.start_node(config_file=config_with(tmp_path, geometry, robot_description_semantic=srdf))
+        assert_solved(compute_ik(other, seed=NOW, avoid_collisions=True), NEARBY)
+
+
+def test_without_coal_only_requests_with_obstacles_are_refused(probe, tmp_path):
+    script = "import sys; sys.modules['coal'] = None; from poe_kinematics.ros.node import main; main()"
+    config = config_with(tmp_path, {"link3": BALL})
+    probe.start([sys.executable, "-c", script, *ros_arguments(config_file=config)])
+    probe.wait_for_node()
+    probe.move_to(NOW, NOW.values())
+    world = World(probe)
+    assert_solved(world.ask(), NEARBY)
+    assert "not checked" in world.ask().error_code.message
+    world.send(box(AWAY))
+    world.expect_failure(-22, "coal")
+
+
+@pytest.mark.parametrize("config", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
+def test_a_shipped_arm_does_not_collide_with_itself_in_an_ordinary_pose(probe, config):
+    arm = Chain.from_yaml(config)
+    q = np.clip([0.3, -0.7, 0.9, -1.2, 0.8, 1.0, 0.4][: arm.dof], arm.lower, arm.upper)
+    seed = dict(zip(arm.joint_names, q.tolist(), strict=True))
+    probe.start_node(config_file=config)
+    reply = compute_ik(probe, pose(arm.fk(q)), seed=seed, avoid_collisions=True)
+    assert_solved(reply, seed, 1e-6)
+    assert reply.error_code.message == ""
