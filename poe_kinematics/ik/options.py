@@ -83,11 +83,11 @@ class Solvers(dict[str, Solver]):
             upper,
             _weights(options.get("weights"), len(lower)),
             method,
-            _positive(options.get("position_tolerance", Setup.position_tolerance), "position_tolerance"),
-            _positive(
+            positive(options.get("position_tolerance", Setup.position_tolerance), "position_tolerance"),
+            positive(
                 options.get("orientation_tolerance", Setup.orientation_tolerance), "orientation_tolerance"
             ),
-            None if timeout is None else _positive(timeout, "timeout"),
+            None if timeout is None else positive(timeout, "timeout"),
         )
         return Solver(self._shape.kinematics, setup)
 
@@ -122,7 +122,7 @@ def _weights(weights: ArrayLike | None, dof: int) -> list[float]:
     return [max(weight, LEAST_WEIGHT) for weight in (values / values.max()).tolist()]
 
 
-def _positive(value: object, name: str) -> float:
+def positive(value: object, name: str) -> float:
     if not (isinstance(value, Real) and float(value) > 0):
         raise InputError(f"{name} must be a positive number, not {value!r}")
     return float(value)

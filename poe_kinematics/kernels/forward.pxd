@@ -18,6 +18,7 @@ ctypedef struct Arm:
 cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil
 cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil
 cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil
+cdef Frame read_frame(object name) except *
 cdef Axis read_axis(object line) except *
 
 

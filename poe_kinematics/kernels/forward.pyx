@@ -89,6 +89,12 @@ cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* colum
     return T
 
 
+cdef Frame read_frame(object name) except *:
+    if not isinstance(name, str) or name not in FRAMES:
+        raise InputError(unknown_name("frame", name, FRAMES))
+    return FRAMES[name]
+
+
 cdef Axis read_axis(object line) except *:
     cdef double[3] direction, point
     read_vector(line.direction, "an axis", 3, 2, direction)
@@ -147,10 +153,8 @@ cdef class Kinematics:
         cdef double[MAX_JOINTS] values
         cdef Twist[MAX_JOINTS] columns
         cdef int row, joint, dof = self.arm.dof
-        if not isinstance(frame, str) or frame not in FRAMES:
-            raise InputError(unknown_name("frame", frame, FRAMES))
         read_vector(q, "q", dof, LARGEST_NUMBER, values)
-        jacobian_at(&self.arm, values, FRAMES[frame], columns)
+        jacobian_at(&self.arm, values, read_frame(frame), columns)
         cdef cnp.ndarray J = new_array(2, 6, dof, 0)
         for joint in range(dof):
             for row in range(6):
