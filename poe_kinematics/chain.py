@@ -16,6 +16,7 @@ from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.ik.shape import shape_of
 from poe_kinematics.kernels.forward import Kinematics
+from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.config import model_from_config
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
@@ -199,9 +200,15 @@ class Chain(Kinematics):
         return f"<Chain from {self.base_frame!r} to {self.tip_frame!r}: {self.family}>"
 
 
+# For this package's own use.
+
+
 def model_of(arm: Chain) -> Model:
-    """For this package's own use."""
     return arm._model
+
+
+def solver_of(arm: Chain, goal: str, options: Options) -> Solver:
+    return arm._solvers.with_options(goal, options)
 
 
 def _read_only(values: ArrayLike) -> Array:

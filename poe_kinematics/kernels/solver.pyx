@@ -49,9 +49,6 @@ cdef int read_plan(plan, Plan* out) except -1:
 cdef class Solver:
     """One arm with one ik.setup.Setup. It never changes, so threads may share it."""
 
-    cdef Setup compiled
-    cdef readonly object setup
-
     def __init__(self, Kinematics kinematics not None, setup):
         cdef Setup* out = &self.compiled
         task = setup.task

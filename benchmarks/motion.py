@@ -1,0 +1,51 @@
+"""Paths beside their own ik_all calls, and joint velocities beside Pinocchio's Jacobian."""
+
+import tracemalloc
+from functools import partial
+
+import numpy as np
+import pinocchio as pin
+
+from benchmarks.robots import Robot
+from benchmarks.scaling import milliseconds
+from benchmarks.timing import Runner, heading, race, report, require
+from poe_kinematics.motion import follow_path, joint_velocity
+
+
+def peak_megabytes(function: partial) -> float:
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main() -> None:
+    robot = Robot("ur5e")
+    arm = robot.arm
+    ends = [-1.5, -1.4, 1.2, -1.0, 1.0, -2.0], [1.5, -0.9, 1.7, 0.2, 1.8, 2.0]
+    poses, more_poses = (arm.fk(np.linspace(*ends, count)) for count in (1000, 10_000))
+    short, long, one_by_one = (
+        partial(follow_path, arm, poses),
+        partial(follow_path, arm, more_poses),
+        list(poses),
+    )
+    path = short()
+    require(path.fraction == long().fraction == 1 and all(map(robot.reaches, path.q, poses)), "follow_path")
+    runs = [lambda: [arm.ik_all(T) for T in one_by_one], short, long]
+    calls, short_time, long_time = np.median([[milliseconds(run) for run in runs] for _ in range(21)], axis=0)
+    heading("Paths on ur5e, with no start: ms, and MB")
+    report("1,000 poses / their ik_all calls", short_time, calls, 5)
+    report("10,000 poses / 1,000", long_time, short_time, 12)
+    report("the same, memory", peak_megabytes(long), peak_megabytes(short), 12)
+
+    twist, frame = np.array([0.1, -0.2, 0.3, 0.2, 0.1, -0.3]), robot.model.getFrameId(robot.tip, pin.BODY)
+    ours = Runner(joint_velocity, [(arm, q, twist) for q in robot.goals])
+    peer = Runner(pin.computeFrameJacobian, [(robot.model, robot.data, q, frame) for q in robot.goals])
+    race(ours, peer, rounds=10)
+    for velocity, J in zip(ours.answers(), peer.answers(), strict=True):
+        require(
+            np.linalg.svd(J)[1][-1] < 0.01 or np.allclose(np.roll(J @ velocity, 3), twist), "joint_velocity"
+        )
+    heading("Velocities on ur5e: median µs a call")
+    report("joint_velocity / Pinocchio's computeFrameJacobian", ours.median, peer.median, 2)

@@ -1,0 +1,124 @@
+"""Cartesian paths: one continuous motion of the joints through a list of poses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.options import Options, positive
+from poe_kinematics.ik.result import Status, explain_rejection
+from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.kernels.walk import walk
+from poe_kinematics.types import Array
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Accept = Callable[[Array], object]
+
+MOST_POSES = 1_000_000
+STARTS = 16  # of a redundant arm's endless choice
+DETOURS, DETOUR_AIMS = 6, 12
+
+
+@dataclass(frozen=True, eq=False)
+class JointPath:
+    q: Array  # a row for each pose that was reached
+    fraction: float  # of the poses
+    reason: str  # why it stopped; empty if it did not
+
+
+def follow_path(
+    arm: Chain,
+    poses: ArrayLike,
+    start: ArrayLike | None = None,
+    goal: str = "pose",
+    accept: Accept | None = None,
+    max_joint_step: float = math.pi / 4,
+    **options: Unpack[Options],
+) -> JointPath:
+    """The least joint motion through (N, 4, 4) poses that never jumps between branches.
+
+    `start` is where the arm is, at or close to the first pose. Without it, any branch and any whole
+    turn may be chosen, so as to last to the end. No joint turns more than `max_joint_step` from one
+    pose to the next. The other keywords are those of Chain.ik.
+    """
+    solver, step = solver_of(arm, goal, options), min(positive(max_joint_step, "max_joint_step"), 3.0)
+    targets = real_array(poses, "poses")
+    if targets.shape[1:] not in ([(4, 4), (3,)] if goal == "position" else [(4, 4)]):
+        raise InputError(f'poses must be (N, 4, 4), or (N, 3) with goal="position", not {targets.shape}')
+    if not 0 < len(targets) <= MOST_POSES:
+        raise InputError(f"a path has between 1 and {MOST_POSES} poses, not {len(targets)}")
+    first = None if start is None else real_array(start, "the start")
+
+    if first is not None:
+        starts = first[None]
+    else:
+        starts = arm.ik_all(targets[0], None, goal, accept, **options)
+        starts = _spread(starts, STARTS) if solver.setup.task.freedom else starts
+
+    def attempt(starts: Array, drift: Array | None = None) -> Array:
+        return walk(solver, targets, starts, first is None, step, accept, drift)
+
+    q = attempt(starts)
+    if solver.setup.task.freedom and 0 < len(q) < len(targets):
+        origin = q[:1] if first is None else starts
+        q = _with_detours(q, targets, solver, accept, lambda drift: attempt(origin, drift))
+    if len(q) == len(targets):
+        return JointPath(q, 1.0, "")
+    cause = _obstacle(arm, targets[len(q)], q[-1] if len(q) else first, goal, accept, options)
+    return JointPath(q, len(q) / len(targets), f"stopped before pose {len(q)}: {cause}")
+
+
+def _spread(rows: Array, count: int) -> Array:
+    return rows[:: math.ceil(len(rows) / count) or 1]
+
+
+def _with_detours(
+    q: Array, targets: Array, solver: Solver, accept: Accept | None, attempt: Callable[[Array], Array]
+) -> Array:
+    """The least motion has led a redundant arm into a dead end.
+
+    Go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
+    """
+    drift = np.zeros((len(targets), q.shape[1]))
+    for _ in range(DETOURS):
+        stuck, former_drift, former_end = len(q), drift, q[-1]
+        aims = [row for row in solver.all(targets[stuck], former_end) if accept is None or accept(row.copy())]
+        for aim in _spread(np.array(aims), DETOUR_AIMS):
+            trial = former_drift.copy()
+            trial[1 : stuck + 1] += (aim - former_end) / stuck
+            if len(found := attempt(trial)) > len(q):
+                q, drift = found, trial
+            if len(q) == len(targets):
+                return q
+        if len(q) == stuck:
+            break
+    return q
+
+
+def _obstacle(
+    arm: Chain, target: Array, q: Array | None, goal: str, accept: Accept | None, options: Options
+) -> str:
+    """What keeps the arm at q from going on to the target."""
+    nearest = arm.ik(target, q, goal, None if q is not None else accept, **options)
+    if q is None or not nearest.success:
+        return nearest.reason
+    onwards = arm.ik(target, q, goal, **(options | Options(method="newton")))
+    if onwards.status == Status.OUTSIDE_LIMITS:
+        return onwards.reason
+    if accept is not None and not (verdict := accept(nearest.q.copy())):
+        return explain_rejection(verdict).reason
+    jumps = np.abs((onwards if onwards.success else nearest).q - q)
+    name, jump = arm.joint_names[int(jumps.argmax())], jumps.max()
+    if jump > 1.5 * math.pi:
+        return f"outside the limits: joint {name!r} is at the end of its range, and would have to turn back"
+    return f"joint {name!r} would jump by {jump:.3g}: a singularity is near, or the poses are too far apart"
