@@ -1,0 +1,86 @@
+"""Twists in, joint velocities out, for ros2_control's velocity controller."""
+
+import math
+import threading
+import time
+
+import numpy as np
+from geometry_msgs.msg import TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.time import Time
+from std_msgs.msg import Float64MultiArray
+
+from poe_kinematics.motion import joint_velocity
+
+from .frames import Frames
+from .joint_states import CurrentState
+from .parameters import Settings
+from .robot import Robot
+from .speeds import speed_limits
+
+
+class VelocityControl:
+    """The controller keeps its last command, so every doubt commands zero.
+
+    The loop has a thread of its own: if a long request holds up the node, it sees a stale state and stops.
+    """
+
+    def __init__(
+        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, settings: Settings
+    ) -> None:
+        self._node, self._robot, self._state, self._frames = node, robot, state, frames
+        self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
+        self._speeds = speed_limits(robot.arm, settings.max_joint_speed)
+        self._latest = TwistStamped(), -math.inf  # with the time at which it came
+        self._publisher = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
+        newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+        node.create_subscription(TwistStamped, "~/twist", self._receive, newest_only)
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+        self._publish(np.zeros(self._robot.arm.dof))
+        self._publisher.wait_for_all_acked(Duration(seconds=1))
+
+    def _receive(self, twist: TwistStamped) -> None:
+        stamp = Time.from_msg(twist.header.stamp).nanoseconds
+        age = (self._node.get_clock().now().nanoseconds - stamp) * 1e-9 if stamp else 0.0
+        if age > self._timeout:
+            self._warn(f"the twist's stamp is {age:.3g} s old")
+        self._latest = twist, time.monotonic() - max(age, 0.0)
+
+    def _run(self) -> None:
+        due = time.monotonic()
+        while not self._stopping.wait(due - time.monotonic()):
+            due = max(due + self._period, time.monotonic())
+            try:
+                velocities = self._command()
+            except Exception as error:
+                self._warn(str(error))
+                velocities = np.zeros(self._robot.arm.dof)
+            self._publish(velocities)
+
+    def _command(self) -> np.ndarray:
+        (message, arrival), arm = self._latest, self._robot.arm
+        if time.monotonic() - arrival > self._timeout:
+            return np.zeros(arm.dof)
+        if self._state.age() > self._timeout:
+            self._warn("the joint state is stale")
+            return np.zeros(arm.dof)
+        positions = self._robot.home | self._state.positions
+        # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
+        R_base_frame = self._frames.in_base(message.header.frame_id, positions)[:3, :3]
+        twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]
+        q, horizon = self._robot.arm_values(positions), self._timeout + self._period
+        return joint_velocity(arm, q, np.ravel(twist), "base", speed_limits=self._speeds, horizon=horizon)
+
+    def _publish(self, velocities: np.ndarray) -> None:
+        self._publisher.publish(Float64MultiArray(data=velocities.tolist()))
+
+    def _warn(self, cause: str) -> None:
+        self._node.get_logger().warning(f"commanding zero: {cause}", throttle_duration_sec=2.0)
