@@ -9,9 +9,10 @@ from .limits cimport clamp, turn_centre
 from .newton cimport Local, converge
 from .problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
 from .search cimport search, settle
-from .solutions cimport Solutions, insert
+from .solutions cimport Solutions, insert, least_distance
 from .sweep cimport sweep_for_nearest, sweep_for_sample
 
+cdef double CLOSE_BY = 0.3
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
 
@@ -50,7 +51,9 @@ cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept n
     nearest.wants_all = False
     if setup.plan_count:
         sweep_for_nearest(&nearest, solutions)
-    if solutions.count == 0 and setup.method != ANALYTIC:
+    # A lone sweep has no second one to see the stretches in which its joint stands still.
+    cdef bint is_lone = setup.plan_count == 1 and setup.freedom == 1 and least_distance(solutions) > CLOSE_BY
+    if (solutions.count == 0 or is_lone) and setup.method != ANALYTIC:
         search(&nearest, RESTARTS, solutions)
     if problem.wants_all and setup.plan_count:
         sweep_for_sample(problem, solutions)
