@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from poe_kinematics.ik.shape import shape_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.config import model_from_config
+from poe_kinematics.model.dh import model_from_dh
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
@@ -71,6 +72,20 @@ class Chain(Kinematics):
     ) -> Chain:
         """From a .urdf or .xacro file, or XML text. By default, from its root to its only end."""
         return cls(read_urdf(source).model(base, tip))
+
+    @classmethod
+    def from_dh(
+        cls,
+        rows: Iterable[Any],
+        convention: str = "standard",
+        limits: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> Chain:
+        """From a "standard" or "modified" Denavit–Hartenberg table: one row (a, alpha, d, theta) a joint.
+
+        A fifth entry "P" makes the joint prismatic. A row may also be a mapping with these keys, and `type`.
+        """
+        return cls(model_from_dh(rows, convention, limits, names))
 
     @classmethod
     def from_yaml(cls, path: str | os.PathLike[str]) -> Chain:

@@ -10,16 +10,16 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError, unknown_name
 from poe_kinematics.model.lines import Line, screw_of
-from poe_kinematics.model.model import Model
+from poe_kinematics.model.model import Joint, Mimic, Model, driven_joints
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
-from poe_kinematics.model.screws import model_from_screws
+from poe_kinematics.model.screws import assemble, refuse_repeats
 from poe_kinematics.model.text import number, numbers, read_text
 from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.model.yaml_text import parse_yaml
 from poe_kinematics.types import Array
 
-_SCREW_KEYS = ("joints", "screws", "screw_frame", "home", "limits")
-_SCREW_PARTS = ("axis", "point", "pitch", "direction")
+_SCREW_KEYS = ("joints", "screws", "screw_frame", "home", "limits", "speeds", "mimic")
+_PARTS = {"screws": ("axis", "point", "pitch", "direction"), "mimic": Mimic._fields}
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", *_SCREW_KEYS})
 
 
@@ -66,15 +66,23 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
     if isinstance(parameters["joints"], str | Mapping) or not hasattr(parameters["joints"], "__iter__"):
         raise ModelError("joints must be a list of names, from the base outwards")
     names = [str(name) for name in parameters["joints"]]
+    refuse_repeats("joint", names)
     screws = _section(parameters["screws"], "screws", "joint", names)
-    limits = _section(parameters.get("limits") or {}, "limits", "joint", names)
-    unlimited = (-math.inf, math.inf)
-    return model_from_screws(
-        [_screw(screws.get(name), f"joint {name!r}:") for name in names],
+    followers = _section(parameters.get("mimic") or {}, "mimic", "joint", names)
+    mimics = {name: _mimic(value, followers, f"joint {name!r}: mimic") for name, value in followers.items()}
+    driven = driven_joints({name: mimics.get(name, Mimic(name)).joint for name in names})
+    limits, speeds = (
+        _section(parameters.get(key) or {}, key, "joint", driven) for key in ("limits", "speeds")
+    )
+    return assemble(
+        {name: _screw(screws.get(name), f"joint {name!r}:") for name in names},
         _home(parameters["home"]),
         _text(parameters, "screw_frame") or "space",
-        [numbers(limits.get(name, unlimited), 2, f"joint {name!r}: limits", infinite=True) for name in names],
-        names,
+        [
+            _joint(name, limits.get(name, (-math.inf, math.inf)), speeds.get(name, math.inf))
+            for name in driven
+        ],
+        mimics,
         base or "base_link",
         tip or "tool0",
     )
@@ -85,7 +93,7 @@ def nest(flat: dict[str, Any]) -> dict[str, Any]:
     nested: dict[str, Any] = {}
     for name, value in flat.items():
         keys = name.split(".", 1)  # a joint's name may hold dots of its own
-        if keys[0] == "screws" and name.count(".") > 1 and name.rpartition(".")[2] in _SCREW_PARTS:
+        if name.count(".") > 1 and name.rpartition(".")[2] in _PARTS.get(keys[0], ()):
             keys[1:] = keys[1].rsplit(".", 1)
         level = nested
         for key in keys[:-1]:
@@ -124,12 +132,27 @@ def _section(value: Any, what: str, kind: str, known: Collection[str]) -> Mappin
     return value
 
 
+def _joint(name: str, limits: Any, speed: Any) -> Joint:
+    lower, upper = numbers(limits, 2, f"joint {name!r}: limits", infinite=True).tolist()
+    if (fastest := number(speed, f"joint {name!r}: speed", infinite=True)) <= 0:
+        raise ModelError(f"joint {name!r}: the speed limit must be above zero, not {fastest:g}")
+    return Joint(name, lower, upper, fastest)
+
+
+def _mimic(value: Any, followers: Collection[str], what: str) -> Mimic:
+    entry = _section(value, what, "key", Mimic._fields)
+    if not (source := _text(entry, "joint")) or source in followers:
+        raise ModelError(f"{what} needs `joint`, the name of one that does not itself mimic")
+    multiplier = number(entry.get("multiplier", 1), f"{what} multiplier")
+    return Mimic(source, multiplier, number(entry.get("offset", 0), f"{what} offset"))
+
+
 def _screw(value: Any, what: str) -> Array:
     if value is None:
         raise ModelError(f"{what} it has no entry under screws")
     if not isinstance(value, Mapping):
         return numbers(value, 6, f"{what} the screw")
-    keys = set(_section(value, f"{what} the screw", "key", _SCREW_PARTS))
+    keys = set(_section(value, f"{what} the screw", "key", _PARTS["screws"]))
     if keys == {"direction"}:
         return screw_of(Line(_direction(value["direction"], f"{what} direction"), np.zeros(3), slides=True))
     if keys - {"pitch"} != {"axis", "point"}:

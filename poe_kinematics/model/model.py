@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import JOINT_LIMIT
@@ -26,13 +27,29 @@ class Joint:
             )
 
 
+class Mimic(NamedTuple):
+    joint: str
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+
+def driven_joints(driver_of: dict[str, str]) -> list[str]:
+    """The names of q, given what drives each joint of a chain. A driver may be off the chain."""
+    return list(
+        dict.fromkeys(
+            driver for name, driver in driver_of.items() if name == driver or driver not in driver_of
+        )
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """A unit screw in the base frame at q = 0. It moves by multiplier · q[joint]."""
 
     screw: Array
     joint: int
-    multiplier: float = 1.0
+    multiplier: float
+    name: str  # of the joint that it belongs to: that of q[joint], unless it mimics
 
 
 @dataclass(frozen=True, eq=False)

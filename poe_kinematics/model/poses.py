@@ -31,3 +31,17 @@ def pose_from_quaternion(position: Array, xyzw: Array, what: str) -> Array:
     if sine > 0:
         T[:3, :3] = lie.exp(xyzw[:3] * 2 * np.arctan2(sine, xyzw[3]) / sine)
     return T
+
+
+def quaternion_of(T: Array) -> Array:
+    rotation = lie.log(T[:3, :3])
+    half = np.linalg.norm(rotation) / 2
+    return np.array([*rotation * np.sinc(half / np.pi) / 2, np.cos(half)])
+
+
+def rpy_of(T: Array) -> Array:
+    """The roll comes from what the yaw leaves, so it stays exact where the two axes line up."""
+    flat = np.hypot(T[0, 0], T[1, 0])
+    yaw = np.arctan2(T[1, 0], T[0, 0]) if flat > 1e-14 else 0.0
+    _, cosine, minus_sine = np.cos(yaw) * T[1, :3] - np.sin(yaw) * T[0, :3]
+    return np.array([np.arctan2(-minus_sine, cosine), np.arctan2(-T[2, 0], flat), yaw])

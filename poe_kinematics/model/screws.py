@@ -1,7 +1,7 @@
 """A table of screws and a home pose → Model."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from poe_kinematics import lie
 from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.model.lines import lines_towards
-from poe_kinematics.model.model import Axis, Joint, Link, Model
+from poe_kinematics.model.lines import skeleton
+from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model
 from poe_kinematics.types import Array
 
 ROUNDED = 0.02  # a length this near to 1 was meant to be 1
@@ -22,30 +22,55 @@ def model_from_screws(
     frame: str = "space",
     limits: ArrayLike | None = None,
     names: Sequence[str] | None = None,
-    base_frame: str = "base_link",
-    tip_frame: str = "tool0",
 ) -> Model:
+    """For arrays from a program: one joint a screw."""
     try:
         table, M = real_array(screws, "screws"), rigid_pose(home, "the home pose")
     except InputError as error:
         raise ModelError(str(error)) from None
     if table.ndim != 2 or table.shape[1] != 6 or len(table) == 0:
         raise ModelError(f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}")
+    joints = _joints(len(table), names, limits)
+    return assemble(
+        {joint.name: screw for joint, screw in zip(joints, table, strict=True)}, M, frame, joints, {}
+    )
+
+
+def assemble(
+    screws: Mapping[str, Array],
+    home: Array,
+    frame: str,
+    joints: Sequence[Joint],
+    mimics: Mapping[str, Mimic],
+    base_frame: str = "base_link",
+    tip_frame: str = "tool0",
+) -> Model:
     if frame not in ("space", "body"):
         raise ModelError(unknown_name("screw frame", frame, ["space", "body"]))
+    refuse_repeats("link", [base_frame, tip_frame])
+    index_of = {joint.name: index for index, joint in enumerate(joints)}
+    axes, offsets = [], np.eye(4)  # a mimic joint's offset moves all that lies beyond it
+    for name, screw in screws.items():
+        unit, driver = _unit_screw(screw, name), mimics.get(name, Mimic(name))
+        unit = lie.adjoint(offsets @ home if frame == "body" else offsets) @ unit
+        axes.append(Axis(unit, index_of[driver.joint], driver.multiplier, name))
+        offsets = lie.exp(unit * driver.offset) @ offsets
+    tip = Link(tuple(axes), offsets @ home)
 
-    joints = _joints(len(table), names, limits)
-    units = [_unit_screw(screw, joint.name) for screw, joint in zip(table, joints, strict=True)]
-    if frame == "body":
-        units = [lie.adjoint(M) @ screw for screw in units]
-    axes = tuple(Axis(screw, index) for index, screw in enumerate(units))
-
-    link_names = [base_frame, *(f"{joint.name}_link" for joint in joints)]
-    _refuse_repeats("link", [*link_names[:-1], tip_frame])
     links = {base_frame: Link((), np.eye(4))}
-    for count, line in enumerate(lines_towards(units, M[:3, 3]), start=1):
-        links[link_names[count]] = Link(axes[:count], lie.exp([0, 0, 0, *line.point]))
-    return Model(joints, links | {tip_frame: Link(axes, M)}, base_frame, tip_frame)
+    for index, (name, line) in enumerate(
+        zip(link_names(screws, base_frame, tip_frame), skeleton(tip), strict=True)
+    ):
+        links[name] = Link(tip.axes[: index + 1], lie.exp([0, 0, 0, *line.point]))
+    return Model(tuple(joints), links | {tip_frame: tip}, base_frame, tip_frame)
+
+
+def link_names(joints: Iterable[str], base_frame: str, tip_frame: str) -> list[str]:
+    return [unused(f"{joint}_link", (base_frame, tip_frame)) for joint in joints]
+
+
+def unused(name: str, taken: Collection[str]) -> str:
+    return unused(f"{name}_", taken) if name in taken else name
 
 
 def _joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -> tuple[Joint, ...]:
@@ -53,7 +78,7 @@ def _joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -
         names = [f"joint{number}" for number in range(1, count + 1)]
     if isinstance(names, str) or len(names) != count or not all(isinstance(n, str) and n for n in names):
         raise ModelError(f"{count} screws need {count} joint names, not {names!r}")
-    _refuse_repeats("joint", names)
+    refuse_repeats("joint", names)
     if limits is None:
         return tuple(Joint(name) for name in names)
     try:
@@ -67,10 +92,10 @@ def _joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -
     return tuple(Joint(name, *pair) for name, pair in zip(names, bounds.tolist(), strict=True))
 
 
-def _refuse_repeats(kind: str, names: Sequence[str]) -> None:
-    name, times = Counter(names).most_common(1)[0]
-    if times > 1:
-        raise ModelError(f"{times} {kind}s are named {name!r}; give each its own name")
+def refuse_repeats(kind: str, names: Iterable[str]) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise ModelError(f"{times} {kind}s are named {name!r}; give each its own name")
 
 
 def _unit_screw(screw: Array, joint: str) -> Array:

@@ -86,3 +86,8 @@ def numbers(values: object, count: int, what: str, infinite: bool = False) -> Ar
     if len(items) != count:
         raise ModelError(f"{what} must be a list of {count} numbers, but has {len(items)}")
     return np.array([number(item, f"each entry of {what}", infinite) for item in items])
+
+
+def tidy(value: float) -> float:
+    """For writing: without the noise in the last digits, which would only make a file hard to read."""
+    return round(float(value), 15 if abs(value) < 1 else 14) + 0.0

@@ -11,17 +11,11 @@ import numpy as np
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError, unknown_name
 from poe_kinematics.model.lines import Line, screw_of
-from poe_kinematics.model.model import Axis, Joint, Link, Model, Urdf
+from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, Urdf, driven_joints
 from poe_kinematics.types import Array
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
 KINDS = (*MOVING_KINDS, "fixed", "floating", "planar")
-
-
-class Mimic(NamedTuple):
-    joint: str
-    multiplier: float = 1.0
-    offset: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +86,7 @@ class Tree:
             home = T @ step.T_start_end(driver.offset if driver else 0)
             if driver and driver.joint in names:
                 screw = step.joint.screw(home) if step.forwards else -step.joint.screw(T)
-                axes = (*axes, Axis(screw, names.index(driver.joint), driver.multiplier))
+                axes = (*axes, Axis(screw, names.index(driver.joint), driver.multiplier, step.joint.name))
             links[step.end] = Link(axes, home)
         driven = [self.joints[name] for name in names]
         joints = tuple(Joint(joint.name, joint.lower, joint.upper, joint.speed) for joint in driven)
@@ -180,9 +174,7 @@ class Tree:
                     f"joint {joint.name!r} is {joint.kind}, which a chain cannot hold; "
                     f"choose a base beyond it, such as {joint.child!r}"
                 )
-        on_path = {joint.name for joint in path}
-        drivers = [(joint, self._drivers[joint.name].joint) for joint in path]
-        return list(dict.fromkeys(name for joint, name in drivers if not (joint.mimic and name in on_path)))
+        return driven_joints({joint.name: self._drivers[joint.name].joint for joint in path})
 
     def _obvious_tip(self, base: str) -> str:
         """The only end of the tree that lies beyond every moving joint on its way."""
@@ -195,6 +187,8 @@ class Tree:
         ends = [link for link, joints in moved_by.items() if link not in parents and joints not in passed]
         if len(ends) == 1:
             return ends[0]
+        if "tool0" in ends:  # ROS-Industrial's name for the tool's frame
+            return "tool0"
         if not ends:
             raise ModelError(f"no joint moves beyond {base!r}")
         hands = [

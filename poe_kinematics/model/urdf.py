@@ -4,16 +4,16 @@ import math
 import os
 import re
 import xml.etree.ElementTree as ET
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 from poe_kinematics.errors import ModelError, unknown_name
-from poe_kinematics.model.model import Urdf
+from poe_kinematics.model.model import Mimic, Urdf
 from poe_kinematics.model.poses import pose_from_rpy
+from poe_kinematics.model.screws import refuse_repeats
 from poe_kinematics.model.text import LARGEST_FILE, number, numbers, read_text
-from poe_kinematics.model.tree import KINDS, MOVING_KINDS, Mimic, Tree, UrdfJoint
+from poe_kinematics.model.tree import KINDS, MOVING_KINDS, Tree, UrdfJoint
 from poe_kinematics.types import Array
 
 _PADDING = "\N{ZERO WIDTH NO-BREAK SPACE} \t\r\n"
@@ -57,9 +57,7 @@ def parse_urdf(text: str, folder: Path | None = None) -> Tree:
     if any("xacro" in element.tag for element in robot):
         raise ModelError("this is xacro, not URDF; expand it first, or give a file named *.xacro")
     for kind in ("link", "joint"):
-        for name, times in Counter(_required(e, "name", f"a {kind}") for e in robot.findall(kind)).items():
-            if times > 1:
-                raise ModelError(f"{times} {kind}s are named {name!r}; give each its own name")
+        refuse_repeats(kind, [_required(element, "name", f"a {kind}") for element in robot.findall(kind)])
     links = [link.attrib["name"] for link in robot.findall("link")]
     if not 0 < len(links) <= _MOST_LINKS:
         raise ModelError(f"a URDF needs between 1 and {_MOST_LINKS} links, but this has {len(links)}")

@@ -1,0 +1,64 @@
+"""Model → the node's YAML file."""
+
+import math
+from typing import Any
+
+import yaml
+
+from poe_kinematics.model.lines import Line, skeleton
+from poe_kinematics.model.model import Model
+from poe_kinematics.model.poses import quaternion_of
+from poe_kinematics.model.text import tidy
+
+
+class _Name(str):
+    """Always quoted, since ROS takes y for a boolean and 1e3 for a number."""
+
+
+class _Dumper(yaml.SafeDumper):
+    pass
+
+
+_Dumper.add_representer(
+    _Name, lambda dumper, name: dumper.represent_scalar("tag:yaml.org,2002:str", name, '"')
+)
+_Dumper.add_representer(
+    list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=True)
+)
+
+
+def config_of(model: Model) -> str:
+    axes, joints, home = model.tip.axes, model.joints, model.tip.home
+    parameters = {
+        "base_frame": _Name(model.base_frame),
+        "tip_frame": _Name(model.tip_frame),
+        "joints": [_Name(axis.name) for axis in axes],
+        "screws": {
+            _Name(axis.name): _screw(line) for axis, line in zip(axes, skeleton(model.tip), strict=True)
+        },
+        "home": {"position": _floats(home[:3, 3]), "orientation": _floats(quaternion_of(home))},
+        "limits": {
+            _Name(joint.name): [joint.lower, joint.upper]
+            for joint in joints
+            if math.isfinite(joint.lower) or math.isfinite(joint.upper)
+        },
+        "speeds": {_Name(joint.name): joint.speed for joint in joints if joint.speed < math.inf},
+        "mimic": {
+            _Name(axis.name): {"joint": _Name(joints[axis.joint].name), "multiplier": float(axis.multiplier)}
+            for axis in axes
+            if axis.name != joints[axis.joint].name
+        },
+    }
+    document = {"/**": {"ros__parameters": {key: value for key, value in parameters.items() if value}}}
+    return str(yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110))
+
+
+def _floats(values: Any) -> list[float]:
+    return [tidy(value) for value in values]
+
+
+def _screw(line: Line) -> dict[str, Any]:
+    if line.slides:
+        return {"direction": _floats(line.direction)}
+    thread = {"pitch": tidy(line.pitch)} if line.pitch else {}
+    return {"axis": _floats(line.direction), "point": _floats(line.point), **thread}

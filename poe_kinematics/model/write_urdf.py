@@ -1,0 +1,97 @@
+"""Model → URDF, with a stick figure for its looks."""
+
+import math
+import re
+import xml.etree.ElementTree as ET
+from collections.abc import Iterable
+
+import numpy as np
+
+from poe_kinematics.errors import ModelError
+from poe_kinematics.model.lines import Line, skeleton
+from poe_kinematics.model.model import Axis, Joint, Model
+from poe_kinematics.model.poses import rpy_of
+from poe_kinematics.model.screws import link_names, unused
+from poe_kinematics.model.text import tidy
+from poe_kinematics.types import Array
+
+NO_LIMIT = 1e6  # URDF has no infinity
+COLOURS = {"link": "0.75 0.77 0.8 1", "joint": "0.16 0.44 0.75 1"}
+
+
+def urdf_of(model: Model) -> str:
+    """Each link's frame lies on its axis, and is parallel to the base at q = 0."""
+    axes, lines, home = model.tip.axes, skeleton(model.tip), model.tip.home
+    names = [axis.name for axis in axes]
+    for name in (*names, *(joint.name for joint in model.joints), model.base_frame, model.tip_frame):
+        if re.search("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", name):
+            raise ModelError(f"the name {name!r} holds a character that XML cannot")
+    links = [model.base_frame, *link_names(names, model.base_frame, model.tip_frame)]
+    points = np.array([np.zeros(3), *(line.point for line in lines), home[:3, 3]])
+    strides = np.diff(points, axis=0)
+    radius = max(0.02 * float(np.linalg.norm(strides, axis=1).sum()), 0.005)
+
+    robot = ET.Element("robot", name=model.tip_frame)
+    for name, rgba in COLOURS.items():
+        ET.SubElement(ET.SubElement(robot, "material", name=name), "color", rgba=rgba)
+    _add_cylinder(ET.SubElement(robot, "link", name=links[0]), strides[0] / 2, strides[0], radius, "link")
+    for index, (axis, line) in enumerate(zip(axes, lines, strict=True)):
+        link, onwards = ET.SubElement(robot, "link", name=links[index + 1]), strides[index + 1]
+        _add_cylinder(link, onwards / 2, onwards, radius, "link")
+        _add_cylinder(link, np.zeros(3), 4 * radius * line.direction, 1.5 * radius, "joint")
+        element = _add_joint(robot, axis.name, links[index], links[index + 1], strides[index])
+        _set_motion(element, line, axis, model.joints[axis.joint])
+
+    ET.SubElement(robot, "link", name=model.tip_frame)
+    mount = unused(f"{model.tip_frame}_joint", [*names, *(joint.name for joint in model.joints)])
+    _add_joint(robot, mount, links[-1], model.tip_frame, strides[-1], rpy_of(home))
+    for index, joint in enumerate(model.joints):
+        if joint.name not in names:  # only its followers are in the chain, but it must exist
+            stub = unused(f"{joint.name}_link", [element.attrib["name"] for element in robot.iter("link")])
+            ET.SubElement(robot, "link", name=stub)
+            line = next(line for axis, line in zip(axes, lines, strict=True) if axis.joint == index)
+            _set_motion(_add_joint(robot, joint.name, links[0], stub, np.zeros(3)), line, None, joint)
+    ET.indent(robot)
+    return f'<?xml version="1.0"?>\n{ET.tostring(robot, encoding="unicode")}\n'
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return " ".join(str(tidy(value)) for value in values)
+
+
+def _add_joint(
+    robot: ET.Element, name: str, parent: str, child: str, xyz: Array, rpy: Iterable[float] = (0, 0, 0)
+) -> ET.Element:
+    joint = ET.SubElement(robot, "joint", name=name, type="fixed")
+    ET.SubElement(joint, "parent", link=parent)
+    ET.SubElement(joint, "child", link=child)
+    ET.SubElement(joint, "origin", xyz=_numbers(xyz), rpy=_numbers(rpy))
+    return joint
+
+
+def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Joint) -> None:
+    if line.pitch:
+        raise ModelError(f"joint {element.get('name')!r} is helical, which a URDF cannot express")
+    ends, speed = [driver.lower, driver.upper], driver.speed
+    if axis and axis.name != driver.name:
+        ET.SubElement(element, "mimic", joint=driver.name, multiplier=_numbers([axis.multiplier]))
+        if axis.multiplier:
+            ends, speed = sorted(axis.multiplier * end for end in ends), abs(axis.multiplier) * speed
+    is_continuous = ends == [-math.inf, math.inf] and not line.slides
+    element.set("type", "prismatic" if line.slides else "continuous" if is_continuous else "revolute")
+    ET.SubElement(element, "axis", xyz=_numbers(line.direction))
+    limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed if speed < math.inf else 0))
+    if not is_continuous:
+        limit.attrib |= {"lower": str(max(ends[0], -NO_LIMIT)), "upper": str(min(ends[1], NO_LIMIT))}
+
+
+def _add_cylinder(link: ET.Element, centre: Array, span: Array, radius: float, colour: str) -> None:
+    if (length := float(np.linalg.norm(span))) < 1e-6:
+        return
+    visual = ET.SubElement(link, "visual")
+    rpy = 0, math.atan2(math.hypot(*span[:2]), span[2]), math.atan2(span[1], span[0])
+    ET.SubElement(visual, "origin", xyz=_numbers(centre.round(6)), rpy=_numbers(np.round(rpy, 6)))
+    ET.SubElement(
+        ET.SubElement(visual, "geometry"), "cylinder", radius=f"{radius:.4f}", length=f"{length:.6f}"
+    )
+    ET.SubElement(visual, "material", name=colour)
