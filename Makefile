@@ -7,6 +7,7 @@ demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
 
 test: lint
+	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt
 	$(RUN) python -m pytest
 
 lint:

@@ -80,8 +80,8 @@ setup(
     maintainer_email="maintainers@users.noreply.poekinematics.example",
     license="Apache-2.0",
     python_requires=">=3.10",
-    install_requires=["numpy>=1.26", "scipy", "PyYAML"],
-    extras_require={"collisions": ["coal"], "xacro": ["xacro"]},
+    install_requires=["numpy>=1.26", "scipy", "PyYAML", "tqdm", "xacro"],
+    extras_require={"collisions": ["coal"], "view": ["viser"]},
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
     package_data={"": ["py.typed", "*.pyi"]},
     ext_modules=[kernel_extension(source) for source in sorted(glob(f"{PACKAGE}/kernels/*.pyx"))],
@@ -94,6 +94,7 @@ setup(
     ],
     entry_points={
         "console_scripts": [
+            f"poe-kinematics = {PACKAGE}.cli.main:main",
             f"kinematics_node = {PACKAGE}.ros.node:main",
             f"demo_motion = {PACKAGE}.ros.demo_motion:main",
         ]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from poe_kinematics import Chain
+from poe_kinematics.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -29,3 +30,13 @@ def test_the_yaml_example(tmp_path):
 def test_the_links(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_command_line_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    (tmp_path / "dh.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1], encoding="utf-8")
+    lines = re.findall(r"^poe-kinematics ((?!view)[^#\n]*)", text, re.MULTILINE)
+    assert len(lines) > 4
+    for line in [*lines, "info dh.csv"]:
+        assert main(line.split()) == 0, line

@@ -34,6 +34,13 @@ BRANCHED = robot(
 )
 
 
+JAW_BESIDE_A_TOOL = [
+    joint("arm", "revolute", "a", "b"),
+    joint("jaw", "revolute", "b", "c"),
+    joint("tool", "fixed", "b", "d"),
+]
+
+
 def pinocchio_fk(positions, base, tip):
     model = pin.buildModelFromXML(BRANCHED)
     data = model.createData()
@@ -103,6 +110,7 @@ def test_however_a_file_was_saved(save, tmp_path):
     ("text", "cause"),
     [
         (BRANCHED, "any of .*e, g"),
+        (robot("abcd", *JAW_BESIDE_A_TOOL), "any of c, d"),
         (robot("ab", joint("j", "revolute", "a", "b", f'<axis xyz="0 0 0"/>{LIMIT}')), "'j'.*axis is zero"),
         (robot("ab", joint("j", "revolute", "a", "b", "")), "'j'.*limit"),
         (

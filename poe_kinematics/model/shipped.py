@@ -10,7 +10,7 @@ def shipped_configs() -> dict[str, Path]:
     """By name: from a checkout, or from wherever pip or colcon has installed them."""
     package = Path(__file__).resolve().parents[1]
     ament = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    prefixes = [*package.parents[:5], sys.prefix, site.getuserbase(), *ament]
+    prefixes = [*map(str, package.parents[:5]), sys.prefix, site.getuserbase(), *ament]
     folders = [Path(prefix, "share", package.name, "config") for prefix in prefixes]
     if (package.parent / "package.xml").is_file():
         folders.insert(0, package.parent / "config")

@@ -49,7 +49,9 @@ def read_table(path: str | os.PathLike[str], required: Collection[str], synonyms
             for headings in reader:
                 keys, units = _read_headings(headings, synonyms)
                 if set(required) <= set(keys):
-                    rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+                    rows = {}
+                    for row in reader:
+                        rows[reader.line_num] = [cell.strip() for cell in row]
                     return _checked(Table(str(path), headings, keys, units, rows, delimiter != ","))
                 if reader.line_num > _TITLE_LINES:
                     break

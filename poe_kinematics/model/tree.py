@@ -185,6 +185,11 @@ class Tree:
         passed = {joints[:-1] for joints in moved_by.values()} | {()}
         parents = {joint.parent for joint in self.joints.values()}
         ends = [link for link, joints in moved_by.items() if link not in parents and joints not in passed]
+        if len(ends) == 1 and self._joint_above[ends[0]].moves:  # it may be a jaw, beside the tool's frame
+            wrist = moved_by[ends[0]][:-1]
+            ends += [
+                link for link, joints in moved_by.items() if link not in parents and joints == wrist != ()
+            ]
         if len(ends) == 1:
             return ends[0]
         if "tool0" in ends:  # ROS-Industrial's name for the tool's frame

@@ -1,0 +1,97 @@
+"""The arguments that the commands share."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.errors import InputError, ModelError, unknown_name
+from poe_kinematics.model.config import model_from_config
+from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
+from poe_kinematics.model.model import Model
+from poe_kinematics.model.shipped import shipped_configs
+from poe_kinematics.model.text import number, read_text
+from poe_kinematics.model.urdf import parse_urdf, read_urdf
+from poe_kinematics.types import Array
+
+
+def real(text: str) -> float:
+    try:
+        return number(text.strip(), "it")
+    except ModelError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def add_robot(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "robot", metavar="ROBOT", help="a URDF, xacro, YAML or DH (CSV) file, or a shipped config"
+    )
+    parser.add_argument("--base", metavar="LINK", help="where the arm starts (default: the root)")
+    parser.add_argument("--tip", metavar="LINK", help="where it ends (default: the one sensible choice)")
+    parser.add_argument("--convention", choices=CONVENTIONS, help="of a DH table (default: standard)")
+    parser.add_argument(
+        "--degrees", action="store_true", help="angles in and out, a DH table's too, are degrees"
+    )
+
+
+def load_model(arguments: Namespace) -> Model:
+    path = Path(arguments.robot).expanduser()
+    if not path.is_file():
+        configs = shipped_configs()
+        if arguments.robot not in configs:
+            raise InputError(
+                f"there is no file {path}, and {unknown_name('config', arguments.robot, configs)}"
+            )
+        path = configs[arguments.robot]
+
+    is_dh = path.suffix.lower() in (".csv", ".tsv", ".dh", ".txt")
+    if arguments.convention and not is_dh:
+        raise InputError("--convention is for a DH table, which is a .csv file")
+    if read_text(path).lstrip().startswith("<") or path.suffix.lower() in (".urdf", ".xacro"):
+        return read_urdf(path).model(arguments.base, arguments.tip)
+    if is_dh:
+        model = model_from_dh_file(path, arguments.convention or "standard", arguments.degrees)
+    else:
+        model = model_from_config(path)
+    base, tip = arguments.base or model.base_frame, arguments.tip or model.tip_frame
+    if model.urdf:
+        return parse_urdf(model.urdf.text, path.parent).model(base, tip)
+    return _up_to(model, base, tip)
+
+
+def load_arm(arguments: Namespace) -> Chain:
+    return Chain(load_model(arguments))
+
+
+def _up_to(model: Model, base: str, tip: str) -> Model:
+    if base != model.base_frame:
+        raise InputError(f"a screw table starts at its own base, {model.base_frame!r}; leave --base out")
+    if tip not in model.links:
+        raise InputError(unknown_name("link", tip, model.links))
+    count = max((axis.joint + 1 for axis in model.links[tip].axes), default=0)
+    links = {
+        name: link for name, link in model.links.items() if all(axis.joint < count for axis in link.axes)
+    }
+    return replace(model, joints=model.joints[:count], links=links, tip_frame=tip)
+
+
+def angle_unit(arguments: Namespace) -> float:
+    return math.pi / 180 if arguments.degrees else 1.0
+
+
+def joint_units(arm: Chain, arguments: Namespace) -> Array:
+    """What one unit on the command line is, for each joint. A prismatic joint is always in metres."""
+    turning = {axis.joint for axis in model_of(arm).tip.axes if axis.screw[:3].any()}
+    return np.array([angle_unit(arguments) if joint in turning else 1.0 for joint in range(arm.dof)])
+
+
+def joint_values(arm: Chain, arguments: Namespace, values: Sequence[float], flag: str) -> Array:
+    if len(values) != arm.dof:
+        raise InputError(
+            f"{flag} needs {arm.dof} values, for {', '.join(arm.joint_names)}; not {len(values)}"
+        )
+    return np.array(values) * joint_units(arm, arguments)

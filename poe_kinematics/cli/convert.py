@@ -1,0 +1,30 @@
+"""Write the node's YAML for a URDF, xacro or DH table, or a URDF for a screw table."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from poe_kinematics.cli.arguments import load_model
+from poe_kinematics.cli.output import check_output, write_output
+from poe_kinematics.model.shipped import shipped_configs
+from poe_kinematics.model.write_config import config_of
+from poe_kinematics.model.write_urdf import urdf_of
+
+WRITERS = {"yaml": config_of, "urdf": urdf_of}
+FORMATS = {".yaml": "yaml", ".yml": "yaml", ".urdf": "urdf"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    parser.add_argument("--to", choices=WRITERS, help="default: by the output's name, or else the other kind")
+
+
+def run(arguments: Namespace) -> int:
+    check_output(arguments.output, arguments.robot)
+    model = load_model(arguments)
+    source = Path(shipped_configs().get(arguments.robot, arguments.robot))
+    is_screw_table = model.urdf is None and FORMATS.get(source.suffix.lower()) == "yaml"
+    by_name = arguments.output and FORMATS.get(arguments.output.suffix.lower())
+    write_output(
+        arguments.output, WRITERS[arguments.to or by_name or ("urdf" if is_screw_table else "yaml")](model)
+    )
+    return 0

@@ -1,0 +1,53 @@
+"""Find the joints that put the tip at a pose, or at each pose of a CSV file."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from poe_kinematics.cli import pose_file
+from poe_kinematics.cli.answers import Solve
+from poe_kinematics.cli.arguments import angle_unit, load_arm, real
+from poe_kinematics.cli.output import complain, figures, print_json, print_table
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.task import GOALS
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    target, turn = parser.add_mutually_exclusive_group(required=True), parser.add_mutually_exclusive_group()
+    target.add_argument("--position", nargs=3, type=real, metavar=("X", "Y", "Z"), help="in metres")
+    target.add_argument("--poses", metavar="FILE", help="CSV: x, y, z, and perhaps qx…qw or roll, pitch, yaw")
+    turn.add_argument("--quaternion", nargs=4, type=real, metavar=("X", "Y", "Z", "W"))
+    turn.add_argument("--rpy", nargs=3, type=real, metavar=("R", "P", "Y"))
+    parser.add_argument("--goal", choices=GOALS, help="default: pose, or position if there is no orientation")
+    parser.add_argument("--seed", nargs="+", type=real, metavar="Q", help="where the arm is now")
+    parser.add_argument("--all", action="store_true", help="every solution, nearest first")
+    parser.add_argument("--position-tolerance", type=real, metavar="M", help="default: 1e-5")
+    parser.add_argument("--orientation-tolerance", type=real, metavar="ANGLE", help="default: 1e-4 rad")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="for the answers to --poses")
+
+
+def run(arguments: Namespace) -> int:
+    arm, is_oriented = load_arm(arguments), bool(arguments.quaternion or arguments.rpy)
+    if arguments.poses:
+        if is_oriented:
+            raise InputError("with --poses, the orientations belong in the file")
+        return pose_file.run(arm, arguments)
+    if arguments.output:
+        raise InputError("--output goes with --poses")
+
+    position = np.array(arguments.position)
+    if arguments.quaternion:
+        target = pose_from_quaternion(position, np.array(arguments.quaternion), "--quaternion")
+    else:
+        target = pose_from_rpy(position, np.array(arguments.rpy or (0, 0, 0)) * angle_unit(arguments))
+    answer = Solve(arm, arguments, is_oriented)(target)
+    if arguments.json:
+        print_json(answer)
+    elif answer["success"]:
+        print_table([arm.joint_names, *map(figures, answer["solutions"])], text_columns=0)
+    if not answer["success"]:
+        complain(f"no solution: {answer['reason']}")
+    return 0 if answer["success"] else 1

@@ -1,0 +1,53 @@
+"""Show the joints, their limits and screws, the geometry, and the method that it gets."""
+
+import math
+from argparse import ArgumentParser, Namespace
+
+from poe_kinematics.chain import model_of, solver_of
+from poe_kinematics.cli.arguments import joint_units, load_arm
+from poe_kinematics.cli.output import figures, print_json, print_table
+from poe_kinematics.ik.describe import method_of
+from poe_kinematics.model.lines import skeleton
+from poe_kinematics.model.poses import quaternion_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: Namespace) -> int:
+    arm = load_arm(arguments)
+    model, units = model_of(arm), joint_units(arm, arguments)
+    lower, upper = (arm.lower / units).tolist(), (arm.upper / units).tolist()
+    summary = {
+        "base": arm.base_frame,
+        "tip": arm.tip_frame,
+        "family": arm.family,
+        "method": method_of(solver_of(arm, "pose", {}).setup, arm.joint_names),
+    }
+    home = {"position": arm.home[:3, 3].tolist(), "quaternion": quaternion_of(arm.home).tolist()}
+    if arguments.json:
+        limits = [
+            [end if math.isfinite(end) else None for end in ends] for ends in zip(lower, upper, strict=True)
+        ]
+        table = {
+            "joint_names": arm.joint_names,
+            "limits": limits,
+            "screws": arm.screws.tolist(),
+            "home": home,
+        }
+        print_json(summary | table)
+        return 0
+
+    homes = [(f"home {key}", " ".join(figures(values))) for key, values in home.items()]
+    print_table([*summary.items(), *homes], text_columns=2)
+    rows = [["joint", "type", "lower", "upper", "ωx", "ωy", "ωz", "vx", "vy", "vz"]]
+    for axis, line in zip(model.tip.axes, skeleton(model.tip), strict=True):
+        kind = "prismatic" if line.slides else "helical" if line.pitch else "revolute"
+        ends = figures([lower[axis.joint], upper[axis.joint]])
+        if axis.name != (driver := arm.joint_names[axis.joint]):
+            kind, ends = f"{axis.multiplier:g} × {driver}", ["", ""]
+        rows.append([axis.name, kind, *ends, *figures(axis.screw)])
+    print()
+    print_table(rows, text_columns=2)
+    return 0

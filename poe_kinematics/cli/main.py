@@ -1,0 +1,52 @@
+"""Forward and inverse kinematics of a robot arm. Exits 0 for success, 1 for no solution, 2 for bad input."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from poe_kinematics.cli import convert, fk, ik, info, view
+from poe_kinematics.cli.arguments import add_robot
+from poe_kinematics.cli.output import PROGRAM, complain
+from poe_kinematics.errors import InputError, KinematicsError
+
+COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view}
+NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = Parser(prog=PROGRAM, description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        add_robot(command)
+        module.add_arguments(command)
+
+    # argparse would take -1e-3 and -pi/2 for options, but not after a space.
+    words = [f" {word}" if NEGATIVE_NUMBER.match(word) else word for word in arguments or sys.argv[1:]]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # what is printed may be saved as a robot file
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
+            parsed = parser.parse_args(words)
+            status: int = COMMANDS[parsed.command].run(parsed)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (KinematicsError, OSError) as error:
+        complain(str(error))
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,59 @@
+"""How the commands print."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from poe_kinematics.errors import InputError
+
+PROGRAM = "poe-kinematics"
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def complain(message: str) -> None:
+    print(f"{PROGRAM}: {printable(message)}", file=sys.stderr)
+
+
+def figures(values: Iterable[float]) -> list[str]:
+    return [f"{round(value, 6) + 0.0:.6f}" for value in values]
+
+
+def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """Text to the left, and numbers to the right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells)))]
+    for row in cells:
+        padded = (
+            cell.ljust(widths[i]) if i < text_columns else cell.rjust(widths[i]) for i, cell in enumerate(row)
+        )
+        print("  ".join(padded).rstrip())
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, ensure_ascii=False, allow_nan=False))
+
+
+def check_output(path: Path | None, *inputs: str | None) -> None:
+    """Before any work is done, and before anything is lost."""
+    if path is None:
+        return
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
+    if path.exists() and any(
+        source and os.path.exists(source) and path.samefile(source) for source in inputs
+    ):
+        raise InputError(f"{path} is an input; choose another --output")
+
+
+def write_output(path: Path | None, text: str) -> None:
+    if path is None:
+        sys.stdout.write(text)
+    else:
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,89 @@
+"""ik --poses: a CSV file of poses in, and one of solutions out."""
+
+import csv
+import io
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from poe_kinematics.chain import Chain
+from poe_kinematics.cli.answers import Answer, Solve
+from poe_kinematics.cli.arguments import angle_unit
+from poe_kinematics.cli.output import check_output, complain, write_output
+from poe_kinematics.errors import InputError
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
+from poe_kinematics.types import Array
+
+POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
+AMBIGUOUS = {"rx", "ry", "rz", "r", "p", "w", "a", "b", "c"}  # makers' names for other kinds of angle
+
+
+def run(arm: Chain, arguments: Namespace) -> int:
+    from tqdm import tqdm
+
+    check_output(arguments.output, arguments.poses, arguments.robot)
+    table = read_table(arguments.poses, POSITION, {})
+    orientation = _orientation_columns(table)
+    solve = Solve(arm, arguments, bool(orientation))
+    targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
+    answers = dict(zip(table.rows, map(solve, tqdm(targets, unit="pose", disable=None)), strict=True))
+
+    others = [key for key in table.keys if key and key not in POSITION + orientation]
+    if arguments.json:
+        entries = [
+            {"line": line, "columns": {key: table.text(line, key) for key in others}, **answer}
+            for line, answer in answers.items()
+        ]
+        write_output(arguments.output, json.dumps(entries, ensure_ascii=False) + "\n")
+    else:
+        write_output(arguments.output, _as_csv(arm, table, others, answers))
+    if failed := [line for line, answer in answers.items() if not answer["success"]]:
+        complain(f"no solution for {len(failed)} of {len(answers)} poses; the first is on line {failed[0]}")
+    return 1 if failed else 0
+
+
+def _orientation_columns(table: Table) -> tuple[str, ...]:
+    given = set(table.keys) & {*QUATERNION, *RPY}
+    for columns in (QUATERNION, RPY):
+        if given == set(columns):
+            return columns
+    if doubtful := given or set(table.keys) & AMBIGUOUS:
+        raise InputError(
+            f"{table.path}: an orientation is qx, qy, qz, qw, or else roll, pitch, yaw; "
+            f"not {', '.join(sorted(doubtful))}"
+        )
+    return ()
+
+
+def _pose(table: Table, line: int, orientation: tuple[str, ...], radian: float) -> Array:
+    position = np.array([table.number(line, key, LENGTH_UNITS) for key in POSITION])
+    if orientation == QUATERNION:
+        xyzw = np.array([table.number(line, key, {}) for key in QUATERNION])
+        return pose_from_quaternion(position, xyzw, f"{table.path}: line {line}: the orientation")
+    rpy = [table.number(line, key, ANGLE_UNITS, radian) for key in orientation]
+    return pose_from_rpy(position, np.array(rpy or (0, 0, 0)))
+
+
+def _as_csv(arm: Chain, table: Table, others: list[str], answers: dict[int, Answer]) -> str:
+    """A row a solution. Columns that are not part of the pose come along."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    headings = [table.headings[table.keys.index(key)] for key in others]
+    writer.writerow(["line", *map(_as_text, [*headings, *arm.joint_names]), "reason"])
+    for line, answer in answers.items():
+        carried = [_as_text(table.text(line, key)) for key in others]
+        writer.writerows([line, *carried, *q, ""] for q in answer["solutions"])
+        if not answer["success"]:
+            writer.writerow([line, *carried, *[""] * arm.dof, answer["reason"]])
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    try:
+        float(cell)
+    except ValueError:
+        return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return cell

@@ -1,0 +1,22 @@
+"""Drag the target in a browser, and see all the solutions move."""
+
+from argparse import ArgumentParser, Namespace
+
+from poe_kinematics.cli.arguments import load_arm
+from poe_kinematics.errors import KinematicsError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="default: this machine alone")
+    parser.add_argument("--port", type=int, default=8080, help="default: 8080")
+    parser.add_argument("--package-path", action="append", default=[], metavar="DIR", help="where meshes are")
+
+
+def run(arguments: Namespace) -> int:
+    arm = load_arm(arguments)
+    try:
+        from poe_kinematics.view.app import serve
+    except ModuleNotFoundError as error:
+        raise KinematicsError(f'view needs {error.name}: in the clone, pip install ".[view]"') from None
+    serve(arm, arguments.host, arguments.port, arguments.package_path)
+    return 0
