@@ -1,4 +1,4 @@
-"""The kinematics node with a make-believe moving arm, shown in RViz.
+"""The kinematics node with a make-believe arm, which follows the target that you drag in RViz.
 
 ros2 launch poe_kinematics demo.launch.py
 ros2 launch poe_kinematics demo.launch.py config:=panda rviz:=false
@@ -10,11 +10,14 @@ from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from poe_kinematics.ros.launching import base_frame, declare_arguments, package_node, read_arguments, shipped
+from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model, shipped
 
 
 def nodes(context: LaunchContext) -> list[Node]:
     parameters = {"publish_links": "true"} | read_arguments(context, default_config="ur5e")
+    model = read_model(parameters)
+    if model.urdf is None:
+        parameters.setdefault("publish_description", "true")
     return [
         package_node("kinematics_node", parameters, on_exit=Shutdown()),
         package_node("demo_motion", parameters),
@@ -25,7 +28,7 @@ def nodes(context: LaunchContext) -> list[Node]:
                 "--display-config",
                 str(shipped("demo.rviz")),
                 "--fixed-frame",
-                base_frame(parameters),
+                model.base_frame,
             ],
             condition=IfCondition(LaunchConfiguration("rviz")),
         ),

@@ -13,11 +13,11 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from poe_kinematics import ModelError
 from poe_kinematics.errors import unknown_name
-from poe_kinematics.model.config import read_config
+from poe_kinematics.model.config import model_from_parameters, read_config
+from poe_kinematics.model.model import Model
 from poe_kinematics.model.urdf import urdf_text
 
 from .parameters import Settings
-from .robot import Robot
 
 MODEL_ARGUMENTS = {
     "config": "A config file, or the name of a shipped one, such as ur5e.",
@@ -64,9 +64,9 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
     )
 
 
-def base_frame(parameters: dict[str, str]) -> str:
+def read_model(parameters: dict[str, str]) -> Model:
     in_file = read_config(parameters["config_file"]) if "config_file" in parameters else {}
-    return Robot(in_file | parameters).arm.base_frame
+    return model_from_parameters(in_file | parameters)
 
 
 def shipped(name: str = "") -> Path:

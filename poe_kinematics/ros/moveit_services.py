@@ -13,6 +13,7 @@ from .conversions import to_matrix, to_pose
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
+from .last_query import LastQuery, Query
 from .requests import check_group, positions_of
 from .robot import Robot
 from .service import ErrorCode, Refusal, Service
@@ -22,11 +23,18 @@ DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
 
 class ComputeIK(Service):
     def __init__(
-        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, filters: Filters, group_name: str
+        self,
+        node: Node,
+        robot: Robot,
+        state: CurrentState,
+        frames: Frames,
+        filters: Filters,
+        last: LastQuery,
+        group_name: str,
     ) -> None:
         super().__init__(node, GetPositionIK, "compute_ik")
         self._robot, self._state, self._frames = robot, state, frames
-        self._filters, self._group_name = filters, group_name
+        self._filters, self._last, self._group_name = filters, last, group_name
 
     def answer(
         self, request: GetPositionIK.Request, response: GetPositionIK.Response, notes: list[str]
@@ -42,15 +50,14 @@ class ComputeIK(Service):
         positions = positions_of(query.robot_state, self._state, notes)
         T_base_frame = self._frames.in_base(target.header.frame_id, positions)
         attached = query.robot_state.attached_collision_objects
-        filters = self._filters.for_request(
+        options = self._filters.for_request(
             positions, notes, query.constraints, query.avoid_collisions, attached
         )
-        result = arm.ik(
-            T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation)),
-            robot.arm_values(positions),
-            timeout=timeout or DEFAULT_TIMEOUT,
-            **filters,
-        )
+        options["timeout"] = timeout or DEFAULT_TIMEOUT
+        T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
+        seed = robot.arm_values(positions)
+        result = arm.ik(T_base_target, seed, **options)
+        self._last.query = Query(arm, T_base_target, seed, options, result)
         if not result.success:
             raise Refusal(ErrorCode.NO_IK_SOLUTION, result.reason)
 

@@ -4,17 +4,21 @@ import sys
 from importlib.util import find_spec
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError
 
+from .arm_markers import ArmLayer, SolutionsLayer
 from .cartesian_path import ComputeCartesianPath
 from .collisions import Collisions
+from .description import LATCHED, GeneratedDescription
 from .diagnostics import Diagnostics
+from .dragged_target import DraggedTarget
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
+from .last_query import LastQuery
+from .marker_topic import Layer, MarkerTopic
 from .moveit_services import ComputeFK, ComputeIK
 from .obstacles import Obstacles
 from .parameters import declare_parameters, model_sources
@@ -34,8 +38,7 @@ class KinematicsNode(Node):
         if model_sources(self._model_parameters):
             self._serve()
         else:
-            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            topic = self.create_subscription(String, "robot_description", self._receive_description, latched)
+            topic = self.create_subscription(String, "robot_description", self._receive_description, LATCHED)
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
 
     def destroy_node(self) -> None:
@@ -56,21 +59,21 @@ class KinematicsNode(Node):
     def _serve(self) -> None:
         settings, log = self._settings, self.get_logger()
         robot = Robot(self._model_parameters, settings.end_effector_frame)
-        state = CurrentState(
-            self, robot, on_change=PosePublisher(self, robot, settings.publish_links).publish
-        )
+        poses = PosePublisher(self, robot, settings.publish_links)
+        state = CurrentState(self, robot, on_change=poses.publish)
         frames = Frames(self, robot, state)
         collisions = Collisions(self, robot, frames, Obstacles(self, robot, state, frames), settings)
         filters = Filters(robot, frames, collisions)
+        last = LastQuery()
         services: list[Service] = [
-            ComputeIK(self, robot, state, frames, filters, settings.group_name),
+            ComputeIK(self, robot, state, frames, filters, last, settings.group_name),
             ComputeFK(self, robot, state, frames),
             ComputeCartesianPath(self, robot, state, frames, filters, settings),
         ]
         if _has_own_messages():
             from .solve_ik import SolveIKService
 
-            services.append(SolveIKService(self, robot, state, frames, filters))
+            services.append(SolveIKService(self, robot, state, frames, filters, last))
         else:
             log.warning(
                 "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
@@ -78,6 +81,11 @@ class KinematicsNode(Node):
             )
         if settings.velocity_control:
             self._velocity_control = VelocityControl(self, robot, state, frames, settings)
+        if settings.publish_description:
+            GeneratedDescription(self, robot, poses)
+        layers: list[Layer] = [ArmLayer(robot, state), SolutionsLayer(robot, last)]
+        MarkerTopic(self, "~/markers", robot.arm.base_frame, layers)
+        DraggedTarget(self, robot, state, frames, last)
         self._diagnostics.watch(state, collisions, services)
         log.info(f"serving {robot.arm.base_frame} → {robot.arm.tip_frame}: {robot.arm.family}")
 

@@ -27,6 +27,9 @@ class Settings:
     tip_frame: str = _setting("", "The link at which the arm ends.")
     end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
     publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
+    publish_description: bool = _setting(
+        False, "Publish a screw table as robot_description, and its links on /tf."
+    )
     group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
     robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
@@ -57,6 +60,8 @@ SCREW_TABLE = {
 PER_JOINT = {
     "screws": "A joint's screw: six numbers (ω, then v), or axis, point and pitch, or direction.",
     "limits": "A joint's lower and upper limit, in radians or metres.",
+    "speeds": "A joint's speed limit, in rad/s or m/s.",
+    "mimic": "Makes a joint follow another: its position is multiplier · joint + offset.",
 }
 KNOWN_NAMES = {*MODEL_KEYS, *(setting.name for setting in fields(Settings))}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
@@ -108,8 +113,9 @@ def _lay_over_file(values: dict[str, Any]) -> dict[str, Any]:
     if model_sources(in_file) and (others := model_sources(values)):
         raise ModelError(f"both config_file and {others[0]} describe the robot; give only one")
     merged = in_file | values
-    if isinstance(in_file.get("limits"), dict) and isinstance(values.get("limits"), dict):
-        merged["limits"] = in_file["limits"] | values["limits"]
+    for key in "limits", "speeds", "mimic":
+        if isinstance(in_file.get(key), dict) and isinstance(values.get(key), dict):
+            merged[key] = in_file[key] | values[key]
     return merged
 
 

@@ -14,9 +14,14 @@ class PosePublisher:
     def __init__(self, node: Node, robot: Robot, publish_links: bool) -> None:
         self._node, self._arm = node, robot.arm
         links = robot.tf_frames if publish_links else [robot.arm.tip_frame]
-        self._frames = {link: robot.tf_frames[link] for link in links}
+        self._links = self._usual_links = {robot.tf_frames[link]: link for link in links}  # by frame
+        self._described_links = {link: link for link in robot.tf_frames}
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
+
+    def cover_description(self, is_described: bool) -> None:
+        """RobotModel looks up every link of the description under the link's own name."""
+        self._links = self._described_links | self._usual_links if is_described else self._usual_links
 
     def publish(self, state: JointState, q: list[float]) -> None:
         stamp = state.header.stamp
@@ -24,10 +29,10 @@ class PosePublisher:
             self._node.get_logger().warning("joint states have no stamp: using the node's time", once=True)
             stamp = self._node.get_clock().now().to_msg()
         header = Header(stamp=stamp, frame_id=self._arm.base_frame)
-        poses = {link: to_pose(self._arm.fk(q, link)) for link in self._frames}
+        poses = {link: to_pose(self._arm.fk(q, link)) for link in self._links.values()}
         transforms = [
             TransformStamped(header=header, child_frame_id=frame, transform=to_transform(poses[link]))
-            for link, frame in self._frames.items()
+            for frame, link in self._links.items()
         ]
         self._tf.publish(TFMessage(transforms=transforms))
         self._pose.publish(PoseStamped(header=header, pose=poses[self._arm.tip_frame]))

@@ -10,6 +10,8 @@ import numpy as np
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.model.config import model_from_parameters
+from poe_kinematics.model.model import Mimic
+from poe_kinematics.model.text import number
 from poe_kinematics.model.urdf import parse_urdf
 
 from .service import ErrorCode, Refusal
@@ -30,6 +32,11 @@ class Robot:
         urdf_joints = [joint for joint in self._joint_above.values() if joint.moves]
         self.mimics = {joint.name: joint.mimic for joint in urdf_joints if joint.mimic}
         self.home = {j.name: min(max(0.0, j.lower), j.upper) for j in urdf_joints or self._model.joints}
+        for axis in self._model.tip.axes:  # a screw table's followers; the model has folded in their offsets
+            if entry := (parameters.get("mimic") or {}).get(axis.name):
+                offset = number(entry.get("offset", 0), "offset")
+                self.mimics[axis.name] = Mimic(self.arm_joints[axis.joint], axis.multiplier, offset)
+                self.home[axis.name] = self.position_of(axis.name, self.home)
 
         # robot_state_publisher owns a URDF's link names, and a frame can have only one parent.
         self.tf_frames = {link: f"{link}_poe" if tree else link for link in self._links_of_the_arm()}
@@ -77,7 +84,7 @@ class Robot:
         if joint not in self.arm_joints:
             return False
         index = self.arm_joints.index(joint)
-        w, v = np.split(self.arm.screws[index], 2)
+        w, v = np.split(next(axis.screw for axis in self._model.tip.axes if axis.joint == index), 2)
         return bool(
             w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf
         )

@@ -14,6 +14,7 @@ from .conversions import to_matrix
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState, read_positions
+from .last_query import LastQuery, Query
 from .robot import Robot
 from .service import Service
 
@@ -26,10 +27,11 @@ GOALS = {
 
 class SolveIKService(Service):
     def __init__(
-        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, filters: Filters
+        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, filters: Filters, last: LastQuery
     ) -> None:
         super().__init__(node, SolveIK, "~/solve_ik")
         self._robot, self._state, self._frames, self._filters = robot, state, frames, filters
+        self._last = last
 
     def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
         if not request.targets:
@@ -58,6 +60,7 @@ class SolveIKService(Service):
                 rows = arm.ik_all(T_base_link, seed, **options).tolist()
                 entry.solutions = [Configuration(positions=row) for row in rows]
             response.results.append(entry)
+        self._last.query = Query(arm, T_base_link, seed, options, result)
 
     def report(self, response: SolveIK.Response, code: int, message: str) -> None:
         response.error_code, response.message = code, message

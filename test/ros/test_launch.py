@@ -2,11 +2,17 @@
 
 import shutil
 
+import numpy as np
 import pytest
+import yaml
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
 
-from tools.probe import PATIENCE
+from poe_kinematics.ros.description import LATCHED
+from tools.probe import CONFIGS, PATIENCE
 
 from .oracle import NOW, URDF, assert_close, fk, matrix
+from .test_dragged_target import NAMESPACE, Client
 
 pytest.importorskip("ros2launch", reason="launch has no wheel: these tests need a sourced ROS")
 
@@ -57,3 +63,20 @@ def test_an_unknown_config_lists_the_shipped_ones(probe):
     process = launch(probe, "kinematics.launch.py", "config:=ur5")
     assert process.popen.wait(PATIENCE) != 0
     assert "planar_2r" in process.log
+
+
+def test_the_demo_offers_all_that_its_rviz_file_shows(probe):
+    launch(probe, "demo.launch.py", "rviz:=false")
+    config = yaml.safe_load((CONFIGS / "demo.rviz").read_text())
+    displays = {display["Name"]: display for display in config["Visualization Manager"]["Displays"]}
+    descriptions = probe.listen(String, displays["Robot"]["Description Topic"]["Value"], LATCHED)
+    markers = probe.listen(MarkerArray, displays["Screws and solutions"]["Topic"]["Value"])
+    probe.wait_until(lambda: descriptions and markers and probe.poses)
+    assert displays["Target"]["Interactive Markers Namespace"] == f"/{NAMESPACE}"
+
+    target = matrix(probe.poses[-1].pose)
+    target[:3, 3] *= 0.8
+    Client(probe).drag(target, "base_link")
+    probe.wait_until(lambda: np.allclose(matrix(probe.poses[-1].pose), target, atol=1e-6))
+    probe.wait_until(lambda: any(marker.ns == "chosen" for marker in markers[-1].markers))
+    assert "[WARN]" not in probe.log

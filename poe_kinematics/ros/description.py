@@ -1,0 +1,48 @@
+"""A screw table as `robot_description`, for RViz's RobotModel and for joint_state_publisher_gui."""
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
+
+from poe_kinematics import ModelError
+from poe_kinematics.chain import model_of
+from poe_kinematics.model.write_urdf import urdf_of
+
+from .pose_publisher import PosePublisher
+from .robot import Robot
+
+TOPIC = "robot_description"
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+CHECK_PERIOD = 1.0  # seconds; the first one gives discovery time to find another publisher
+
+
+class GeneratedDescription:
+    """Does robot_state_publisher's job, the URDF and each link's frame, for as long as nobody else does."""
+
+    def __init__(self, node: Node, robot: Robot, poses: PosePublisher) -> None:
+        self._node, self._poses = node, poses
+        self._publisher: Publisher | None = None
+        try:
+            if (model := model_of(robot.arm)).urdf:
+                raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
+            self._urdf = urdf_of(model)
+        except ModelError as error:
+            node.get_logger().warning(f"publish_description has no effect: {error}")
+            return
+        node.create_timer(CHECK_PERIOD, self._check, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def _check(self) -> None:
+        node, ours = self._node, 1 if self._publisher else 0
+        if node.count_publishers(node.resolve_topic_name(TOPIC)) > ours:
+            node.get_logger().warning(
+                f"another node publishes {TOPIC}, so the generated one is held back", once=True
+            )
+            if self._publisher:
+                node.destroy_publisher(self._publisher)
+                self._publisher = None
+        elif self._publisher is None:
+            self._publisher = node.create_publisher(String, TOPIC, LATCHED)
+            self._publisher.publish(String(data=self._urdf))
+        self._poses.cover_description(self._publisher is not None)

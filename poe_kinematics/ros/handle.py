@@ -1,0 +1,103 @@
+"""A handle to drag in RViz: the server's side of the interactive marker protocol, for one marker."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from geometry_msgs.msg import Quaternion
+from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import InteractiveMarker, InteractiveMarkerPose, InteractiveMarkerUpdate
+from visualization_msgs.msg import InteractiveMarkerControl as Control
+from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
+from visualization_msgs.srv import GetInteractiveMarkers
+
+from poe_kinematics import InputError
+
+from .conversions import to_matrix, to_pose
+from .marker_shapes import balls
+from .service import Refusal
+
+HALF = math.sqrt(0.5)
+# A control works along, or about, its own x axis. These turn that onto each of the frame's.
+AXES = {"x": Quaternion(w=1.0), "y": Quaternion(z=HALF, w=HALF), "z": Quaternion(y=-HALF, w=HALF)}
+GRIP = 1.0, 1.0, 1.0, 0.4
+
+
+class Handle:
+    """Serves ~/<name>. Until it is first dragged, a new client finds it at `start()`."""
+
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        frame: str,
+        size: float,
+        start: Callable[[], np.ndarray],
+        locate: Callable[[str], np.ndarray],  # another frame's pose in `frame`
+        on_drag: Callable[[np.ndarray], None],
+    ) -> None:
+        self._node, self._name, self._size = node, name, size
+        self._start, self._locate, self._on_drag = start, locate, on_drag
+        self._header = Header(frame_id=frame)  # with no stamp, RViz moves the handle with the frame
+        self._T_frame_handle: np.ndarray | None = None
+        self._sequence_number = 0  # a client starts over if one is skipped
+        self._updates = node.create_publisher(InteractiveMarkerUpdate, f"~/{name}/update", 100)
+        node.create_subscription(Feedback, f"~/{name}/feedback", self._receive, 5)
+        node.create_service(GetInteractiveMarkers, f"~/{name}/get_interactive_markers", self._describe)
+
+    def _describe(
+        self, _request: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
+    ) -> GetInteractiveMarkers.Response:
+        pose = to_pose(self._start() if self._T_frame_handle is None else self._T_frame_handle)
+        response.sequence_number = self._sequence_number
+        response.markers = [
+            InteractiveMarker(
+                header=self._header, name=self._name, pose=pose, scale=self._size, controls=self._controls()
+            )
+        ]
+        return response
+
+    def _controls(self) -> list[Control]:
+        """A ball that moves across the screen, and arrows and rings, which RViz draws by itself."""
+        ball = Control(
+            name="move",
+            interaction_mode=Control.MOVE_PLANE,
+            orientation_mode=Control.VIEW_FACING,
+            always_visible=True,
+            markers=[balls([np.zeros(3)], 0.4 * self._size, GRIP)],
+        )
+        return [ball] + [
+            Control(
+                name=f"{verb}_{axis}", interaction_mode=mode, orientation=turn, orientation_mode=Control.FIXED
+            )
+            for axis, turn in AXES.items()
+            for verb, mode in (("move", Control.MOVE_AXIS), ("rotate", Control.ROTATE_AXIS))
+        ]
+
+    def _receive(self, feedback: Feedback) -> None:
+        if feedback.event_type != Feedback.POSE_UPDATE:  # clicks move nothing
+            return
+        try:
+            if feedback.marker_name != self._name:
+                raise InputError(f"the marker is named '{self._name}', not '{feedback.marker_name}'")
+            pose = feedback.pose
+            T_frame_handle = self._locate(feedback.header.frame_id) @ to_matrix(
+                pose.position, pose.orientation
+            )
+            self._on_drag(T_frame_handle)
+        except (InputError, Refusal) as error:
+            self._node.get_logger().warning(f"dropped a drag: {error}", throttle_duration_sec=1.0)
+            return
+        self._T_frame_handle = T_frame_handle
+        self._sequence_number += 1
+        self._updates.publish(
+            InteractiveMarkerUpdate(
+                server_id=self._node.get_fully_qualified_name(),
+                seq_num=self._sequence_number,
+                type=InteractiveMarkerUpdate.UPDATE,
+                poses=[
+                    InteractiveMarkerPose(header=self._header, name=self._name, pose=to_pose(T_frame_handle))
+                ],
+            )
+        )

@@ -1,0 +1,51 @@
+"""The generated robot_description, and the frames that RobotModel needs with it."""
+
+from xml.etree import ElementTree
+
+from std_msgs.msg import String
+
+from poe_kinematics.ros.description import LATCHED
+from tools.probe import CONFIGS
+
+from .oracle import assert_close, fk, matrix
+
+ARM = CONFIGS / "planar_2r.yaml"
+POSITIONS = {"shoulder": 0.4, "elbow": -1.1}
+
+
+def frames(probe):
+    transforms = probe.move_to(POSITIONS, POSITIONS.values()).transforms
+    return {transform.child_frame_id: matrix(transform.transform) for transform in transforms}
+
+
+def test_every_link_is_in_tf_where_the_urdf_puts_it(probe, tmp_path):
+    probe.start_node(config_file=ARM, publish_description=True, end_effector_frame="pen")
+    descriptions = probe.listen(String, "robot_description", LATCHED)
+    probe.wait_until(lambda: descriptions)
+    (urdf := tmp_path / "arm.urdf").write_text(descriptions[0].data)
+    links = {link.get("name") for link in ElementTree.parse(urdf).findall("link")} - {"base_link"}
+    in_tf = frames(probe)
+    assert in_tf.keys() == links | {"pen"}
+    for link in links:
+        assert_close(in_tf[link], fk(POSITIONS, link, "base_link", urdf))
+
+
+def test_it_gives_way_to_another_publisher_and_comes_back(probe):
+    process = probe.start_node(config_file=ARM, publish_description=True)
+    probe.wait_until(lambda: probe.node.count_publishers("/robot_description") == 1)
+    other = probe.node.create_publisher(String, "robot_description", LATCHED)
+    probe.wait_until(lambda: "held back" in process.log)
+    probe.wait_until(lambda: probe.node.count_publishers("/robot_description") == 1)
+    assert list(frames(probe)) == ["tool0"]
+
+    probe.node.destroy_publisher(other)
+    descriptions = probe.listen(String, "robot_description", LATCHED)
+    probe.wait_until(lambda: descriptions)
+    assert "elbow_link" in frames(probe)
+    assert process.stop() == 0
+
+
+def test_a_urdf_is_left_to_robot_state_publisher(probe, lifted_arm_config):
+    process = probe.start_node("--params-file", str(lifted_arm_config), publish_description=True)
+    assert "publish_description has no effect: the model is a URDF already" in process.log
+    assert probe.node.count_publishers("/robot_description") == 0
