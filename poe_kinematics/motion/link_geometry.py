@@ -29,6 +29,12 @@ class LinkGeometry(NamedTuple):
     neighbours: set[LinkPair]
 
 
+class MeshFile(NamedTuple):
+    path: Path
+    scale: Array
+    pose: Array
+
+
 def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
     robot = parse_xml(urdf.text)
     shapes: dict[str, list[Shape]] = {}
@@ -40,7 +46,8 @@ def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
             missing[name] = "the URDF has no <collision> elements"
         for collision in link.findall("collision"):
             try:
-                shape = _shape(collision, urdf.folder, package_paths)
+                found = geometry_of(collision, urdf.folder, package_paths)
+                shape = read_mesh(*found) if isinstance(found, MeshFile) else found
                 shapes.setdefault(name, []).append(shape)
             except KinematicsError as error:
                 missing.setdefault(name, str(error))
@@ -63,14 +70,15 @@ def _neighbours(robot: ET.Element, solid: set[str]) -> set[LinkPair]:
     return pairs
 
 
-def _shape(collision: ET.Element, folder: Path | None, package_paths: Folders) -> Shape:
-    pose, elements = origin_of(collision, "collision"), collision.findall("geometry/*")
+def geometry_of(element: ET.Element, folder: Path | None, package_paths: Folders) -> Shape | MeshFile:
+    """What a <collision> or a <visual> holds."""
+    pose, elements = origin_of(element, element.tag), element.findall("geometry/*")
     if len(elements) != 1:
-        raise ModelError(f"a <collision> needs one shape in its <geometry>, but has {len(elements)}")
+        raise ModelError(f"a <{element.tag}> needs one shape in its <geometry>, but has {len(elements)}")
     kind, given = elements[0].tag, elements[0].attrib
     if kind == "mesh":
         scale = numbers(given.get("scale", "1 1 1").split(), 3, "mesh scale")
-        return read_mesh(find_resource(given.get("filename", ""), folder, package_paths), scale, pose)
+        return MeshFile(find_resource(given.get("filename", ""), folder, package_paths), scale, pose)
     if kind == "box":
         return Shape.box(numbers(given.get("size", "").split(), 3, "box size"), pose)
     if kind == "sphere":

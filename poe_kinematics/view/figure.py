@@ -1,0 +1,110 @@
+"""An arm in the scene, in any number of configurations at once."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import trimesh
+import viser
+from scipy.spatial.transform import Rotation
+
+from poe_kinematics.types import Array
+from poe_kinematics.view.posing import Posing
+from poe_kinematics.view.visuals import Colour, Visuals
+
+_BONE: Colour = (135, 145, 162)
+_JOINT: Colour = (20, 105, 220)
+_TIP: Colour = (255, 140, 20)
+_FAINT: Colour = (50, 120, 220)
+_FAINT_OPACITY = 0.22
+
+
+class Figure:
+    def __init__(self, scene: viser.SceneApi, posing: Posing, visuals: Visuals, is_faint: bool) -> None:
+        self._posing = posing
+        self._radius = posing.length * (0.010 if is_faint else 0.015)
+
+        # Nodes are numbered, since a link's name could hold the slash that nests them.
+        def copies(name: object, mesh: trimesh.Trimesh, colour: Colour) -> _Copies:
+            return _Copies(scene, f"/{'faint' if is_faint else 'solid'}/{name}", mesh, colour, is_faint)
+
+        self._parts = [(part.link, copies(n, part.mesh, part.colour)) for n, part in enumerate(visuals.parts)]
+        self._skeleton = None
+        if visuals.needs_skeleton:
+            rod, ball = trimesh.creation.cylinder(1, 1, sections=48), trimesh.creation.icosphere()
+            self._skeleton = (
+                copies("bones", rod, _BONE),
+                copies("bends", ball, _BONE),
+                copies("joints", rod, _JOINT),
+                copies("tips", ball, _TIP),
+            )
+
+    def show(self, rows: Sequence[Array]) -> None:
+        for link, copies in self._parts:
+            copies.place([self._posing.arm.fk(q, link) for q in rows])
+        if self._skeleton is None:
+            return
+        bones, bends, joints, tips = self._skeleton
+        drawing, radius = self._posing.drawing, self._radius
+        paths = [drawing.points(q) for q in rows]
+        bones.place([_rod(*ends, radius) for path in paths for ends in pairwise(path)])
+        bends.place([_ball(point, radius) for path in paths for point in path[:-1]])
+        tips.place([_ball(path[-1], 1.15 * radius) for path in paths])
+        axes = [(line.point, 1.9 * radius * line.direction) for q in rows for line in drawing.axes(q)]
+        joints.place([_rod(centre - half, centre + half, 1.55 * radius) for centre, half in axes])
+
+
+class _Copies:
+    """One mesh, sent to the browser once and drawn many times."""
+
+    def __init__(
+        self, scene: viser.SceneApi, name: str, mesh: trimesh.Trimesh, colour: Colour, is_faint: bool
+    ) -> None:
+        self._handle = scene.add_batched_meshes_simple(
+            name,
+            mesh.vertices,
+            mesh.faces,
+            batched_wxyzs=np.array([[1.0, 0, 0, 0]]),
+            batched_positions=np.zeros((1, 3)),
+            batched_scales=np.ones((1, 3)),
+            batched_colors=_linear(_FAINT if is_faint else colour),
+            opacity=_FAINT_OPACITY if is_faint else None,
+            flat_shading=True,
+            lod="off",
+            cast_shadow=not is_faint,
+            receive_shadow=False,
+            visible=False,
+        )
+
+    def place(self, transforms: Sequence[Array]) -> None:
+        """Each is a pose whose axes may be stretched."""
+        self._handle.visible = bool(transforms)
+        if transforms:
+            T = np.array(transforms)
+            scales = np.linalg.norm(T[:, :3, :3], axis=1)
+            xyzw = Rotation.from_matrix(T[:, :3, :3] / scales[:, None]).as_quat()
+            self._handle.batched_wxyzs = np.roll(xyzw, 1, axis=1)
+            self._handle.batched_positions = T[:, :3, 3]
+            self._handle.batched_scales = scales.astype(np.float32)
+
+
+def _linear(colour: Colour) -> Colour:
+    """Batched meshes take their colours without sRGB's gamma."""
+    red, green, blue = (round(255 * (value / 255) ** 2.2) for value in colour)
+    return red, green, blue
+
+
+def _ball(centre: Array, radius: float) -> Array:
+    T = np.diag([radius, radius, radius, 1])
+    T[:3, 3] = centre
+    return T
+
+
+def _rod(start: Array, end: Array, radius: float) -> Array:
+    """Takes the unit cylinder to one between two points."""
+    length = float(np.linalg.norm(end - start))
+    if length < 1e-6 * radius:
+        return _ball(start, 1e-6 * radius)
+    T = trimesh.geometry.align_vectors([0, 0, 1], end - start) @ np.diag([radius, radius, length, 1])
+    T[:3, 3] = (start + end) / 2
+    return T

@@ -1,0 +1,74 @@
+"""What the view shows: a target, the arm's answer to it, and the other solutions."""
+
+import numpy as np
+
+from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.model.drawing import Drawing
+from poe_kinematics.types import Array
+
+GOALS = ("pose", "axis", "position")  # the strictest first
+
+_SAME = 1e-3  # radians or metres: solutions nearer than this look like one
+
+
+class Posing:
+    def __init__(self, arm: Chain) -> None:
+        self.arm, self.drawing = arm, Drawing(model_of(arm))
+        self.q = _opening_configuration(arm, self.drawing)
+        self.length = _length(self.drawing.points(self.q))  # sets the scale of all that is drawn
+        self.goal = _opening_goal(arm, self.q, self.length)
+        self.move_joints(self.q)
+
+    def move_joints(self, q: Array) -> None:
+        """The target follows the tip."""
+        self.q, self.target, self.reason = q, self.arm.fk(q), ""
+        self._find_others()
+
+    def move_target(self, target: Array) -> None:
+        """The arm takes the solution nearest to where it is, or else comes as close as it can."""
+        result = self.arm.ik(target, self.q, self.goal)
+        self.q, self.target, self.reason = result.q, target, "" if result.success else result.reason
+        self._find_others()
+
+    def choose_goal(self, goal: str) -> None:
+        self.goal = goal
+        self.move_target(self.target)
+
+    def take_other(self) -> None:
+        """Repeated, this visits every solution: their order here ignores the seed and whole turns."""
+        if len(self.others):
+            ordered = sorted([self.q, *self.others], key=lambda q: np.sin(q + 1).round(4).tolist())
+            place = next(index for index, q in enumerate(ordered) if q is self.q)
+            self.q = ordered[(place + 1) % len(ordered)]
+            self._find_others()
+
+    @property
+    def outcome(self) -> str:
+        if self.reason:
+            return f"No solution: {self.reason}"
+        return f"{len(self.others) + 1} solutions" if len(self.others) else "1 solution"
+
+    def _find_others(self) -> None:
+        rows = self.arm.ik_all(self.target, self.q, self.goal)
+        self.others = rows[np.abs(rows - self.q).max(axis=1) > _SAME]
+
+
+def _length(points: Array) -> float:
+    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()) or 1.0
+
+
+def _opening_configuration(arm: Chain, drawing: Drawing) -> Array:
+    """Zero is singular for most arms. This one is dexterous, elbow up, and well within the limits."""
+    middle = np.clip(0, arm.lower, arm.upper)
+    lower, upper = np.maximum(arm.lower, middle - 2.5), np.minimum(arm.upper, middle + 2.5)
+    samples = lower + (upper - lower) * np.random.default_rng(0).uniform(0.15, 0.85, (200, arm.dof))
+    volumes = np.array([np.linalg.svd(arm.jacobian(q, "base"), compute_uv=False).prod() for q in samples])
+    heights = np.array([points[:, 2].mean() / _length(points) for points in map(drawing.points, samples)])
+    return samples[np.argmax(volumes / (volumes.max() or 1) + 1.5 * heights)]
+
+
+def _opening_goal(arm: Chain, q: Array, length: float) -> str:
+    """The strictest goal with which the arm can follow a drag in any direction."""
+    nudged = arm.fk(q)
+    nudged[:3, 3] += length * np.array([0.003, 0.005, -0.007])
+    return next((goal for goal in GOALS if arm.ik(nudged, q, goal).success), "position")
