@@ -33,7 +33,7 @@ def run(arm: Chain, arguments: Namespace) -> int:
     others = [key for key in table.keys if key and key not in POSITION + orientation]
     if arguments.json:
         entries = [
-            {"line": line, "columns": {key: table.text(line, key) for key in others}, **answer}
+            {"columns": {key: table.text(line, key) for key in others}, **answer}
             for line, answer in answers.items()
         ]
         write_output(arguments.output, json.dumps(entries, ensure_ascii=False) + "\n")
@@ -71,12 +71,12 @@ def _as_csv(arm: Chain, table: Table, others: list[str], answers: dict[int, Answ
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     headings = [table.headings[table.keys.index(key)] for key in others]
-    writer.writerow(["line", *map(_as_text, [*headings, *arm.joint_names]), "reason"])
-    for line, answer in answers.items():
+    writer.writerow(["pose", *map(_as_text, [*headings, *arm.joint_names]), "reason"])
+    for number, (line, answer) in enumerate(answers.items(), start=1):
         carried = [_as_text(table.text(line, key)) for key in others]
-        writer.writerows([line, *carried, *q, ""] for q in answer["solutions"])
+        writer.writerows([number, *carried, *q, ""] for q in answer["solutions"])
         if not answer["success"]:
-            writer.writerow([line, *carried, *[""] * arm.dof, answer["reason"]])
+            writer.writerow([number, *carried, *[""] * arm.dof, answer["reason"]])
     return text.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Denavit–Hartenberg tables → Model."""
 
+import difflib
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +19,7 @@ from poe_kinematics.model.text import number
 CONVENTIONS = ("standard", "modified")
 COLUMNS = ("a", "alpha", "d", "theta", "type")
 SCREWS = {"revolute": (0, 0, 1, 0, 0, 0), "prismatic": (0, 0, 0, 0, 0, 1)}
-_SHORT_TYPES = {"": "revolute", "r": "revolute", "p": "prismatic"}
+_SHORT_TYPES = {"r": "revolute", "p": "prismatic"}
 _SYNONYMS = {
     "α": "alpha",
     "θ": "theta",
@@ -56,12 +57,12 @@ def model_from_dh_file(path: str | os.PathLike[str], convention: str, degrees: b
     table = read_table(path, ("a", "alpha", "d"), _SYNONYMS)
     known = (*COLUMNS, "name", "lower", "upper")
     for key in table.keys:
-        if key not in (*known, "", "i"):
+        if key not in known and difflib.get_close_matches(key, known, cutoff=0.7):  # remarks are welcome
             raise ModelError(f"{path}: {unknown_name('column', key, known)}")
     radian = math.pi / 180 if degrees else 1.0
     rows, limits = [], []
     for line in table.rows:
-        kind = _kind(table.text(line, "type"), f"{path}: line {line}:")
+        kind = _kind(table.text(line, "type") if "type" in table.keys else "R", f"{path}: line {line}:")
         a, d = (table.number(line, key, LENGTH_UNITS) for key in ("a", "d"))
         alpha = table.number(line, "alpha", ANGLE_UNITS, radian)
         theta = table.number(line, "theta", ANGLE_UNITS, radian) if "theta" in table.keys else 0
@@ -93,7 +94,7 @@ def _read_row(row: Any, what: str) -> tuple[float, float, float, float, str]:
     a, alpha, d, theta = (number(row.get(key, 0), f"{what} {key}") for key in COLUMNS[:4])
     if max(abs(alpha), abs(theta)) > 6.3:
         raise ModelError(f"{what} alpha = {alpha:g} and theta = {theta:g} look like degrees, not radians")
-    return a, alpha, d, theta, _kind(row.get("type", ""), what)
+    return a, alpha, d, theta, _kind(row.get("type", "R"), what)
 
 
 def _kind(value: object, what: str) -> str:
