@@ -14,7 +14,6 @@ from poe_kinematics.view.visuals import Colour, Visuals
 
 _BONE: Colour = (135, 145, 162)
 _JOINT: Colour = (20, 105, 220)
-_TIP: Colour = (255, 140, 20)
 _FAINT: Colour = (50, 120, 220)
 _FAINT_OPACITY = 0.22
 
@@ -36,20 +35,20 @@ class Figure:
                 copies("bones", rod, _BONE),
                 copies("bends", ball, _BONE),
                 copies("joints", rod, _JOINT),
-                copies("tips", ball, _TIP),
             )
 
-    def show(self, rows: Sequence[Array]) -> None:
+    def show(self, rows: Sequence[Array], beside: Sequence[Array] = ()) -> None:
+        """A link that lies where it does in a configuration `beside` is left out: it would tint that one."""
+        fk = self._posing.arm.fk
         for link, copies in self._parts:
-            copies.place([self._posing.arm.fk(q, link) for q in rows])
+            copies.place(_distinct([fk(q, link) for q in rows], [fk(q, link) for q in beside]))
         if self._skeleton is None:
             return
-        bones, bends, joints, tips = self._skeleton
+        bones, bends, joints = self._skeleton
         drawing, radius = self._posing.drawing, self._radius
         paths = [drawing.points(q) for q in rows]
         bones.place([_rod(*ends, radius) for path in paths for ends in pairwise(path)])
-        bends.place([_ball(point, radius) for path in paths for point in path[:-1]])
-        tips.place([_ball(path[-1], 1.15 * radius) for path in paths])
+        bends.place([_ball(point, radius) for path in paths for point in path])
         axes = [(line.point, 1.9 * radius * line.direction) for q in rows for line in drawing.axes(q)]
         joints.place([_rod(centre - half, centre + half, 1.55 * radius) for centre, half in axes])
 
@@ -86,6 +85,13 @@ class _Copies:
             self._handle.batched_wxyzs = np.roll(xyzw, 1, axis=1)
             self._handle.batched_positions = T[:, :3, 3]
             self._handle.batched_scales = scales.astype(np.float32)
+
+
+def _distinct(poses: Sequence[Array], taken: Sequence[Array]) -> list[Array]:
+    places = {tuple(T.round(3).flat): T for T in poses}
+    for T in taken:
+        places.pop(tuple(T.round(3).flat), None)
+    return list(places.values())
 
 
 def _linear(colour: Colour) -> Colour:

@@ -64,7 +64,11 @@ def _opening_configuration(arm: Chain, drawing: Drawing) -> Array:
     samples = lower + (upper - lower) * np.random.default_rng(0).uniform(0.15, 0.85, (200, arm.dof))
     volumes = np.array([np.linalg.svd(arm.jacobian(q, "base"), compute_uv=False).prod() for q in samples])
     heights = np.array([points[:, 2].mean() / _length(points) for points in map(drawing.points, samples)])
-    return samples[np.argmax(volumes / (volumes.max() or 1) + 1.5 * heights)]
+    best = samples[np.argmax(volumes / (volumes.max() or 1) + 1.5 * heights)]
+    inner = [
+        q for q in arm.ik_all(arm.fk(best), middle) if np.all((arm.lower + 0.1 < q) & (q < arm.upper - 0.1))
+    ]
+    return max([best, *inner], key=lambda q: drawing.points(q)[:, 2].sum())
 
 
 def _opening_goal(arm: Chain, q: Array, length: float) -> str:
