@@ -30,7 +30,7 @@ def model_from_screws(
         raise ModelError(str(error)) from None
     if table.ndim != 2 or table.shape[1] != 6 or len(table) == 0:
         raise ModelError(f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}")
-    joints = _joints(len(table), names, limits)
+    joints = named_joints(len(table), names, limits)
     return assemble(
         {joint.name: screw for joint, screw in zip(joints, table, strict=True)}, M, frame, joints, {}
     )
@@ -73,7 +73,7 @@ def unused(name: str, taken: Collection[str]) -> str:
     return unused(f"{name}_", taken) if name in taken else name
 
 
-def _joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -> tuple[Joint, ...]:
+def named_joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -> tuple[Joint, ...]:
     if names is None:
         names = [f"joint{number}" for number in range(1, count + 1)]
     if isinstance(names, str) or len(names) != count or not all(isinstance(n, str) and n for n in names):
