@@ -7,10 +7,10 @@ demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
 
 test: lint
-	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt
 	$(RUN) python -m pytest
 
-lint:
+lint:  # mypy reads the optional packages too, so they come first
+	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) cython-lint poe_kinematics/kernels

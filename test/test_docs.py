@@ -36,7 +36,7 @@ def test_the_command_line_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = "".join(page.read_text("utf-8") for page in PAGES)
     (tmp_path / "dh.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1], encoding="utf-8")
-    lines = re.findall(r"^poe-kinematics ((?!view)[^#\n]*)", text, re.MULTILINE)
+    lines = re.findall(r"^poe-kinematics ((?!view|workspace.*--plot)[^#\n]*)", text, re.MULTILINE)
     assert len(lines) > 4
     for line in [*lines, "info dh.csv"]:
         assert main(line.split()) == 0, line

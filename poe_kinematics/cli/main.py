@@ -9,12 +9,12 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from poe_kinematics.cli import convert, fk, ik, info, view
+from poe_kinematics.cli import convert, fk, ik, info, view, workspace
 from poe_kinematics.cli.arguments import add_robot
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
 
-COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view}
+COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view, "workspace": workspace}
 NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
 
 

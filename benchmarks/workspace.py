@@ -1,0 +1,28 @@
+"""A map beside the inverse kinematics calls that it is made of."""
+
+import numpy as np
+
+from benchmarks.scaling import milliseconds
+from benchmarks.timing import heading, report, require
+from poe_kinematics import Chain
+from poe_kinematics.model.shipped import shipped_configs
+from poe_kinematics.workspace import map_workspace
+from poe_kinematics.workspace.orientations import spread_orientations
+
+
+def main() -> None:
+    arm, line = Chain.from_yaml(shipped_configs()["ur5e"]), np.linspace(-1.1, 1.1, 40)
+    found, turns = map_workspace(arm, line, 0, line, progress=False), spread_orientations(arm)
+    points = np.array([(x, 0, z) for x in line for z in line])
+    targets = np.tile(turns, (found.reachable.sum(), 1, 1))
+    targets[:, :3, 3] = np.repeat(found.reachable_points(), len(turns), axis=0)
+    shares = arm.ik_batch(targets).success.reshape(-1, len(turns)).mean(axis=1)
+    require(np.array_equal(shares, found.dexterity[found.reachable]), "map_workspace")
+
+    runs = [
+        lambda: map_workspace(arm, line, 0, line, progress=False),
+        lambda: (arm.ik_batch(points, goal="position"), arm.ik_batch(targets)),
+    ]
+    ours, calls = np.median([[milliseconds(run) for run in runs] for _ in range(3)], axis=0)
+    heading("A slice of ur5e's workspace, 40 × 40 points: ms")
+    report(f"the map / its {len(points) + len(targets)} calls as two batches", ours, calls, 1.5)
