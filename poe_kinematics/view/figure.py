@@ -82,8 +82,8 @@ class _Copies:
             T = np.array(transforms)
             scales = np.linalg.norm(T[:, :3, :3], axis=1)
             xyzw = Rotation.from_matrix(T[:, :3, :3] / scales[:, None]).as_quat()
-            self._handle.batched_wxyzs = np.roll(xyzw, 1, axis=1)
-            self._handle.batched_positions = T[:, :3, 3]
+            self._handle.batched_wxyzs = np.roll(xyzw, 1, axis=1).astype(np.float32)
+            self._handle.batched_positions = T[:, :3, 3].astype(np.float32)
             self._handle.batched_scales = scales.astype(np.float32)
 
 

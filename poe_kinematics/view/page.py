@@ -94,7 +94,8 @@ class Page:
                 self.handle.position = posing.target[:3, 3]
                 self.handle.wxyz = np.roll(Rotation.from_matrix(posing.target[:3, :3]).as_quat(), 1)
             if source is not self._position:
-                self._position.value = posing.target[:3, 3].round(3)  # type: ignore[misc]
+                x, y, z = posing.target[:3, 3].round(3).tolist()
+                self._position.value = x, y, z  # type: ignore[misc]  # mypy misses viser's setter
             for slider, value in zip(self._sliders, posing.q, strict=True):
                 if source is not slider:
                     slider.show(value)
