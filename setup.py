@@ -81,7 +81,11 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     install_requires=["numpy>=1.26", "scipy", "PyYAML", "tqdm", "xacro"],
-    extras_require={"collisions": ["coal"], "plot": ["matplotlib"], "view": ["viser"]},
+    extras_require={
+        "collisions": ["coal"],
+        "plot": ["matplotlib"],
+        "view": ["viser", "trimesh", "pycollada"],
+    },
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
     package_data={"": ["py.typed", "*.pyi"]},
     ext_modules=[kernel_extension(source) for source in sorted(glob(f"{PACKAGE}/kernels/*.pyx"))],

@@ -133,6 +133,16 @@ class Probe:
         """Publish a joint state, and return the node's TF for it."""
         state = JointState(name=list(names), position=list(positions))
         stamp = state.header.stamp = self.node.get_clock().now().to_msg()
-        self.publish(state)
-        self.wait_until(lambda: self.tf and self.tf[-1].transforms[0].header.stamp == stamp)
+        due = 0.0
+
+        def is_answered() -> bool:
+            nonlocal due
+            if self.tf and self.tf[-1].transforms[0].header.stamp == stamp:
+                return True
+            if time.monotonic() > due:  # joint states are best effort, so one may be lost
+                self.publish(state)
+                due = time.monotonic() + 2
+            return False
+
+        self.wait_until(is_answered)
         return self.tf[-1]

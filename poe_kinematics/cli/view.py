@@ -3,7 +3,6 @@
 from argparse import ArgumentParser, Namespace
 
 from poe_kinematics.cli.arguments import load_arm
-from poe_kinematics.errors import KinematicsError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,9 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     arm = load_arm(arguments)
-    try:
-        from poe_kinematics.view.app import serve
-    except ModuleNotFoundError as error:
-        raise KinematicsError(f'view needs {error.name}: in the clone, pip install ".[view]"') from None
+    from poe_kinematics.view.app import serve  # an extra, and slow to import
+
     serve(arm, arguments.host, arguments.port, arguments.package_path)
     return 0
