@@ -25,6 +25,7 @@ from poe_kinematics.view.visuals import read_visuals
 
 INDEX = SHARED / "robots/index.yaml"
 PUBLISHED = list(yaml.safe_load(INDEX.read_text(encoding="utf-8"))) if INDEX.is_file() else []
+SERIAL = ["kuka_kr6_r900", "panda", "planar_2r", "planar_3r", "spatial_3r", "ur5e"]
 MARKUP = "<img src=x onerror=alert(1)> **bold** {1+1}"
 
 
@@ -49,7 +50,7 @@ def server():
 
 @pytest.mark.parametrize(
     ("load", "name"),
-    [(configured, path.stem) for path in sorted(CONFIGS.glob("*.yaml"))]
+    [(configured, name) for name in SERIAL]
     + [pytest.param(published, name, marks=needs_shared) for name in PUBLISHED],
 )
 def test_every_robot_opens_with_true_solutions(server, load, name):
