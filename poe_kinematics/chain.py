@@ -22,6 +22,7 @@ from poe_kinematics.model.dh import model_from_dh
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
+from poe_kinematics.model.units import check_units
 from poe_kinematics.model.urdf import read_urdf
 from poe_kinematics.types import Array
 
@@ -46,6 +47,7 @@ class Chain(Kinematics):
 
     def __init__(self, model: Model) -> None:
         """Use one of the from_… methods."""
+        check_units(model)
         self._model, self._shape = model, shape_of(model)
         super().__init__(model.tip, self._shape.lines, len(model.joints))
         self._links: dict[str, Kinematics] = {}

@@ -95,6 +95,15 @@ def test_a_model_that_makes_no_sense_is_refused(change, cause):
         Chain.from_screws(**{"screws": [turning(Z), turning(Z, X)], "home": np.eye(4)} | change)
 
 
+def test_millimetres_and_degrees_get_a_warning():
+    with pytest.warns(UserWarning, match="800 m long.*millimetres"):
+        planar(400, 400)
+    with pytest.warns(UserWarning, match="'joint2'.*degrees"):
+        planar(1, 1, limits=[[-3, 3], [-170, 170]])
+    with pytest.raises(ModelError, match="metres"):
+        planar(1e7, 1e7)
+
+
 def test_a_rounded_axis_is_still_revolute():
     arm = Chain.from_screws([turning([1, 2, 3], [0.3, -0.7, 0.2]).round(3)], np.eye(4))
     assert arm.family == "1R"
