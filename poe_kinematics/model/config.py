@@ -37,9 +37,7 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         document = parse_yaml(text)
         sections = list(_parameter_sections(document)) or [document]
-        robots = [
-            section for section in sections if isinstance(section, dict) and _describes_a_robot(section)
-        ]
+        robots = [part for part in sections if isinstance(part, dict) and _describes_a_robot(part)]
         if len(robots) > 1:
             raise ModelError(f"it describes {len(robots)} robots; keep one to a file")
         if not isinstance(parameters := (robots or sections)[0], dict):
@@ -51,11 +49,16 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
     """Keys that are not the model's are left to the node, unless they look like a slip for one that is."""
+    if "mechanism" in parameters:
+        raise ModelError(
+            "it describes a parallel mechanism, not an arm; kinematics.launch.py serves it, "
+            "and poe_kinematics.parallel has its classes"
+        )
     for key in parameters.keys() - MODEL_KEYS:
         if near := difflib.get_close_matches(key.lower(), MODEL_KEYS, n=1, cutoff=0.8):
             raise ModelError(f"unknown key {key!r}; did you mean {near[0]!r}?")
-    base, tip = (_text(parameters, key) for key in ("base_frame", "tip_frame"))
-    if description := _text(parameters, "robot_description"):
+    base, tip = (text_at(parameters, key) for key in ("base_frame", "tip_frame"))
+    if description := text_at(parameters, "robot_description"):
         if extra := [key for key in _SCREW_KEYS if key in parameters]:
             raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
         return parse_urdf(description).model(base, tip)
@@ -63,21 +66,18 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
     for key in ("joints", "screws", "home"):
         if key not in parameters:
             raise ModelError(f"{key!r} is missing; a robot needs joints, screws and home")
-    if isinstance(parameters["joints"], str | Mapping) or not hasattr(parameters["joints"], "__iter__"):
-        raise ModelError("joints must be a list of names, from the base outwards")
-    names = [str(name) for name in parameters["joints"]]
-    refuse_repeats("joint", names)
-    screws = _section(parameters["screws"], "screws", "joint", names)
-    followers = _section(parameters.get("mimic") or {}, "mimic", "joint", names)
+    names = read_joints(parameters["joints"])
+    screws = section(parameters["screws"], "screws", "joint", names)
+    followers = section(parameters.get("mimic") or {}, "mimic", "joint", names)
     mimics = {name: _mimic(value, followers, f"joint {name!r}: mimic") for name, value in followers.items()}
     driven = driven_joints({name: mimics.get(name, Mimic(name)).joint for name in names})
     limits, speeds = (
-        _section(parameters.get(key) or {}, key, "joint", driven) for key in ("limits", "speeds")
+        section(parameters.get(key) or {}, key, "joint", driven) for key in ("limits", "speeds")
     )
     return assemble(
         {name: _screw(screws.get(name), f"joint {name!r}:") for name in names},
-        _home(parameters["home"]),
-        _text(parameters, "screw_frame") or "space",
+        read_home(parameters["home"]),
+        text_at(parameters, "screw_frame") or "space",
         [
             _joint(name, limits.get(name, (-math.inf, math.inf)), speeds.get(name, math.inf))
             for name in driven
@@ -112,18 +112,26 @@ def _parameter_sections(document: Any) -> Iterator[Any]:
         yield from [value] if key == "ros__parameters" else _parameter_sections(value)
 
 
-def _describes_a_robot(section: dict[str, Any]) -> bool:
-    return any(key.partition(".")[0] in ("screws", "robot_description") for key in section)
+def _describes_a_robot(parameters: dict[str, Any]) -> bool:
+    return any(key.partition(".")[0] in ("screws", "robot_description", "mechanism") for key in parameters)
 
 
-def _text(parameters: Mapping[str, Any], key: str) -> str | None:
+def read_joints(value: Any) -> list[str]:
+    if isinstance(value, str | Mapping) or not hasattr(value, "__iter__"):
+        raise ModelError("joints must be a list of names, from the base outwards")
+    names = [str(name) for name in value]
+    refuse_repeats("joint", names)
+    return names
+
+
+def text_at(parameters: Mapping[str, Any], key: str) -> str | None:
     value = parameters.get(key, "")
     if not isinstance(value, str | int):
         raise ModelError(f"{key} must be text, not {value!r:.60}")
     return str(value) or None
 
 
-def _section(value: Any, what: str, kind: str, known: Collection[str]) -> Mapping[str, Any]:
+def section(value: Any, what: str, kind: str, known: Collection[str]) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         raise ModelError(f"{what} must be a mapping, with keys from {', '.join(known)}")
     for key in value:
@@ -140,8 +148,8 @@ def _joint(name: str, limits: Any, speed: Any) -> Joint:
 
 
 def _mimic(value: Any, followers: Collection[str], what: str) -> Mimic:
-    entry = _section(value, what, "key", Mimic._fields)
-    if not (source := _text(entry, "joint")) or source in followers:
+    entry = section(value, what, "key", Mimic._fields)
+    if not (source := text_at(entry, "joint")) or source in followers:
         raise ModelError(f"{what} needs `joint`, the name of one that does not itself mimic")
     multiplier = number(entry.get("multiplier", 1), f"{what} multiplier")
     return Mimic(source, multiplier, number(entry.get("offset", 0), f"{what} offset"))
@@ -152,7 +160,7 @@ def _screw(value: Any, what: str) -> Array:
         raise ModelError(f"{what} it has no entry under screws")
     if not isinstance(value, Mapping):
         return numbers(value, 6, f"{what} the screw")
-    keys = set(_section(value, f"{what} the screw", "key", _PARTS["screws"]))
+    keys = set(section(value, f"{what} the screw", "key", _PARTS["screws"]))
     if keys == {"direction"}:
         return screw_of(Line(_direction(value["direction"], f"{what} direction"), np.zeros(3), slides=True))
     if keys - {"pitch"} != {"axis", "point"}:
@@ -168,8 +176,8 @@ def _direction(value: Any, what: str) -> Array:
     return vector / length
 
 
-def _home(value: Any) -> Array:
-    home = _section(value, "home", "key", ["position", "orientation", "rpy"])
+def read_home(value: Any) -> Array:
+    home = section(value, "home", "key", ["position", "orientation", "rpy"])
     if "position" not in home or ("orientation" in home and "rpy" in home):
         raise ModelError("home needs a position, and at most one of orientation and rpy")
     position = numbers(home["position"], 3, "home position")

@@ -36,7 +36,7 @@ class ArmLayer:
         self._picture: Picture = {}
 
     def __call__(self) -> Picture:
-        q = self._robot.arm_values(self._robot.home | self._state.positions)
+        q = self._robot.q_of(self._robot.home | self._state.positions)
         if q != self._q:
             points, size = self._drawing.points(np.array(q)), self._size
             self._q = q

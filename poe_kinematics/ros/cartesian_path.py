@@ -50,7 +50,7 @@ class ComputeCartesianPath(Service):
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
         robot, arm = self._robot, self._robot.arm_to(request.link_name)
         positions = positions_of(request.start_state, self._state, notes)
-        start = np.array(robot.arm_values(positions))
+        start = np.array(robot.q_of(positions))
         response.start_state.joint_state.name = list(positions)
         response.start_state.joint_state.position = [robot.position_of(name, positions) for name in positions]
         if not request.waypoints:
@@ -72,7 +72,7 @@ class ComputeCartesianPath(Service):
         response.fraction = float(progress[len(q) - 2]) if len(q) > 1 else 0.0
 
         trajectory = response.solution.joint_trajectory
-        trajectory.header.frame_id, trajectory.joint_names = robot.root, list(robot.arm_joints)
+        trajectory.header.frame_id, trajectory.joint_names = robot.root, list(robot.joint_names)
         trajectory.points = self._timed(request, arm, q, notes)
 
     def _corners(

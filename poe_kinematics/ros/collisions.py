@@ -32,7 +32,7 @@ class Collisions:
         self.obstacles = obstacles
         self.shortcoming = ""  # why the robot, or a part of it, cannot be checked
         self._robot, self._frames, self._log = robot, frames, node.get_logger()
-        self._other_joints = [name for name in robot.home if name not in (*robot.arm_joints, *robot.mimics)]
+        self._other_joints = [name for name in robot.home if name not in (*robot.joint_names, *robot.mimics)]
         self._in_scene: dict[str, tuple[list[Part], np.ndarray]] = {}
         self._last: tuple[dict[str, float], Check] | None = None
         # Meshes can take seconds to load. Only requests that avoid collisions wait for them.

@@ -17,7 +17,7 @@ def joint_windows(
     windows: dict[str, tuple[float, float]] = {}
     for constraint in constraints.joint_constraints:
         name, lower, upper = _window(constraint, robot, seed)
-        if name in robot.arm_joints:
+        if name in robot.joint_names:
             known_lower, known_upper = windows.get(name, (-math.inf, math.inf))
             windows[name] = max(lower, known_lower), min(upper, known_upper)
         elif not lower <= (position := robot.position_of(name, seed)) <= upper:

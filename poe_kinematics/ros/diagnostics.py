@@ -19,7 +19,7 @@ class Diagnostics:
         # A steady clock keeps reporting while simulated time stands still.
         node.create_timer(1.0, self._publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def watch(self, state: CurrentState, collisions: Collisions, services: list[Service]) -> None:
+    def watch(self, state: CurrentState, collisions: Collisions | None, services: list[Service]) -> None:
         self._state, self._collisions, self._services = state, collisions, services
 
     def _publish(self) -> None:

@@ -27,13 +27,13 @@ class DraggedTarget:
             "target",
             robot.arm.base_frame,
             size=0.15 * size_of(robot.arm),
-            start=lambda: robot.arm.fk(robot.arm_values(self._now())),
+            start=lambda: robot.arm.fk(robot.q_of(self._now())),
             locate=lambda frame: frames.in_base(frame, self._now()),
             on_drag=self._solve,
         )
 
     def _solve(self, T_base_target: np.ndarray) -> None:
-        arm, seed = self._robot.arm, self._robot.arm_values(self._now())
+        arm, seed = self._robot.arm, self._robot.q_of(self._now())
         # With fewer than six joints, hardly any pose that a hand drags to can be met in full.
         for goal in ("pose",) if arm.dof >= 6 else ("pose", "position"):
             options: dict[str, Any] = {"goal": goal, "timeout": TIMEOUT}

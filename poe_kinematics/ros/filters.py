@@ -12,11 +12,44 @@ from .collisions import Collisions
 from .constraints import joint_windows
 from .frames import Frames
 from .link_constraints import Check, link_checks
+from .obstacles import Obstacles
 from .robot import Robot
+from .service import ErrorCode, Refusal
+
+NOT_ATTACHED = "the attached objects were not used: avoid_collisions is not set"
 
 
 class Filters:
+    """For a robot that has none: it refuses what it would have to check."""
+
+    def __init__(self, obstacles: Obstacles) -> None:
+        self._obstacles = obstacles
+
+    def for_request(
+        self,
+        positions: dict[str, float],
+        notes: list[str],
+        constraints: Constraints | None = None,
+        avoid_collisions: bool = False,
+        attached: Sequence[AttachedCollisionObject] = (),
+    ) -> dict[str, Any]:
+        if constraints is not None and constraints != Constraints(name=constraints.name):
+            raise InputError("constraints are supported for arms only")
+        if avoid_collisions:
+            reason = "only arms have collision geometry"
+            if attached or self._obstacles:
+                raise Refusal(
+                    ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}"
+                )
+            notes.append(f"collisions were not checked: {reason}")
+        elif attached:
+            notes.append(NOT_ATTACHED)
+        return {}
+
+
+class ArmFilters(Filters):
     def __init__(self, robot: Robot, frames: Frames, collisions: Collisions) -> None:
+        super().__init__(collisions.obstacles)
         self._robot, self._frames, self._collisions = robot, frames, collisions
 
     def for_request(
@@ -40,7 +73,7 @@ class Filters:
             if is_free := self._collisions.checker(positions, attached, notes):
                 checks.append(is_free)
         elif attached:
-            notes.append("the attached objects were not used: avoid_collisions is not set")
+            notes.append(NOT_ATTACHED)
         if checks:
             keywords["accept"] = checks[0] if len(checks) == 1 else _all_of(checks)
         return keywords

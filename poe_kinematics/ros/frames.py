@@ -11,14 +11,14 @@ from poe_kinematics.lie import inverse
 
 from .conversions import to_matrix
 from .joint_states import CurrentState
-from .robot import Robot
+from .mechanism import Mechanism
 from .service import ErrorCode, Refusal
 
 
 class Frames:
     """Keeps each frame's latest transform. Requests are about now, so there is no history."""
 
-    def __init__(self, node: Node, robot: Robot, state: CurrentState) -> None:
+    def __init__(self, node: Node, robot: Mechanism, state: CurrentState) -> None:
         self._robot, self._state = robot, state
         self._latest: dict[str, TransformStamped] = {}
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -50,7 +50,7 @@ class Frames:
         for name, T_name_frame in ancestors.items():  # it hangs from the robot, as a camera does
             if name in robot.links:
                 return robot.pose(name, now) @ T_name_frame
-        for link in robot.root, robot.arm.base_frame:  # it shares an ancestor with the robot, such as a map
+        for link in robot.root, robot.base_frame:  # it shares an ancestor with the robot, such as a map
             for name, T_name_link in self._ancestors(link).items():
                 if name in ancestors:
                     return robot.pose(link, now) @ inverse(T_name_link) @ ancestors[name]

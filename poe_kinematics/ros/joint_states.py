@@ -9,8 +9,9 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
 from poe_kinematics import InputError
+from poe_kinematics.parallel import Unattainable
 
-from .robot import Robot
+from .mechanism import Mechanism
 from .service import ErrorCode, Refusal
 
 
@@ -26,13 +27,14 @@ def read_positions(message: JointState) -> dict[str, float]:
 
 
 class CurrentState:
-    """Merges `joint_states` by name, and calls `on_change` whenever there is news of a fully known arm."""
+    """Merges `joint_states` by name, and calls `on_change` whenever there is news of a fully known robot."""
 
     def __init__(
-        self, node: Node, robot: Robot, on_change: Callable[[JointState, list[float]], None]
+        self, node: Node, robot: Mechanism, on_change: Callable[[JointState, list[float]], None]
     ) -> None:
         self.positions: dict[str, float] = {}  # only what has arrived
-        self.missing_joints = list(robot.arm_joints)
+        self.missing_joints = list(robot.joint_names)
+        self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._heard_at: dict[str, float] = {}
         self._robot, self._on_change, self._log = robot, on_change, node.get_logger()
         self._has_announced_home = False
@@ -41,7 +43,7 @@ class CurrentState:
 
     def age(self) -> float:
         """Seconds since the least recently reported joint of the arm was heard of."""
-        return time.monotonic() - min(self._heard_at.get(name, -math.inf) for name in self._robot.arm_joints)
+        return time.monotonic() - min(self._heard_at.get(name, -math.inf) for name in self._robot.joint_names)
 
     def overlaid_with(self, message: JointState, notes: list[str]) -> dict[str, float]:
         """Every joint's position for a request: its own, else the current one, else the home one."""
@@ -58,7 +60,7 @@ class CurrentState:
             strangers = [name for name in requested if name not in self._robot.home]
             text = f"the model has no joint {', '.join(strangers)}"
             if len(strangers) == len(requested):
-                joints = ", ".join(self._robot.arm_joints)
+                joints = ", ".join(self._robot.joint_names)
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the arm's joints are {joints}")
             notes.append(text)  # most likely a gripper's
         if self.missing_joints and not self._has_announced_home:
@@ -74,7 +76,7 @@ class CurrentState:
         """Drivers report NaN for joints without an encoder, such as wheels. Only in the arm is it a fault."""
         dropped = [name for name, value in positions.items() if not math.isfinite(value)]
         for name in dropped:
-            if name in self._robot.arm_joints:
+            if name in self._robot.joint_names:
                 raise InputError(f"the position of '{name}' is {positions[name]}")
             del positions[name]
         return dropped
@@ -89,8 +91,17 @@ class CurrentState:
             self._log.warning(f"dropped a joint state: {error}", throttle_duration_sec=5.0)
             return
         news = {name: value for name, value in positions.items() if name in self._robot.home}
+        if not news:
+            return
+        news = self._held_back | news
+        missing = [name for name in self.missing_joints if name not in news]
+        if not missing and not positions.keys().isdisjoint(self._robot.joint_names):
+            try:
+                self._on_change(message, self._robot.q_of(self.positions | news))
+            except Unattainable as error:
+                self._log.warning(f"keeping the last good state: {error}", throttle_duration_sec=5.0)
+                self._held_back = news
+                return
         self.positions.update(news)
         self._heard_at.update(dict.fromkeys(news, time.monotonic()))
-        self.missing_joints = [name for name in self.missing_joints if name not in news]
-        if not self.missing_joints and not news.keys().isdisjoint(self._robot.arm_joints):
-            self._on_change(message, self._robot.arm_values(self.positions))
+        self.missing_joints, self._held_back = missing, {}

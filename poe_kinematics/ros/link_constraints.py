@@ -51,7 +51,7 @@ def _check(
     rejection = Rejection(Status.REJECTED, f"rejected by the {kind} constraint on '{link}'")
 
     def check(q: np.ndarray) -> object:
-        candidate = positions | dict(zip(robot.arm_joints, q, strict=True))
+        candidate = positions | dict(zip(robot.joint_names, q, strict=True))
         T_base_frame = robot.pose(frame, candidate) if T_base_fixed is None else T_base_fixed
         return True if is_met(inverse(T_base_frame) @ robot.pose(link, candidate)) else rejection
 

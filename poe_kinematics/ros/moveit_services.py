@@ -13,9 +13,8 @@ from .conversions import to_matrix, to_pose
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
-from .last_query import LastQuery, Query
+from .mechanism import Mechanism
 from .requests import check_group, positions_of
-from .robot import Robot
 from .service import ErrorCode, Refusal, Service
 
 DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
@@ -25,16 +24,15 @@ class ComputeIK(Service):
     def __init__(
         self,
         node: Node,
-        robot: Robot,
+        robot: Mechanism,
         state: CurrentState,
         frames: Frames,
         filters: Filters,
-        last: LastQuery,
         group_name: str,
     ) -> None:
         super().__init__(node, GetPositionIK, "compute_ik")
         self._robot, self._state, self._frames = robot, state, frames
-        self._filters, self._last, self._group_name = filters, last, group_name
+        self._filters, self._group_name = filters, group_name
 
     def answer(
         self, request: GetPositionIK.Request, response: GetPositionIK.Response, notes: list[str]
@@ -46,7 +44,7 @@ class ComputeIK(Service):
             raise InputError(f"the timeout is negative: {timeout:g} s")
 
         link, target = _single_target(query, notes)
-        arm = robot.arm_to(link)
+        robot.check_tip(link)
         positions = positions_of(query.robot_state, self._state, notes)
         T_base_frame = self._frames.in_base(target.header.frame_id, positions)
         attached = query.robot_state.attached_collision_objects
@@ -55,21 +53,17 @@ class ComputeIK(Service):
         )
         options["timeout"] = timeout or DEFAULT_TIMEOUT
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
-        seed = robot.arm_values(positions)
-        result = arm.ik(T_base_target, seed, **options)
-        self._last.query = Query(arm, T_base_target, seed, options, result)
+        result = robot.solve(link, T_base_target, robot.q_of(positions), options)
         if not result.success:
             raise Refusal(ErrorCode.NO_IK_SOLUTION, result.reason)
 
-        positions.update(zip(robot.arm_joints, result.q.tolist(), strict=True))
-        for name in robot.mimics:
-            positions[name] = robot.position_of(name, positions)
+        robot.set_q(positions, result.q.tolist())
         solution = response.solution.joint_state
         solution.name, solution.position = list(positions), list(positions.values())
 
 
 class ComputeFK(Service):
-    def __init__(self, node: Node, robot: Robot, state: CurrentState, frames: Frames) -> None:
+    def __init__(self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames) -> None:
         super().__init__(node, GetPositionFK, "compute_fk")
         self._robot, self._state, self._frames = robot, state, frames
 

@@ -12,7 +12,7 @@ from poe_kinematics.lie import inverse
 from .conversions import to_matrix
 from .frames import Frames
 from .joint_states import CurrentState
-from .robot import Robot
+from .mechanism import Mechanism
 from .service import Refusal
 from .solids import Part, read_object
 
@@ -29,7 +29,7 @@ class Obstacle:
 class Obstacles:
     """An obstacle whose message was bad is remembered as a fault, until it is added again or removed."""
 
-    def __init__(self, node: Node, robot: Robot, state: CurrentState, frames: Frames) -> None:
+    def __init__(self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames) -> None:
         self._robot, self._state, self._frames, self._log = robot, state, frames, node.get_logger()
         self._obstacles: dict[str, Obstacle] = {}
         self._unreadable: dict[str, str] = {}

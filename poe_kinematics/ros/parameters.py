@@ -11,6 +11,7 @@ from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
 from poe_kinematics.model.config import MODEL_KEYS, nest, read_config
+from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 
 def _setting(default: str | bool | float, description: str) -> Any:
@@ -32,6 +33,7 @@ class Settings:
     )
     group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
     robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
     urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
     package_paths: str = _setting(
@@ -49,6 +51,10 @@ class Settings:
     max_joint_acceleration: float = _setting(1.0, "For timing Cartesian paths, in rad/s² or m/s².")
 
 
+# The settings that every mechanism honours. The others are for arms.
+SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}
+SHARED_SETTINGS |= {"group_name", "stale_after", "workspace_map"}
+
 # These take lists of integers as well as of floats, so they are declared without a type.
 SCREW_TABLE = {
     "joints": "The joints' names, from base to tip.",
@@ -57,13 +63,23 @@ SCREW_TABLE = {
     "home.orientation": "The tip's orientation with every joint at zero, as a quaternion xyzw.",
     "home.rpy": "Instead of home.orientation: roll, pitch and yaw, in radians.",
 }
+PARALLEL = {
+    "mechanism": "For a parallel mechanism, its kind: stewart or delta.",
+    "base_radius": "From a delta robot's centre to its motors' axes, in metres.",
+    "platform_radius": "From the centre of a delta robot's platform to its joints, in metres.",
+    "upper_arm": "The length of a delta robot's upper arms, in metres.",
+    "forearm": "The length of a delta robot's forearms, in metres.",
+}
 PER_JOINT = {
+    "base_anchors": "Where a Stewart platform's leg meets the base, in the base's frame.",
+    "platform_anchors": "Where a Stewart platform's leg meets the platform, in the platform's frame.",
     "screws": "A joint's screw: six numbers (ω, then v), or axis, point and pitch, or direction.",
     "limits": "A joint's lower and upper limit, in radians or metres.",
     "speeds": "A joint's speed limit, in rad/s or m/s.",
     "mimic": "Makes a joint follow another: its position is multiplier · joint + offset.",
 }
-KNOWN_NAMES = {*MODEL_KEYS, *(setting.name for setting in fields(Settings))}
+ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS
+KNOWN_NAMES = {*ROBOT_KEYS, *(setting.name for setting in fields(Settings))}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
 
@@ -91,15 +107,23 @@ def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
     per_joint = {
         name: text for name in given for key, text in PER_JOINT.items() if name.startswith(f"{key}.")
     }
-    for name, description in (SCREW_TABLE | per_joint).items():
+    for name, description in (SCREW_TABLE | PARALLEL | per_joint).items():
         descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
         node.declare_parameter(name, None, descriptor)
 
-    return Settings(**settings), {key: settings.get(key, values[key]) for key in MODEL_KEYS if key in values}
+    return Settings(**settings), {key: settings.get(key, values[key]) for key in ROBOT_KEYS if key in values}
+
+
+def arm_settings_in(settings: Settings) -> list[str]:
+    """The names of those that were changed, and that only an arm can honour."""
+    changed = [each.name for each in fields(settings) if getattr(settings, each.name) != each.default]
+    return [name for name in changed if name not in SHARED_SETTINGS]
 
 
 def model_sources(values: dict[str, Any]) -> list[str]:
     """Which of the ways to describe a robot these parameters use."""
+    if describes_parallel(values):
+        return sorted(values.keys() & PARALLEL_KEYS)
     sources = ["robot_description"] if values.get("robot_description") else []
     return sources + (["a screw table"] if values.keys() & {"joints", "screws", "home"} else [])
 

@@ -7,13 +7,13 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from .conversions import to_pose, to_transform
-from .robot import Robot
+from .mechanism import Mechanism
 
 
 class PosePublisher:
-    def __init__(self, node: Node, robot: Robot, publish_links: bool) -> None:
-        self._node, self._arm = node, robot.arm
-        links = robot.tf_frames if publish_links else [robot.arm.tip_frame]
+    def __init__(self, node: Node, robot: Mechanism, publish_links: bool) -> None:
+        self._node, self._robot = node, robot
+        links = robot.tf_frames if publish_links else [robot.tip_frame]
         self._links = self._usual_links = {robot.tf_frames[link]: link for link in links}  # by frame
         self._described_links = {link: link for link in robot.tf_frames}
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
@@ -28,11 +28,11 @@ class PosePublisher:
         if stamp.sec == stamp.nanosec == 0:
             self._node.get_logger().warning("joint states have no stamp: using the node's time", once=True)
             stamp = self._node.get_clock().now().to_msg()
-        header = Header(stamp=stamp, frame_id=self._arm.base_frame)
-        poses = {link: to_pose(self._arm.fk(q, link)) for link in self._links.values()}
+        header = Header(stamp=stamp, frame_id=self._robot.base_frame)
+        poses = {link: to_pose(T) for link, T in self._robot.follow(q, self._links.values()).items()}
         transforms = [
             TransformStamped(header=header, child_frame_id=frame, transform=to_transform(poses[link]))
             for frame, link in self._links.items()
         ]
         self._tf.publish(TFMessage(transforms=transforms))
-        self._pose.publish(PoseStamped(header=header, pose=poses[self._arm.tip_frame]))
+        self._pose.publish(PoseStamped(header=header, pose=poses[self._robot.tip_frame]))

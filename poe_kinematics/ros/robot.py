@@ -1,25 +1,25 @@
-"""The robot as ROS sees it: the arm and, for a URDF, the links and joints around it."""
+"""An arm as ROS sees it: the chain and, for a URDF, the links and joints around it."""
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from poe_kinematics import Chain, ModelError
+from poe_kinematics import Chain, IkResult, ModelError
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.model.config import model_from_parameters
 from poe_kinematics.model.model import Mimic
 from poe_kinematics.model.text import number
 from poe_kinematics.model.urdf import parse_urdf
 
+from .last_query import LastQuery, Query
+from .mechanism import Mechanism, Options
 from .service import ErrorCode, Refusal
 
 
-class Robot:
-    """Joint positions are passed by name, since a robot may have more joints than its arm."""
-
+class Robot(Mechanism):
     def __init__(self, parameters: Mapping[str, Any], end_effector_frame: str = "") -> None:
         description = parameters.get("robot_description")
         self._model = model_from_parameters(parameters)
@@ -27,7 +27,9 @@ class Robot:
         self._joint_above = {joint.child: joint for joint in tree.joints.values()} if tree else {}
 
         self.arm = arm = Chain(self._model)
-        self.arm_joints = arm.joint_names
+        self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame
+        self.joint_names, self.family = arm.joint_names, arm.family
+        self.last = LastQuery()
         self.root = tree.root if tree else arm.base_frame
         urdf_joints = [joint for joint in self._joint_above.values() if joint.moves]
         self.mimics = {joint.name: joint.mimic for joint in urdf_joints if joint.mimic}
@@ -35,7 +37,7 @@ class Robot:
         for axis in self._model.tip.axes:  # a screw table's followers; the model has folded in their offsets
             if entry := (parameters.get("mimic") or {}).get(axis.name):
                 offset = number(entry.get("offset", 0), "offset")
-                self.mimics[axis.name] = Mimic(self.arm_joints[axis.joint], axis.multiplier, offset)
+                self.mimics[axis.name] = Mimic(self.joint_names[axis.joint], axis.multiplier, offset)
                 self.home[axis.name] = self.position_of(axis.name, self.home)
 
         # robot_state_publisher owns a URDF's link names, and a frame can have only one parent.
@@ -51,15 +53,47 @@ class Robot:
         fixed = self._links_fixed_to(arm.base_frame)
         self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.root in fixed}
 
-    def arm_values(self, positions: Mapping[str, float]) -> list[float]:
-        """q."""
-        return [positions[name] for name in self.arm_joints]
+    def set_q(self, positions: dict[str, float], q: list[float]) -> None:
+        positions.update(zip(self.joint_names, q, strict=True))
+        for name in self.mimics:
+            positions[name] = self.position_of(name, positions)
+
+    def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
+        return {link: self.arm.fk(q, link) for link in links}
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
-        """T_base_link."""
         if self._tree:
             return self._tree.pose(self.link(name), positions, self.arm.base_frame)
-        return self.arm.fk(self.arm_values(positions), self.link(name))
+        return self.arm.fk(self.q_of(positions), self.link(name))
+
+    def check_tip(self, name: str) -> None:
+        if name not in self._arms:
+            self.arm_to(name)
+
+    def solve(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
+        arm = self.arm_to(link)
+        result = arm.ik(target, seed, **options)
+        self.last.query = Query(arm, target, seed, options, result)
+        return result
+
+    def solve_each(
+        self, link: str, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
+    ) -> list[IkResult]:
+        if "accept" in options:  # a batch takes no filter
+            return [self.solve(link, target, seed, options) for target in targets]
+        arm = self.arm_to(link)
+        batch = arm.ik_batch(np.array(targets), seed, **options)
+        results = [
+            IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
+            if batch.success[index]
+            else arm.ik(target, seed, **options)  # a batch holds no reasons, so ask again
+            for index, target in enumerate(targets)
+        ]
+        self.last.query = Query(arm, targets[-1], seed, options, results[-1])
+        return results
+
+    def solutions(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
+        return self.arm_to(link).ik_all(target, seed, **options)
 
     def arm_to(self, name: str) -> Chain:
         """The arm, ending at a link that is fixed to its tip. No name means the tip."""
@@ -81,9 +115,9 @@ class Robot:
         """Whether it turns without limits, so that a whole turn changes nothing."""
         if self._tree:
             return joint in self._tree.joints and self._tree.joints[joint].kind == "continuous"
-        if joint not in self.arm_joints:
+        if joint not in self.joint_names:
             return False
-        index = self.arm_joints.index(joint)
+        index = self.joint_names.index(joint)
         w, v = np.split(next(axis.screw for axis in self._model.tip.axes if axis.joint == index), 2)
         return bool(
             w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf

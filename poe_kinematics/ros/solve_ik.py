@@ -6,7 +6,7 @@ import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
 from rclpy.node import Node
 
-from poe_kinematics import Chain, IkResult, InputError
+from poe_kinematics import InputError
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
@@ -14,8 +14,7 @@ from .conversions import to_matrix
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState, read_positions
-from .last_query import LastQuery, Query
-from .robot import Robot
+from .mechanism import Mechanism
 from .service import Service
 
 GOALS = {
@@ -27,19 +26,19 @@ GOALS = {
 
 class SolveIKService(Service):
     def __init__(
-        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, filters: Filters, last: LastQuery
+        self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames, filters: Filters
     ) -> None:
         super().__init__(node, SolveIK, "~/solve_ik")
         self._robot, self._state, self._frames, self._filters = robot, state, frames, filters
-        self._last = last
 
     def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
         if not request.targets:
             raise InputError("the request has no targets")
         options = _solver_options(request)
-        arm = self._robot.arm_to(request.link_name)
+        robot, link = self._robot, request.link_name
+        robot.check_tip(link)
         positions = self._state.overlaid_with(request.seed, notes)
-        seed = self._robot.arm_values(positions)
+        seed = robot.q_of(positions)
         T_base_frame = self._frames.in_base(request.frame_id, positions)
         targets = [
             T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
@@ -47,8 +46,9 @@ class SolveIKService(Service):
 
         options |= self._filters.for_request(positions, notes, avoid_collisions=request.avoid_collisions)
 
-        response.joint_names = list(self._robot.arm_joints)
-        for T_base_link, result in zip(targets, _solve(arm, targets, seed, options), strict=True):
+        response.joint_names = list(robot.joint_names)
+        results = robot.solve_each(link, targets, seed, options, notes)
+        for T_base_link, result in zip(targets, results, strict=True):
             entry = IKResult(
                 status=int(result.status),
                 reason=result.reason,
@@ -57,27 +57,12 @@ class SolveIKService(Service):
                 orientation_error=float(result.orientation_error),
             )
             if request.all_solutions and result.success:
-                rows = arm.ik_all(T_base_link, seed, **options).tolist()
+                rows = robot.solutions(link, T_base_link, seed, options).tolist()
                 entry.solutions = [Configuration(positions=row) for row in rows]
             response.results.append(entry)
-        self._last.query = Query(arm, T_base_link, seed, options, result)
 
     def report(self, response: SolveIK.Response, code: int, message: str) -> None:
         response.error_code, response.message = code, message
-
-
-def _solve(
-    arm: Chain, targets: list[np.ndarray], seed: list[float], options: dict[str, Any]
-) -> list[IkResult]:
-    if "accept" in options:  # a batch takes no filter
-        return [arm.ik(target, seed, **options) for target in targets]
-    batch = arm.ik_batch(np.array(targets), seed, **options)
-    return [
-        IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
-        if batch.success[index]
-        else arm.ik(target, seed, **options)  # a batch holds no reasons, so ask again
-        for index, target in enumerate(targets)
-    ]
 
 
 def _target(index: int, pose: Pose, goal: str) -> np.ndarray:
@@ -88,7 +73,7 @@ def _target(index: int, pose: Pose, goal: str) -> np.ndarray:
 
 
 def _solver_options(request: SolveIK.Request) -> dict[str, Any]:
-    """The keywords for `Chain.ik`. A field left empty or zero keeps the library's default."""
+    """The keywords for the solver. A field left empty or zero keeps the library's default."""
     if request.goal not in GOALS:
         choices = ", ".join(f"{number} ({name})" for number, name in GOALS.items())
         raise InputError(f"goal is {request.goal}; it must be one of {choices}")

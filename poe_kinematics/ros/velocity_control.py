@@ -76,7 +76,7 @@ class VelocityControl:
         # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
         R_base_frame = self._frames.in_base(message.header.frame_id, positions)[:3, :3]
         twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]
-        q, horizon = self._robot.arm_values(positions), self._timeout + self._period
+        q, horizon = self._robot.q_of(positions), self._timeout + self._period
         return joint_velocity(arm, q, np.ravel(twist), "base", speed_limits=self._speeds, horizon=horizon)
 
     def _publish(self, velocities: np.ndarray) -> None:

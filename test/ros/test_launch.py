@@ -59,6 +59,21 @@ def test_the_demos_arm_moves(probe, arguments, base, frames):
     assert "[ERROR]" not in process.log
 
 
+@pytest.mark.parametrize(
+    ("config", "joint", "q", "height"),
+    [("stewart", "leg", [0.68572] * 6, 0.6), ("delta", "arm", [0.0] * 3, -np.sqrt(0.7**2 - 0.45**2))],
+)
+def test_a_parallel_mechanism_is_served_but_has_no_demo(probe, config, joint, q, height):
+    demo = launch(probe, "demo.launch.py", f"config:={config}")
+    assert demo.popen.wait(PATIENCE) != 0
+    assert "a parallel mechanism, not an arm" in demo.log
+    process = launch(probe, "kinematics.launch.py", f"config:={config}")
+    probe.wait_for_node()
+    (tip,) = probe.move_to([f"{joint}{index + 1}" for index in range(len(q))], q).transforms
+    assert_close(matrix(tip.transform)[:3, 3], [0, 0, height], 1e-4)
+    assert "[WARN]" not in process.log
+
+
 def test_an_unknown_config_lists_the_shipped_ones(probe):
     process = launch(probe, "kinematics.launch.py", "config:=ur5")
     assert process.popen.wait(PATIENCE) != 0

@@ -16,12 +16,15 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics import Chain
+from poe_kinematics.model.config import read_config
 from poe_kinematics_msgs.msg import IKResult
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, Probe, ros_arguments
 
 from .oracle import ARM, NEARBY, NOW, URDF, assert_close, fk, pose
 from .test_compute_ik import TARGET, assert_solved, compute_ik, solution_of
+
+ARM_CONFIGS = [path for path in sorted(CONFIGS.glob("*.yaml")) if "mechanism" not in read_config(path)]
 
 pytest.importorskip("coal")
 
@@ -293,7 +296,7 @@ def test_without_coal_only_requests_with_obstacles_are_refused(probe, tmp_path):
     world.expect_failure(-22, "coal")
 
 
-@pytest.mark.parametrize("config", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("config", ARM_CONFIGS, ids=lambda path: path.stem)
 def test_a_shipped_arm_does_not_collide_with_itself_in_an_ordinary_pose(probe, config):
     arm = Chain.from_yaml(config)
     q = np.clip([0.3, -0.7, 0.9, -1.2, 0.8, 1.0, 0.4][: arm.dof], arm.lower, arm.upper)

@@ -1,0 +1,50 @@
+"""All that the shared parts of the node know of a robot, be it an arm or a parallel mechanism."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from poe_kinematics import IkResult
+
+Options = dict[str, Any]  # keywords, as `Chain.ik` takes them
+
+
+class Mechanism(Protocol):
+    """Joint positions are passed by name, since a robot may have more joints than those that move its tip."""
+
+    root: str
+    base_frame: str
+    tip_frame: str
+    family: str  # in words
+    joint_names: tuple[str, ...]  # those that move the tip, in the order of q
+    home: dict[str, float]  # every joint's position until it is reported
+    links: dict[str, str]  # by their own names, and by those in TF
+    tf_frames: dict[str, str]  # the TF name of each link that may be published
+    fixed_frames: dict[str, np.ndarray]  # T_base_link, for the links that no joint moves
+
+    def q_of(self, positions: Mapping[str, float]) -> list[float]:
+        return [positions[name] for name in self.joint_names]
+
+    def set_q(self, positions: dict[str, float], q: list[float]) -> None:
+        positions.update(zip(self.joint_names, q, strict=True))
+
+    def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
+        """T_base_link by link, now that the real robot is at q. Raises Unattainable if it cannot be."""
+
+    def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
+        """T_base_link, were the robot at `positions`. Asking changes nothing."""
+
+    def check_tip(self, name: str) -> None:
+        """Refuse a link that inverse kinematics cannot place. No name means the tip."""
+
+    def solve(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
+        """The solution nearest to the seed."""
+
+    def solve_each(
+        self, link: str, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
+    ) -> list[IkResult]:
+        """The same for many targets, and with any option: one that has no effect gets a note."""
+
+    def solutions(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
+        """Every solution of a target that has one, a row each."""
