@@ -14,6 +14,7 @@ string reason
 
 # Solved: the solution nearest to the seed. Otherwise: the closest that the arm gets to the target.
 # Always inside the limits, in the order of the reply's joint_names.
+# A parallel mechanism that cannot take the pose leaves it empty, and the errors infinite.
 float64[] positions
 
 # How far `positions` leaves the link from the target, in metres and radians.
