@@ -35,7 +35,7 @@ ctypedef double Table[3][3][FUNCTIONS]
 ctypedef double Row[UNKNOWNS]
 
 cdef double OFFSET = 0.7137  # θ3 is measured from here, so that no round angle has x3 = ∞
-cdef double GRAZE = 3e-4  # complex roots this near to the real line may be real ones, blurred
+cdef double GRAZE = 5e-5  # complex roots this near to the real line may be real ones, blurred
 cdef double COINCIDE = 3e-8
 cdef double CLOSES = 1e-6  # a sound candidate closes the loop at least this well
 
