@@ -1,4 +1,4 @@
-"""Which solids touch at a given q: bounding spheres first, then coal for the pairs that remain."""
+"""Which solids touch at a given q: bounding capsules first, then coal for the pairs that remain."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.ik.result import Rejection, Status
+from poe_kinematics.kernels.broad_phase import BroadPhase
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
 from poe_kinematics.motion.solids import Solid, import_coal
@@ -29,14 +30,12 @@ class Contacts:
         self._coal, self._parts, self._foreign_count = import_coal(), parts, len(foreign)
         # Parts with the same axes move as one body, by e^[S1]θ1 … e^[Sk]θk. Body 0 stands still.
         bodies = list(dict.fromkeys([(), *(part.link.axes for part in parts)]))
-        self._motions = [compile_link(Link(axes, np.eye(4)), dof).fk for axes in bodies]
-        self._body = np.array([bodies.index(part.link.axes) for part in parts], dtype=int)
-        self._homes = np.reshape([part.link.home @ part.solid.pose for part in parts], (-1, 4, 4))
-        self._centres = np.reshape([part.solid.centre for part in parts], (-1, 4, 1))
+        self._motions = [compile_link(Link(axes, np.eye(4)), dof) for axes in bodies]
+        self._body = [bodies.index(part.link.axes) for part in parts]
+        self._homes = [part.link.home @ part.solid.pose for part in parts]
         self._pairs = [*foreign, *own]
-        self._first, self._second = np.array(self._pairs, dtype=int).reshape(-1, 2).T.copy()
-        radii = np.array([part.solid.radius for part in parts])
-        self._reach_squared = (radii[self._first] + radii[self._second]) ** 2
+        capsules = np.array([part.solid.capsule(home) for part, home in zip(parts, self._homes, strict=True)])
+        self._broad_phase = BroadPhase(self._motions, self._body, capsules, self._pairs)
         self._request = self._coal.CollisionRequest()
         self._request.enable_contact = False
 
@@ -47,13 +46,12 @@ class Contacts:
         return True
 
     def touching(self, q: ArrayLike) -> Iterator[Pair]:
-        coal = self._coal
-        poses = np.array([motion(q) for motion in self._motions])[self._body] @ self._homes
-        centres = (poses @ self._centres)[:, :3, 0]
-        gaps = centres[self._first] - centres[self._second]
-        near = np.flatnonzero(np.einsum("ij,ij->i", gaps, gaps) <= self._reach_squared).tolist()
+        coal, near = self._coal, self._broad_phase.near_pairs(q)
+        if not near:
+            return
         involved = {index for number in near for index in self._pairs[number]}
-        placed = {i: coal.Transform3s(poses[i, :3, :3].copy(), poses[i, :3, 3].copy()) for i in involved}
+        poses = {i: self._motions[self._body[i]].fk(q) @ self._homes[i] for i in involved}
+        placed = {i: coal.Transform3s(T[:3, :3].copy(), T[:3, 3].copy()) for i, T in poses.items()}
         result = coal.CollisionResult()
         for number in near:
             i, j = self._pairs[number]

@@ -39,7 +39,7 @@ def _gist(error: Exception) -> str:
 
 
 class Solid:
-    """A shape with coal's geometry for it, and a sphere around it. Points are in the shape's own frame."""
+    """A shape with coal's geometry for it, and a capsule around it. Points are in the shape's own frame."""
 
     def __init__(self, shape: Shape) -> None:
         coal = import_coal()
@@ -61,11 +61,23 @@ class Solid:
         else:
             self.geometry = getattr(coal, shape.kind.capitalize())(*shape.size)
         self.geometry.computeLocalAABB()
-        if shape.kind == "plane":
-            self.centre, self.radius = self.own_point, math.inf
-        else:
-            self.centre, self.radius = np.append(self.geometry.aabb_center, 1), self.geometry.aabb_radius
+        self.radius = math.inf if shape.kind == "plane" else self.geometry.aabb_radius
         self._low, self._high = self.geometry.aabb_local.min_.copy(), self.geometry.aabb_local.max_.copy()
+        self._start, self._span, self._thickness = self._bounding_capsule(shape)
+
+    def capsule(self, T: Array) -> list[float]:
+        """The start, span and radius of a capsule that holds the solid, when that is at T."""
+        return [*T[:3, :3] @ self._start + T[:3, 3], *T[:3, :3] @ self._span, self._thickness]
+
+    def _bounding_capsule(self, shape: Shape) -> tuple[Array, Array, float]:
+        if shape.kind == "plane":
+            return np.zeros(3), np.zeros(3), math.inf
+        if shape.kind in ("capsule", "cylinder", "cone"):
+            span = np.array([0, 0, shape.size[1]])
+            return -span / 2, span, shape.size[0]
+        extent = self._high - self._low
+        span = np.where(np.arange(3) == extent.argmax(), extent, 0)  # along the bounding box's longest side
+        return (self._low + self._high - span) / 2, span, float(np.linalg.norm(extent - span)) / 2
 
     def surrounds(self, T_self: Array, other: "Solid", T_other: Array) -> bool:
         """Whether this is a mesh with the other inside it. To coal, a mesh is only its surface."""
