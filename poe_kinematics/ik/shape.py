@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poe_kinematics.kernels.forward import Kinematics
-from poe_kinematics.model.lines import Line, compile_link, skeleton
+from poe_kinematics.model.lines import Line, compile_link, length_along, skeleton, skeleton_points
 from poe_kinematics.model.model import Model
 from poe_kinematics.types import Array
 
@@ -31,8 +31,7 @@ def shape_of(model: Model) -> Shape:
     aperiodic = {axis.joint for axis, line in axes if line.slides or line.pitch or axis.multiplier % 1}
     sliding = frozenset(range(dof)) - {axis.joint for axis, line in axes if not line.slides}
 
-    points = [line.point for line in lines] + [model.tip.home[:3, 3]]
-    length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+    length = length_along(skeleton_points(model.tip))
     strokes = []
     for axis, line in axes:
         joint = model.joints[axis.joint]

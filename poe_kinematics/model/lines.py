@@ -56,5 +56,15 @@ def skeleton(link: Link) -> list[Line]:
     return lines_towards([axis.screw for axis in link.axes], link.home[:3, 3])
 
 
+def skeleton_points(link: Link) -> Array:
+    """A point on each axis, and then the link's origin, at q = 0."""
+    return np.array([*(line.point for line in skeleton(link)), link.home[:3, 3]])
+
+
+def length_along(points: Array) -> float:
+    """Of the path through the points, such as a skeleton's."""
+    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+
+
 def compile_link(link: Link, dof: int) -> Kinematics:
     return Kinematics(link, skeleton(link), dof)

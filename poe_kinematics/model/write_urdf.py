@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.model.lines import Line, skeleton
+from poe_kinematics.model.lines import Line, length_along, skeleton, skeleton_points
 from poe_kinematics.model.model import Axis, Joint, Model
 from poe_kinematics.model.poses import rpy_of
 from poe_kinematics.model.screws import link_names, unused
@@ -27,9 +27,9 @@ def urdf_of(model: Model) -> str:
         if re.search("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", name):
             raise ModelError(f"the name {name!r} holds a character that XML cannot")
     links = [model.base_frame, *link_names(names, model.base_frame, model.tip_frame)]
-    points = np.array([np.zeros(3), *(line.point for line in lines), home[:3, 3]])
+    points = np.array([np.zeros(3), *skeleton_points(model.tip)])
     strides = np.diff(points, axis=0)
-    radius = max(0.02 * float(np.linalg.norm(strides, axis=1).sum()), 0.005)
+    radius = max(0.02 * length_along(points), 0.005)
 
     robot = ET.Element("robot", name=model.tip_frame)
     for name, rgba in COLOURS.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.errors import KinematicsError, ModelError
-from poe_kinematics.model.lines import skeleton
+from poe_kinematics.model.lines import skeleton_points
 from poe_kinematics.model.model import Model, Urdf
 from poe_kinematics.model.resources import Folders, find_resource
 from poe_kinematics.model.text import number, numbers
@@ -93,7 +93,7 @@ def capsule_geometry(model: Model, radius: float) -> LinkGeometry:
     """Each moving link reaches from its own axis to the next, and the last one to the tip."""
     moved_by = {len(link.axes): name for name, link in model.links.items()}
     names = [moved_by[count] for count in range(1, len(model.tip.axes) + 1)]
-    points = [*(line.point for line in skeleton(model.tip)), model.tip.home[:3, 3]]
+    points = skeleton_points(model.tip)
     lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     shapes = {
         name: [_capsule(start, end, radius).moved(lie.inverse(model.links[name].home))]
