@@ -70,6 +70,14 @@ def test_the_opening_goal_is_one_that_the_arm_can_follow(name, goal):
     assert Posing(configured(name)).goal == goal
 
 
+def test_every_branch_is_drawn_but_only_a_part_of_a_continuum():
+    posing = Posing(configured("ur5e"))
+    posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
+    assert (len(posing.drawn), posing.outcome) == (7, "8 solutions")
+    posing.choose_goal("position")
+    assert 10 <= len(posing.drawn) <= 20 < len(posing.others)
+
+
 def test_next_solution_visits_them_all():
     posing = Posing(configured("ur5e"))
     posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
@@ -169,7 +177,7 @@ def visit(server):
         def visit(arm):
             posing = Posing(arm)
             Page(server, posing, read_visuals(model_of(arm)))
-            open_view(tab, address)
+            open_view(tab, address, resolution=0.25)  # quicker to draw without a GPU
             return tab, posing
 
         yield visit
@@ -217,7 +225,7 @@ def test_the_controls_move_the_arm(server, visit):
     tab.get_by_role("textbox", name="Position").fill("5")
     tab.get_by_text("No solution: out of reach").wait_for()
     tab.get_by_text("Back to the tip").click()
-    tab.get_by_text(re.compile(r"^\d+ solutions?$")).wait_for()
+    tab.get_by_text(re.compile(r"^\d+ solutions?\b")).wait_for()
 
 
 def test_names_stay_text(tmp_path, visit):

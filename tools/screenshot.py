@@ -33,8 +33,8 @@ def browser_tab(width: int, height: int) -> Iterator[Tab]:
         yield tab
 
 
-def open_view(tab: Tab, address: str) -> None:
-    tab.goto(f"{address}/?fixedDpr=1")  # or viser lowers the resolution on a slow machine
+def open_view(tab: Tab, address: str, resolution: float = 1) -> None:
+    tab.goto(f"{address}/?fixedDpr={resolution}")  # or viser chooses one by the machine's speed
     tab.get_by_text("Next solution").wait_for()
     tab.add_style_tag(content=".mantine-Notifications-root { display: none }")  # "no GPU found"
     tab.wait_for_function("document.querySelector('canvas[data-engine]')?.style.opacity === '1'")  # faded in

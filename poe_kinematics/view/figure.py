@@ -30,7 +30,7 @@ class Figure:
         self._parts = [(part.link, copies(n, part.mesh, part.colour)) for n, part in enumerate(visuals.parts)]
         self._skeleton = None
         if visuals.needs_skeleton:
-            rod, ball = trimesh.creation.cylinder(1, 1, sections=48), trimesh.creation.icosphere()
+            rod, ball = trimesh.creation.cylinder(1, 1, sections=48), trimesh.creation.icosphere(2)
             self._skeleton = (
                 copies("bones", rod, _BONE),
                 copies("bends", ball, _BONE),

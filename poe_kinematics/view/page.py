@@ -88,7 +88,7 @@ class Page:
         posing = self._posing
         with self._server.atomic():
             self._solid.show([posing.q])
-            self._faint.show(list(posing.others), beside=[posing.q])
+            self._faint.show(list(posing.drawn), beside=[posing.q])
             self.handle.disable_rotations = posing.goal == "position"
             if source is not self.handle:
                 self.handle.position = posing.target[:3, 3]

@@ -1,5 +1,7 @@
 """What the view shows: a target, the arm's answer to it, and the other solutions."""
 
+import math
+
 import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
@@ -9,6 +11,7 @@ from poe_kinematics.types import Array
 GOALS = ("pose", "axis", "position")  # the strictest first
 
 _SAME = 1e-3  # radians or metres: solutions nearer than this look like one
+_MOST_DRAWN = 20  # a continuum's sample has hundreds, which hide the arm and stall a browser with no GPU
 
 
 class Posing:
@@ -46,11 +49,14 @@ class Posing:
     def outcome(self) -> str:
         if self.reason:
             return f"No solution: {self.reason}"
+        if len(self.drawn) < len(self.others):
+            return f"{len(self.others) + 1} solutions, {len(self.drawn) + 1} of them drawn"
         return f"{len(self.others) + 1} solutions" if len(self.others) else "1 solution"
 
     def _find_others(self) -> None:
         rows = self.arm.ik_all(self.target, self.q, self.goal)
         self.others = rows[np.abs(rows - self.q).max(axis=1) > _SAME]
+        self.drawn = self.others[:: math.ceil(len(self.others) / _MOST_DRAWN) or 1]  # from near to far
 
 
 def _length(points: Array) -> float:
