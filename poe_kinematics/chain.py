@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.geometry import family_of
 from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
-from poe_kinematics.ik.shape import shape_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.config import model_from_config
@@ -43,15 +43,15 @@ class Chain(Kinematics):
     array([ 90., -90.])
     """
 
-    __slots__ = ("__weakref__", "_links", "_model", "_shape", "_solvers")
+    __slots__ = ("__weakref__", "_anatomy", "_links", "_model", "_solvers")
 
     def __init__(self, model: Model) -> None:
         """Use one of the from_… methods."""
         check_units(model)
-        self._model, self._shape = model, shape_of(model)
-        super().__init__(model.tip, self._shape.lines, len(model.joints))
+        self._model, self._anatomy = model, anatomy_of(model)
+        super().__init__(model.tip, self._anatomy.lines, len(model.joints))
         self._links: dict[str, Kinematics] = {}
-        self._solvers = Solvers(model.joints, self._shape)
+        self._solvers = Solvers(model.joints, self._anatomy)
         self._solvers["pose"] = self._solvers.with_options(
             "pose", {}
         )  # now, so that the first call is as quick as any
@@ -136,7 +136,7 @@ class Chain(Kinematics):
     @property
     def family(self) -> str:
         """The geometry in words, such as "6R, spherical wrist, axes 2 and 3 parallel"."""
-        return family_of(self._shape)
+        return family_of(self._anatomy)
 
     def ik(
         self,

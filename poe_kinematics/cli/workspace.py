@@ -77,9 +77,9 @@ def _over_a_grid(arm: Chain, arguments: Namespace) -> dict[str, float]:
 
 def _grid(arm: Chain, arguments: Namespace) -> list[Array]:
     """A coordinate that is not given covers the arm's reach, or is fixed if the tip cannot change it."""
-    shape = solver_of(arm, "pose", {}).setup.task.shape
-    tips, centre = arm.fk(shape.postures)[:, :3, 3], shape.lines[0].point
-    radius = shape.reach if math.isfinite(shape.reach) else 2 * shape.size
+    anatomy = solver_of(arm, "pose", {}).setup.task.anatomy
+    tips, centre = arm.fk(anatomy.postures)[:, :3, 3], anatomy.lines[0].point
+    radius = anatomy.reach if math.isfinite(anatomy.reach) else 2 * anatomy.size
     spans = []
     for axis, name in enumerate("xyz"):
         whole = (

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.ik.plan import Group
-from poe_kinematics.ik.shape import Shape
 from poe_kinematics.model.lines import Line, cross
 
 # Deviations, in radians and arm lengths.
@@ -58,17 +58,17 @@ def groups_in(lines: Sequence[Line], size: float) -> list[tuple[Group, float]]:
     return sorted(near, key=lambda entry: max(entry[1], EXACTLY))
 
 
-def family_of(shape: Shape) -> str:
-    lines, count = shape.lines, len(shape.lines)
+def family_of(anatomy: Anatomy) -> str:
+    lines, count = anatomy.lines, len(anatomy.lines)
     letters = "".join("P" if line.slides else "H" if line.pitch else "R" for line in lines)
     name = f"{count}R" if set(letters) == {"R"} else letters
-    mimics = ["with a mimic joint"] if count > shape.postures.shape[1] else []
+    mimics = ["with a mimic joint"] if count > anatomy.postures.shape[1] else []
     if count > 1 and "H" not in letters and off_planar(lines) < EXACTLY:
         return ", ".join([f"planar {name}", *mimics])
 
     traits: list[str] = []
     for first in range(count - 2):
-        if (deviation := off_meeting(lines[first : first + 3], shape.size)) < NEARLY:
+        if (deviation := off_meeting(lines[first : first + 3], anatomy.size)) < NEARLY:
             nearly = "nearly " * (deviation > EXACTLY)
             if first in (0, count - 3):
                 traits.insert(0, f"{nearly}spherical {'wrist' if first == count - 3 else 'shoulder'}")

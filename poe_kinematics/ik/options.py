@@ -8,10 +8,10 @@ from typing import Any, TypedDict
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.ik.plan import Plan
 from poe_kinematics.ik.recognise import plans_for
 from poe_kinematics.ik.setup import Setup
-from poe_kinematics.ik.shape import Shape
 from poe_kinematics.ik.task import GOALS, Task, task_of
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.solver import Solver
@@ -35,8 +35,8 @@ class Options(TypedDict, total=False):
 class Solvers(dict[str, Solver]):
     """An arm's solvers. Indexing by a goal gives the one with default options, at the cost of a dict's."""
 
-    def __init__(self, joints: Sequence[Joint], shape: Shape) -> None:
-        self._joints, self._shape = joints, shape
+    def __init__(self, joints: Sequence[Joint], anatomy: Anatomy) -> None:
+        self._joints, self._anatomy = joints, anatomy
         self._names = [joint.name for joint in joints]
         self._recognised: dict[tuple[str, frozenset[int]], tuple[Task, tuple[Plan, ...]]] = {}
         self._latest: tuple[str, Options, Solver | None] = "", {}, None
@@ -69,7 +69,7 @@ class Solvers(dict[str, Solver]):
 
         key = goal, frozenset(index for index, value in enumerate(lower) if value == upper[index])
         if key not in self._recognised:
-            task = task_of(self._shape, *key)
+            task = task_of(self._anatomy, *key)
             self._recognised[key] = task, plans_for(task)
         task, plans = self._recognised[key]
         if method == "analytic" and not plans:
@@ -89,7 +89,7 @@ class Solvers(dict[str, Solver]):
             ),
             None if timeout is None else positive(timeout, "timeout"),
         )
-        return Solver(self._shape.kinematics, setup)
+        return Solver(self._anatomy.kinematics, setup)
 
     def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:
         if by_name is None:

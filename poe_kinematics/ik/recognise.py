@@ -23,7 +23,7 @@ MISSED = 1.0  # the error that stands for a trial with no usable answer
 
 def plans_for(task: Task) -> tuple[Plan, ...]:
     """One plan, or two sweeps that cover for each other, or none if only a search will do."""
-    if not task.shape.is_plain or not task.movable or task.freedom > MOST_SWEPT:
+    if not task.anatomy.is_plain or not task.movable or task.freedom > MOST_SWEPT:
         return ()
     if task.freedom == 0:
         closed = _closed_form(task, ())
@@ -53,7 +53,7 @@ def _joints_to_sweep(task: Task) -> Iterator[tuple[int, ...]]:
 
 def _loop(task: Task, swept: tuple[int, ...]) -> tuple[list[Line], tuple[Line, ...]]:
     """The axes to solve for, as they lie in an ordinary posture; and the added ones, as they lie at home."""
-    kinematics, posture = task.shape.kinematics, task.shape.postures[0]
+    kinematics, posture = task.anatomy.kinematics, task.anatomy.postures[0]
     screws, tip = kinematics.jacobian(posture, "space").T, kinematics.fk(posture)
     lines = lines_towards([screws[joint] for joint in task.movable if joint not in swept], tip[:3, 3])
     if task.goal != "axis":
@@ -67,7 +67,7 @@ def _closed_form(task: Task, swept: tuple[int, ...]) -> Plan | None:
     if task.goal == "position":
         plans = [Plan(swept)]
     else:
-        plans = [Plan(swept, added, *entry) for entry in groups_in(lines, task.shape.size)]
+        plans = [Plan(swept, added, *entry) for entry in groups_in(lines, task.anatomy.size)]
     for plan in plans:
         if np.median(_trial(task, plan, 5)) < min(1e-6 + 100 * plan.deviation, 0.5):
             return plan
@@ -82,8 +82,8 @@ def _elimination(task: Task, swept: tuple[int, ...]) -> Plan | None:
     if (
         len(lines) == 5
     ):  # a sixth joint in no special place: the true solutions are those that leave it at zero
-        home = task.shape.kinematics.fk(np.zeros_like(task.shape.postures[0]))
-        point = lie.transform_points(home, task.shape.size * np.array([0.23, -0.17, 0.11]))
+        home = task.anatomy.kinematics.fk(np.zeros_like(task.anatomy.postures[0]))
+        point = lie.transform_points(home, task.anatomy.size * np.array([0.23, -0.17, 0.11]))
         added = (*added, Line(home[:3, :3] @ np.array([2, 3, 6]) / 7, point))
         lines.append(added[-1])
 
@@ -91,7 +91,7 @@ def _elimination(task: Task, swept: tuple[int, ...]) -> Plan | None:
     for cut in itertools.starmap(Cut, itertools.product(range(6), (False, True), (False, True))):
         alone = replace(plan, cuts=(cut,))
         if not (lines[cut.last].slides or lines[cut.last - 3].slides) and min(_trial(task, alone, 2)) < 1e-6:
-            scores[cut] = np.log10(_trial(task, alone, len(task.shape.postures))).mean()
+            scores[cut] = np.log10(_trial(task, alone, len(task.anatomy.postures))).mean()
 
     # A second cut is for goals at which the first degenerates, so it should differ in its third joint.
     ranked = sorted((cut for cut in scores if scores[cut] < -7), key=lambda cut: scores[cut])
@@ -104,14 +104,14 @@ def _elimination(task: Task, swept: tuple[int, ...]) -> Plan | None:
 
 def _trial(task: Task, plan: Plan, count: int) -> list[float]:
     """How far the plan's candidates are from each of some postures, given their poses."""
-    shape = task.shape
-    solver = Solver(shape.kinematics, Setup.unlimited(task, (plan,)))
+    anatomy = task.anatomy
+    solver = Solver(anatomy.kinematics, Setup.unlimited(task, (plan,)))
     period = np.array(
-        [math.inf if j in shape.sliding else 2 * math.pi for j in range(shape.postures.shape[1])]
+        [math.inf if j in anatomy.sliding else 2 * math.pi for j in range(anatomy.postures.shape[1])]
     )
     errors = []
-    for q in shape.postures[:count]:
-        rows = solver.candidates(shape.kinematics.fk(q), q)
+    for q in anatomy.postures[:count]:
+        rows = solver.candidates(anatomy.kinematics.fk(q), q)
         if rows is None or len(rows) == 0:
             errors.append(MISSED)
         else:

@@ -21,5 +21,5 @@ class Setup:
 
     @classmethod
     def unlimited(cls, task: Task, plans: tuple[Plan, ...]) -> "Setup":
-        dof = task.shape.postures.shape[1]
+        dof = task.anatomy.postures.shape[1]
         return cls(task, plans, [-math.inf] * dof, [math.inf] * dof, [1.0] * dof)

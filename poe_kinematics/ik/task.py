@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poe_kinematics.ik.shape import Shape
+from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.types import Array
 
 # The rows of the body twist (ω, v) that each kind of goal cares about.
@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    shape: Shape
+    anatomy: Anatomy
     goal: str
     fixed: frozenset[int]  # locked joints, and those with no effect on the goal
     movable: tuple[int, ...]
@@ -24,19 +24,19 @@ class Task:
     self_motions: Array  # (posture, freedom, movable joint): a basis of the Jacobian's null space
 
 
-def task_of(shape: Shape, goal: str, locked: frozenset[int]) -> Task:
-    J = np.array([shape.kinematics.jacobian(q, "body") for q in shape.postures])
-    J[:, 3:] /= shape.size
-    J[:, :, list(shape.sliding)] *= shape.size
+def task_of(anatomy: Anatomy, goal: str, locked: frozenset[int]) -> Task:
+    J = np.array([anatomy.kinematics.jacobian(q, "body") for q in anatomy.postures])
+    J[:, 3:] /= anatomy.size
+    J[:, :, list(anatomy.sliding)] *= anatomy.size
     J = J[:, GOALS[goal]]
 
     idle = np.flatnonzero(np.abs(J).max(axis=(0, 1)) < NEGLIGIBLE)
     fixed = locked | set(idle.tolist())
     movable = tuple(joint for joint in range(J.shape[2]) if joint not in fixed)
     if not movable:
-        return Task(shape, goal, fixed, movable, 0, True, np.empty((len(J), 0, 0)))
+        return Task(anatomy, goal, fixed, movable, 0, True, np.empty((len(J), 0, 0)))
     _, singular_values, directions = np.linalg.svd(J[:, :, movable])
     rank = int((singular_values > NEGLIGIBLE).sum(axis=1).max())
     return Task(
-        shape, goal, fixed, movable, len(movable) - rank, rank < len(GOALS[goal]), directions[:, rank:]
+        anatomy, goal, fixed, movable, len(movable) - rank, rank < len(GOALS[goal]), directions[:, rank:]
     )

@@ -3,6 +3,7 @@ cimport numpy as cnp
 from .geometry cimport Pose, Vec
 
 cdef cnp.ndarray as_doubles(object value, str name)
+cpdef int check_count(Py_ssize_t rows, str name) except -1
 cdef cnp.ndarray new_array(int ndim, Py_ssize_t first, Py_ssize_t second, Py_ssize_t third)
 cdef int check_vector(cnp.ndarray array, str name, int length, double largest) except -1
 cdef int read_vector(object value, str name, int length, double largest, double* out) except -1
@@ -14,8 +15,11 @@ cdef void store_pose(const Pose* T, double* matrix) noexcept nogil
 cdef extern from *:
     """
     #define LARGEST_NUMBER 1e100  /* its square is still finite */
+    #define LARGEST_SEED 1e6      /* beyond it, an angle near the seed has too few digits to be an answer */
+    #define LARGEST_BATCH 100000000
     """
-    const double LARGEST_NUMBER
+    const double LARGEST_NUMBER, LARGEST_SEED
+    const Py_ssize_t LARGEST_BATCH
 
 
 cdef inline double* data(cnp.ndarray array) noexcept:

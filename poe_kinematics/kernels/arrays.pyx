@@ -30,7 +30,15 @@ cdef cnp.ndarray as_doubles(object value, str name):
         array = None
     if array is None or array.dtype.kind not in "fiu":
         raise InputError(f"{name} must be an array of real numbers, not {value!r:.80}")
+    if cnp.PyArray_NDIM(array) > 0:  # before the copy: a view can stand for more than memory holds
+        check_count(cnp.PyArray_DIM(array, 0), name)
     return np.array(array, dtype=np.float64, order="C")
+
+
+cpdef int check_count(Py_ssize_t rows, str name) except -1:
+    if rows > LARGEST_BATCH:
+        raise InputError(f"{name}: {rows} are too many at once, the most is {LARGEST_BATCH}; split them")
+    return 0
 
 
 cdef cnp.ndarray new_array(int ndim, Py_ssize_t first, Py_ssize_t second, Py_ssize_t third):

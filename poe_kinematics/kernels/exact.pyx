@@ -8,11 +8,10 @@ from .geometry cimport norm, sub
 from .limits cimport clamp, turn_centre
 from .newton cimport Local, converge
 from .problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
-from .search cimport search, settle
+from .search cimport CLOSE_BY, search, settle
 from .solutions cimport Solutions, insert, least_distance
 from .sweep cimport sweep_for_nearest, sweep_for_sample
 
-cdef double CLOSE_BY = 0.3
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
 

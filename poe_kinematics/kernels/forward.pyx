@@ -8,8 +8,8 @@ cimport numpy as cnp
 
 from .angles cimport move_by
 from .arrays cimport (
-    LARGEST_NUMBER, all_within, as_doubles, check_vector, data, load_vec, new_array, read_pose, read_vector,
-    store_pose
+    LARGEST_NUMBER, all_within, as_doubles, check_count, check_vector, data, load_vec, new_array, read_pose,
+    read_vector, store_pose
 )
 from .geometry cimport (
     Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
@@ -137,6 +137,7 @@ cdef class Kinematics:
             raise InputError(f"each row of q must hold {self.arm.dof} numbers; the shape is {np.shape(rows)}")
         cdef Py_ssize_t i, count = rows.shape[0]
         cdef double* source = data(rows)
+        check_count(count, "q")
         for i in range(count):
             if not all_within(source + i * self.arm.dof, self.arm.dof, LARGEST_NUMBER):
                 check_vector(rows[i], f"row {i} of q", self.arm.dof, LARGEST_NUMBER)

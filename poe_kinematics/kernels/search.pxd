@@ -1,6 +1,12 @@
 from .problem cimport Problem
 from .solutions cimport Solutions
 
+cdef extern from *:
+    """
+    #define CLOSE_BY 0.3  /* a solution this near leaves so little room that a few restarts cover it */
+    """
+    const double CLOSE_BY
+
 ctypedef struct Span:
     double low, high
 

@@ -10,7 +10,6 @@ from .self_motion cimport slide
 from .solutions cimport Solutions, insert, least_distance
 
 cdef double BLURRED = 5e-5  # at a singularity, runs that reach one solution still differ by this much
-cdef double CLOSE_BY = 0.3  # a solution this near leaves so little room that a few restarts cover it
 cdef int FEW_RESTARTS = 6
 cdef int SLIDING_RESTARTS = 16  # each covers a whole stretch of the self-motion
 

@@ -3,7 +3,8 @@
 cimport numpy as cnp
 
 from .arrays cimport (
-    LARGEST_NUMBER, all_within, as_doubles, data, load_pose, load_vec, new_array, read_pose, read_vector
+    LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, data, load_pose, load_vec, new_array, read_pose,
+    read_vector
 )
 from .candidates cimport find_candidates, usual_slack, values_of
 from .closed_form cimport Group
@@ -22,8 +23,6 @@ import numpy as np
 from poe_kinematics.errors import InputError
 
 cnp.import_array()
-
-cdef double LARGEST_SEED = 1e6  # beyond it, an angle near the seed has too few digits to be an answer
 
 
 cdef Mask as_mask(joints) except? 0:
@@ -60,8 +59,8 @@ cdef class Solver:
         for i, plan in enumerate(setup.plans):
             read_plan(plan, &out.plans[i])
         out.fixed = as_mask(task.fixed)
-        out.periodic, out.sliding = as_mask(task.shape.periodic), as_mask(task.shape.sliding)
-        out.size, out.reach = task.shape.size, task.shape.reach
+        out.periodic, out.sliding = as_mask(task.anatomy.periodic), as_mask(task.anatomy.sliding)
+        out.size, out.reach = task.anatomy.size, task.anatomy.reach
         for j in range(out.arm.dof):
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
         out.position_tolerance = setup.position_tolerance

@@ -21,7 +21,7 @@ cdef double OVERSHOOT = 0.25  # a point this far outside the limits may lie besi
 cdef double BESIDE = 0.01  # and one that misses the goal by this much beside a stretch between two steps
 cdef double PROMISE = 0.5  # how much nearer than a point its stretch may come
 cdef double NEIGHBOURS = 0.55  # points this close are taken to slide to the same place
-cdef double CLOSE_BY = 0.1
+cdef double UNBEATABLE = 0.1  # a solution this near the seed has no rival, but for its twin at a singularity
 cdef double SAME = 1e-4
 cdef int MAX_GAMBLES = 8  # on points outside the limits
 
@@ -81,13 +81,13 @@ cdef void slide_from(
         insert(problem, q, slide(problem, q, local), SAME, solutions)
 
 
-cdef bint is_close_by(const Problem* problem, Solutions* solutions) noexcept nogil:
+cdef bint seed_is_enough(const Problem* problem, Solutions* solutions) noexcept nogil:
     """Try the seed itself. When following a path, that leads to a solution which no other can beat."""
     cdef double[MAX_JOINTS] opposite
     cdef Local local
     cdef int j
     slide_from(problem, problem.rest, &local, solutions)
-    if least_distance(solutions) > CLOSE_BY:
+    if least_distance(solutions) > UNBEATABLE:
         return False
     if least_distance(solutions) * sensitivity(problem, &local) > 0.5:
         for j in range(problem.setup.arm.dof):  # near a singularity it has a twin, across the seed
@@ -110,7 +110,7 @@ cdef bint has_better_neighbour(const Problem* problem, Solutions* points, int ra
 
 
 cdef void sweep_for_nearest(const Problem* problem, Solutions* solutions) noexcept nogil:
-    if is_close_by(problem, solutions):
+    if seed_is_enough(problem, solutions):
         return
     cdef Solutions points
     cdef Solution* point

@@ -8,7 +8,7 @@ its track has left to the limits, and the whole track shifts by a turn when that
 cimport numpy as cnp
 from libc.math cimport INFINITY, ceil, fabs, floor, rint
 
-from .arrays cimport LARGEST_NUMBER, as_doubles, data, new_array, read_vector
+from .arrays cimport LARGEST_SEED, as_doubles, data, new_array, read_vector
 from .branches cimport add_branches
 from .diagnosis cimport SOLVED, Answer
 from .exact cimport begin
@@ -222,7 +222,7 @@ def walk(Solver solver not None, targets, starts, bint any_turn, double max_step
     search.here.count = min(len(starts), MAX_WALKERS)
     for i in range(search.here.count):
         walker = &search.here.walkers[i]
-        read_vector(starts[i], "the start", dof, LARGEST_NUMBER, walker.q)
+        read_vector(starts[i], "the start", dof, LARGEST_SEED, walker.q)
         walker.cost, walker.node = 1e-9 * i, -1  # ties go to the first
         for j in range(dof):
             walker.room_below[j] = walker.room_above[j] = INFINITY

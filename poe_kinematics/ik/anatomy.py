@@ -14,7 +14,7 @@ POSTURES = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class Anatomy:
     kinematics: Kinematics
     lines: list[Line]
     periodic: frozenset[int]  # joints for which a whole turn changes nothing
@@ -25,7 +25,7 @@ class Shape:
     postures: Array  # ordinary configurations, to measure the geometry at
 
 
-def shape_of(model: Model) -> Shape:
+def anatomy_of(model: Model) -> Anatomy:
     dof, lines = len(model.joints), skeleton(model.tip)
     axes = list(zip(model.tip.axes, lines, strict=True))
     aperiodic = {axis.joint for axis, line in axes if line.slides or line.pitch or axis.multiplier % 1}
@@ -42,7 +42,7 @@ def shape_of(model: Model) -> Shape:
 
     # Fixed, so that the same robot always gets the same solver. Limits play no part in the geometry.
     spread = [size / 2 if joint in sliding else math.pi for joint in range(dof)]
-    return Shape(
+    return Anatomy(
         kinematics=compile_link(model.tip, dof),
         lines=lines,
         periodic=frozenset(range(dof)) - aperiodic,
