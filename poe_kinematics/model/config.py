@@ -14,13 +14,14 @@ from poe_kinematics.model.model import Joint, Mimic, Model, driven_joints
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.screws import assemble, refuse_repeats
 from poe_kinematics.model.text import number, numbers, read_text
+from poe_kinematics.model.tool import read_tool_offset, with_moved_tip, with_tool_link
 from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.model.yaml_text import parse_yaml
 from poe_kinematics.types import Array
 
 _SCREW_KEYS = ("joints", "screws", "screw_frame", "home", "limits", "speeds", "mimic")
 _PARTS = {"screws": ("axis", "point", "pitch", "direction"), "mimic": Mimic._fields}
-MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", *_SCREW_KEYS})
+MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *_SCREW_KEYS})
 
 
 def model_from_config(path: str | os.PathLike[str]) -> Model:
@@ -58,10 +59,12 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
         if near := difflib.get_close_matches(key.lower(), MODEL_KEYS, n=1, cutoff=0.8):
             raise ModelError(f"unknown key {key!r}; did you mean {near[0]!r}?")
     base, tip = (text_at(parameters, key) for key in ("base_frame", "tip_frame"))
+    T_tip_tool = read_tool_offset(parameters["tool_offset"]) if "tool_offset" in parameters else None
     if description := text_at(parameters, "robot_description"):
         if extra := [key for key in _SCREW_KEYS if key in parameters]:
             raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
-        return parse_urdf(description).model(base, tip)
+        model = parse_urdf(description).model(base, tip)
+        return model if T_tip_tool is None else with_tool_link(description, model, T_tip_tool)
 
     for key in ("joints", "screws", "home"):
         if key not in parameters:
@@ -74,7 +77,7 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
     limits, speeds = (
         section(parameters.get(key) or {}, key, "joint", driven) for key in ("limits", "speeds")
     )
-    return assemble(
+    model = assemble(
         {name: _screw(screws.get(name), f"joint {name!r}:") for name in names},
         read_home(parameters["home"]),
         text_at(parameters, "screw_frame") or "space",
@@ -86,6 +89,7 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
         base or "base_link",
         tip or "tool0",
     )
+    return model if T_tip_tool is None else with_moved_tip(model, T_tip_tool)
 
 
 def nest(flat: dict[str, Any]) -> dict[str, Any]:
