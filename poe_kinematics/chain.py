@@ -23,7 +23,7 @@ from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.units import check_units
-from poe_kinematics.model.urdf import read_urdf
+from poe_kinematics.model.urdf import model_from_urdf
 from poe_kinematics.types import Array
 
 if TYPE_CHECKING:
@@ -52,9 +52,7 @@ class Chain(Kinematics):
         super().__init__(model.tip, self._anatomy.lines, len(model.joints))
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
-        self._solvers["pose"] = self._solvers.with_options(
-            "pose", {}
-        )  # now, so that the first call is as quick as any
+        self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick
 
     @classmethod
     def from_screws(
@@ -73,7 +71,7 @@ class Chain(Kinematics):
         cls, source: str | os.PathLike[str], base: str | None = None, tip: str | None = None
     ) -> Chain:
         """From a .urdf or .xacro file, or XML text. By default, from its root to its only end."""
-        return cls(read_urdf(source).model(base, tip))
+        return cls(model_from_urdf(source, base, tip))
 
     @classmethod
     def from_dh(

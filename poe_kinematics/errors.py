@@ -1,7 +1,10 @@
 """What bad input raises. A goal that cannot be met is not bad input: it is a result."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+_MOST_LISTED = 60
 
 
 class KinematicsError(Exception):
@@ -11,9 +14,47 @@ class KinematicsError(Exception):
 class ModelError(KinematicsError, ValueError):
     """A robot description that cannot be read, or that makes no sense."""
 
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.line = cause, line
+
+    def __str__(self) -> str:
+        return f"line {self.line}: {self.cause}" if self.line else self.cause
+
 
 class InputError(KinematicsError, ValueError):
     """An argument that a call cannot use."""
+
+
+def line_number(source: object) -> int | None:
+    """An XML element or a YAML value knows where it was read. What a program gave has no line."""
+    return getattr(source, "line", None)
+
+
+@contextmanager
+def at_line(line: int | None) -> Iterator[None]:
+    """Gives its line to a ModelError that has none yet."""
+    try:
+        yield
+    except ModelError as error:
+        error.line = error.line or line
+        raise
+
+
+@contextmanager
+def in_file(path: object) -> Iterator[None]:
+    """Puts the file's name in front of a ModelError."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+
+
+def refuse_slips(kind: str, given: Mapping[str, int | None], known: Collection[str], cutoff: float) -> None:
+    """Names that we do not know may be for others, unless they look like one of ours. `given` has lines."""
+    for name, line in given.items():
+        if name not in known and (near := difflib.get_close_matches(name.lower(), known, 1, cutoff)):
+            raise ModelError(f"unknown {kind} {name!r}; did you mean {near[0]!r}?", line)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
@@ -23,6 +64,7 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
     "unknown joint 'elbo' (did you mean 'elbow'?); choose from shoulder, elbow"
     """
     names = list(known)
-    near = difflib.get_close_matches(str(name), names, n=1)
+    near = difflib.get_close_matches(str(name)[:200], names, n=1)
     hint = f" (did you mean {near[0]!r}?)" if near else ""
-    return f"unknown {kind} {name!r}{hint}; choose from {', '.join(names)}"
+    listed = ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED)
+    return f"unknown {kind} {name!r:.200}{hint}; choose from {listed}"

@@ -15,7 +15,7 @@ from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.shipped import shipped_configs
 from poe_kinematics.model.text import number, read_text
-from poe_kinematics.model.urdf import parse_urdf, read_urdf
+from poe_kinematics.model.urdf import model_from_urdf, parse_urdf
 from poe_kinematics.types import Array
 
 
@@ -52,7 +52,7 @@ def load_model(arguments: Namespace) -> Model:
     if arguments.convention and not is_dh:
         raise InputError("--convention is for a DH table, which is a .csv file")
     if read_text(path).lstrip().startswith("<") or path.suffix.lower() in (".urdf", ".xacro"):
-        return read_urdf(path).model(arguments.base, arguments.tip)
+        return model_from_urdf(path, arguments.base, arguments.tip)
     if is_dh:
         model = model_from_dh_file(path, arguments.convention or "standard", arguments.degrees)
     else:

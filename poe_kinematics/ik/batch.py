@@ -10,20 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import IkBatch, Status
-from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.arrays import check_count, real_array
 from poe_kinematics.kernels.solver import Solver
 
 SMALLEST_PIECE, LARGEST_PIECE = 16, 2048
+MOST_THREADS = 1024
 PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alone
 
 
 def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, threads: int | None) -> IkBatch:
     setup = solver.setup
-    goals, dof = _uncopied(targets, "targets"), len(setup.lower)
-    shapes = [(4, 4), (3,)] if setup.task.goal == "position" else [(4, 4)]
-    if goals.shape != (0,) and goals.shape[1:] not in shapes:
-        raise InputError(f'targets must be (N, 4, 4), or (N, 3) with goal="position", not {goals.shape}')
-    count = len(goals)
+    goals = target_list(targets, setup.task.goal, "targets")
+    count, dof = len(goals), len(setup.lower)
     starts = np.clip(0.0, setup.lower, setup.upper) if seeds is None else _uncopied(seeds, "seeds")
     if starts.shape not in [(dof,), (count, dof)]:
         raise InputError(f"seeds must be ({count}, {dof}), or ({dof},) for all alike, not {starts.shape}")
@@ -44,9 +42,18 @@ def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, thr
         for first in range(0, count, size):
             solve_piece(first)
     else:
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
             list(pool.map(solve_piece, range(0, count, size)))  # an error or Ctrl-C cancels the rest
     return IkBatch(q, errors[:, 0], errors[:, 1], status, status == np.int8(Status.SOLVED))
+
+
+def target_list(targets: ArrayLike, goal: str, name: str) -> NDArray[Any]:
+    """Checks the shape and the count, but not yet the numbers."""
+    array, shapes = _uncopied(targets, name), [(4, 4), (3,)] if goal == "position" else [(4, 4)]
+    if array.shape != (0,) and array.shape[1:] not in shapes:
+        raise InputError(f'{name} must be (N, 4, 4), or (N, 3) with goal="position", not {array.shape}')
+    check_count(len(array), name)
+    return array
 
 
 def _uncopied(values: ArrayLike, name: str) -> NDArray[Any]:

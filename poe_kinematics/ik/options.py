@@ -19,6 +19,7 @@ from poe_kinematics.model.model import Joint
 
 METHODS = ("auto", "analytic", "newton")
 LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have no nearest value
+LONGEST_TIMEOUT = 3600  # seconds
 _IMMUTABLE = frozenset({int, float, str, type(None)})
 
 
@@ -87,7 +88,7 @@ class Solvers(dict[str, Solver]):
             positive(
                 options.get("orientation_tolerance", Setup.orientation_tolerance), "orientation_tolerance"
             ),
-            None if timeout is None else positive(timeout, "timeout"),
+            None if timeout is None else positive(timeout, "timeout", LONGEST_TIMEOUT),
         )
         return Solver(self._anatomy.kinematics, setup)
 
@@ -122,7 +123,9 @@ def _weights(weights: ArrayLike | None, dof: int) -> list[float]:
     return [max(weight, LEAST_WEIGHT) for weight in (values / values.max()).tolist()]
 
 
-def positive(value: object, name: str) -> float:
+def positive(value: object, name: str, most: float = math.inf) -> float:
     if not (isinstance(value, Real) and float(value) > 0):
         raise InputError(f"{name} must be a positive number, not {value!r}")
+    if float(value) > most:
+        raise InputError(f"{name} must be at most {most:g}, not {value!r}")
     return float(value)

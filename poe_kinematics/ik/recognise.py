@@ -79,9 +79,8 @@ def _elimination(task: Task, swept: tuple[int, ...]) -> Plan | None:
     lines, added = _loop(task, swept)
     if task.goal == "position" or len(lines) < 5:
         return None
-    if (
-        len(lines) == 5
-    ):  # a sixth joint in no special place: the true solutions are those that leave it at zero
+    if len(lines) == 5:
+        # A sixth joint in no special place: the true solutions are those that leave it at zero.
         home = task.anatomy.kinematics.fk(np.zeros_like(task.anatomy.postures[0]))
         point = lie.transform_points(home, task.anatomy.size * np.array([0.23, -0.17, 0.11]))
         added = (*added, Line(home[:3, :3] @ np.array([2, 3, 6]) / 7, point))

@@ -1,6 +1,7 @@
 """The one model of a robot: joints, and for each link the screws that move it and its home pose."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,20 @@ class Mimic(NamedTuple):
     joint: str
     multiplier: float = 1.0
     offset: float = 0.0
+
+
+def check_joint_count(count: int) -> None:
+    if count > JOINT_LIMIT:
+        raise ModelError(f"the chain has more than {JOINT_LIMIT} joints, which is the most")
+
+
+def refuse_repeats(kind: str, names: Sequence[str], lines: Sequence[int | None] = ()) -> None:
+    seen = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            cause = f"{names.count(name)} {kind}s are named {name!r}; give each its own name"
+            raise ModelError(cause, lines[index] if lines else None)
+        seen.add(name)
 
 
 def driven_joints(driver_of: dict[str, str]) -> list[str]:
@@ -79,8 +94,7 @@ class Model:
     def __post_init__(self) -> None:
         if not self.tip.axes:
             raise ModelError(f"no joint moves between {self.base_frame!r} and {self.tip_frame!r}")
-        if len(self.tip.axes) > JOINT_LIMIT:
-            raise ModelError(f"the chain has {len(self.tip.axes)} joints; the most is {JOINT_LIMIT}")
+        check_joint_count(len(self.tip.axes))
 
     @property
     def tip(self) -> Link:

@@ -10,13 +10,18 @@ from poe_kinematics.errors import ModelError
 Folders = Iterable[str | os.PathLike[str]]
 
 
-def find_resource(address: str, folder: Path | None = None, package_paths: Folders = ()) -> Path:
-    """The file at a package:// or file:// address, or at a path that counts from the URDF's folder."""
+def find_resource(
+    address: str, folder: Path | None = None, package_paths: Folders = (), option: str = "package_paths"
+) -> Path:
+    """The file at a package:// or file:// address, or at a path that counts from the URDF's folder.
+
+    `option` is the name by which the user gives package_paths.
+    """
     scheme, has_scheme, rest = address.partition("://")
     if has_scheme and scheme == "package":
         package, _, inside = rest.partition("/")
         places = [root / inside.lstrip("/") for root in _package_roots(package, folder, package_paths)]
-        advice = f"source the workspace that has {package!r}, or add its folder to package_paths"
+        advice = f"source the workspace that has {package!r}, or give its folder as {option}"
     elif has_scheme and scheme != "file":
         raise ModelError(f"cannot open {address}: only package://, file:// and plain paths are read")
     else:

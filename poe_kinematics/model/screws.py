@@ -1,6 +1,5 @@
 """A table of screws and a home pose → Model."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from poe_kinematics import lie
 from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.model.lines import skeleton
-from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model
+from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, check_joint_count, refuse_repeats
 from poe_kinematics.types import Array
 
 ROUNDED = 0.02  # a length this near to 1 was meant to be 1
@@ -30,6 +29,7 @@ def model_from_screws(
         raise ModelError(str(error)) from None
     if table.ndim != 2 or table.shape[1] != 6 or len(table) == 0:
         raise ModelError(f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}")
+    check_joint_count(len(table))
     joints = named_joints(len(table), names, limits)
     return assemble(
         {joint.name: screw for joint, screw in zip(joints, table, strict=True)}, M, frame, joints, {}
@@ -76,8 +76,10 @@ def unused(name: str, taken: Collection[str]) -> str:
 def named_joints(count: int, names: Sequence[str] | None, limits: ArrayLike | None) -> tuple[Joint, ...]:
     if names is None:
         names = [f"joint{number}" for number in range(1, count + 1)]
-    if isinstance(names, str) or len(names) != count or not all(isinstance(n, str) and n for n in names):
-        raise ModelError(f"{count} screws need {count} joint names, not {names!r}")
+    listed = [] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if len(listed) != count or not all(isinstance(name, str) and name for name in listed):
+        raise ModelError(f"{count} joints need {count} names, not {names!r:.200}")
+    names = [str(name) for name in listed]
     refuse_repeats("joint", names)
     if limits is None:
         return tuple(Joint(name) for name in names)
@@ -90,12 +92,6 @@ def named_joints(count: int, names: Sequence[str] | None, limits: ArrayLike | No
             f"limits must have one row (lower, upper) for each of {count} joints: {limits!r:.80}"
         )
     return tuple(Joint(name, *pair) for name, pair in zip(names, bounds.tolist(), strict=True))
-
-
-def refuse_repeats(kind: str, names: Iterable[str]) -> None:
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise ModelError(f"{times} {kind}s are named {name!r}; give each its own name")
 
 
 def _unit_screw(screw: Array, joint: str) -> Array:

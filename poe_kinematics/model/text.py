@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError
+from poe_kinematics.errors import ModelError, line_number
 from poe_kinematics.types import Array
 
 LARGEST_FILE = 32 * 2**20  # bytes
 LARGEST_NUMBER = 1e9
+DEEPEST, MOST_ITEMS = 64, 200_000  # of XML or YAML
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,6 +24,7 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_LONGEST_NUMBER = 200  # characters
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _NUMBER = re.compile(
     rf"([-+]?)(?:({_DECIMAL})|\.?(inf)|(?:({_DECIMAL}) *\*? *)?(?:pi|π)(?: */ *({_DECIMAL}))?)"
@@ -35,13 +37,27 @@ def read_text(path: str | os.PathLike[str]) -> str:
             raw = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError, TypeError) as error:
         raise ModelError(f"cannot read {path!s:.200}: {getattr(error, 'strerror', error)}") from None
-    if len(raw) > LARGEST_FILE:
-        raise ModelError(f"{path} is larger than {LARGEST_FILE // 2**20} MiB")
+    check_size(len(raw), path)
     encoding = _encoding(raw, path)
     try:
         return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    except (UnicodeDecodeError, LookupError):
-        raise ModelError(f"{path} is not {encoding} text; save it as UTF-8") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].decode(error.encoding, "replace").count("\n") + 1
+        raise ModelError(f"{path}: line {line}: not {encoding} text; save it as UTF-8") from None
+    except (LookupError, UnicodeError):
+        raise ModelError(f"{path}: its encoding, {encoding}, is unknown; save it as UTF-8") from None
+
+
+def check_size(size: int, what: object) -> None:
+    if size > LARGEST_FILE:
+        raise ModelError(f"{what} is larger than {LARGEST_FILE // 2**20} MiB")
+
+
+def check_extent(depth: int, count: int, items: str, line: int) -> None:
+    if depth > DEEPEST:
+        raise ModelError(f"more than {DEEPEST} levels of nested {items}", line)
+    if count > MOST_ITEMS:
+        raise ModelError(f"more than {MOST_ITEMS} {items}", line)
 
 
 def _encoding(raw: bytes, path: object) -> str:
@@ -58,7 +74,7 @@ def _encoding(raw: bytes, path: object) -> str:
     declared = _DECLARED.match(raw)
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
-    warnings.warn(f"{path}, line {line}: not UTF-8, so read as Windows-1252", stacklevel=2)
+    warnings.warn(f"{path}: line {line}: not UTF-8, so read as Windows-1252", stacklevel=2)
     return "cp1252"
 
 
@@ -68,23 +84,26 @@ def number(value: object, what: str, infinite: bool = False) -> float:
     >>> [round(number(text, "x"), 4) for text in ["1e-3", "-pi/2", "3*pi/4"]]
     [0.001, -1.5708, 2.3562]
     """
-    parts = _NUMBER.fullmatch(str(value).strip().lower().replace("\N{MINUS SIGN}", "-")[:100])
-    result = math.nan
-    if parts:
+    text, result = str(value).strip().lower().replace("\N{MINUS SIGN}", "-"), math.nan
+    if len(text) <= _LONGEST_NUMBER and (parts := _NUMBER.fullmatch(text)):
         sign, plain, endless, times, over = parts.groups()
         result = float(plain or endless or math.pi * float(times or 1) / (float(over or 1) or math.nan))
         result = -result if sign == "-" else result
     if not (abs(result) <= LARGEST_NUMBER or (infinite and not math.isnan(result))):
-        raise ModelError(f"{what} must be a number within ±{LARGEST_NUMBER:g}, not {value!r:.60}")
+        advice = "; write decimals with a point" if re.fullmatch(r"[-+]?\d+,\d+", text) else ""
+        cause = f"{what} must be a number within ±{LARGEST_NUMBER:g}, not {value!r:.60}{advice}"
+        raise ModelError(cause, line_number(value))
     return result
 
 
 def numbers(values: object, count: int, what: str, infinite: bool = False) -> Array:
     if isinstance(values, str | dict) or not hasattr(values, "__iter__"):
-        raise ModelError(f"{what} must be a list of {count} numbers, not {values!r:.60}")
+        raise ModelError(f"{what} must be a list of {count} numbers, not {values!r:.60}", line_number(values))
     items = list(values)
     if len(items) != count:
-        raise ModelError(f"{what} must be a list of {count} numbers, but has {len(items)}")
+        raise ModelError(
+            f"{what} must be a list of {count} numbers, but has {len(items)}", line_number(values)
+        )
     return np.array([number(item, f"each entry of {what}", infinite) for item in items])
 
 

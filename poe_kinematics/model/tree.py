@@ -1,7 +1,7 @@
 """A tree of links and joints, as URDF describes it, and the Model of any chain within it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics import lie
-from poe_kinematics.errors import ModelError, unknown_name
+from poe_kinematics.errors import ModelError, at_line, unknown_name
 from poe_kinematics.model.lines import Line, screw_of
-from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, Urdf, driven_joints
+from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, Urdf, check_joint_count, driven_joints
 from poe_kinematics.types import Array
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
@@ -30,10 +30,16 @@ class UrdfJoint:
     upper: float = math.inf
     mimic: Mimic | None = None
     speed: float = math.inf
+    line: int | None = None
 
     @property
     def moves(self) -> bool:
         return self.kind in MOVING_KINDS
+
+    def driven(self) -> Joint:
+        """As an entry of q."""
+        with at_line(self.line):
+            return Joint(self.name, self.lower, self.upper, self.speed)
 
     def screw(self, T_base_child: Array) -> Array:
         direction, point = T_base_child[:3, :3] @ self.axis, T_base_child[:3, 3]
@@ -88,9 +94,7 @@ class Tree:
                 screw = step.joint.screw(home) if step.forwards else -step.joint.screw(T)
                 axes = (*axes, Axis(screw, names.index(driver.joint), driver.multiplier, step.joint.name))
             links[step.end] = Link(axes, home)
-        driven = [self.joints[name] for name in names]
-        joints = tuple(Joint(joint.name, joint.lower, joint.upper, joint.speed) for joint in driven)
-        return Model(joints, links, base, tip, self.urdf)
+        return Model(tuple(self.joints[name].driven() for name in names), links, base, tip, self.urdf)
 
     def pose(self, link: str, positions: Mapping[str, float], base: str | None = None) -> Array:
         """T_base_link. A joint that has no position is at zero."""
@@ -104,11 +108,14 @@ class Tree:
     def _attach(self, joint: UrdfJoint) -> None:
         for link in (joint.parent, joint.child):
             if link not in self.links:
-                raise ModelError(f"joint {joint.name!r}: {unknown_name('link', link, self.links)}")
+                raise ModelError(
+                    f"joint {joint.name!r}: {unknown_name('link', link, self.links)}", joint.line
+                )
         if other := self._joint_above.get(joint.child):
             raise ModelError(
                 f"link {joint.child!r} is the child of both {other.name!r} and {joint.name!r}; "
-                "a URDF is a tree, so remove one"
+                "a URDF is a tree, so remove one",
+                joint.line,
             )
         self._joint_above[joint.child] = joint
         self._steps_from[joint.parent].append(Step(joint, True))
@@ -120,9 +127,8 @@ class Tree:
             raise ModelError(f"no joint connects the links {', '.join(roots)}; a URDF has one root")
         reached = {step.joint.name for root in roots for step in self._walk(root)}
         if stray := [name for name in self.joints if name not in reached]:
-            raise ModelError(
-                f"the joints {', '.join(stray)} hang on a cycle; a URDF is a tree, so remove one"
-            )
+            cause = f"the joints {', '.join(stray)} hang on a cycle; a URDF is a tree, so remove one"
+            raise ModelError(cause, self.joints[stray[0]].line)
         return roots[0]
 
     def _driver(self, joint: UrdfJoint) -> Mimic:
@@ -134,10 +140,13 @@ class Tree:
             name, multiplier, offset = follower.mimic
             if name not in self.joints or not self.joints[name].moves:
                 movable = [other.name for other in self.joints.values() if other.moves]
-                raise ModelError(f"joint {follower.name!r} mimics an {unknown_name('joint', name, movable)}")
+                cause = f"joint {follower.name!r} mimics an {unknown_name('joint', name, movable)}"
+                raise ModelError(cause, follower.line)
             driver = Mimic(name, driver.multiplier * multiplier, driver.offset + driver.multiplier * offset)
             follower = self.joints[name]
-        raise ModelError(f"joint {joint.name!r} mimics in a circle; one of the joints must be driven")
+        raise ModelError(
+            f"joint {joint.name!r} mimics in a circle; one of the joints must be driven", joint.line
+        )
 
     def _known(self, link: str) -> str:
         if link not in self.links:
@@ -172,8 +181,10 @@ class Tree:
             if not joint.moves:
                 raise ModelError(
                     f"joint {joint.name!r} is {joint.kind}, which a chain cannot hold; "
-                    f"choose a base beyond it, such as {joint.child!r}"
+                    f"choose a base beyond it, such as {joint.child!r}",
+                    joint.line,
                 )
+        check_joint_count(len(path))
         return driven_joints({joint.name: self._drivers[joint.name].joint for joint in path})
 
     def _obvious_tip(self, base: str) -> str:
@@ -196,14 +207,8 @@ class Tree:
             return "tool0"
         if not ends:
             raise ModelError(f"no joint moves beyond {base!r}")
+        forks = Counter(joints[:-1] for joints in set(moved_by.values()))  # a hand has several joints next
         hands = [
-            link
-            for link, joints in moved_by.items()
-            if link not in ends and joints and _forks(joints, moved_by)
+            link for link, joints in moved_by.items() if link not in ends and joints and forks[joints] > 1
         ]
         raise ModelError(f"the tip could be any of {', '.join(hands + ends)}; say which")
-
-
-def _forks(joints: tuple[str, ...], moved_by: dict[str, tuple[str, ...]]) -> bool:
-    """Whether several joints come next, as a hand's fingers do."""
-    return len({other for other in moved_by.values() if other[:-1] == joints}) > 1

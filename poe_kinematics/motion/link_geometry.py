@@ -1,6 +1,8 @@
 """The shapes of an arm's links: a URDF's collision elements, or capsules along the skeleton."""
 
 import xml.etree.ElementTree as ET
+from collections.abc import Callable
+from functools import partial
 from itertools import combinations, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +15,8 @@ from poe_kinematics.model.lines import skeleton_points
 from poe_kinematics.model.model import Model, Urdf
 from poe_kinematics.model.resources import Folders, find_resource
 from poe_kinematics.model.text import number, numbers
-from poe_kinematics.model.urdf import origin_of, parse_xml
+from poe_kinematics.model.urdf import origin_of
+from poe_kinematics.model.xml_text import parse_xml
 from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.motion.solids import read_mesh
 from poe_kinematics.types import Array
@@ -37,6 +40,7 @@ class MeshFile(NamedTuple):
 
 def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
     robot = parse_xml(urdf.text)
+    find = partial(find_resource, folder=urdf.folder, package_paths=package_paths)
     shapes: dict[str, list[Shape]] = {}
     missing: dict[str, str] = {}
     has_none = robot.find("link/collision") is None
@@ -46,7 +50,7 @@ def urdf_geometry(urdf: Urdf, package_paths: Folders) -> LinkGeometry:
             missing[name] = "the URDF has no <collision> elements"
         for collision in link.findall("collision"):
             try:
-                found = geometry_of(collision, urdf.folder, package_paths)
+                found = geometry_of(collision, find)
                 shape = read_mesh(*found) if isinstance(found, MeshFile) else found
                 shapes.setdefault(name, []).append(shape)
             except KinematicsError as error:
@@ -70,15 +74,15 @@ def _neighbours(robot: ET.Element, solid: set[str]) -> set[LinkPair]:
     return pairs
 
 
-def geometry_of(element: ET.Element, folder: Path | None, package_paths: Folders) -> Shape | MeshFile:
-    """What a <collision> or a <visual> holds."""
+def geometry_of(element: ET.Element, find: Callable[[str], Path]) -> Shape | MeshFile:
+    """What a <collision> or a <visual> holds. `find` turns a mesh's address into its file."""
     pose, elements = origin_of(element, element.tag), element.findall("geometry/*")
     if len(elements) != 1:
         raise ModelError(f"a <{element.tag}> needs one shape in its <geometry>, but has {len(elements)}")
     kind, given = elements[0].tag, elements[0].attrib
     if kind == "mesh":
         scale = numbers(given.get("scale", "1 1 1").split(), 3, "mesh scale")
-        return MeshFile(find_resource(given.get("filename", ""), folder, package_paths), scale, pose)
+        return MeshFile(find(given.get("filename", "")), scale, pose)
     if kind == "box":
         return Shape.box(numbers(given.get("size", "").split(), 3, "box size"), pose)
     if kind == "sphere":

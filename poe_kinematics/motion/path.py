@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.errors import InputError
+from poe_kinematics.ik.batch import target_list
 from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.ik.result import Status, explain_rejection
 from poe_kinematics.kernels.arrays import real_array
@@ -52,11 +53,10 @@ def follow_path(
     pose to the next. The other keywords are those of Chain.ik.
     """
     solver, step = solver_of(arm, goal, options), min(positive(max_joint_step, "max_joint_step"), 3.0)
-    targets = real_array(poses, "poses")
-    if targets.shape[1:] not in ([(4, 4), (3,)] if goal == "position" else [(4, 4)]):
-        raise InputError(f'poses must be (N, 4, 4), or (N, 3) with goal="position", not {targets.shape}')
-    if not 0 < len(targets) <= MOST_POSES:
-        raise InputError(f"a path has between 1 and {MOST_POSES} poses, not {len(targets)}")
+    listed = target_list(poses, goal, "poses")
+    if not 0 < len(listed) <= MOST_POSES:
+        raise InputError(f"a path has between 1 and {MOST_POSES} poses, not {len(listed)}")
+    targets = real_array(listed, "poses")
     first = None if start is None else real_array(start, "the start")
 
     if first is not None:

@@ -39,9 +39,8 @@ def time_path(q: Array, speeds: Array, accelerations: Array, least_durations: Ar
     durations = 2 * ds / (rates[:-1] + rates[1:])
     velocities = tangents * rates[:, None]
     changes = np.diff(velocities, axis=0) / durations[:, None]
-    slower = np.sqrt(
-        max(1, (np.abs(changes) / accelerations).max())
-    )  # a corner between uneven steps may overshoot
+    # A corner between uneven steps may overshoot.
+    slower = np.sqrt(max(1, (np.abs(changes) / accelerations).max()))
     return Timing(
         np.r_[0, np.cumsum(durations)] * slower, velocities / slower, _at_points(changes) / slower**2
     )

@@ -21,9 +21,10 @@ from poe_kinematics.model.tree import Tree
 from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.motion.contacts import Contacts, Pair, Part
 from poe_kinematics.motion.link_geometry import capsule_geometry, urdf_geometry
-from poe_kinematics.motion.link_pairs import disabled_by, pairs_to_check
+from poe_kinematics.motion.link_pairs import pairs_to_check
 from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.motion.solids import Solid, import_coal
+from poe_kinematics.motion.srdf import disabled_by
 
 _WORLD = Link((), np.eye(4))
 

@@ -110,9 +110,8 @@ def _gradient(arm: Chain, q: Array, aim: str) -> Array:
         raise InputError(unknown_name("null_space", aim, ["potential", "limits"]))
     limited = np.isfinite(arm.upper - arm.lower) & (arm.upper > arm.lower)
     lower, upper = np.where(limited, arm.lower, q - 1), np.where(limited, arm.upper, q + 1)
-    return (
-        (2 * q - lower - upper) * 2 / (upper - lower) ** 2
-    )  # of half the squared share of the way to a limit
+    # Of half the squared share of the way to a limit.
+    return (2 * q - lower - upper) * 2 / (upper - lower) ** 2
 
 
 def _share_that_fits(velocity: Array, lowest: Array, highest: Array) -> float:

@@ -61,9 +61,7 @@ class DeltaRobot(Actuated):
     def fk(self, angles: ArrayLike) -> Array:
         """T_base_platform: the lower of the two points that are one forearm from all three elbows."""
         theta = self._read(angles, "the angles")[:, None]
-        elbows = (self._offset + self._upper_arm * np.cos(theta)) * OUTWARDS - self._upper_arm * np.sin(
-            theta
-        ) * UP
+        elbows = self._offset * OUTWARDS + self._upper_arm * (np.cos(theta) * OUTWARDS - np.sin(theta) * UP)
         u, v = elbows[1:] - elbows[0]
         normal = np.cross(u, v)
         area = max(float(normal @ normal), 1e-300)

@@ -6,6 +6,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.model.drawing import Drawing
+from poe_kinematics.model.lines import length_along
 from poe_kinematics.types import Array
 
 GOALS = ("pose", "axis", "position")  # the strictest first
@@ -18,7 +19,7 @@ class Posing:
     def __init__(self, arm: Chain) -> None:
         self.arm, self.drawing = arm, Drawing(model_of(arm))
         self.q = _opening_configuration(arm, self.drawing)
-        self.length = _length(self.drawing.points(self.q))  # sets the scale of all that is drawn
+        self.length = length_along(self.drawing.points(self.q)) or 1.0  # sets the scale of all that is drawn
         self.goal = _opening_goal(arm, self.q, self.length)
         self.move_joints(self.q)
 
@@ -59,17 +60,15 @@ class Posing:
         self.drawn = self.others[:: math.ceil(len(self.others) / _MOST_DRAWN) or 1]  # from near to far
 
 
-def _length(points: Array) -> float:
-    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()) or 1.0
-
-
 def _opening_configuration(arm: Chain, drawing: Drawing) -> Array:
     """Zero is singular for most arms. This one is dexterous, elbow up, and well within the limits."""
     middle = np.clip(0, arm.lower, arm.upper)
     lower, upper = np.maximum(arm.lower, middle - 2.5), np.minimum(arm.upper, middle + 2.5)
     samples = lower + (upper - lower) * np.random.default_rng(0).uniform(0.15, 0.85, (200, arm.dof))
     volumes = np.array([np.linalg.svd(arm.jacobian(q, "base"), compute_uv=False).prod() for q in samples])
-    heights = np.array([points[:, 2].mean() / _length(points) for points in map(drawing.points, samples)])
+    heights = np.array(
+        [path[:, 2].mean() / (length_along(path) or 1) for path in map(drawing.points, samples)]
+    )
     best = samples[np.argmax(volumes / (volumes.max() or 1) + 1.5 * heights)]
     inner = [
         q for q in arm.ik_all(arm.fk(best), middle) if np.all((arm.lower + 0.1 < q) & (q < arm.upper - 0.1))

@@ -1,6 +1,7 @@
 """A URDF's <visual> elements, as coloured meshes."""
 
 import xml.etree.ElementTree as ET
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ import trimesh
 
 from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.resources import Folders
+from poe_kinematics.model.resources import Folders, find_resource
 from poe_kinematics.model.text import numbers
-from poe_kinematics.model.urdf import parse_xml
+from poe_kinematics.model.xml_text import parse_xml
 from poe_kinematics.motion.link_geometry import MeshFile, geometry_of
 from poe_kinematics.motion.shapes import Shape
 
@@ -40,13 +41,16 @@ def read_visuals(model: Model, package_paths: Folders = ()) -> Visuals:
     if model.urdf is None:
         return Visuals([], {}, needs_skeleton=True)
     robot = parse_xml(model.urdf.text)
+    find = partial(
+        find_resource, folder=model.urdf.folder, package_paths=package_paths, option="--package-path"
+    )
     parts: list[Part] = []
     missing: dict[str, str] = {}
     for link in robot.findall("link"):
         name = link.attrib["name"]
         for visual in link.findall("visual"):
             try:
-                found = geometry_of(visual, model.urdf.folder, package_paths)
+                found = geometry_of(visual, find)
                 meshes = _read_meshes(found) if isinstance(found, MeshFile) else [_primitive(found)]
                 paint = _material_colour(visual, robot)
             except KinematicsError as error:
