@@ -42,12 +42,12 @@ def at_line(line: int | None) -> Iterator[None]:
 
 
 @contextmanager
-def in_file(path: object) -> Iterator[None]:
-    """Puts the file's name in front of a ModelError."""
+def within(place: object) -> Iterator[None]:
+    """Puts the place, such as a file, in front of a ModelError."""
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
+        raise ModelError(f"{place}: {error}") from None
 
 
 def refuse_slips(kind: str, given: Mapping[str, int | None], known: Collection[str], cutoff: float) -> None:

@@ -110,7 +110,7 @@ def test_a_file_of_poses(text, run, tmp_path):
     ("text", "cause"),
     [
         ("x,y,z\n1,0,0\n1,oops,0\n", "line 3: y"),
-        ("x,y,z\n1,5,0,0\n", "line 2 has 4 cells"),
+        ("x,y,z\n1,5,0,0\n", "line 2: it has 4 cells"),
         ("x,y,z,qx,qy,qz\n1,0,0,0,0,0\n", "qx, qy, qz, qw"),
         ("x,y,z,rx,ry,rz\n1,0,0,0,0,0\n", "not rx, ry, rz"),
         ("x (in),y,z\n1,0,0\n", "cannot be in 'in'"),

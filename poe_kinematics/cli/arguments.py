@@ -1,6 +1,7 @@
 """The arguments that the commands share."""
 
 import math
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +16,8 @@ from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.shipped import shipped_configs
 from poe_kinematics.model.text import number, read_text
-from poe_kinematics.model.urdf import model_from_urdf, parse_urdf
+from poe_kinematics.model.urdf import model_from_urdf
+from poe_kinematics.model.xml_text import is_xml
 from poe_kinematics.types import Array
 
 
@@ -38,29 +40,31 @@ def add_robot(parser: ArgumentParser) -> None:
     )
 
 
-def load_model(arguments: Namespace) -> Model:
-    path = Path(arguments.robot).expanduser()
-    if not path.is_file():
-        configs = shipped_configs()
-        if arguments.robot not in configs:
-            raise InputError(
-                f"there is no file {path}, and {unknown_name('config', arguments.robot, configs)}"
-            )
-        path = configs[arguments.robot]
+def robot_file(name: str) -> Path:
+    """ROBOT is a file, or else the name of a shipped config."""
+    if os.path.isfile(path := os.path.expanduser(name)):
+        return Path(path)
+    configs = shipped_configs()
+    if name not in configs:
+        raise InputError(f"there is no file {path}, and {unknown_name('config', name, configs)}")
+    return configs[name]
 
-    is_dh = path.suffix.lower() in (".csv", ".tsv", ".dh", ".txt")
-    if arguments.convention and not is_dh:
+
+def is_dh_table(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".dh", ".txt")
+
+
+def load_model(arguments: Namespace) -> Model:
+    path, base, tip = arguments.robot, arguments.base, arguments.tip
+    if arguments.convention and not is_dh_table(path):
         raise InputError("--convention is for a DH table, which is a .csv file")
-    if read_text(path).lstrip().startswith("<") or path.suffix.lower() in (".urdf", ".xacro"):
-        return model_from_urdf(path, arguments.base, arguments.tip)
-    if is_dh:
+    if path.suffix.lower() in (".urdf", ".xacro") or is_xml(read_text(path)):
+        return model_from_urdf(path, base, tip)
+    if is_dh_table(path):
         model = model_from_dh_file(path, arguments.convention or "standard", arguments.degrees)
     else:
-        model = model_from_config(path)
-    base, tip = arguments.base or model.base_frame, arguments.tip or model.tip_frame
-    if model.urdf:
-        return parse_urdf(model.urdf.text, path.parent).model(base, tip)
-    return _up_to(model, base, tip)
+        model = model_from_config(path, base, tip)
+    return model if model.urdf else _up_to(model, base or model.base_frame, tip or model.tip_frame)
 
 
 def load_arm(arguments: Namespace) -> Chain:

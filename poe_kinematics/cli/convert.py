@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from poe_kinematics.cli.arguments import load_model
+from poe_kinematics.cli.arguments import is_dh_table, load_model
 from poe_kinematics.cli.output import check_output, write_output
-from poe_kinematics.model.shipped import shipped_configs
 from poe_kinematics.model.units import check_units
 from poe_kinematics.model.write_config import config_of
 from poe_kinematics.model.write_urdf import urdf_of
@@ -23,8 +22,7 @@ def run(arguments: Namespace) -> int:
     check_output(arguments.output, arguments.robot)
     model = load_model(arguments)
     check_units(model)
-    source = Path(shipped_configs().get(arguments.robot, arguments.robot))
-    is_screw_table = model.urdf is None and FORMATS.get(source.suffix.lower()) == "yaml"
+    is_screw_table = model.urdf is None and not is_dh_table(arguments.robot)
     by_name = arguments.output and FORMATS.get(arguments.output.suffix.lower())
     write_output(
         arguments.output, WRITERS[arguments.to or by_name or ("urdf" if is_screw_table else "yaml")](model)

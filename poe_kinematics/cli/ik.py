@@ -17,7 +17,9 @@ from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 def add_arguments(parser: ArgumentParser) -> None:
     target, turn = parser.add_mutually_exclusive_group(required=True), parser.add_mutually_exclusive_group()
     target.add_argument("--position", nargs=3, type=real, metavar=("X", "Y", "Z"), help="in metres")
-    target.add_argument("--poses", metavar="FILE", help="CSV: x, y, z, and perhaps qx…qw or roll, pitch, yaw")
+    target.add_argument(
+        "--poses", type=Path, metavar="FILE", help="CSV: x, y, z, and perhaps qx…qw or roll, pitch, yaw"
+    )
     turn.add_argument("--quaternion", nargs=4, type=real, metavar=("X", "Y", "Z", "W"))
     turn.add_argument("--rpy", nargs=3, type=real, metavar=("R", "P", "Y"))
     parser.add_argument("--goal", choices=GOALS, help="default: pose, or position if there is no orientation")

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from poe_kinematics.cli import convert, fk, ik, info, view, workspace
-from poe_kinematics.cli.arguments import add_robot
+from poe_kinematics.cli.arguments import add_robot, robot_file
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
 
@@ -39,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
             parsed = parser.parse_args(words)
+            parsed.robot = robot_file(parsed.robot)
             status: int = COMMANDS[parsed.command].run(parsed)
         sys.stdout.flush()
         return status

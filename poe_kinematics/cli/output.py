@@ -1,7 +1,6 @@
 """How the commands print."""
 
 import json
-import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -40,15 +39,13 @@ def print_json(document: object) -> None:
     print(json.dumps(document, ensure_ascii=False, allow_nan=False))
 
 
-def check_output(path: Path | None, *inputs: str | None) -> None:
+def check_output(path: Path | None, *inputs: Path) -> None:
     """Before any work is done, and before anything is lost."""
     if path is None:
         return
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
-    if path.exists() and any(
-        source and os.path.exists(source) and path.samefile(source) for source in inputs
-    ):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is an input; choose another --output")
 
 

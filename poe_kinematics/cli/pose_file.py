@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from argparse import Namespace
 
 import numpy as np
@@ -11,23 +12,25 @@ from poe_kinematics.chain import Chain
 from poe_kinematics.cli.answers import Answer, Solve
 from poe_kinematics.cli.arguments import angle_unit
 from poe_kinematics.cli.output import check_output, complain, write_output
-from poe_kinematics.errors import InputError
+from poe_kinematics.errors import ModelError, at_line, within
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.types import Array
 
 POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
 AMBIGUOUS = {"rx", "ry", "rz", "r", "p", "w", "a", "b", "c"}  # makers' names for other kinds of angle
+_PLAIN_NUMBER = re.compile(r"[-+][0-9.,]+([eE][-+]?[0-9]+)?")
 
 
 def run(arm: Chain, arguments: Namespace) -> int:
     from tqdm import tqdm
 
-    check_output(arguments.output, arguments.poses, arguments.robot)
+    check_output(arguments.output, arguments.poses.expanduser(), arguments.robot)
     table = read_table(arguments.poses, POSITION, {})
-    orientation = _orientation_columns(table)
+    with within(arguments.poses):
+        orientation = _orientation_columns(table)
+        targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
     solve = Solve(arm, arguments, bool(orientation))
-    targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
     answers = dict(zip(table.rows, map(solve, tqdm(targets, unit="pose", disable=None)), strict=True))
 
     others = [key for key in table.keys if key and key not in POSITION + orientation]
@@ -50,10 +53,10 @@ def _orientation_columns(table: Table) -> tuple[str, ...]:
         if given == set(columns):
             return columns
     if doubtful := given or set(table.keys) & AMBIGUOUS:
-        raise InputError(
-            f"{table.path}: an orientation is qx, qy, qz, qw, or else roll, pitch, yaw; "
-            f"not {', '.join(sorted(doubtful))}"
+        cause = (
+            f"an orientation is qx, qy, qz, qw, or else roll, pitch, yaw; not {', '.join(sorted(doubtful))}"
         )
+        raise ModelError(cause, table.header_line)
     return ()
 
 
@@ -61,7 +64,8 @@ def _pose(table: Table, line: int, orientation: tuple[str, ...], radian: float) 
     position = np.array([table.number(line, key, LENGTH_UNITS) for key in POSITION])
     if orientation == QUATERNION:
         xyzw = np.array([table.number(line, key, {}) for key in QUATERNION])
-        return pose_from_quaternion(position, xyzw, f"{table.path}: line {line}: the orientation")
+        with at_line(line):
+            return pose_from_quaternion(position, xyzw, "the orientation")
     rpy = [table.number(line, key, ANGLE_UNITS, radian) for key in orientation]
     return pose_from_rpy(position, np.array(rpy or (0, 0, 0)))
 
@@ -82,8 +86,5 @@ def _as_csv(arm: Chain, table: Table, others: list[str], answers: dict[int, Answ
 
 def _as_text(cell: str) -> str:
     """A spreadsheet would run a cell that begins like a formula."""
-    try:
-        float(cell)
-    except ValueError:
-        return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-    return cell
+    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(cell)
+    return "'" * is_formula + cell.replace("\r", "\n")  # csv does not quote a lone \r, which ends a row

@@ -1,20 +1,21 @@
 """Denavit–Hartenberg tables → Model."""
 
-import difflib
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics import lie
-from poe_kinematics.errors import ModelError, unknown_name
-from poe_kinematics.model.model import Model
+from poe_kinematics.errors import ModelError, at_line, refuse_slips, unknown_name, within
+from poe_kinematics.model.model import Joint, Model, check_joint_count, refuse_repeats
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.model.text import number
+
+Row = tuple[float, float, float, float, str]  # the COLUMNS
 
 CONVENTIONS = ("standard", "modified")
 COLUMNS = ("a", "alpha", "d", "theta", "type")
@@ -40,11 +41,13 @@ def model_from_dh(
     """A standard row is Rz(θ) Tz(d) Tx(a) Rx(α), and a modified one (Craig's) is Rx(α) Tx(a) Rz(θ) Tz(d)."""
     if convention not in CONVENTIONS:
         raise ModelError(unknown_name("convention", convention, CONVENTIONS))
-    if isinstance(rows, str) or not isinstance(rows, Iterable):
+    if isinstance(rows, str) or not np.iterable(rows):
         raise ModelError(f"a DH table is a list of rows, not {rows!r:.60}")
     T, screws = np.eye(4), []
     for index, row in enumerate(rows, start=1):
-        a, alpha, d, theta, kind = _read_row(row, f"DH row {index}:")
+        check_joint_count(index)
+        with within(f"DH row {index}"):
+            a, alpha, d, theta, kind = _read_row(row)
         along_x, along_z = lie.exp([alpha, 0, 0, a, 0, 0]), lie.exp([0, 0, theta, 0, 0, d])
         if convention == "modified":
             T = T @ along_x
@@ -54,51 +57,67 @@ def model_from_dh(
 
 
 def model_from_dh_file(path: str | os.PathLike[str], convention: str, degrees: bool) -> Model:
-    table = read_table(path, ("a", "alpha", "d"), _SYNONYMS)
-    known = (*COLUMNS, "name", "lower", "upper")
-    for key in table.keys:
-        if key not in known and difflib.get_close_matches(key, known, cutoff=0.7):  # remarks are welcome
-            raise ModelError(f"{path}: {unknown_name('column', key, known)}")
-    radian = math.pi / 180 if degrees else 1.0
-    rows, limits = [], []
-    for line in table.rows:
-        kind = _kind(table.text(line, "type") if "type" in table.keys else "R", f"{path}: line {line}:")
-        a, d = (table.number(line, key, LENGTH_UNITS) for key in ("a", "d"))
-        alpha = table.number(line, "alpha", ANGLE_UNITS, radian)
-        theta = table.number(line, "theta", ANGLE_UNITS, radian) if "theta" in table.keys else 0
-        rows.append((a, alpha, d, theta, kind))
-        limits.append(_limits(table, line, kind, radian))
-    names = [table.text(line, "name") for line in table.rows] if "name" in table.keys else None
-    try:
-        return model_from_dh(rows, convention, limits, names)
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
+    table, radian = read_table(path, ("a", "alpha", "d"), _SYNONYMS), math.pi / 180 if degrees else 1.0
+    with within(path):
+        known = (*COLUMNS, "name", "lower", "upper")
+        refuse_slips(
+            "column", dict.fromkeys(table.keys, table.header_line), known, 0.7
+        )  # remarks are welcome
+        check_joint_count(len(table.rows))
+        rows, joints = [], []
+        for index, line in enumerate(table.rows, start=1):
+            with at_line(line):
+                rows.append(_table_row(table, line, radian))
+                joints.append(_table_joint(table, line, f"joint{index}", rows[-1][-1], radian))
+        names = [joint.name for joint in joints]
+        refuse_repeats("joint", names, list(table.rows))
+        return model_from_dh(rows, convention, [(joint.lower, joint.upper) for joint in joints], names)
 
 
-def _limits(table: Table, line: int, kind: str, radian: float) -> list[float]:
+def _table_row(table: Table, line: int, radian: float) -> Row:
+    a, d = (table.number(line, key, LENGTH_UNITS) for key in ("a", "d"))
+    alpha = table.number(line, "alpha", ANGLE_UNITS, radian)
+    theta = table.number(line, "theta", ANGLE_UNITS, radian) if "theta" in table.keys else 0
+    _refuse_degrees(alpha, theta, "give --degrees, or write the heading as alpha (deg)")
+    return a, alpha, d, theta, _kind(table.text(line, "type") if "type" in table.keys else "R")
+
+
+def _table_joint(table: Table, line: int, default_name: str, kind: str, radian: float) -> Joint:
+    if not (name := table.text(line, "name") if "name" in table.keys else default_name):
+        raise ModelError("the joint has no name")
     units, unless_stated = (ANGLE_UNITS, radian) if kind == "revolute" else (LENGTH_UNITS, 1.0)
-    return [
-        table.number(line, key, units, unless_stated) if table.text(line, key) else none
+    lower, upper = (
+        table.number(line, key, units, unless_stated, infinite=True) if table.text(line, key) else none
         for key, none in (("lower", -math.inf), ("upper", math.inf))
-    ]
+    )
+    return Joint(name, lower, upper)
 
 
-def _read_row(row: Any, what: str) -> tuple[float, float, float, float, str]:
+def _read_row(row: Any) -> Row:
     if not isinstance(row, Mapping):
-        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (4, 5):
-            raise ModelError(f"{what} it must be (a, alpha, d, theta), and perhaps a type, not {row!r:.60}")
+        if (
+            isinstance(row, str)
+            or not isinstance(row, Sized)
+            or not np.iterable(row)
+            or len(row) not in (4, 5)
+        ):
+            raise ModelError(f"it must be (a, alpha, d, theta), and perhaps a type, not {row!r:.60}")
         row = dict(zip(COLUMNS, row, strict=False))
     for key in row:
         if key not in COLUMNS:
-            raise ModelError(f"{what} {unknown_name('key', key, COLUMNS)}")
-    a, alpha, d, theta = (number(row.get(key, 0), f"{what} {key}") for key in COLUMNS[:4])
+            raise ModelError(unknown_name("key", key, COLUMNS))
+    a, alpha, d, theta = (number(row.get(key, 0), key) for key in COLUMNS[:4])
+    _refuse_degrees(alpha, theta, "give radians")
+    return a, alpha, d, theta, _kind(row.get("type", "R"))
+
+
+def _refuse_degrees(alpha: float, theta: float, remedy: str) -> None:
     if max(abs(alpha), abs(theta)) > 6.3:
-        raise ModelError(f"{what} alpha = {alpha:g} and theta = {theta:g} look like degrees, not radians")
-    return a, alpha, d, theta, _kind(row.get("type", "R"), what)
+        raise ModelError(f"alpha = {alpha:g} and theta = {theta:g} look like degrees; {remedy}")
 
 
-def _kind(value: object, what: str) -> str:
+def _kind(value: object) -> str:
     kind = _SHORT_TYPES.get(str(value).lower(), str(value).lower())
     if kind not in SCREWS:
-        raise ModelError(f"{what} {unknown_name('type', value, SCREWS)}")
+        raise ModelError(unknown_name("type", value, SCREWS))
     return kind

@@ -37,7 +37,7 @@ def pose_from_quaternion(position: Array, xyzw: Array, what: str) -> Array:
 def unit_direction(values: object, what: str) -> Array:
     vector = numbers(values, 3, what)
     if (length := np.linalg.norm(vector)) < 1e-9:
-        raise ModelError(f"{what} is zero; give a direction, such as 0 0 1 for z", line_number(values))
+        raise ModelError(f"{what} is zero; give a direction, such as 0, 0, 1", line_number(values))
     return vector / length
 
 

@@ -12,6 +12,7 @@ from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, check_joint_count, refuse_repeats
 from poe_kinematics.types import Array
 
+FRAMES = ("space", "body")
 ROUNDED = 0.02  # a length this near to 1 was meant to be 1
 
 
@@ -29,11 +30,12 @@ def model_from_screws(
         raise ModelError(str(error)) from None
     if table.ndim != 2 or table.shape[1] != 6 or len(table) == 0:
         raise ModelError(f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}")
+    if frame not in FRAMES:
+        raise ModelError(unknown_name("screw frame", frame, FRAMES))
     check_joint_count(len(table))
     joints = named_joints(len(table), names, limits)
-    return assemble(
-        {joint.name: screw for joint, screw in zip(joints, table, strict=True)}, M, frame, joints, {}
-    )
+    by_name = {joint.name: unit_screw(screw, joint.name) for joint, screw in zip(joints, table, strict=True)}
+    return assemble(by_name, M, frame, joints, {})
 
 
 def assemble(
@@ -45,14 +47,13 @@ def assemble(
     base_frame: str = "base_link",
     tip_frame: str = "tool0",
 ) -> Model:
-    if frame not in ("space", "body"):
-        raise ModelError(unknown_name("screw frame", frame, ["space", "body"]))
+    """From unit screws, in one of the FRAMES."""
     refuse_repeats("link", [base_frame, tip_frame])
     index_of = {joint.name: index for index, joint in enumerate(joints)}
     axes, offsets = [], np.eye(4)  # a mimic joint's offset moves all that lies beyond it
     for name, screw in screws.items():
-        unit, driver = _unit_screw(screw, name), mimics.get(name, Mimic(name))
-        unit = lie.adjoint(offsets @ home if frame == "body" else offsets) @ unit
+        driver = mimics.get(name, Mimic(name))
+        unit = lie.adjoint(offsets @ home if frame == "body" else offsets) @ screw
         axes.append(Axis(unit, index_of[driver.joint], driver.multiplier, name))
         offsets = lie.exp(unit * driver.offset) @ offsets
     tip = Link(tuple(axes), offsets @ home)
@@ -94,7 +95,7 @@ def named_joints(count: int, names: Sequence[str] | None, limits: ArrayLike | No
     return tuple(Joint(name, *pair) for name, pair in zip(names, bounds.tolist(), strict=True))
 
 
-def _unit_screw(screw: Array, joint: str) -> Array:
+def unit_screw(screw: Array, joint: str) -> Array:
     turn, travel = float(np.linalg.norm(screw[:3])), float(np.linalg.norm(screw[3:]))
     if turn < 1e-9:
         if abs(travel - 1) > ROUNDED:

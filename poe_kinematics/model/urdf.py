@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError, at_line, in_file, line_number, refuse_slips, unknown_name
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name, within
 from poe_kinematics.model.model import Mimic, Model, Urdf, refuse_repeats
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy, unit_direction
 from poe_kinematics.model.text import number, numbers, read_text
@@ -34,7 +34,7 @@ def model_from_urdf(source: str | os.PathLike[str], base: str | None, tip: str |
     if is_xml(source):
         return parse_urdf(str(source)).model(base, tip)
     text = urdf_text(source)
-    with in_file(source):
+    with within(source):
         try:
             return parse_urdf(text, Path(source).expanduser().resolve().parent).model(base, tip)
         except ModelError as error:

@@ -5,7 +5,7 @@ import os
 import threading
 from pathlib import Path
 
-from poe_kinematics.errors import ModelError, in_file
+from poe_kinematics.errors import ModelError, within
 from poe_kinematics.model.text import read_text
 from poe_kinematics.model.xml_text import is_xml, parse_xml, without_declaration
 
@@ -48,6 +48,6 @@ def _checked_text(path: str | os.PathLike[str]) -> str:
     text = read_text(path)
     if not (is_xml(text) or is_xacro(path)):
         return text
-    with in_file(path):
+    with within(path):
         parse_xml(text)
     return without_declaration(text)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Collection
 from itertools import combinations
 
-from poe_kinematics.errors import in_file
+from poe_kinematics.errors import within
 from poe_kinematics.model.text import read_text
 from poe_kinematics.model.urdf import required
 from poe_kinematics.model.xml_text import is_xml, parse_robot
@@ -15,7 +15,7 @@ from poe_kinematics.motion.link_geometry import LinkPair
 def disabled_by(srdf: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:
     """From the path of an SRDF, or its text."""
     source, text = ("the SRDF", str(srdf)) if is_xml(srdf) else (srdf, read_text(srdf))
-    with in_file(source):
+    with within(source):
         robot = parse_robot(text, "an SRDF")
 
         def listed(tag: str, *attributes: str) -> set[frozenset[str]]:

@@ -1,6 +1,5 @@
 """The node's parameters → a parallel mechanism, with its frames and its home."""
 
-import difflib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import ModelError, unknown_name
-from poe_kinematics.model.config import MODEL_KEYS, read_home, read_joints, section, text_at
+from poe_kinematics.model.config import MODEL_KEYS, check_keys, read_home, read_joints, section, text_at
 from poe_kinematics.model.text import numbers
 from poe_kinematics.parallel.actuators import Unattainable
 from poe_kinematics.parallel.delta import DeltaRobot
@@ -44,11 +43,8 @@ def describes_parallel(parameters: Mapping[str, Any]) -> bool:
 
 
 def parallel_from_parameters(parameters: Mapping[str, Any]) -> ParallelModel:
-    """Keys that are no model's are left to the node, unless they look like a slip for one that is."""
     model_keys = MODEL_KEYS | PARALLEL_KEYS
-    for key in parameters.keys() - model_keys:
-        if near := difflib.get_close_matches(key.lower(), model_keys, n=1, cutoff=0.8):
-            raise ModelError(f"unknown key {key!r}; did you mean {near[0]!r}?")
+    check_keys(parameters, model_keys)
     if not (kind := text_at(parameters, "mechanism")):
         raise ModelError(f"'mechanism' is missing; it must be {' or '.join(_KINDS)}")
     if kind not in _KINDS:
