@@ -38,6 +38,8 @@ class Contacts:
         self._broad_phase = BroadPhase(self._motions, self._body, capsules, self._pairs)
         self._request = self._coal.CollisionRequest()
         self._request.enable_contact = False
+        # Without contacts, coal forgets a capsule's radius when its axis is within this of the other solid.
+        self._request.security_margin = self._request.gjk_tolerance
 
     def __call__(self, q: ArrayLike) -> Literal[True] | Rejection:
         for pair in self.touching(q):

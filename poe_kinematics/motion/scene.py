@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
+from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.result import Rejection
 from poe_kinematics.model.model import Link
 from poe_kinematics.model.resources import Folders
+from poe_kinematics.model.text import LARGEST_NUMBER
 from poe_kinematics.model.tree import Tree
 from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.motion.contacts import Contacts, Pair, Part
@@ -58,8 +60,7 @@ class Scene:
         link_radius: float = 0.03,
     ) -> None:
         import_coal()
-        if not (_is_finite(link_radius) and link_radius > 0):
-            raise InputError(f"link_radius must be a length above zero, not {link_radius!r}")
+        link_radius = positive(link_radius, "link_radius", LARGEST_NUMBER)
         folders = [package_paths] if isinstance(package_paths, str | os.PathLike) else list(package_paths)
         self._arm, self._model = arm, model_of(arm)
         urdf = self._model.urdf
@@ -136,7 +137,7 @@ class Scene:
         for name, value in positions.items():
             if name not in known:
                 raise InputError(f"positions: {unknown_name('joint', name, known)}")
-            if not _is_finite(value):
+            if not (isinstance(value, Real) and math.isfinite(value)):
                 raise InputError(f"the position of joint {name!r} must be a finite number, not {value!r}")
         if tree is None:
             return model.links
@@ -163,10 +164,6 @@ class Scene:
             links_by_reason.setdefault(reason, []).append(link)
         causes = (f"{', '.join(links)} ({reason})" for reason, links in links_by_reason.items())
         return f"no collision geometry for {'; '.join(causes)}"
-
-
-def _is_finite(value: object) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
 
 
 def _solids_of(name: str, shapes: Shape | Iterable[Shape]) -> list[Solid]:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from poe_kinematics.errors import InputError
+from poe_kinematics.kernels.arrays import real_array, rigid_pose
+from poe_kinematics.model.text import LARGEST_NUMBER
 from poe_kinematics.types import Array
 
 
@@ -62,28 +64,23 @@ class Shape:
     def plane(cls, coefficients_abcd: ArrayLike, pose: ArrayLike | None = None) -> Shape:
         """The endless sheet ax + by + cz + d = 0. Both of its sides are free."""
         abcd = _finite(coefficients_abcd, (4,), "a plane's coefficients")
-        if (length := np.linalg.norm(abcd[:3])) == 0:
+        if (length := np.linalg.norm(abcd[:3])) < 1e-30:
             raise InputError("a plane's normal (a, b, c) must not be zero")
         return cls("plane", tuple((abcd / length).tolist()), _pose(pose))
 
     def moved(self, T: ArrayLike) -> Shape:
         """The same shape at T @ pose."""
-        pose = _pose(T) @ self.pose
-        pose.flags.writeable = False
-        return replace(self, pose=pose)
+        return replace(self, pose=_pose(_pose(T) @ self.pose))
 
 
 def _finite(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
     """A read-only copy. In the shape, -1 stands for any count but zero."""
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        array = np.empty(0)
+    array = real_array(values, what).copy()
     fits = array.ndim == len(shape) and all(n in (-1, m) for n, m in zip(shape, array.shape, strict=True))
-    if not (fits and array.size and np.isfinite(array).all()):
+    if not (fits and array.size and np.abs(array).max() <= LARGEST_NUMBER):
         count = "×".join(map(str, shape)).replace("-1", "n")
-        noun = "a finite number" if count == "1" else f"{count} finite numbers"
-        raise InputError(f"{what} must be {noun}, not {values!r:.80}")
+        noun = "a number" if count == "1" else f"{count} numbers"
+        raise InputError(f"{what} must be {noun} within ±{LARGEST_NUMBER:g}, not {values!r:.80}")
     array.flags.writeable = False
     return array
 
@@ -96,8 +93,5 @@ def _lengths(values: ArrayLike, count: int, what: str) -> tuple[float, ...]:
 
 
 def _pose(pose: ArrayLike | None) -> Array:
-    T = _finite(np.eye(4) if pose is None else pose, (4, 4), "a shape's pose")
-    R = T[:3, :3]
-    if np.abs(R.T @ R - np.eye(3)).max() > 1e-4 or np.linalg.det(R) < 0 or T[3].tolist() != [0, 0, 0, 1]:
-        raise InputError("a shape's pose must be a rotation and a translation, above the row 0 0 0 1")
-    return T
+    what = "a shape's pose"
+    return _finite(np.eye(4) if pose is None else rigid_pose(pose, what), (4, 4), what)

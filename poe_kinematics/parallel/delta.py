@@ -43,14 +43,15 @@ class DeltaRobot(Actuated):
     def ik(self, target: ArrayLike) -> Array:
         """The angles, elbows out, for the platform's position or its level pose."""
         point = _position(target)
+        if np.abs(point).max() > abs(self._offset) + self._upper_arm + self._forearm:
+            raise _too_far(self.joint_names[0], point)  # and its square might overflow
         # The elbow is one forearm from the point: a cos θ + b sin θ = c.
         from_motors = point - self._offset * OUTWARDS
         a, b = np.sum(from_motors * OUTWARDS, axis=1), -point[2]
         c = (np.sum(from_motors**2, axis=1) + self._upper_arm**2 - self._forearm**2) / (2 * self._upper_arm)
         spare = a**2 + b**2 - c**2
         if spare.min() < -1e-14:
-            name = self.joint_names[int(spare.argmin())]
-            raise Unattainable(f"out of reach: {name!r} cannot get to {point.round(6).tolist()}")
+            raise _too_far(self.joint_names[int(spare.argmin())], point)
         angles = np.arctan2(b, a) - np.arctan2(np.sqrt(np.maximum(spare, 0)), c)
         if np.abs(self.fk(angles)[:3, 3] - point).max() > 1e-6 * self._forearm:
             raise Unattainable(
@@ -72,6 +73,10 @@ class DeltaRobot(Actuated):
         T = np.eye(4)
         T[:3, 3] = elbows[0] + centre - np.copysign(drop, normal[2]) * normal
         return T
+
+
+def _too_far(joint: str, point: Array) -> Unattainable:
+    return Unattainable(f"out of reach: {joint!r} cannot get to {point.round(6).tolist()}")
 
 
 def _position(target: ArrayLike) -> Array:
