@@ -15,10 +15,11 @@ import rclpy
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import ListParameters
 from rclpy.qos import QoSProfile
+from rclpy.task import Future
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
-from poe_kinematics.ros.process import Executor
+from poe_kinematics.ros.spinner import Executor
 
 CONFIGS = Path(__file__).parents[1] / "config"
 NODE = [sys.executable, "-m", "poe_kinematics.ros.node"]
@@ -118,11 +119,14 @@ class Probe:
                 raise TimeoutError(f"waited {PATIENCE:.0f} s in vain. The log:\n{self.log}")
             self._executor.spin_once(timeout_sec=0.02)
 
-    def call(self, service_type: type, name: str, request: Any) -> Any:
+    def ask(self, service_type: type, name: str, request: Any) -> Future:
         if name not in self._clients:
             self._clients[name] = self.node.create_client(service_type, name)
             self.wait_until(self._clients[name].service_is_ready)
-        future = self._clients[name].call_async(request)
+        return self._clients[name].call_async(request)
+
+    def call(self, service_type: type, name: str, request: Any) -> Any:
+        future = self.ask(service_type, name, request)
         self.wait_until(future.done)
         return future.result()
 

@@ -1,18 +1,18 @@
-"""The layers of ~/markers: the arm where it is, and the last target with its solutions."""
+"""~/markers: the arm where it is, and the last target with its solutions."""
 
 import numpy as np
+from rclpy.node import Node
 from visualization_msgs.msg import Marker
 
 from poe_kinematics import Chain
 from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
-from poe_kinematics.model.lines import Line
+from poe_kinematics.model.lines import Line, length_along
 
 from .joint_states import CurrentState
-from .last_query import LastQuery, Query
 from .marker_shapes import arrow, balls, label, polyline, triad
-from .marker_topic import Picture
-from .robot import Robot
+from .marker_topic import MarkerTopic, Picture
+from .robot import Query, Robot
 
 LINK = 0.85, 0.87, 0.9, 1.0
 TURNING = 1.0, 0.7, 0.1, 1.0
@@ -24,39 +24,38 @@ FAILED = 1.0, 0.25, 0.2, 0.9
 
 def size_of(arm: Chain) -> float:
     """The arm's length, to which everything drawn is scaled."""
-    points = Drawing(model_of(arm)).points(np.zeros(arm.dof))
-    return max(float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum()), 0.1)
+    return max(length_along(Drawing(model_of(arm)).points(np.zeros(arm.dof))), 0.1)
 
 
-class ArmLayer:
-    def __init__(self, robot: Robot, state: CurrentState) -> None:
-        self._robot, self._state = robot, state
+class ArmMarkers:
+    def __init__(self, node: Node, state: CurrentState[Robot]) -> None:
+        self._state = state
+        self._topic = MarkerTopic(node, "~/markers", state.robot.base_frame, [self._arm, self._last_query])
+        self.adopt(state.robot)
+
+    def adopt(self, robot: Robot) -> None:
+        self._robot, self._topic.frame = robot, robot.base_frame
         self._drawing, self._size = Drawing(model_of(robot.arm)), size_of(robot.arm)
         self._q: list[float] = []
-        self._picture: Picture = {}
+        self._query: Query | None = None
+        self._arm_picture: Picture = {}
+        self._query_picture: Picture = {}
 
-    def __call__(self) -> Picture:
-        q = self._robot.q_of(self._robot.home | self._state.positions)
+    def _arm(self) -> Picture:
+        q = self._robot.q_of(self._state.now())
         if q != self._q:
             points, size = self._drawing.points(np.array(q)), self._size
             self._q = q
-            self._picture = {
+            self._arm_picture = {
                 "arm": [polyline(points, 0.015 * size, LINK), balls(points, 0.03 * size, LINK)],
                 "screw_axes": [_screw_axis(line, size) for line in self._drawing.axes(np.array(q))],
             }
-        return self._picture
+        return self._arm_picture
 
-
-class SolutionsLayer:
-    def __init__(self, robot: Robot, last: LastQuery) -> None:
-        self._last, self._size = last, size_of(robot.arm)
-        self._query: Query | None = None
-        self._picture: Picture = {}
-
-    def __call__(self) -> Picture:
-        if (query := self._last.query) and query is not self._query:
-            self._query, self._picture = query, _solutions(query, self._size)
-        return self._picture
+    def _last_query(self) -> Picture:
+        if (query := self._robot.last_query) and query is not self._query:
+            self._query, self._query_picture = query, _solutions(query, self._size)
+        return self._query_picture
 
 
 def _screw_axis(line: Line, size: float) -> Marker:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, Protocol
 
 from rclpy.node import Node
 
+from poe_kinematics import ModelError
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
-from .arm_markers import ArmLayer, SolutionsLayer
+from .arm_markers import ArmMarkers
 from .cartesian_path import ComputeCartesianPath
 from .collisions import Collisions
 from .description import GeneratedDescription
@@ -17,7 +18,7 @@ from .dragged_target import DraggedTarget
 from .filters import ArmFilters, Filters
 from .frames import Frames
 from .joint_states import CurrentState
-from .marker_topic import Layer, MarkerTopic
+from .listener import Listener
 from .mechanism import Mechanism
 from .moveit_services import ComputeFK, ComputeIK
 from .obstacles import Obstacles
@@ -29,18 +30,49 @@ from .service import Service
 from .velocity_control import VelocityControl
 
 
+class Adopter(Protocol):
+    """A part that keeps something made from the robot. The others look it up as `state.robot`."""
+
+    def adopt(self, robot: Robot) -> None:
+        """Start over with this robot. It must not fail."""
+
+
 class Assembly:
-    def __init__(self, node: Node, settings: Settings, diagnostics: Diagnostics) -> None:
-        self._node, self._settings, self._diagnostics = node, settings, diagnostics
-        self.on_exit: list[Callable[[], None]] = []
+    def __init__(self, node: Node, listener: Listener, settings: Settings, diagnostics: Diagnostics) -> None:
+        self._node, self._listener, self._settings, self._diagnostics = node, listener, settings, diagnostics
+        self._adopters: list[Adopter] = []
+        self._on_exit: list[Callable[[], object]] = []
 
     def serve(self, parameters: dict[str, Any]) -> None:
-        settings, log = self._settings, self._node.get_logger()
-        robot: Mechanism
+        """Serve this robot from now on; or raise a KinematicsError, with nothing changed."""
+        if self._adopters:
+            self._replace(parameters)
+        else:
+            self._connect(parameters)
+        robot = self._state.robot
+        self._node.get_logger().info(f"serving {robot.base_frame} → {robot.tip_frame}: {robot.family}")
+
+    def stop(self) -> None:
+        for stop in self._on_exit:
+            stop()
+
+    def _replace(self, parameters: dict[str, Any]) -> None:
+        """Topics and services stay, so no caller loses its connection."""
+        if isinstance(self._state.robot, ParallelRobot):
+            raise ModelError("a parallel mechanism cannot change while the node runs")
+        robot = Robot(parameters, self._settings.end_effector_frame)
+        if self._settings.velocity_control and robot.joint_names != self._state.robot.joint_names:
+            raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
+        with self._listener.lock:  # requests share this thread, so none of them is under way either
+            for part in self._adopters:
+                part.adopt(robot)
+
+    def _connect(self, parameters: dict[str, Any]) -> None:
+        settings = self._settings
         if describes_parallel(parameters):
-            robot = ParallelRobot(parameters, settings.end_effector_frame)
-            self._follow(robot)
-            self._diagnostics.watch(self._state, None, self._services(robot, Filters(self._obstacles)))
+            mechanism = ParallelRobot(parameters, settings.end_effector_frame)
+            self._follow(mechanism)
+            self._diagnostics.watch(self._state, None, self._services(Filters(self._obstacles)))
             unused, owner = arm_settings_in(settings), "arms"
         else:
             robot = Robot(parameters, settings.end_effector_frame)
@@ -48,26 +80,27 @@ class Assembly:
             self._equip_arm(robot)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         for name in unused:
-            log.warning(f"{name} has no effect: it is for {owner} only")
-        log.info(f"serving {robot.base_frame} → {robot.tip_frame}: {robot.family}")
+            self._node.get_logger().warning(f"{name} has no effect: it is for {owner} only")
+        self._on_exit.append(self._listener.start().stop)
 
     def _follow(self, robot: Mechanism) -> None:
-        node = self._node
+        node, listener = self._node, self._listener
         self._poses = PosePublisher(node, robot, self._settings.publish_links)
-        self._state = CurrentState(node, robot, on_change=self._poses.publish)
-        self._frames = Frames(node, robot, self._state)
-        self._obstacles = Obstacles(node, robot, self._state, self._frames)
+        self._state: CurrentState = CurrentState(node, listener, robot, self._settings, self._poses.publish)
+        self._frames = Frames(listener, robot)
+        self._obstacles = Obstacles(node, self._state, self._frames)
+        self._adopters += [self._poses, self._state, self._frames]
 
-    def _services(self, robot: Mechanism, filters: Filters) -> list[Service]:
+    def _services(self, filters: Filters) -> list[Service]:
         node, state, frames = self._node, self._state, self._frames
         services: list[Service] = [
-            ComputeIK(node, robot, state, frames, filters, self._settings.group_name),
-            ComputeFK(node, robot, state, frames),
+            ComputeIK(node, state, frames, filters, self._settings.group_name),
+            ComputeFK(node, state, frames),
         ]
         if _has_own_messages():
             from .solve_ik import SolveIKService
 
-            services.append(SolveIKService(node, robot, state, frames, filters))
+            services.append(SolveIKService(node, state, frames, filters))
         else:
             node.get_logger().warning(
                 "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
@@ -78,16 +111,15 @@ class Assembly:
     def _equip_arm(self, robot: Robot) -> None:
         node, state, frames, settings = self._node, self._state, self._frames, self._settings
         collisions = Collisions(node, robot, frames, self._obstacles, settings)
-        filters = ArmFilters(robot, frames, collisions)
-        services = self._services(robot, filters)
-        services.append(ComputeCartesianPath(node, robot, state, frames, filters, settings))
+        filters = ArmFilters(state, frames, collisions)
+        services = [*self._services(filters), ComputeCartesianPath(node, state, frames, filters, settings)]
+        self._adopters += [collisions, ArmMarkers(node, state), DraggedTarget(node, state, frames)]
         if settings.velocity_control:
-            self.on_exit.append(VelocityControl(node, robot, state, frames, settings).stop)
+            control = VelocityControl(node, self._listener, state, frames, settings)
+            self._adopters.append(control)
+            self._on_exit.append(control.stop)
         if settings.publish_description:
-            GeneratedDescription(node, robot, self._poses)
-        layers: list[Layer] = [ArmLayer(robot, state), SolutionsLayer(robot, robot.last)]
-        MarkerTopic(node, "~/markers", robot.base_frame, layers)
-        DraggedTarget(node, robot, state, frames, robot.last)
+            self._adopters.append(GeneratedDescription(node, robot, self._poses))
         self._diagnostics.watch(state, collisions, services)
 
 

@@ -19,6 +19,7 @@ from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
 from .parameters import Settings
+from .posture import Posture
 from .requests import check_group, positions_of
 from .robot import Robot
 from .service import ErrorCode, Refusal, Service
@@ -32,23 +33,17 @@ MOST_POINTS = 100_000
 
 class ComputeCartesianPath(Service):
     def __init__(
-        self,
-        node: Node,
-        robot: Robot,
-        state: CurrentState,
-        frames: Frames,
-        filters: Filters,
-        settings: Settings,
+        self, node: Node, state: CurrentState[Robot], frames: Frames, filters: Filters, settings: Settings
     ) -> None:
         super().__init__(node, GetCartesianPath, "compute_cartesian_path")
-        self._robot, self._state, self._frames = robot, state, frames
-        self._filters, self._settings = filters, settings
+        self._state, self._frames, self._filters, self._settings = state, frames, filters, settings
 
     def answer(self, request: Request, response: GetCartesianPath.Response, notes: list[str]) -> None:
         check_group(self._settings.group_name, request.group_name)
         if not request.max_step > 0:
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
-        robot, arm = self._robot, self._robot.arm_to(request.link_name)
+        robot = self._state.robot
+        arm = robot.arm_to(request.link_name)
         positions = positions_of(request.start_state, self._state, notes)
         start = np.array(robot.q_of(positions))
         response.start_state.joint_state.name = list(positions)
@@ -56,6 +51,8 @@ class ComputeCartesianPath(Service):
         if not request.waypoints:
             notes.append("there are no waypoints")
             return
+        if len(request.waypoints) > MOST_POINTS:
+            raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_POINTS}")
 
         corners = self._corners(request, arm, arm.fk(start), positions)
         poses, progress = _straight_lines(corners, request.max_step)
@@ -76,7 +73,7 @@ class ComputeCartesianPath(Service):
         trajectory.points = self._timed(request, arm, q, notes)
 
     def _corners(
-        self, request: Request, arm: Chain, T_base_link: np.ndarray, positions: dict[str, float]
+        self, request: Request, arm: Chain, T_base_link: np.ndarray, positions: Posture
     ) -> list[np.ndarray]:
         """The start, and the waypoints. In the link's own frame, each counts from the one before."""
         is_relative = request.header.frame_id.lstrip("/") in (
@@ -111,7 +108,7 @@ class ComputeCartesianPath(Service):
         )
         least_durations = np.zeros(len(q) - 1)
         if request.max_cartesian_speed > 0:
-            link = self._robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
+            link = self._state.robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
             if link is None:
                 raise Refusal(
                     ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist"
@@ -135,18 +132,21 @@ class ComputeCartesianPath(Service):
 
 def _straight_lines(corners: list[np.ndarray], max_step: float) -> tuple[np.ndarray, list[float]]:
     """The poses after the first corner, and each one's fraction. As in MoveIt, all lines count alike."""
+    starts, ends = np.array(corners[:-1]), np.array(corners[1:])
+    shifts = ends[:, :3, 3] - starts[:, :3, 3]
+    turns = np.array([lie.log(a[:3, :3].T @ b[:3, :3]) for a, b in itertools.pairwise(corners)])
+    lengths = np.maximum(np.linalg.norm(shifts, axis=1), np.linalg.norm(turns, axis=1) / TURN_PER_STEP)
+    if lengths.sum() >= max_step * (MOST_POINTS - len(lengths)):
+        raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step")
+
     poses: list[np.ndarray] = []
     progress: list[float] = []
-    for index, (here, there) in enumerate(itertools.pairwise(corners)):
-        shift, turn = there[:3, 3] - here[:3, 3], lie.log(here[:3, :3].T @ there[:3, :3])
-        steps = max(math.hypot(*shift), math.hypot(*turn) / TURN_PER_STEP) / max_step
-        if len(poses) + steps >= MOST_POINTS:
-            raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step")
-        count = math.floor(steps) + 1
+    for index, (start, shift, turn, length) in enumerate(zip(starts, shifts, turns, lengths, strict=True)):
+        count = math.floor(length / max_step) + 1
         for share in np.arange(1, count + 1) / count:
-            poses.append(here @ lie.exp([*share * turn, 0, 0, 0]))
+            poses.append(start @ lie.exp([*share * turn, 0, 0, 0]))
             poses[-1][:3, 3] += share * shift
-            progress.append((index + share) / (len(corners) - 1))
+            progress.append((index + share) / len(starts))
     return np.array(poses), progress
 
 

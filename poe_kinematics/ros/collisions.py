@@ -3,9 +3,10 @@
 import os
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
@@ -20,9 +21,15 @@ from .frames import Frames
 from .link_constraints import Check
 from .obstacles import Obstacles
 from .parameters import Settings
+from .posture import Posture
 from .robot import Robot
 from .service import ErrorCode, Refusal
 from .solids import Part, placed, read_object
+
+
+class Geometry(NamedTuple):
+    scene: Scene | None
+    shortcoming: str  # why the robot, or a part of it, cannot be checked
 
 
 class Collisions:
@@ -30,33 +37,41 @@ class Collisions:
         self, node: Node, robot: Robot, frames: Frames, obstacles: Obstacles, settings: Settings
     ) -> None:
         self.obstacles = obstacles
-        self.shortcoming = ""  # why the robot, or a part of it, cannot be checked
-        self._robot, self._frames, self._log = robot, frames, node.get_logger()
+        self._frames, self._settings, self._log = frames, settings, node.get_logger()
+        # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
+        self._loader = ThreadPoolExecutor(1)
+        self._geometry: Future[Geometry] = Future()
+        self.adopt(robot)
+
+    def adopt(self, robot: Robot) -> None:
+        self._robot = robot
         self._other_joints = [name for name in robot.home if name not in (*robot.joint_names, *robot.mimics)]
         self._in_scene: dict[str, tuple[list[Part], np.ndarray]] = {}
         self._last: tuple[dict[str, float], Check] | None = None
-        # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
-        loader = ThreadPoolExecutor(1)
-        self._scene = loader.submit(self._load, settings)
-        loader.shutdown(wait=False)
+        self._geometry.cancel()
+        self._geometry = self._loader.submit(self._load, robot.arm)
 
     @property
     def is_loading(self) -> bool:
-        return not self._scene.done()
+        return not self._geometry.done()
+
+    @property
+    def shortcoming(self) -> str:
+        return "" if self.is_loading else self._geometry.result().shortcoming
 
     def checker(
-        self, positions: dict[str, float], attached: Sequence[AttachedCollisionObject], notes: list[str]
+        self, positions: Posture, attached: Sequence[AttachedCollisionObject], notes: list[str]
     ) -> Check | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
-        scene = self._scene.result()
+        scene, shortcoming = self._geometry.result()
         held = self._held(attached, positions, notes) if attached else []
         if scene is None:
             if held or self.obstacles:
-                raise _unavailable(self.shortcoming)
-            notes.append(f"collisions were not checked: {self.shortcoming}")
+                raise _unavailable(shortcoming)
+            notes.append(f"collisions were not checked: {shortcoming}")
             return None
-        if self.shortcoming:
-            notes.append(f"collisions were checked only in part: {self.shortcoming}")
+        if shortcoming:
+            notes.append(f"collisions were checked only in part: {shortcoming}")
 
         others = {name: positions[name] for name in self._other_joints}
         try:
@@ -70,8 +85,8 @@ class Collisions:
             raise _unavailable(str(error)) from None
         return self._last[1]
 
-    def _load(self, settings: Settings) -> Scene | None:
-        model = model_of(self._robot.arm)
+    def _load(self, arm: Chain) -> Geometry:
+        model, settings = model_of(arm), self._settings
         if model.urdf and settings.urdf_folder:
             model = replace(model, urdf=replace(model.urdf, folder=Path(settings.urdf_folder).expanduser()))
         warnings.filterwarnings("ignore", module=__name__)  # the log says the same, below
@@ -83,16 +98,17 @@ class Collisions:
                 link_radius=settings.link_radius,
             )
         except Exception as error:  # whatever is raised in this thread, the log must tell
-            self.shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)
-            self._log.warning(f"collisions cannot be checked: {self.shortcoming}")
-            return None
-        if scene.missing:
-            links = ", ".join(f"{link} ({why})" for link, why in scene.missing.items())
-            self.shortcoming = f"collision geometry is missing for {links}"
-            self._log.warning(f"{self.shortcoming}. Requests with obstacles to avoid will be refused")
-        return scene
+            shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)
+            self._log.warning(f"collisions cannot be checked: {shortcoming}")
+            return Geometry(None, shortcoming)
+        if not scene.missing:
+            return Geometry(scene, "")
+        links = ", ".join(f"{link} ({why})" for link, why in scene.missing.items())
+        shortcoming = f"collision geometry is missing for {links}"
+        self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
+        return Geometry(scene, shortcoming)
 
-    def _place_obstacles(self, scene: Scene, positions: dict[str, float]) -> None:
+    def _place_obstacles(self, scene: Scene, positions: Posture) -> None:
         """The scene is in the base's frame, which a lift or a request's state can move."""
         located, faults = self.obstacles.locate(positions)
         if faults:
@@ -109,7 +125,7 @@ class Collisions:
                 self._last = None
 
     def _held(
-        self, messages: Sequence[AttachedCollisionObject], positions: dict[str, float], notes: list[str]
+        self, messages: Sequence[AttachedCollisionObject], positions: Posture, notes: list[str]
     ) -> list[Attached]:
         held: dict[str, Attached] = {}
         for message in messages:
@@ -124,9 +140,7 @@ class Collisions:
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"attached object '{name}': {error}") from None
         return list(held.values())
 
-    def _attach(
-        self, message: AttachedCollisionObject, positions: dict[str, float], notes: list[str]
-    ) -> Attached:
+    def _attach(self, message: AttachedCollisionObject, positions: Posture, notes: list[str]) -> Attached:
         robot, body = self._robot, message.object
         if body.operation != CollisionObject.ADD:
             raise InputError("its operation must be ADD or REMOVE")

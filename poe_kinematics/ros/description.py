@@ -24,14 +24,21 @@ class GeneratedDescription:
     def __init__(self, node: Node, robot: Robot, poses: PosePublisher) -> None:
         self._node, self._poses = node, poses
         self._publisher: Publisher | None = None
+        self.adopt(robot)
+        if self._urdf:
+            node.create_timer(CHECK_PERIOD, self._check, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def adopt(self, robot: Robot) -> None:
         try:
             if (model := model_of(robot.arm)).urdf:
                 raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
             self._urdf = urdf_of(model)
         except ModelError as error:
-            node.get_logger().warning(f"publish_description has no effect: {error}")
-            return
-        node.create_timer(CHECK_PERIOD, self._check, clock=Clock(clock_type=ClockType.STEADY_TIME))
+            self._node.get_logger().warning(f"publish_description has no effect: {error}", once=True)
+            self._urdf = ""
+        if self._publisher:
+            self._publisher.publish(String(data=self._urdf))
+            self._poses.cover_description(True)
 
     def _check(self) -> None:
         node, ours = self._node, 1 if self._publisher else 0

@@ -1,4 +1,4 @@
-"""/diagnostics, once a second: the joint state, the collision model, and how the services are doing."""
+"""/diagnostics, once a second: the joint state, the services, the model and its collision geometry."""
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
@@ -6,12 +6,15 @@ from rclpy.node import Node
 
 from .collisions import Collisions
 from .joint_states import CurrentState
+from .parameters import Settings
 from .service import Service
 
 
 class Diagnostics:
-    def __init__(self, node: Node, stale_after: float) -> None:
-        self._node, self._stale_after = node, stale_after
+    def __init__(self, node: Node, settings: Settings) -> None:
+        self.refused_description = ""  # why the robot on the topic is not the one that is served
+        self._node = node
+        self._stale_level = DiagnosticStatus.ERROR if settings.stale_is_error else DiagnosticStatus.WARN
         self._state: CurrentState | None = None
         self._collisions: Collisions | None = None
         self._services: list[Service] = []
@@ -26,22 +29,25 @@ class Diagnostics:
         report = DiagnosticArray(status=[self._state_status(), *map(self._service_status, self._services)])
         if self._collisions:
             report.status.append(self._collision_status(self._collisions))
+        if self._state:
+            report.status.append(self._model_status(self._state.robot.family))
         report.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(report)
 
     def _state_status(self) -> DiagnosticStatus:
         if self._state is None:
             return self._status("joint_states", DiagnosticStatus.WARN, "waiting for robot_description", {})
-        age, missing = self._state.age(), ", ".join(self._state.missing_joints)
-        if missing:
-            level, summary = DiagnosticStatus.WARN, f"no state has arrived for {missing}"
-        elif age > self._stale_after:
-            level, summary = DiagnosticStatus.WARN, f"the state is stale: {age:.1f} s old"
-        else:
-            level, summary = DiagnosticStatus.OK, "up to date"
-        return self._status(
-            "joint_states", level, summary, {"age (s)": f"{age:.3f}", "missing joints": missing}
-        )
+        state, joints = self._state, self._state.robot.joint_names
+        values = {"age (s)": f"{state.age(joints):.3f}", "missing joints": ", ".join(state.missing_joints)}
+        if staleness := state.staleness(joints):
+            return self._status("joint_states", self._stale_level, staleness, values)
+        return self._status("joint_states", DiagnosticStatus.OK, "up to date", values)
+
+    def _model_status(self, family: str) -> DiagnosticStatus:
+        if self.refused_description:
+            summary = f"a new robot_description was refused: {self.refused_description}"
+            return self._status("model", DiagnosticStatus.ERROR, summary, {})
+        return self._status("model", DiagnosticStatus.OK, family, {})
 
     def _collision_status(self, collisions: Collisions) -> DiagnosticStatus:
         faults = "; ".join(filter(None, [collisions.shortcoming, *collisions.obstacles.faults()]))

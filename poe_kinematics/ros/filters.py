@@ -11,8 +11,10 @@ from poe_kinematics import InputError
 from .collisions import Collisions
 from .constraints import joint_windows
 from .frames import Frames
+from .joint_states import CurrentState
 from .link_constraints import Check, link_checks
 from .obstacles import Obstacles
+from .posture import Posture
 from .robot import Robot
 from .service import ErrorCode, Refusal
 
@@ -27,7 +29,7 @@ class Filters:
 
     def for_request(
         self,
-        positions: dict[str, float],
+        positions: Posture,
         notes: list[str],
         constraints: Constraints | None = None,
         avoid_collisions: bool = False,
@@ -48,13 +50,13 @@ class Filters:
 
 
 class ArmFilters(Filters):
-    def __init__(self, robot: Robot, frames: Frames, collisions: Collisions) -> None:
+    def __init__(self, state: CurrentState[Robot], frames: Frames, collisions: Collisions) -> None:
         super().__init__(collisions.obstacles)
-        self._robot, self._frames, self._collisions = robot, frames, collisions
+        self._state, self._frames, self._collisions = state, frames, collisions
 
     def for_request(
         self,
-        positions: dict[str, float],
+        positions: Posture,
         notes: list[str],
         constraints: Constraints | None = None,
         avoid_collisions: bool = False,
@@ -66,9 +68,9 @@ class ArmFilters(Filters):
         if constraints is not None:
             if constraints.visibility_constraints:
                 raise InputError("visibility constraints are not supported")
-            if windows := joint_windows(constraints, self._robot, positions):
+            if windows := joint_windows(constraints, self._state.robot, positions):
                 keywords["limits"] = windows
-            checks = link_checks(constraints, self._robot, self._frames, positions)
+            checks = link_checks(constraints, self._state.robot, self._frames, positions)
         if avoid_collisions:
             if is_free := self._collisions.checker(positions, attached, notes):
                 checks.append(is_free)

@@ -2,7 +2,6 @@
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
-from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 
@@ -10,50 +9,58 @@ from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
 from .conversions import to_matrix
-from .joint_states import CurrentState
+from .listener import Listener
 from .mechanism import Mechanism
+from .posture import Posture
 from .service import ErrorCode, Refusal
 
 
 class Frames:
     """Keeps each frame's latest transform. Requests are about now, so there is no history."""
 
-    def __init__(self, node: Node, robot: Mechanism, state: CurrentState) -> None:
-        self._robot, self._state = robot, state
+    def __init__(self, listener: Listener, robot: Mechanism) -> None:
         self._latest: dict[str, TransformStamped] = {}
+        self._own_frames: set[str] = set()  # their echo is of no use, and would outlive a replaced robot
+        self.adopt(robot)
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(TFMessage, "/tf", self._receive, 100)
-        node.create_subscription(TFMessage, "/tf_static", self._receive, latched)
+        listener.subscribe(TFMessage, "/tf", self._receive, 100)
+        listener.subscribe(TFMessage, "/tf_static", self._receive, latched)
 
-    def in_base(self, frame_id: str, positions: dict[str, float]) -> np.ndarray:
+    def adopt(self, robot: Mechanism) -> None:
+        self._robot = robot
+        self._own_frames.update(robot.tf_frames.values())
+
+    def in_base(self, frame_id: str, positions: Posture) -> np.ndarray:
         """T_base_frame, for a robot whose joints are at `positions`.
 
-        As in MoveIt, a frame that the joints move is taken where it is now, whatever `positions` say:
+        As in MoveIt, a frame that the joints move is taken where it is now, whatever the request says:
         a target in the tool's frame is relative to where the tool is.
         """
         robot = self._robot
         frame = frame_id.lstrip("/") or robot.root
         if frame in robot.fixed_frames:  # the usual case: no joint moves it against the base
             return robot.fixed_frames[frame]
-        now = positions | self._state.positions
-        T_base_root = robot.pose(robot.root, positions)
-        return T_base_root @ inverse(robot.pose(robot.root, now)) @ self._in_current_base(frame, now)
+        T_root_frame = self._in_root(frame, positions | positions.reported)
+        if positions.staleness and not np.allclose(T_root_frame, self._in_root(frame, positions), 0, 1e-9):
+            reason = f"frame '{frame}' moves with the joints, and {positions.staleness}"
+            raise Refusal(ErrorCode.ROBOT_STATE_STALE, reason)
+        return robot.pose(robot.root, positions) @ T_root_frame
 
     def is_on_robot(self, frame_id: str) -> bool:
         """Whether it is a link, or hangs from one."""
         frame = frame_id.lstrip("/") or self._robot.root
         return frame in self._robot.links or not self._robot.links.keys().isdisjoint(self._ancestors(frame))
 
-    def _in_current_base(self, frame: str, now: dict[str, float]) -> np.ndarray:
+    def _in_root(self, frame: str, now: dict[str, float]) -> np.ndarray:
         robot = self._robot
-        ancestors = self._ancestors(frame)
+        T_root_base, ancestors = inverse(robot.pose(robot.root, now)), self._ancestors(frame)
         for name, T_name_frame in ancestors.items():  # it hangs from the robot, as a camera does
             if name in robot.links:
-                return robot.pose(name, now) @ T_name_frame
+                return T_root_base @ robot.pose(name, now) @ T_name_frame
         for link in robot.root, robot.base_frame:  # it shares an ancestor with the robot, such as a map
             for name, T_name_link in self._ancestors(link).items():
                 if name in ancestors:
-                    return robot.pose(link, now) @ inverse(T_name_link) @ ancestors[name]
+                    return T_root_base @ robot.pose(link, now) @ inverse(T_name_link) @ ancestors[name]
         raise Refusal(
             ErrorCode.FRAME_TRANSFORM_FAILURE,
             f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'",
@@ -76,4 +83,5 @@ class Frames:
 
     def _receive(self, message: TFMessage) -> None:
         for transform in message.transforms:
-            self._latest[transform.child_frame_id.lstrip("/")] = transform
+            if (frame := transform.child_frame_id.lstrip("/")) not in self._own_frames:
+                self._latest[frame] = transform

@@ -31,32 +31,34 @@ class Handle:
         self,
         node: Node,
         name: str,
-        frame: str,
-        size: float,
         start: Callable[[], np.ndarray],
-        locate: Callable[[str], np.ndarray],  # another frame's pose in `frame`
+        locate: Callable[[str], np.ndarray],  # another frame's pose in the handle's
         on_drag: Callable[[np.ndarray], None],
     ) -> None:
-        self._node, self._name, self._size = node, name, size
+        self._node, self._name = node, name
         self._start, self._locate, self._on_drag = start, locate, on_drag
-        self._header = Header(frame_id=frame)  # with no stamp, RViz moves the handle with the frame
-        self._T_frame_handle: np.ndarray | None = None
         self._sequence_number = 0  # a client starts over if one is skipped
         self._updates = node.create_publisher(InteractiveMarkerUpdate, f"~/{name}/update", 100)
         node.create_subscription(Feedback, f"~/{name}/feedback", self._receive, 5)
         node.create_service(GetInteractiveMarkers, f"~/{name}/get_interactive_markers", self._describe)
 
+    def start_over(self, frame: str, size: float) -> None:
+        self._header = Header(frame_id=frame)  # with no stamp, RViz moves the handle with the frame
+        self._size = size
+        self._T_frame_handle: np.ndarray | None = None
+        self._update(markers=[self._marker()])
+
     def _describe(
         self, _request: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
     ) -> GetInteractiveMarkers.Response:
-        pose = to_pose(self._start() if self._T_frame_handle is None else self._T_frame_handle)
-        response.sequence_number = self._sequence_number
-        response.markers = [
-            InteractiveMarker(
-                header=self._header, name=self._name, pose=pose, scale=self._size, controls=self._controls()
-            )
-        ]
+        response.sequence_number, response.markers = self._sequence_number, [self._marker()]
         return response
+
+    def _marker(self) -> InteractiveMarker:
+        pose = to_pose(self._start() if self._T_frame_handle is None else self._T_frame_handle)
+        return InteractiveMarker(
+            header=self._header, name=self._name, pose=pose, scale=self._size, controls=self._controls()
+        )
 
     def _controls(self) -> list[Control]:
         """A ball that moves across the screen, and arrows and rings, which RViz draws by itself."""
@@ -90,14 +92,16 @@ class Handle:
             self._node.get_logger().warning(f"dropped a drag: {error}", throttle_duration_sec=1.0)
             return
         self._T_frame_handle = T_frame_handle
+        moved = InteractiveMarkerPose(header=self._header, name=self._name, pose=to_pose(T_frame_handle))
+        self._update(poses=[moved])
+
+    def _update(self, **changes: list) -> None:
         self._sequence_number += 1
         self._updates.publish(
             InteractiveMarkerUpdate(
                 server_id=self._node.get_fully_qualified_name(),
                 seq_num=self._sequence_number,
                 type=InteractiveMarkerUpdate.UPDATE,
-                poses=[
-                    InteractiveMarkerPose(header=self._header, name=self._name, pose=to_pose(T_frame_handle))
-                ],
+                **changes,
             )
         )

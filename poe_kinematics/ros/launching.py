@@ -17,13 +17,13 @@ from poe_kinematics.model.config import model_from_parameters, read_config
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.urdf import urdf_text
 
-from .parameters import Settings
+from .parameters import TOOL_OFFSET, Settings
 
 MODEL_ARGUMENTS = {
     "config": "A config file, or the name of a shipped one, such as ur5e.",
     "urdf": "A URDF or xacro file. Give base_frame and tip_frame with it.",
 }
-PASSED_ON = {"use_sim_time": "Take the time from /clock."} | {
+PASSED_ON = {"use_sim_time": "Take the time from /clock.", "tool_offset": TOOL_OFFSET} | {
     setting.name: setting.metadata["description"]
     for setting in fields(Settings)
     if setting.name not in ("config_file", "robot_description")

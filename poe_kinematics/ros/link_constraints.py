@@ -14,6 +14,7 @@ from poe_kinematics.lie import inverse, log
 
 from .conversions import to_matrix
 from .frames import Frames
+from .posture import Posture
 from .robot import Robot
 from .solids import read_poses, read_primitive, read_vertices
 
@@ -23,11 +24,9 @@ Test = Callable[[np.ndarray], bool]
 SLACK = 1e-9  # so that rounding does not break a constraint that is met exactly
 
 
-def link_checks(
-    constraints: Constraints, robot: Robot, frames: Frames, positions: dict[str, float]
-) -> list[Check]:
+def link_checks(constraints: Constraints, robot: Robot, frames: Frames, positions: Posture) -> list[Check]:
     return [
-        _check(constraint, kind, make_test(constraint), robot, frames, dict(positions))
+        _check(constraint, kind, make_test(constraint), robot, frames, positions)
         for kind, make_test, group in (
             ("position", _position_test, constraints.position_constraints),
             ("orientation", _orientation_test, constraints.orientation_constraints),
@@ -42,7 +41,7 @@ def _check(
     is_met: Test,
     robot: Robot,
     frames: Frames,
-    positions: dict[str, float],
+    positions: Posture,
 ) -> Check:
     """`is_met` is given T_frame_link. As in MoveIt, a frame that is a link moves with the candidate."""
     link = robot.link(constraint.link_name or robot.arm.tip_frame)
@@ -51,7 +50,7 @@ def _check(
     rejection = Rejection(Status.REJECTED, f"rejected by the {kind} constraint on '{link}'")
 
     def check(q: np.ndarray) -> object:
-        candidate = positions | dict(zip(robot.joint_names, q, strict=True))
+        candidate = robot.with_q(positions, q)
         T_base_frame = robot.pose(frame, candidate) if T_base_fixed is None else T_base_fixed
         return True if is_met(inverse(T_base_frame) @ robot.pose(link, candidate)) else rejection
 

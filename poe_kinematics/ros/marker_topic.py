@@ -17,7 +17,7 @@ class MarkerTopic:
     """RViz keeps nothing from before it started or was reset, so the whole picture is repeated."""
 
     def __init__(self, node: Node, topic: str, frame: str, layers: Sequence[Layer]) -> None:
-        self._frame, self._layers = frame, layers
+        self.frame, self._layers = frame, layers
         self._pictures: list[Picture] = []
         self._shown: set[tuple[str, int]] = set()
         self._publisher = node.create_publisher(MarkerArray, topic, 10)
@@ -48,5 +48,5 @@ class MarkerTopic:
         markers |= gone
         for key, marker in markers.items():
             marker.ns, marker.id = key
-            marker.header.frame_id, marker.frame_locked = self._frame, True  # no stamp: the latest TF
+            marker.header.frame_id, marker.frame_locked = self.frame, True  # no stamp: the latest TF
         self._publisher.publish(MarkerArray(markers=list(markers.values())))

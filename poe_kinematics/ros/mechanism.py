@@ -26,8 +26,8 @@ class Mechanism(Protocol):
     def q_of(self, positions: Mapping[str, float]) -> list[float]:
         return [positions[name] for name in self.joint_names]
 
-    def set_q(self, positions: dict[str, float], q: list[float]) -> None:
-        positions.update(zip(self.joint_names, q, strict=True))
+    def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
+        return positions | dict(zip(self.joint_names, q, strict=True))
 
     def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
         """T_base_link by link, now that the real robot is at q. Raises Unattainable if it cannot be."""

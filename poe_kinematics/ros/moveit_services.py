@@ -6,15 +6,13 @@ from moveit_msgs.srv import GetPositionFK, GetPositionIK
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
 from .conversions import to_matrix, to_pose
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
-from .mechanism import Mechanism
-from .requests import check_group, positions_of
+from .requests import check_group, check_timeout, positions_of
 from .service import ErrorCode, Refusal, Service
 
 DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
@@ -22,26 +20,18 @@ DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
 
 class ComputeIK(Service):
     def __init__(
-        self,
-        node: Node,
-        robot: Mechanism,
-        state: CurrentState,
-        frames: Frames,
-        filters: Filters,
-        group_name: str,
+        self, node: Node, state: CurrentState, frames: Frames, filters: Filters, group_name: str
     ) -> None:
         super().__init__(node, GetPositionIK, "compute_ik")
-        self._robot, self._state, self._frames = robot, state, frames
-        self._filters, self._group_name = filters, group_name
+        self._state, self._frames, self._filters, self._group_name = state, frames, filters, group_name
 
     def answer(
         self, request: GetPositionIK.Request, response: GetPositionIK.Response, notes: list[str]
     ) -> None:
-        robot, query = self._robot, request.ik_request
+        robot, query = self._state.robot, request.ik_request
         check_group(self._group_name, query.group_name)
         timeout = query.timeout.sec + query.timeout.nanosec * 1e-9
-        if timeout < 0:
-            raise InputError(f"the timeout is negative: {timeout:g} s")
+        check_timeout(timeout)
 
         link, target = _single_target(query, notes)
         robot.check_tip(link)
@@ -57,30 +47,29 @@ class ComputeIK(Service):
         if not result.success:
             raise Refusal(ErrorCode.NO_IK_SOLUTION, result.reason)
 
-        robot.set_q(positions, result.q.tolist())
-        solution = response.solution.joint_state
-        solution.name, solution.position = list(positions), list(positions.values())
+        solved, solution = robot.with_q(positions, result.q.tolist()), response.solution.joint_state
+        solution.name, solution.position = list(solved), list(solved.values())
 
 
 class ComputeFK(Service):
-    def __init__(self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames) -> None:
+    def __init__(self, node: Node, state: CurrentState, frames: Frames) -> None:
         super().__init__(node, GetPositionFK, "compute_fk")
-        self._robot, self._state, self._frames = robot, state, frames
+        self._state, self._frames = state, frames
 
     def answer(
         self, request: GetPositionFK.Request, response: GetPositionFK.Response, notes: list[str]
     ) -> None:
         if not request.fk_link_names:
             raise Refusal(ErrorCode.INVALID_LINK_NAME, "fk_link_names is empty: name at least one link")
-        positions = positions_of(request.robot_state, self._state, notes)
+        robot, positions = self._state.robot, positions_of(request.robot_state, self._state, notes)
         if request.robot_state.attached_collision_objects:
             notes.append("the attached objects were not used")
-        frame = request.header.frame_id or self._robot.root
+        frame = request.header.frame_id or robot.root
         T_frame_base = inverse(self._frames.in_base(frame, positions))
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
         response.fk_link_names = request.fk_link_names
         response.pose_stamped = [
-            PoseStamped(header=header, pose=to_pose(T_frame_base @ self._robot.pose(link, positions)))
+            PoseStamped(header=header, pose=to_pose(T_frame_base @ robot.pose(link, positions)))
             for link in request.fk_link_names
         ]
 

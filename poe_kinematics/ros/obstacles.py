@@ -12,7 +12,7 @@ from poe_kinematics.lie import inverse
 from .conversions import to_matrix
 from .frames import Frames
 from .joint_states import CurrentState
-from .mechanism import Mechanism
+from .posture import Posture
 from .service import Refusal
 from .solids import Part, read_object
 
@@ -29,8 +29,8 @@ class Obstacle:
 class Obstacles:
     """An obstacle whose message was bad is remembered as a fault, until it is added again or removed."""
 
-    def __init__(self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames) -> None:
-        self._robot, self._state, self._frames, self._log = robot, state, frames, node.get_logger()
+    def __init__(self, node: Node, state: CurrentState, frames: Frames) -> None:
+        self._state, self._frames, self._log = state, frames, node.get_logger()
         self._obstacles: dict[str, Obstacle] = {}
         self._unreadable: dict[str, str] = {}
         node.create_subscription(CollisionObject, "collision_object", self._receive, QUEUE_DEPTH)
@@ -38,9 +38,7 @@ class Obstacles:
     def __len__(self) -> int:
         return len(self._obstacles.keys() | self._unreadable.keys())
 
-    def locate(
-        self, positions: dict[str, float]
-    ) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[str]]:
+    def locate(self, positions: Posture) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[str]]:
         """Each obstacle's parts and T_base_object, and what is wrong with those that cannot be placed."""
         located, faults = {}, dict(self._unreadable)
         for name, obstacle in self._obstacles.items():
@@ -52,7 +50,7 @@ class Obstacles:
         return located, [f"obstacle '{name}': {reason}" for name, reason in faults.items()]
 
     def faults(self) -> list[str]:
-        return self.locate(self._now())[1]
+        return self.locate(self._state.now())[1]
 
     def _receive(self, message: CollisionObject) -> None:
         name, operation = message.id, message.operation
@@ -105,31 +103,29 @@ class Obstacles:
 
     def _append(self, message: CollisionObject) -> None:
         old, new = self._obstacles[message.id], Obstacle(message.header.frame_id, *read_object(message))
-        T_old_new = inverse(self._in_base(old, self._now())) @ self._in_base(new, self._now())
+        now = self._state.now()
+        T_old_new = inverse(self._in_base(old, now)) @ self._in_base(new, now)
         parts = [(shape, T_old_new @ T_new_shape) for shape, T_new_shape in new.parts]
         self._obstacles[message.id] = replace(old, parts=old.parts + parts)
 
     def _store(self, name: str, obstacle: Obstacle) -> None:
         self._obstacles[name] = obstacle
         try:
-            self._in_base(obstacle, self._now())
+            self._in_base(obstacle, self._state.now())
             self._obstacles[name] = self._anchored(obstacle)
         except Refusal as error:
             self._log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
 
     def _anchored(self, obstacle: Obstacle) -> Obstacle:
         """What a camera on the arm has seen stays where it was seen, and does not follow the arm."""
-        root = self._robot.root
+        robot, root = self._state.robot, self._state.robot.root
         if obstacle.frame == root or not self._frames.is_on_robot(obstacle.frame):
             return obstacle
         if self._state.missing_joints:  # where it was seen from is not known yet
             return obstacle
-        now = self._now()
-        T_root_object = inverse(self._robot.pose(root, now)) @ self._in_base(obstacle, now)
+        now = self._state.now()
+        T_root_object = inverse(robot.pose(root, now)) @ self._in_base(obstacle, now)
         return Obstacle(root, T_root_object, obstacle.parts)
 
-    def _in_base(self, obstacle: Obstacle, positions: dict[str, float]) -> np.ndarray:
+    def _in_base(self, obstacle: Obstacle, positions: Posture) -> np.ndarray:
         return self._frames.in_base(obstacle.frame, positions) @ obstacle.T_frame_object
-
-    def _now(self) -> dict[str, float]:
-        return self._robot.home | self._state.positions

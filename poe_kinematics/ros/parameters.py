@@ -11,6 +11,7 @@ from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
 from poe_kinematics.model.config import MODEL_KEYS, nest, read_config
+from poe_kinematics.model.tool import read_tool_offset
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 
@@ -33,6 +34,7 @@ class Settings:
     )
     group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
     workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
     robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
     urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
@@ -53,7 +55,11 @@ class Settings:
 
 # The settings that every mechanism honours. The others are for arms.
 SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}
-SHARED_SETTINGS |= {"group_name", "stale_after", "workspace_map"}
+SHARED_SETTINGS |= {"group_name", "stale_after", "stale_is_error", "workspace_map"}
+
+# These may be set while the node runs. The others are read-only.
+LIVE_NAMES = {"robot_description", "base_frame", "tip_frame", "tool_offset"}
+TOOL_OFFSET = "The end effector in the tip's frame: x, y, z, then perhaps roll, pitch, yaw or a quaternion."
 
 # These take lists of integers as well as of floats, so they are declared without a type.
 SCREW_TABLE = {
@@ -101,9 +107,15 @@ def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
     settings = {}
     for setting in fields(Settings):
         value = _convert(setting.name, values.get(setting.name, setting.default), type(setting.default))
-        descriptor = ParameterDescriptor(description=setting.metadata["description"], read_only=True)
+        descriptor = ParameterDescriptor(
+            description=setting.metadata["description"], read_only=setting.name not in LIVE_NAMES
+        )
         node.declare_parameter(setting.name, value, descriptor, ignore_override=True)
         settings[setting.name] = value
+    if "tool_offset" in values:
+        read_tool_offset(values["tool_offset"])  # ROS would choke on some of what this refuses
+    descriptor = ParameterDescriptor(description=TOOL_OFFSET, dynamic_typing=True)
+    node.declare_parameter("tool_offset", values.get("tool_offset"), descriptor, ignore_override=True)
     per_joint = {
         name: text for name in given for key, text in PER_JOINT.items() if name.startswith(f"{key}.")
     }

@@ -12,27 +12,35 @@ from .mechanism import Mechanism
 
 class PosePublisher:
     def __init__(self, node: Node, robot: Mechanism, publish_links: bool) -> None:
-        self._node, self._robot = node, robot
-        links = robot.tf_frames if publish_links else [robot.tip_frame]
-        self._links = self._usual_links = {robot.tf_frames[link]: link for link in links}  # by frame
-        self._described_links = {link: link for link in robot.tf_frames}
+        self._node, self._publish_links = node, publish_links
+        self._has_warned_of_stamps = False
+        self.adopt(robot)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
 
+    def adopt(self, robot: Mechanism) -> None:
+        self._robot = robot
+        links = robot.tf_frames if self._publish_links else [robot.tip_frame]
+        self._links = self._usual_links = {robot.tf_frames[link]: link for link in links}  # by frame
+
     def cover_description(self, is_described: bool) -> None:
         """RobotModel looks up every link of the description under the link's own name."""
-        self._links = self._described_links | self._usual_links if is_described else self._usual_links
+        described = {link: link for link in self._robot.tf_frames}
+        self._links = described | self._usual_links if is_described else self._usual_links
 
     def publish(self, state: JointState, q: list[float]) -> None:
         stamp = state.header.stamp
         if stamp.sec == stamp.nanosec == 0:
-            self._node.get_logger().warning("joint states have no stamp: using the node's time", once=True)
+            if not self._has_warned_of_stamps:  # the logger's own `once` walks the stack on every call
+                self._has_warned_of_stamps = True
+                self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().to_msg()
         header = Header(stamp=stamp, frame_id=self._robot.base_frame)
-        poses = {link: to_pose(T) for link, T in self._robot.follow(q, self._links.values()).items()}
+        links = self._links  # another thread may call `cover_description`
+        poses = {link: to_pose(T) for link, T in self._robot.follow(q, links.values()).items()}
         transforms = [
             TransformStamped(header=header, child_frame_id=frame, transform=to_transform(poses[link]))
-            for frame, link in self._links.items()
+            for frame, link in links.items()
         ]
         self._tf.publish(TFMessage(transforms=transforms))
         self._pose.publish(PoseStamped(header=header, pose=poses[self._robot.tip_frame]))

@@ -1,9 +1,19 @@
-"""The parts that MoveIt's requests have in common."""
+"""The parts that the requests have in common."""
 
 from moveit_msgs.msg import RobotState
 
+from poe_kinematics import InputError
+
 from .joint_states import CurrentState
+from .posture import Posture
 from .service import ErrorCode, Refusal
+
+LONGEST_TIMEOUT = 60.0  # seconds; other callers wait meanwhile
+
+
+def check_timeout(seconds: float) -> None:
+    if not 0 <= seconds <= LONGEST_TIMEOUT:
+        raise InputError(f"the timeout must be from 0 to {LONGEST_TIMEOUT:g} s, not {seconds:g}")
 
 
 def check_group(served: str, asked: str) -> None:
@@ -12,7 +22,7 @@ def check_group(served: str, asked: str) -> None:
         raise Refusal(ErrorCode.INVALID_GROUP_NAME, f"this node serves the group '{served}', not '{asked}'")
 
 
-def positions_of(message: RobotState, state: CurrentState, notes: list[str]) -> dict[str, float]:
+def positions_of(message: RobotState, state: CurrentState, notes: list[str]) -> Posture:
     """Every joint's position for a request. Its attached objects are left to `Filters`."""
     # MoveIt's states carry the virtual joint that holds the robot in the world, usually at the origin.
     for transform in message.multi_dof_joint_state.transforms:

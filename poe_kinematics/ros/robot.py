@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,22 +14,30 @@ from poe_kinematics.model.model import Mimic
 from poe_kinematics.model.text import number
 from poe_kinematics.model.urdf import parse_urdf
 
-from .last_query import LastQuery, Query
 from .mechanism import Mechanism, Options
 from .service import ErrorCode, Refusal
 
 
+class Query(NamedTuple):
+    """An inverse kinematics question, kept in case somebody wants to see it and its other solutions."""
+
+    arm: Chain
+    T_base_target: np.ndarray
+    seed: list[float]
+    options: Options
+    result: IkResult
+
+
 class Robot(Mechanism):
     def __init__(self, parameters: Mapping[str, Any], end_effector_frame: str = "") -> None:
-        description = parameters.get("robot_description")
         self._model = model_from_parameters(parameters)
-        self._tree = tree = parse_urdf(description) if description else None
+        self._tree = tree = parse_urdf(self._model.urdf.text) if self._model.urdf else None
         self._joint_above = {joint.child: joint for joint in tree.joints.values()} if tree else {}
 
         self.arm = arm = Chain(self._model)
         self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame
         self.joint_names, self.family = arm.joint_names, arm.family
-        self.last = LastQuery()
+        self.last_query: Query | None = None
         self.root = tree.root if tree else arm.base_frame
         urdf_joints = [joint for joint in self._joint_above.values() if joint.moves]
         self.mimics = {joint.name: joint.mimic for joint in urdf_joints if joint.mimic}
@@ -42,6 +50,9 @@ class Robot(Mechanism):
 
         # robot_state_publisher owns a URDF's link names, and a frame can have only one parent.
         self.tf_frames = {link: f"{link}_poe" if tree else link for link in self._links_of_the_arm()}
+        if tree and "tool_offset" in parameters:  # the tool's link has taken over the TF name of its parent
+            self.tf_frames.pop(self._joint_above[arm.tip_frame].parent)
+            self.tf_frames[arm.tip_frame] = arm.tip_frame
         if end_effector_frame:
             self.tf_frames[arm.tip_frame] = end_effector_frame
         self.links = {link: link for link in arm.link_names}  # by their own names, and by those in TF
@@ -53,10 +64,11 @@ class Robot(Mechanism):
         fixed = self._links_fixed_to(arm.base_frame)
         self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.root in fixed}
 
-    def set_q(self, positions: dict[str, float], q: list[float]) -> None:
-        positions.update(zip(self.joint_names, q, strict=True))
+    def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
+        moved = positions | dict(zip(self.joint_names, q, strict=True))
         for name in self.mimics:
-            positions[name] = self.position_of(name, positions)
+            moved[name] = self.position_of(name, moved)
+        return moved
 
     def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
         return {link: self.arm.fk(q, link) for link in links}
@@ -73,7 +85,7 @@ class Robot(Mechanism):
     def solve(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
         arm = self.arm_to(link)
         result = arm.ik(target, seed, **options)
-        self.last.query = Query(arm, target, seed, options, result)
+        self.last_query = Query(arm, target, seed, options, result)
         return result
 
     def solve_each(
@@ -89,7 +101,7 @@ class Robot(Mechanism):
             else arm.ik(target, seed, **options)  # a batch holds no reasons, so ask again
             for index, target in enumerate(targets)
         ]
-        self.last.query = Query(arm, targets[-1], seed, options, results[-1])
+        self.last_query = Query(arm, targets[-1], seed, options, results[-1])
         return results
 
     def solutions(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:

@@ -14,9 +14,10 @@ from .conversions import to_matrix
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState, read_positions
-from .mechanism import Mechanism
+from .requests import check_timeout
 from .service import Service
 
+MOST_TARGETS = 100_000
 GOALS = {
     SolveIK.Request.GOAL_POSE: "pose",
     SolveIK.Request.GOAL_POSITION: "position",
@@ -25,17 +26,18 @@ GOALS = {
 
 
 class SolveIKService(Service):
-    def __init__(
-        self, node: Node, robot: Mechanism, state: CurrentState, frames: Frames, filters: Filters
-    ) -> None:
+    def __init__(self, node: Node, state: CurrentState, frames: Frames, filters: Filters) -> None:
         super().__init__(node, SolveIK, "~/solve_ik")
-        self._robot, self._state, self._frames, self._filters = robot, state, frames, filters
+        self._state, self._frames, self._filters = state, frames, filters
 
     def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
         if not request.targets:
             raise InputError("the request has no targets")
+        if len(request.targets) > MOST_TARGETS:
+            raise InputError(f"the request has {len(request.targets)} targets; the most is {MOST_TARGETS}")
+        check_timeout(request.timeout)
         options = _solver_options(request)
-        robot, link = self._robot, request.link_name
+        robot, link = self._state.robot, request.link_name
         robot.check_tip(link)
         positions = self._state.overlaid_with(request.seed, notes)
         seed = robot.q_of(positions)

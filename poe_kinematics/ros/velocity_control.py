@@ -16,6 +16,7 @@ from poe_kinematics.motion import joint_velocity
 
 from .frames import Frames
 from .joint_states import CurrentState
+from .listener import Listener
 from .parameters import Settings
 from .robot import Robot
 from .speeds import speed_limits
@@ -24,22 +25,26 @@ from .speeds import speed_limits
 class VelocityControl:
     """The controller keeps its last command, so every doubt commands zero.
 
-    The loop has a thread of its own: if a long request holds up the node, it sees a stale state and stops.
+    The loop has a thread of its own, so that it keeps its rate, and stops the arm, whatever else is held up.
     """
 
     def __init__(
-        self, node: Node, robot: Robot, state: CurrentState, frames: Frames, settings: Settings
+        self, node: Node, listener: Listener, state: CurrentState[Robot], frames: Frames, settings: Settings
     ) -> None:
-        self._node, self._robot, self._state, self._frames = node, robot, state, frames
+        self._node, self._lock, self._state, self._frames = node, listener.lock, state, frames
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
-        self._speeds = speed_limits(robot.arm, settings.max_joint_speed)
+        self._default_speed = settings.max_joint_speed
+        self.adopt(state.robot)
         self._latest = TwistStamped(), -math.inf  # with the time at which it came
         self._publisher = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
         newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        node.create_subscription(TwistStamped, "~/twist", self._receive, newest_only)
+        listener.subscribe(TwistStamped, "~/twist", self._receive, newest_only)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
+
+    def adopt(self, robot: Robot) -> None:
+        self._robot, self._speeds = robot, speed_limits(robot.arm, self._default_speed)
 
     def stop(self) -> None:
         self._stopping.set()
@@ -59,7 +64,8 @@ class VelocityControl:
         while not self._stopping.wait(due - time.monotonic()):
             due = max(due + self._period, time.monotonic())
             try:
-                velocities = self._command()
+                with self._lock:  # so that the robot is not replaced halfway
+                    velocities = self._command()
             except Exception as error:
                 self._warn(str(error))
                 velocities = np.zeros(self._robot.arm.dof)
@@ -69,10 +75,10 @@ class VelocityControl:
         (message, arrival), arm = self._latest, self._robot.arm
         if time.monotonic() - arrival > self._timeout:
             return np.zeros(arm.dof)
-        if self._state.age() > self._timeout:
+        if self._state.age(arm.joint_names) > self._timeout:
             self._warn("the joint state is stale")
             return np.zeros(arm.dof)
-        positions = self._robot.home | self._state.positions
+        positions = self._state.now()
         # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
         R_base_frame = self._frames.in_base(message.header.frame_id, positions)[:3, :3]
         twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]

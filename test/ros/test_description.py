@@ -8,6 +8,7 @@ from poe_kinematics.ros.description import LATCHED
 from tools.probe import CONFIGS
 
 from .oracle import assert_close, fk, matrix
+from .test_model_changes import change
 
 ARM = CONFIGS / "planar_2r.yaml"
 POSITIONS = {"shoulder": 0.4, "elbow": -1.1}
@@ -28,6 +29,17 @@ def test_every_link_is_in_tf_where_the_urdf_puts_it(probe, tmp_path):
     assert in_tf.keys() == links | {"pen"}
     for link in links:
         assert_close(in_tf[link], fk(POSITIONS, link, "base_link", urdf))
+
+
+def test_it_follows_the_tool_offset(probe, tmp_path):
+    probe.start_node(config_file=ARM, publish_description=True)
+    descriptions = probe.listen(String, "robot_description", LATCHED)
+    probe.wait_until(lambda: descriptions)
+    assert change(probe, tool_offset=[0.2, 0.0, 0.0]).successful
+    probe.wait_until(lambda: len(descriptions) == 2)
+    (urdf := tmp_path / "arm.urdf").write_text(descriptions[1].data)
+    assert_close(fk({}, "tool0", "base_link", urdf)[:3, 3], [2, 0, 0])
+    assert frames(probe).keys() == {"shoulder_link", "elbow_link", "tool0"}
 
 
 def test_it_gives_way_to_another_publisher_and_comes_back(probe):

@@ -15,6 +15,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 from tools.probe import CONFIGS, ros_arguments
 
 from .oracle import NEARBY, NOW, assert_close, by_name, fk, matrix, pose
+from .test_model_changes import change
 
 NAMESPACE = "poe_kinematics/target"
 
@@ -83,9 +84,18 @@ def test_bad_feedback_moves_nothing(client):
     client.send(good, "floor", name="other")
     client.send(good, "floor", event=Feedback.MOUSE_DOWN)
     client.drag(fk(NEARBY), "floor")
-    assert [update.seq_num for update in client.updates] == [1]
+    assert [update.seq_num for update in client.updates] == [client.first.sequence_number + 1]
     assert_close(fk(NOW | by_name(client.previews[0])), fk(NEARBY))
     assert "dropped a drag: frame 'nowhere'" in client.probe.log
+
+
+def test_the_handle_goes_back_to_the_tip_of_a_new_robot(client):
+    client.drag(fk(NEARBY), "floor")
+    assert change(client.probe, base_frame="floor", tip_frame="camera").successful
+    client.probe.wait_until(lambda: client.updates[-1].markers)
+    (marker,) = client.updates[-1].markers
+    assert (marker.header.frame_id, client.updates[-1].seq_num) == ("floor", client.first.sequence_number + 2)
+    assert_close(matrix(marker.pose), fk(NOW, "camera"))
 
 
 def test_the_demos_arm_follows_even_with_two_joints(probe):

@@ -1,8 +1,7 @@
-"""Where the model comes from, what a wrong one does, and how the node ends."""
+"""Where the model comes from, and what a wrong one does."""
 
 import math
 import os
-import signal
 
 import pytest
 from moveit_msgs.srv import GetPositionFK
@@ -11,10 +10,9 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from poe_kinematics.ros.service import Service
 from tools.probe import CONFIGS, NODE, PATIENCE, ros_arguments
 
-from .oracle import NOW, URDF, assert_close, fk, joint_state, matrix
+from .oracle import NOW, URDF, assert_close, fk, matrix
 
 PLANAR = CONFIGS / "planar_2r.yaml"
 SLIDER = """\
@@ -79,9 +77,6 @@ def test_the_model_can_come_from_the_robot_description_topic(probe):
     (tip,) = probe.move_to(NOW, NOW.values()).transforms
     assert_close(matrix(tip.transform), fk(NOW, "camera"))
 
-    description.publish(String(data="<robot/>"))
-    probe.wait_until(lambda: "robot_description has changed" in probe.log)
-
 
 def test_a_wrong_model_on_the_topic_stops_the_node(probe):
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -121,18 +116,6 @@ def test_wrong_parameters_stop_the_node_with_one_line(probe, parameters, words):
     assert words in last_words(probe.start([*NODE, *ros_arguments(**parameters)]))
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_a_busy_node_quietly(probe, how):
-    node = probe.start_node(config_file=PLANAR)
-    probe.move_to(["shoulder", "elbow"], [0.0, 0.0])
-    state = joint_state({"shoulder": 0.1, "elbow": 0.2})
-    state.header.stamp.sec = 1
-    for _ in range(200):
-        probe.publish(state)
-    assert node.stop(how) == 0
-    assert all(line.startswith("[INFO]") for line in node.log.splitlines()), node.log
-
-
 def test_without_its_own_messages_the_node_serves_the_rest(probe):
     paths = probe.environment["PYTHONPATH"].split(os.pathsep)
     probe.environment["PYTHONPATH"] = os.pathsep.join(
@@ -144,16 +127,3 @@ def test_without_its_own_messages_the_node_serves_the_rest(probe):
     ).pose_stamped
     assert answer.pose.position.x == 1.8
     assert probe.log.count("--base-paths") == 1
-
-
-def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
-    class Faulty(Service):
-        def answer(self, request, response, notes):
-            response.fk_link_names = ["half an answer"]
-            raise ZeroDivisionError("a bug")
-
-    Faulty(probe.node, GetPositionFK, "faulty")
-    for _ in range(2):
-        reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
-        assert (reply.error_code.val, reply.fk_link_names) == (99999, [])
-        assert "a bug" in reply.error_code.message

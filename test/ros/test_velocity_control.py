@@ -6,6 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from std_msgs.msg import Float64MultiArray, Header
 
 from .oracle import ARM, NOW, assert_close, fk, joint_state
+from .test_model_changes import change
 
 
 class Driver:
@@ -59,6 +60,14 @@ def test_the_last_command_at_shutdown_is_zero(driver):
     assert driver.process.stop(signal.SIGTERM) == 0
     driver.probe.wait_until(lambda: not any(driver.commands[-1].data))
     assert list(driver.commands[-1].data) == [0.0] * len(ARM)
+
+
+def test_the_tool_may_change_under_it_but_not_the_joints(driver):
+    before = driver.until(True)
+    assert "the joints cannot change" in change(driver.probe, base_frame="floor").reason
+    assert change(driver.probe, tool_offset=[0.0, 0.0, 0.3]).successful
+    driver.until(False, twist=False)
+    assert np.abs(driver.until(True) - before).max() > 0.01
 
 
 def test_it_is_off_by_default(probe, lifted_arm_config):
