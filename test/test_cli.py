@@ -4,13 +4,17 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 from arms import apart, assert_close, configured, reaches, reference_fk
+from poe_kinematics import Chain
+from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
+from poe_kinematics.model.write_config import config_of
 
 Q = np.array([0.2, -0.9, 1.1, -0.3, 0.8, -1e-3])
 
@@ -120,6 +124,25 @@ def test_a_file_of_poses(text, run, tmp_path):
 def test_a_faulty_file_of_poses(text, cause, run, tmp_path):
     (tmp_path / "poses.csv").write_text(text)
     assert cause in run("ik", "planar_2r", "--poses", tmp_path / "poses.csv", status=2)
+
+
+def test_no_name_becomes_a_formula_in_a_spreadsheet(run, tmp_path):
+    names = ["=1+1", "+A1", "-inf", "@SUM(A1)", "\t=1", "a\r=1"]
+    arm = Chain.from_screws(configured("ur5e").screws, configured("ur5e").home, names=names)
+    (tmp_path / "arm.yaml").write_text(config_of(model_of(arm)), encoding="utf-8")
+    (tmp_path / "poses.csv").write_text('=h,x,y,z,load\n"=A1,""b""",0.4,0.1,0.3,-2.5\n', encoding="utf-8")
+    run("ik", tmp_path / "arm.yaml", "--poses", tmp_path / "poses.csv", "-o", tmp_path / "out.csv")
+    with open(tmp_path / "out.csv", encoding="utf-8", newline="") as file:
+        header, row = csv.reader(file)
+    assert header == ["pose", "'=h", "load", *(f"'{name}" for name in names[:5]), "a\n=1", "reason"]
+    assert row[1:3] == ['\'=A1,"b"', "-2.5"]
+
+
+def test_the_ends_of_a_urdf_within_a_config(run, tmp_path):
+    urdf = (Path(__file__).parent / "ros/lifted_arm.urdf").read_text(encoding="utf-8")
+    (tmp_path / "arm.yaml").write_text(json.dumps({"robot_description": urdf}), encoding="utf-8")
+    summary = json.loads(run("info", tmp_path / "arm.yaml", "--base", "torso", "--tip", "tool", "--json"))
+    assert (summary["base"], summary["tip"], len(summary["joint_names"])) == ("torso", "tool", 6)
 
 
 def test_an_input_is_never_overwritten(run, tmp_path):

@@ -133,6 +133,24 @@ def test_each_shape_reaches_as_far_as_it_should(shape):
         assert bool(scene.checker()([0, 0])) == free
 
 
+@pytest.mark.parametrize("off_centre", [1e-12, 1e-9, 1e-7, 1e-5])
+def test_a_capsule_that_ends_almost_at_the_centre_of_a_solid(off_centre, rng):
+    arm = configured("ur5e")
+    scene = Scene(arm)
+    for q in rng.normal([0.2, -0.9, 1.1, 0.3, 0.8, 0.1], 0.05, (10, 6)):
+        T = arm.fk(q) @ pose(*rng.normal(0, off_centre, (2, 3)))
+        for shape in Shape.box([0.1] * 3, T), Shape.cylinder(0.05, 0.1, T), Shape.cone(0.05, 0.1, T):
+            scene.add("part", shape)
+            assert "touches part" in scene.checker()(q).reason
+
+
+def test_a_fault_in_an_srdf_is_named_with_its_file_and_line(tmp_path):
+    text = '\n<?xml version="1.0"?>\n<robot>\n<disable_collisions link1="base"/></robot>'
+    (tmp_path / "arm.srdf").write_text(text, encoding="utf-16")
+    with pytest.raises(ModelError, match=r"arm\.srdf: line 4: a <disable_collisions> needs a 'link2'"):
+        Scene(gripper(), tmp_path / "arm.srdf")
+
+
 def test_capsules_meet_each_other_but_neighbours_may():
     arm = planar(1, 1, 1)
     is_free = Scene(arm).checker()

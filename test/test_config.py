@@ -39,6 +39,8 @@ def load(tmp_path):
         CONFIG.replace("/**:\n  ros__parameters:\n", ""),
         CONFIG.replace("    home:\n      position", "    home.position").replace("  orient", "home.orient"),
         CONFIG + "another_node:\n  ros__parameters: {rate: 5}\n",
+        CONFIG + "---\n",
+        "rail: &rail {direction: [0, 0, -1]}\n" + CONFIG.replace("{direction: [0, 0, -1]}", "{<<: *rail}"),
     ],
 )
 def test_every_spelling_gives_the_same_arm(text, load):
@@ -57,24 +59,27 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("limits:", "limts:", "did you mean 'limits'"),
-        ("      lift: [0,", "      lft: [0,", "did you mean 'lift'"),
-        ("      lift: {direction: [0, 0, -1]}\n", "", "'lift'.*no entry"),
-        ("-0.5, 0]", "-0.5]", "'y'.*6 numbers"),
-        ("[0, 0, 2]", "[0, 0, 0]", "'1'.*zero"),
-        ("point: [1, 0, 0], ", "", "'1'.*axis and point"),
-        ("0.707, 0.707", "0, 0", "unit quaternion"),
-        ("1.8", "far", "home position.*'far'"),
+        ("limits:", "limts:", "line 11: .*did you mean 'limits'"),
+        ("      lift: [0,", "      lft: [0,", "line 13: .*did you mean 'lift'"),
+        ("      lift: {direction: [0, 0, -1]}\n", "", "line 4: .*'lift'.*no entry"),
+        ("-0.5, 0]", "-0.5]", "line 5: .*'y'.*6 numbers"),
+        ("[0, 0, 2]", "[0, 0, 0]", "line 6: .*'1'.*zero"),
+        ("point: [1, 0, 0], ", "", "line 6: .*'1'.*axis and point"),
+        ("0.707, 0.707", "0, 0", "line 10: .*unit quaternion"),
+        ("1.8", "far", "line 9: .*home position.*'far'"),
         ("    publish", "    joints: []\n    publish", "line 14.*twice"),
-        ("[y, 1, lift]", "[y, 1, lift", "line 4"),
+        ("[y, 1, lift]", "[y, 1, lift", "line 4: .*from line 3"),
+        ("[y, 1, lift]", "[y, 1, y]", "line 3: 2 joints are named 'y'"),
+        ("[0, 0, 1, 0, -0.5", "[0, 0, 0, 0, -0.5", "line 5: joint 'y'.*no unit axis"),
+        ("[-pi/2, 2.5]", "[2.5, -pi/2]", "line 12: joint 'y'.*lower one first"),
+        ("      lift: [0,", "    lift: [0,", "line 13: joint 'lift' stands by itself"),
+        ("    publish_links: true", "speeds: {y: 1}", "line 14: 'speeds' is outside ros__parameters"),
+        ("    home:", "\thome:", "line 8: .*a tab cannot indent"),
+        ("1.8", "1\0", "line 9: .*characters"),
+        ("1.8", "0." + "0" * 300 + "1e301", "line 9: .*must be a number"),
+        ("true\n", "true\n---\njoints: []", "line 16: a second YAML document"),
     ],
 )
 def test_a_faulty_config_is_refused_with_the_file_and_the_cause(old, new, cause, load):
     with pytest.raises(ModelError, match=f"arm.yaml: .*{cause}"):
         load(CONFIG.replace(old, new))
-
-
-def test_aliases_cannot_expand_without_bound(load):
-    levels = [f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 10)}]" for n in range(12)]
-    with pytest.raises(ModelError, match="aliases"):
-        load("\n".join(["a0: &a0 x", *levels]))

@@ -66,12 +66,22 @@ def test_pinocchio_reads_our_urdf_the_same_way(pitch, rng):
 
 
 def test_awkward_names_stay_text(tmp_path, rng):
-    names = ["y", "1e3", 'a"<b>&', "base", "x: [épaule] #", "arm.axis"]
-    arm = Chain.from_screws(random_arm("RRRRRR", rng).screws, np.eye(4), names=names)
+    names = ["y", "1e3", 'a"<b>&', "base", "x: [épaule] #", "arm.axis", "<<", "*a", "!!null", " ~ "]
+    names += ['"/><link name="x', "${1 + 1}", "<!ENTITY a>", "<xacro:if>", "a\u2028b\x85", "a\\n" * 70]
+    arm = Chain.from_screws(random_arm("R" * len(names), rng).screws, np.eye(4), names=names)
     (tmp_path / "arm.yaml").write_text(config_of(model_of(arm)), encoding="utf-8")
     assert yaml.safe_load(config_of(model_of(arm)))["/**"]["ros__parameters"]["joints"] == names
     assert_same(arm, Chain.from_yaml(tmp_path / "arm.yaml"), rng)
+    assert list(pin.buildModelFromXML(urdf_of(model_of(arm))).names)[1:] == names
     assert_same(arm, Chain.from_urdf(urdf_of(model_of(arm))), rng)
+
+
+def test_a_name_with_a_line_break_fits_yaml_but_not_xml(tmp_path, rng):
+    arm = Chain.from_dh([(1, 0, 0, 0)], names=["a\nhome: 1"])
+    (tmp_path / "arm.yaml").write_text(config_of(model_of(arm)), encoding="utf-8")
+    assert_same(arm, Chain.from_yaml(tmp_path / "arm.yaml"), rng)
+    with pytest.raises(ModelError, match="a character that XML cannot"):
+        urdf_of(model_of(arm))
 
 
 @pytest.mark.parametrize("source", ["a", "motor"])

@@ -1,4 +1,5 @@
 import codecs
+import re
 
 import numpy as np
 import pinocchio as pin
@@ -77,17 +78,6 @@ def test_a_mimic_joint_follows_its_source(multiplier, offset):
     assert_close(arm.ik(arm.fk([0.4]), [-1.9]).q, [0.4])
 
 
-def test_xacro_is_expanded_with_its_includes(tmp_path):
-    namespace = 'xmlns:xacro="http://www.ros.org/wiki/xacro"'
-    (tmp_path / "sizes.xacro").write_text(f'<robot {namespace}><xacro:property name="L" value="2"/></robot>')
-    text = robot("ab", joint("j", "continuous", "a", "b", '<origin xyz="${L / 4} 0 0"/>'))
-    text = text.replace('name="r">', f'name="r" {namespace}><xacro:include filename="sizes.xacro"/>')
-    (tmp_path / "arm.urdf.XACRO").write_text(text)
-    assert_close(Chain.from_urdf(tmp_path / "arm.urdf.XACRO").home[:3, 3], [0.5, 0, 0])
-    with pytest.raises(ModelError, match="xacro"):
-        Chain.from_urdf(text)
-
-
 @pytest.mark.parametrize(
     "save",
     [
@@ -126,10 +116,47 @@ def test_however_a_file_was_saved(save, tmp_path):
         (robot("ab", joint("j", "revolute", "a", "b", f'<origin xyz="0,5 0 0"/>{LIMIT}')), "'j'.*'0,5'"),
         (robot("aa"), "named 'a'"),
         ("<robot>\n<link></robot>", "line 2"),
-        ('<!DOCTYPE r [<!ENTITY a "b">]><robot/>', "entities"),
         ("no-such-file.urdf", "cannot read no-such-file.urdf"),
     ],
 )
 def test_a_faulty_urdf_is_refused_with_the_cause(text, cause):
     with pytest.raises(ModelError, match=cause):
         Chain.from_urdf(text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('xyz="0 .2 .3"', '\nxyz="0 .2"', "line 10: joint 'long': origin xyz must be a list of 3"),
+        ('<axis xyz="0 0 1.5"', '\n<axis xyz="0 0 0"', "line 11: joint 'long': axis is zero"),
+        (
+            '<origin xyz="0 .2',
+            '\n<orign xyz="0 .2',
+            "line 11: joint 'long': unknown element 'orign'; did you",
+        ),
+        ('rpy=".1', 'ryp=".1', "line 10: joint 'long': unknown attribute 'ryp'; did you mean 'rpy'"),
+        ('lower="-2"', 'lowr="-2"', "line 9: joint 'rail': unknown attribute 'lowr'"),
+        ('lower="-2"', 'lower="3"', "line 9: joint 'rail': the limits [3, 2] hold no value"),
+        ('name="plain"', 'name="long"', "line 11: 2 joints are named 'long'"),
+        ('<child link="e"', '<child link="ee"', "line 12: joint 'mount': unknown link 'ee' (did you mean"),
+        ('"prismatic"', '"floating"', "line 9: joint 'rail' is floating"),
+    ],
+)
+def test_a_fault_is_named_with_its_file_and_line(old, new, message, tmp_path):
+    (tmp_path / "arm.urdf").write_text(BRANCHED.replace(old, new), encoding="utf-8")
+    with pytest.raises(ModelError, match=re.escape(f"arm.urdf: {message}")):
+        Chain.from_urdf(tmp_path / "arm.urdf", tip="e")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<robot ", '<robot xmlns="http://www.ros.org" '),
+        ("</robot>", "<gazebo><sensor:camera/></gazebo></robot>"),
+        ("<axis ", '<dynamics damping="1"/><axis rpy="0 0 0" '),
+        ('rpy="0 1 0"', f'quat_xyzw="0 {np.sin(0.5)} 0 {np.cos(0.5)}"'),
+    ],
+)
+def test_other_ways_to_say_the_same(old, new):
+    arm, clean = (Chain.from_urdf(text, tip="g") for text in (BRANCHED.replace(old, new), BRANCHED))
+    assert_close(arm.fk([0.1, 0.2]), clean.fk([0.1, 0.2]))

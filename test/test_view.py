@@ -125,6 +125,11 @@ def test_a_mesh_that_cannot_be_used_is_named(tmp_path, file):
     assert visuals.needs_skeleton and not visuals.parts
 
 
+def test_a_missing_package_is_advised_by_the_option_of_the_command(tmp_path):
+    visuals = read_visuals(model_of(one_joint(tmp_path, '<mesh filename="package://absent/a.stl"/>')))
+    assert "--package-path" in visuals.missing["arm"]
+
+
 @pytest.mark.parametrize(
     ("host", "port", "cause"),
     [("", 0, "host is empty"), ("a..b", 0, "cannot listen on 'a..b'"), ("127.0.0.1", 70000, "not 70000")],

@@ -13,9 +13,10 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.model.config import model_from_config
 from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
+from poe_kinematics.model.files import read_text
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.shipped import shipped_configs
-from poe_kinematics.model.text import number, read_text
+from poe_kinematics.model.text import number
 from poe_kinematics.model.urdf import model_from_urdf
 from poe_kinematics.model.xml_text import is_xml
 from poe_kinematics.types import Array

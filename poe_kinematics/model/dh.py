@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence, Sized
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -59,10 +60,7 @@ def model_from_dh(
 def model_from_dh_file(path: str | os.PathLike[str], convention: str, degrees: bool) -> Model:
     table, radian = read_table(path, ("a", "alpha", "d"), _SYNONYMS), math.pi / 180 if degrees else 1.0
     with within(path):
-        known = (*COLUMNS, "name", "lower", "upper")
-        refuse_slips(
-            "column", dict.fromkeys(table.keys, table.header_line), known, 0.7
-        )  # remarks are welcome
+        _check_columns(table, path)
         check_joint_count(len(table.rows))
         rows, joints = [], []
         for index, line in enumerate(table.rows, start=1):
@@ -72,6 +70,15 @@ def model_from_dh_file(path: str | os.PathLike[str], convention: str, degrees: b
         names = [joint.name for joint in joints]
         refuse_repeats("joint", names, list(table.rows))
         return model_from_dh(rows, convention, [(joint.lower, joint.upper) for joint in joints], names)
+
+
+def _check_columns(table: Table, path: object) -> None:
+    """Remarks are welcome, but "joint type" was meant to count."""
+    known = (*COLUMNS, "name", "lower", "upper")
+    refuse_slips("column", dict.fromkeys(table.keys, table.header_line), known, 0.7)
+    if unread := ", ".join(repr(key) for key in table.keys if key and key not in known):
+        advice = f"the columns that count are {', '.join(known)}"
+        warnings.warn(f"{path}: line {table.header_line}: passing over {unread}; {advice}", stacklevel=3)
 
 
 def _table_row(table: Table, line: int, radian: float) -> Row:
@@ -95,14 +102,10 @@ def _table_joint(table: Table, line: int, default_name: str, kind: str, radian: 
 
 def _read_row(row: Any) -> Row:
     if not isinstance(row, Mapping):
-        if (
-            isinstance(row, str)
-            or not isinstance(row, Sized)
-            or not np.iterable(row)
-            or len(row) not in (4, 5)
-        ):
+        cells = list(row) if np.iterable(row) and not isinstance(row, str) else []
+        if len(cells) not in (4, 5):
             raise ModelError(f"it must be (a, alpha, d, theta), and perhaps a type, not {row!r:.60}")
-        row = dict(zip(COLUMNS, row, strict=False))
+        row = dict(zip(COLUMNS, cells, strict=False))
     for key in row:
         if key not in COLUMNS:
             raise ModelError(unknown_name("key", key, COLUMNS))

@@ -5,13 +5,15 @@ import io
 import math
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from poe_kinematics.errors import ModelError, at_line, within
-from poe_kinematics.model.text import number, read_text
+from poe_kinematics.model.files import read_text
+from poe_kinematics.model.text import number
 
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
@@ -88,7 +90,8 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _read_headings(headings: Sequence[str], synonyms: dict[str, str]) -> tuple[list[str], list[str]]:
-    parts = [_HEADING.fullmatch(" ".join(heading.split()).strip("# ").lower()) for heading in headings]
+    plain = (" ".join(unicodedata.normalize("NFKC", heading).split()) for heading in headings)
+    parts = [_HEADING.fullmatch(heading.strip("# ").lower()) for heading in plain]
     keys = [synonyms.get(part[1], part[1]) for part in parts if part]
     return keys, [(part[2] or part[3] or "").strip() for part in parts if part]
 

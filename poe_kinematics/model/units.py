@@ -10,6 +10,7 @@ LONG, TOO_LONG = 50.0, 1e5  # metres
 # A turning joint's limit in this range was probably meant in degrees. As radians it would be more than four
 # turns, and a still larger number, such as 999, is how some files say that there is no limit.
 LIKE_DEGREES = 25, 800
+LIKE_MILLIMETRES = LONG, 800  # the same, for a sliding joint
 
 
 def check_units(model: Model) -> None:
@@ -20,7 +21,7 @@ def check_units(model: Model) -> None:
         warnings.warn(f"the arm is {length:g} m long: are its lengths millimetres?", stacklevel=2)
     for axis, line in zip(model.tip.axes, skeleton(model.tip), strict=True):
         joint = model.joints[axis.joint]
-        is_revolute = axis.name == joint.name and not (line.slides or line.pitch)
-        if is_revolute and LIKE_DEGREES[0] < max(-joint.lower, joint.upper) < LIKE_DEGREES[1]:
+        (least, most), unit = (LIKE_MILLIMETRES, "millimetres") if line.slides else (LIKE_DEGREES, "degrees")
+        if axis.name == joint.name and not line.pitch and least < max(-joint.lower, joint.upper) < most:
             limits = f"[{joint.lower:g}, {joint.upper:g}]"
-            warnings.warn(f"joint {joint.name!r} has the limits {limits}: are they degrees?", stacklevel=2)
+            warnings.warn(f"joint {joint.name!r} has the limits {limits}: are they {unit}?", stacklevel=2)

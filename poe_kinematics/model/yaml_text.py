@@ -4,15 +4,18 @@ Each value knows its line. A list or a mapping counts as being on the line of it
 """
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.model.text import check_extent, check_size
+from poe_kinematics.model.files import check_extent, check_size
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml, which ROS reads parameters with too
+# Text from a web page has no-break spaces, which YAML would take for part of a key.
+_PASTED_SPACES = re.compile("^[ \xa0]+|(?<=[:,-])\xa0+", re.MULTILINE)
 
 
 class _Text(str):
@@ -29,7 +32,7 @@ class _Mapping(dict[str, Any]):
 
 def parse_yaml(text: str) -> Any:
     try:
-        documents = _Reader(text).documents()
+        documents = _Reader(_PASTED_SPACES.sub(lambda found: " " * len(found[0]), text)).documents()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1
         cause = "a tab cannot indent; use spaces" if _has_tab_in_front(text, line) else error.problem
@@ -80,17 +83,22 @@ class _Reader:
         return value
 
     def _mapping(self, depth: int) -> _Mapping:
-        mapping = _Mapping()
+        mapping: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
         for event in self._children():
             key, line = self._value(event, depth), event.start_mark.line + 1
             if not isinstance(key, str):
                 raise ModelError("a key must be plain text", line)
             if key in mapping:
                 raise ModelError(f"{key!r} is given twice; keep one", line)
-            mapping[str(key)] = self._value(next(self._events), depth, line)
-        if isinstance(mapping.get("<<"), dict):  # YAML's merge key: what the mapping itself says wins
-            return _Mapping(mapping.pop("<<") | mapping)
-        return mapping
+            value = self._value(next(self._events), depth, line)
+            if key != "<<" or getattr(event, "style", None):  # unless quoted, that is YAML's merge key
+                mapping[str(key)] = value
+            elif isinstance(value, dict):
+                merged = value | merged
+            else:
+                raise ModelError("<< must be given one mapping to merge", line)
+        return _Mapping(merged | mapping)
 
     def _children(self) -> Iterator[Any]:
         return itertools.takewhile(lambda event: isinstance(event, yaml.NodeEvent), self._events)

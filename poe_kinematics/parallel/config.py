@@ -1,6 +1,5 @@
 """The node's parameters → a parallel mechanism, with its frames and its home."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.errors import ModelError, unknown_name
-from poe_kinematics.model.config import MODEL_KEYS, check_keys, read_home, read_joints, section, text_at
+from poe_kinematics.errors import ModelError, line_number, unknown_name
+from poe_kinematics.model.config import MODEL_KEYS
+from poe_kinematics.model.entries import check_keys, read_home, read_joint, read_joints, section, text_at
 from poe_kinematics.model.text import numbers
 from poe_kinematics.parallel.actuators import Unattainable
 from poe_kinematics.parallel.delta import DeltaRobot
@@ -48,10 +48,12 @@ def parallel_from_parameters(parameters: Mapping[str, Any]) -> ParallelModel:
     if not (kind := text_at(parameters, "mechanism")):
         raise ModelError(f"'mechanism' is missing; it must be {' or '.join(_KINDS)}")
     if kind not in _KINDS:
-        raise ModelError(unknown_name("mechanism", kind, _KINDS))
+        raise ModelError(unknown_name("mechanism", kind, _KINDS), line_number(parameters["mechanism"]))
     build, count, own_keys = _KINDS[kind]
     if extra := sorted(parameters.keys() & model_keys - {*_COMMON, *own_keys}):
-        raise ModelError(f"a {kind} mechanism has no use for {', '.join(extra)}")
+        raise ModelError(
+            f"a {kind} mechanism has no use for {', '.join(extra)}", line_number(parameters[extra[0]])
+        )
     for key in "joints", *own_keys:
         if key not in parameters:
             raise ModelError(f"{key!r} is missing; a {kind} mechanism needs joints, {', '.join(own_keys)}")
@@ -60,12 +62,9 @@ def parallel_from_parameters(parameters: Mapping[str, Any]) -> ParallelModel:
     if len(names) != count:
         raise ModelError(f"a {kind} mechanism has {count} joints, but joints lists {len(names)}")
     given = section(parameters.get("limits") or {}, "limits", "joint", names)
-    limits = [
-        numbers(given.get(name, (-math.inf, math.inf)), 2, f"joint {name!r}: limits", infinite=True)
-        for name in names
-    ]
+    joints = [read_joint(name, given.get(name)) for name in names]
     try:
-        model = build(parameters, names, np.array(limits))
+        model = build(parameters, names, np.array([(joint.lower, joint.upper) for joint in joints]))
     except Unattainable as error:
         raise ModelError(f"the mechanism cannot be at home: {error}") from None
     base = text_at(parameters, "base_frame") or model.base_frame
@@ -92,7 +91,7 @@ def _delta(parameters: Mapping[str, Any], names: list[str], limits: Array) -> Pa
 def _anchors(value: Any, key: str, names: list[str]) -> Array:
     points = section(value, key, "joint", names)
     if missing := [name for name in names if name not in points]:
-        raise ModelError(f"{key} has no entry for {', '.join(missing)}")
+        raise ModelError(f"{key} has no entry for {', '.join(missing)}", line_number(value))
     return np.array([numbers(points[name], 3, f"joint {name!r}: {key}") for name in names])
 
 

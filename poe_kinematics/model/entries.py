@@ -1,0 +1,66 @@
+"""The entries that an arm's parameters and a parallel mechanism's have in common."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
+from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.text import number, numbers
+from poe_kinematics.types import Array
+
+
+def check_keys(parameters: Mapping[str, Any], known: Collection[str]) -> None:
+    """Keys that are not the model's are left to the node, unless they look like a slip for one that is."""
+    refuse_slips("key", {key: line_number(value) for key, value in parameters.items()}, known, 0.8)
+
+
+def text_at(parameters: Mapping[str, Any], key: str) -> str | None:
+    value = parameters.get(key, "")
+    if not isinstance(value, str | int):
+        raise ModelError(f"{key} must be text, not {value!r:.60}", line_number(value))
+    return str(value) or None
+
+
+def section(value: Any, what: str, kind: str, known: Collection[str]) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a mapping, with keys from {', '.join(known)}", line_number(value))
+    for key in value:
+        if key not in known:
+            raise ModelError(f"{what}: {unknown_name(kind, key, known)}", line_number(value[key]))
+    return value
+
+
+def read_joints(value: Any) -> list[str]:
+    listed = [] if isinstance(value, str | Mapping) or not hasattr(value, "__iter__") else list(value)
+    with at_line(line_number(value)):
+        if not listed or any(isinstance(name, list | dict) or name == "" for name in listed):
+            raise ModelError("joints must be a list of names, from the base outwards")
+        check_joint_count(len(listed))
+    names = [str(name) for name in listed]
+    refuse_repeats("joint", names, [line_number(name) for name in listed])
+    return names
+
+
+def read_joint(name: str, limits: Any, speed: Any = math.inf) -> Joint:
+    ends = (-math.inf, math.inf) if limits is None else limits
+    lower, upper = numbers(ends, 2, f"joint {name!r}: limits", infinite=True).tolist()
+    if (fastest := number(speed, f"joint {name!r}: speed", infinite=True)) <= 0:
+        raise ModelError(
+            f"joint {name!r}: the speed limit must be above zero, not {fastest:g}", line_number(speed)
+        )
+    with at_line(line_number(limits)):
+        return Joint(name, lower, upper, fastest)
+
+
+def read_home(value: Any) -> Array:
+    home = section(value, "home", "key", ["position", "orientation", "rpy"])
+    if "position" not in home or ("orientation" in home and "rpy" in home):
+        raise ModelError("home needs a position, and at most one of orientation and rpy", line_number(value))
+    position = numbers(home["position"], 3, "home position")
+    if "orientation" in home:
+        what = "home orientation"
+        with at_line(line_number(home["orientation"])):
+            return pose_from_quaternion(position, numbers(home["orientation"], 4, what), what)
+    return pose_from_rpy(position, numbers(home.get("rpy", (0, 0, 0)), 3, "home rpy"))
