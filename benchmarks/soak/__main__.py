@@ -1,0 +1,93 @@
+"""Runs the soak, prints its figures, and exits with 1 if the node did not hold up."""
+
+import gc
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+import psutil
+
+from tools.probe import Probe, Process
+
+from .client import CONFIG
+from .load import Clients, JointStates
+
+MOST_GROWTH = 2.0  # MiB, from the second fifth of the run to the last
+MOST_AGE = 0.25  # seconds, of the newest transform at any moment
+
+
+def cpu_shares(processes: list[Process], work: Callable[[], None]) -> np.ndarray:
+    """The percentage of a core that each process takes meanwhile."""
+
+    def used() -> np.ndarray:
+        return np.array([sum(psutil.Process(each.popen.pid).cpu_times()[:2]) for each in processes])
+
+    start, before = time.monotonic(), used()
+    work()
+    return 100 * (used() - before) / (time.monotonic() - start)
+
+
+def row(title: str, seconds: np.ndarray) -> None:
+    cells = 1e3 * np.percentile(seconds, [50, 99, 100]) if len(seconds) else []
+    print(f"  {title:36}{len(seconds):9}" + "".join(f"{cell:9.2f}" for cell in cells))
+
+
+def main(duration: int) -> int:
+    with Probe() as probe:
+        node = probe.start_node(config_file=CONFIG)
+        both = [node, probe.start([sys.executable, "-m", "benchmarks.soak.republisher"])]
+        states = JointStates(probe)
+        while not all(states.echoes.values()) and states.sent < 10_000:
+            states.flow_for(1)
+        gc.disable()  # a pause here would count against the node
+        quiet = cpu_shares(both, lambda: states.flow_for(20))
+
+        began, sent_before, clients, memory = time.time(), states.sent, Clients(probe), []
+
+        def soak() -> None:
+            for _ in range(duration):
+                states.flow_for(1)
+                clients.replace_the_killed()
+                memory.append(psutil.Process(node.popen.pid).memory_info().rss / 2**20)
+
+        busy = cpu_shares(both, soak)
+        ended, sent = time.time(), states.sent - sent_before
+        calls, complaints = clients.stop()
+        status = node.stop()
+
+    print(f"{ended - began:.0f} s, {sent} joint states, {clients.killed} clients killed in mid-call")
+    print(f"\n{'Latency in ms':38}{'count':>9}{'median':>9}{'p99':>9}{'worst':>9}")
+    oldest = {}
+    for name, echoes in states.echoes.items():
+        stamps, arrivals = np.array([echo for echo in echoes if echo[0] > began]).T
+        oldest[name] = (np.r_[arrivals, ended] - np.r_[began, stamps]).max()  # just before the next one comes
+        row(f"joint state, through the {name}", arrivals - stamps)
+    for service, seconds in calls.items():
+        row(service, seconds)
+    print(f"\n{'':38}{'node':>9}{'republisher':>13}{'ratio':>7}")
+    for title, (ours, peer) in {
+        "CPU in %, with no clients": quiet,
+        "CPU in %, with the clients": busy,
+        "Greatest age of the newest state, ms": 1e3 * np.array([*oldest.values()]),
+    }.items():
+        print(f"{title:38}{ours:9.1f}{peer:13.1f}{ours / peer:7.2f}")
+    fifths = [float(np.median(part)) for part in np.array_split(memory, 5)]
+    print("\nMemory in MiB, by fifths of the run:", *(f"{size:.1f}" for size in fifths), end="\n\n")
+
+    verdicts = {
+        "every live call is answered, and rightly": not complaints and all(map(len, calls.values())),
+        f"memory grows by less than {MOST_GROWTH:g} MiB": fifths[-1] - fifths[1] < MOST_GROWTH,
+        f"TF is never {MOST_AGE:g} s behind": oldest["node"] < MOST_AGE,
+        "the node logs no fault, and exits with 0": status == 0 and "Traceback" not in node.log,
+    }
+    for claim, holds in verdicts.items():
+        print("met   " if holds else "MISSED", claim)
+    if all(verdicts.values()):
+        return 0
+    print(*complaints, node.log, sep="\n")
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 600))
