@@ -126,6 +126,13 @@ def test_a_faulty_file_of_poses(text, cause, run, tmp_path):
     assert cause in run("ik", "planar_2r", "--poses", tmp_path / "poses.csv", status=2)
 
 
+def test_an_orientation_under_unknown_headings_is_not_dropped_in_silence(tmp_path, capsys):
+    (tmp_path / "poses.csv").write_text("x,y,z,q1,q2,q3,q4\n1,1,0,1,0,0,0\n")
+    for goal, is_warned in ([], True), (["--goal", "position"], False):
+        assert main(["ik", "planar_2r", "--poses", str(tmp_path / "poses.csv"), *goal]) == 0
+        assert ("line 1: only positions are solved for" in capsys.readouterr().err) == is_warned
+
+
 def test_no_name_becomes_a_formula_in_a_spreadsheet(run, tmp_path):
     names = ["=1+1", "+A1", "-inf", "@SUM(A1)", "\t=1", "a\r=1"]
     arm = Chain.from_screws(configured("ur5e").screws, configured("ur5e").home, names=names)

@@ -1,6 +1,7 @@
 """Only a file named *.xacro is expanded, and what it includes is read like any other file."""
 
 import json
+import sys
 
 import pytest
 import xacro
@@ -60,6 +61,12 @@ def test_a_missing_include(including):
 def test_a_fault_in_an_included_file(part, cause, including):
     with pytest.raises(ModelError, match=cause):
         including(ROBOT.format(part).encode())
+
+
+def test_finding_a_package_without_ros(including, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ament_index_python.packages", None)
+    with pytest.raises(ModelError, match="needs a sourced ROS workspace"):
+        including(ROBOT.format('<link name="$(find arm)"/>').encode())
 
 
 def test_text_never_reaches_xacro(tmp_path, monkeypatch):

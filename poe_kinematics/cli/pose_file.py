@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import warnings
 from argparse import Namespace
 
 import numpy as np
@@ -30,10 +31,16 @@ def run(arm: Chain, arguments: Namespace) -> int:
     with within(arguments.poses):
         orientation = _orientation_columns(table)
         targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
+    others = [key for key in table.keys if key and key not in POSITION + orientation]
+    if len(others) >= len(RPY) and not (orientation or arguments.goal):
+        warnings.warn(
+            f"{arguments.poses}: line {table.header_line}: only positions are solved for; "
+            "name an orientation qx, qy, qz, qw or roll, pitch, yaw, or give --goal position",
+            stacklevel=1,
+        )
     solve = Solve(arm, arguments, bool(orientation))
     answers = dict(zip(table.rows, map(solve, tqdm(targets, unit="pose", disable=None)), strict=True))
 
-    others = [key for key in table.keys if key and key not in POSITION + orientation]
     if arguments.json:
         entries = [
             {"columns": {key: table.text(line, key) for key in others}, **answer}

@@ -21,12 +21,12 @@ from poe_kinematics.types import Array
 MOST_LINKS = 2000
 # The elements of a joint that we read, with their attributes.
 _PARTS = {
-    "parent": ("link",),
-    "child": ("link",),
-    "origin": ("xyz", "rpy", "quat_xyzw"),
-    "axis": ("xyz",),
-    "limit": ("lower", "upper", "velocity", "effort"),
-    "mimic": ("joint", "multiplier", "offset"),
+    "parent": {"link"},
+    "child": {"link"},
+    "origin": {"xyz", "rpy", "quat_xyzw"},
+    "axis": {"xyz"},
+    "limit": {"lower", "upper", "velocity", "effort"},
+    "mimic": {"joint", "multiplier", "offset"},
 }
 
 
@@ -107,14 +107,14 @@ def _joint(element: ET.Element) -> UrdfJoint:
 
 def _check_spelling(joint: ET.Element, what: str) -> None:
     """Nearly all of a joint is optional, so a slip would quietly give another arm."""
-    tags = {part.tag: line_number(part) for part in joint}
-    strangers = {tag: line for tag, line in tags.items() if tag not in _PARTS}
+    absent_parts = _PARTS.keys() - {part.tag for part in joint}
     try:
-        refuse_slips("element", strangers, _PARTS.keys() - tags, 0.7)
         for part in joint:
-            known = set(_PARTS.get(part.tag, ()))
-            strangers = dict.fromkeys(part.attrib.keys() - known, line_number(part))
-            refuse_slips("attribute", strangers, known - part.attrib.keys(), 0.6)
+            if (known := _PARTS.get(part.tag)) is None:
+                refuse_slips("element", {part.tag: line_number(part)}, absent_parts, 0.7)
+            elif strangers := part.attrib.keys() - known:
+                absent = known - part.attrib.keys()
+                refuse_slips("attribute", dict.fromkeys(strangers, line_number(part)), absent, 0.6)
     except ModelError as error:
         raise ModelError(f"{what} {error.cause}", error.line) from None
 

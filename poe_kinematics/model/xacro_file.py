@@ -33,7 +33,10 @@ def expand_xacro(path: str | os.PathLike[str]) -> str:
         except Exception as error:  # the file's expressions may raise anything
             inner = xacro.filestack[-1]
             where = "" if inner == file or isinstance(error, ModelError) else f" in {inner}"
-            raise ModelError(f"{path}: xacro failed{where}: {' '.join(str(error).split())}") from None
+            cause = " ".join(str(error).split())
+            if isinstance(getattr(error, "exc", None), ImportError):
+                cause += "; $(find …) needs a sourced ROS workspace"
+            raise ModelError(f"{path}: xacro failed{where}: {cause}") from None
         finally:
             del xacro.open
 
