@@ -4,13 +4,14 @@ ros2 launch poe_kinematics demo.launch.py
 ros2 launch poe_kinematics demo.launch.py config:=panda rviz:=false
 """
 
+from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model, shipped
+from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model
 
 
 def nodes(context: LaunchContext) -> list[Node]:
@@ -26,7 +27,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             executable="rviz2",
             arguments=[
                 "--display-config",
-                str(shipped("demo.rviz")),
+                str(get_package_share_path("poe_kinematics") / "config/demo.rviz"),
                 "--fixed-frame",
                 model.base_frame,
             ],

@@ -43,10 +43,12 @@ def at_line(line: int | None) -> Iterator[None]:
 
 @contextmanager
 def within(place: object) -> Iterator[None]:
-    """Puts the place, such as a file, in front of a ModelError."""
+    """Puts the place, such as a file, in front of a ModelError. An empty one adds nothing."""
     try:
         yield
     except ModelError as error:
+        if place == "":
+            raise
         raise ModelError(f"{place}: {error}") from None
 
 

@@ -1,7 +1,6 @@
 """The arguments that the commands share."""
 
 import math
-import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +14,6 @@ from poe_kinematics.model.config import model_from_config
 from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
 from poe_kinematics.model.files import read_text
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.shipped import shipped_configs
 from poe_kinematics.model.text import number
 from poe_kinematics.model.urdf import model_from_urdf
 from poe_kinematics.model.xml_text import is_xml
@@ -39,16 +37,6 @@ def add_robot(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--degrees", action="store_true", help="angles in and out, a DH table's too, are degrees"
     )
-
-
-def robot_file(name: str) -> Path:
-    """ROBOT is a file, or else the name of a shipped config."""
-    if os.path.isfile(path := os.path.expanduser(name)):
-        return Path(path)
-    configs = shipped_configs()
-    if name not in configs:
-        raise InputError(f"there is no file {path}, and {unknown_name('config', name, configs)}")
-    return configs[name]
 
 
 def is_dh_table(path: Path) -> bool:

@@ -5,6 +5,18 @@ import site
 import sys
 from pathlib import Path
 
+from poe_kinematics.errors import InputError, unknown_name
+
+
+def robot_file(name: str) -> Path:
+    """That file, or else the shipped config of that name."""
+    if os.path.isfile(path := os.path.expanduser(name)):
+        return Path(path)
+    configs = shipped_configs()
+    if found := configs.get(name.removesuffix(".yaml")):
+        return found
+    raise InputError(f"there is no file {path}, and {unknown_name('config', name, configs)}")
+
 
 def shipped_configs() -> dict[str, Path]:
     """By name: from a checkout, or from wherever pip or colcon has installed them."""

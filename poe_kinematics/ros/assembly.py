@@ -23,10 +23,10 @@ from .mechanism import Mechanism
 from .moveit_services import ComputeFK, ComputeIK
 from .obstacles import Obstacles
 from .parallel_robot import ParallelRobot
-from .parameters import Settings, arm_settings_in
 from .pose_publisher import PosePublisher
 from .robot import Robot
 from .service import Service
+from .settings import Settings, arm_settings_in
 from .velocity_control import VelocityControl
 
 

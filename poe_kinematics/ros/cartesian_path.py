@@ -18,11 +18,11 @@ from .conversions import to_matrix
 from .filters import Filters
 from .frames import Frames
 from .joint_states import CurrentState
-from .parameters import Settings
 from .posture import Posture
 from .requests import check_group, positions_of
 from .robot import Robot
 from .service import ErrorCode, Refusal, Service
+from .settings import Settings
 from .speeds import speed_limits
 
 Request: TypeAlias = GetCartesianPath.Request

@@ -20,10 +20,10 @@ from poe_kinematics.motion.scene import Attached, MissingGeometry, Scene
 from .frames import Frames
 from .link_constraints import Check
 from .obstacles import Obstacles
-from .parameters import Settings
 from .posture import Posture
 from .robot import Robot
 from .service import ErrorCode, Refusal
+from .settings import Settings
 from .solids import Part, placed, read_object
 
 

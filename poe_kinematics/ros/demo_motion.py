@@ -20,8 +20,7 @@ class DemoMotion(Node):
 
     def __init__(self) -> None:
         super().__init__("demo_motion")
-        _, model_parameters = declare_parameters(self)
-        arm = Robot(model_parameters).arm
+        arm = Robot(declare_parameters(self).model).arm
         # Up to a radian or a metre each way, as near to zero as the limits allow.
         self._amplitudes = np.minimum(1.0, 0.4 * (arm.upper - arm.lower))
         self._centres = np.clip(0.0, arm.lower + self._amplitudes, arm.upper - self._amplitudes)

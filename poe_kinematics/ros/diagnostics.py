@@ -6,8 +6,8 @@ from rclpy.node import Node
 
 from .collisions import Collisions
 from .joint_states import CurrentState
-from .parameters import Settings
 from .service import Service
+from .settings import Settings
 
 
 class Diagnostics:

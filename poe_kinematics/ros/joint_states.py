@@ -14,9 +14,9 @@ from poe_kinematics.parallel import Unattainable
 
 from .listener import Listener
 from .mechanism import Mechanism
-from .parameters import Settings
 from .posture import Posture
 from .service import ErrorCode, Refusal
+from .settings import Settings
 
 AnyRobot = TypeVar("AnyRobot", bound=Mechanism)
 
@@ -92,7 +92,7 @@ class CurrentState(Generic[AnyRobot]):
             text = f"the model has no joint {', '.join(strangers)}"
             if len(strangers) == len(requested):
                 joints = ", ".join(robot.joint_names)
-                raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the arm's joints are {joints}")
+                raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the tip is moved by {joints}")
             notes.append(text)  # most likely a gripper's
         if self._settings.stale_is_error:
             if staleness := self.staleness([name for name in robot.joint_names if name not in requested]):

@@ -4,20 +4,20 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_path
 from launch import LaunchContext
 from launch.actions import DeclareLaunchArgument
 from launch.substitutions import TextSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from poe_kinematics import ModelError
-from poe_kinematics.errors import unknown_name
+from poe_kinematics.errors import within
 from poe_kinematics.model.config import model_from_parameters, read_config
 from poe_kinematics.model.model import Model
+from poe_kinematics.model.shipped import robot_file
 from poe_kinematics.model.urdf import urdf_text
 
-from .parameters import TOOL_OFFSET, Settings
+from .parameters import TOOL_OFFSET
+from .settings import Settings
 
 MODEL_ARGUMENTS = {
     "config": "A config file, or the name of a shipped one, such as ur5e.",
@@ -47,7 +47,7 @@ def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str
         parameters.setdefault("urdf_folder", str(Path(arguments["urdf"]).expanduser().resolve().parent))
     if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
         # Not as a parameter file: ROS refuses a list that mixes integers and floats.
-        parameters["config_file"] = str(_find_config(config))
+        parameters["config_file"] = str(robot_file(config).absolute())
     return parameters
 
 
@@ -65,16 +65,7 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
 
 
 def read_model(parameters: dict[str, str]) -> Model:
-    in_file = read_config(parameters["config_file"]) if "config_file" in parameters else {}
-    return model_from_parameters(in_file | parameters)
-
-
-def shipped(name: str = "") -> Path:
-    return get_package_share_path("poe_kinematics") / "config" / name
-
-
-def _find_config(config: str) -> Path:
-    for path in Path(config).expanduser(), shipped(config), shipped(f"{config}.yaml"):
-        if path.is_file():
-            return path.absolute()
-    raise ModelError(unknown_name("config", config, sorted(path.stem for path in shipped().glob("*.yaml"))))
+    path = parameters.get("config_file", "")
+    in_file = read_config(path) if path else {}
+    with within(path):
+        return model_from_parameters(in_file | parameters)

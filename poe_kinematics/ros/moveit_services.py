@@ -82,7 +82,7 @@ def _single_target(query: PositionIKRequest, notes: list[str]) -> tuple[str, Pos
     if len(targets) != 1 or len(links) > 1:
         raise Refusal(
             ErrorCode.INVALID_LINK_NAME,
-            f"the arm has one tip, but pose_stamped_vector has {len(targets)} poses "
+            f"the node serves one tip, but pose_stamped_vector has {len(targets)} poses "
             f"and ik_link_names has {len(links)} links",
         )
     link = links[0] if links else ""

@@ -10,6 +10,7 @@ from rclpy.subscription import Subscription
 from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError, ModelError
+from poe_kinematics.errors import within
 
 from .assembly import Assembly
 from .description import LATCHED
@@ -23,13 +24,14 @@ from .workspace_markers import WorkspaceMarkers
 class KinematicsNode(Node):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
-        settings, self._model_parameters = declare_parameters(self)
+        settings, self._model_parameters, model_file = declare_parameters(self)
         self._listener, self._diagnostics = Listener(self), Diagnostics(self, settings)
         self._assembly = Assembly(self, self._listener, settings, self._diagnostics)
         if settings.workspace_map:
             WorkspaceMarkers(self, settings.workspace_map)
         if model_sources(self._model_parameters):
-            self._assembly.serve(self._model_parameters)
+            with within(model_file):
+                self._assembly.serve(self._model_parameters)
         else:
             topic = self.create_subscription(String, "robot_description", self._receive_description, LATCHED)
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")

@@ -2,60 +2,20 @@
 
 import difflib
 import math
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import fields
+from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
+from poe_kinematics.errors import at_line, line_number, within
 from poe_kinematics.model.config import MODEL_KEYS, nest, read_config
 from poe_kinematics.model.tool import read_tool_offset
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
-
-def _setting(default: str | bool | float, description: str) -> Any:
-    return field(default=default, metadata={"description": description})
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The parameters that hold a single value."""
-
-    config_file: str = _setting("", "A YAML file of these parameters, which the node reads itself.")
-    robot_description: str = _setting("", "The robot as URDF text.")
-    base_frame: str = _setting("", "The link at which the arm starts.")
-    tip_frame: str = _setting("", "The link at which the arm ends.")
-    end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
-    publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
-    publish_description: bool = _setting(
-        False, "Publish a screw table as robot_description, and its links on /tf."
-    )
-    group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
-    stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
-    stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
-    workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
-    robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
-    urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
-    package_paths: str = _setting(
-        "", "More folders in which to look for package:// meshes, joined by colons."
-    )
-    link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
-    velocity_control: bool = _setting(
-        False, "Turn the twists on ~/twist into commands on ~/joint_velocities."
-    )
-    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
-    command_timeout: float = _setting(0.1, "Seconds after which a twist or a joint state stops the arm.")
-    max_joint_speed: float = _setting(
-        1.0, "The speed limit of joints that have none in the model, in rad/s or m/s."
-    )
-    max_joint_acceleration: float = _setting(1.0, "For timing Cartesian paths, in rad/s² or m/s².")
-
-
-# The settings that every mechanism honours. The others are for arms.
-SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}
-SHARED_SETTINGS |= {"group_name", "stale_after", "stale_is_error", "workspace_map"}
+from .settings import Settings
 
 # These may be set while the node runs. The others are read-only.
 LIVE_NAMES = {"robot_description", "base_frame", "tip_frame", "tool_offset"}
@@ -85,12 +45,18 @@ PER_JOINT = {
     "mimic": "Makes a joint follow another: its position is multiplier · joint + offset.",
 }
 ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS
-KNOWN_NAMES = {*ROBOT_KEYS, *(setting.name for setting in fields(Settings))}
+SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
+KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
 
-def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
-    """Declare every parameter. Returns the settings, and the nested mapping that describes the model."""
+class Declared(NamedTuple):
+    settings: Settings
+    model: dict[str, Any]  # nested, as in a config file
+    model_file: str  # config_file, if that is what describes the robot
+
+
+def declare_parameters(node: Node) -> Declared:
     # rclpy has no public way to list what was passed in, and the joints' names are not known in advance.
     given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
     for name in given:
@@ -98,15 +64,18 @@ def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
             node.get_logger().warning(f"{_unknown(name)}; it has no effect")
 
     values = nest({name: value for name, value in given.items() if value not in (None, "")})
+    model_file = ""
     if "config_file" in values:
-        values = _lay_over_file(values)
+        path = _convert("config_file", values["config_file"], str)
+        in_file = _read_checked(path)
+        values, model_file = _lay_over(in_file, values), path if model_sources(in_file) else ""
     if "use_sim_time" in values:
         use_sim_time = _convert("use_sim_time", values["use_sim_time"], bool)
         node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
 
     settings = {}
     for setting in fields(Settings):
-        value = _convert(setting.name, values.get(setting.name, setting.default), type(setting.default))
+        value = _convert(setting.name, values.get(setting.name, setting.default), SETTING_TYPES[setting.name])
         descriptor = ParameterDescriptor(
             description=setting.metadata["description"], read_only=setting.name not in LIVE_NAMES
         )
@@ -123,13 +92,8 @@ def declare_parameters(node: Node) -> tuple[Settings, dict[str, Any]]:
         descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
         node.declare_parameter(name, None, descriptor)
 
-    return Settings(**settings), {key: settings.get(key, values[key]) for key in ROBOT_KEYS if key in values}
-
-
-def arm_settings_in(settings: Settings) -> list[str]:
-    """The names of those that were changed, and that only an arm can honour."""
-    changed = [each.name for each in fields(settings) if getattr(settings, each.name) != each.default]
-    return [name for name in changed if name not in SHARED_SETTINGS]
+    model = {key: settings.get(key, values[key]) for key in ROBOT_KEYS if key in values}
+    return Declared(Settings(**settings), model, model_file)
 
 
 def model_sources(values: dict[str, Any]) -> list[str]:
@@ -140,12 +104,21 @@ def model_sources(values: dict[str, Any]) -> list[str]:
     return sources + (["a screw table"] if values.keys() & {"joints", "screws", "home"} else [])
 
 
-def _lay_over_file(values: dict[str, Any]) -> dict[str, Any]:
-    path = _convert("config_file", values["config_file"], str)
+def _read_checked(path: str) -> dict[str, Any]:
+    """Checked before it is merged, while a fault can still be laid to its file and line."""
     in_file = read_config(path)
-    for name in in_file:
-        if name not in (KNOWN_NAMES - {"config_file"}) | {"use_sim_time"}:
-            raise ModelError(f"{path}: {_unknown(name)}")
+    for name, value in in_file.items():
+        with within(path), at_line(line_number(name) or line_number(value)):
+            if name not in (KNOWN_NAMES - {"config_file"}) | {"use_sim_time"}:
+                raise ModelError(_unknown(name))
+            if name == "tool_offset":
+                read_tool_offset(value)
+            elif name not in ROBOT_KEYS:
+                _convert(name, value, SETTING_TYPES.get(name, bool))
+    return in_file
+
+
+def _lay_over(in_file: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
     if model_sources(in_file) and (others := model_sources(values)):
         raise ModelError(f"both config_file and {others[0]} describe the robot; give only one")
     merged = in_file | values

@@ -17,8 +17,8 @@ from poe_kinematics.motion import joint_velocity
 from .frames import Frames
 from .joint_states import CurrentState
 from .listener import Listener
-from .parameters import Settings
 from .robot import Robot
+from .settings import Settings
 from .speeds import speed_limits
 
 

@@ -32,6 +32,14 @@ def test_a_shipped_config_by_name(probe):
     assert "process has finished cleanly" in process.log
 
 
+@pytest.mark.parametrize("offset", ["[0.1, 0, 0]", "0.1 0 0"])
+def test_a_tool_offset(probe, offset):
+    launch(probe, "kinematics.launch.py", "config:=planar_2r.yaml", f"tool_offset:={offset}")
+    probe.wait_for_node()
+    (tip,) = probe.move_to(["shoulder", "elbow"], [0.0, 0.0]).transforms
+    assert_close(matrix(tip.transform)[:3, 3], [1.9, 0, 0])
+
+
 @pytest.mark.parametrize("suffix", [".urdf", ".urdf.xacro"])
 def test_a_urdf_or_a_xacro(probe, tmp_path, suffix):
     text = URDF.read_text()

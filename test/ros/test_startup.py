@@ -90,17 +90,18 @@ def test_a_wrong_model_on_the_topic_stops_the_node(probe):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("[0, 0, 1, 0, -0.5, 0]", "[0, 0, 0, 0, 0, 0]", ["joint 'turn'", "no unit axis"]),
-        ("publish_links: on", "limit: {turn: [0, 1]}", ["'limit'", "did you mean 'limits'"]),
-        ("publish_links: on", "publish_links: maybe", ["publish_links", "true or false"]),
+        ("[0, 0, 1, 0, -0.5, 0]", "[0, 0, 0, 0, 0, 0]", ["line 9: joint 'turn'", "no unit axis"]),
+        ("publish_links: on", "limit: {turn: [0, 1]}", ["line 5: 'limit'", "did you mean 'limits'"]),
+        ("publish_links: on", "publish_links: maybe", ["line 5", "publish_links", "true or false"]),
         ("publish_links: on", "stale_after: soon", ["stale_after", "positive number"]),
+        ("publish_links: on", "tool_offset: [0, 1]", ["line 5", "tool_offset"]),
         ("publish_links: on", "end_effector_frame: table", ["end_effector_frame", "'table'"]),
     ],
 )
 def test_a_wrong_config_stops_the_node_with_one_line(probe, tmp_path, old, new, words):
     (tmp_path / "wrong.yaml").write_text(SLIDER.replace(old, new))
     line = last_words(probe.start([*NODE, *ros_arguments(config_file=tmp_path / "wrong.yaml")]))
-    assert all(word in line for word in words), line
+    assert all(word in line for word in ["wrong.yaml: ", *words]), line
 
 
 @pytest.mark.parametrize(

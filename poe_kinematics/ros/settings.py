@@ -1,0 +1,51 @@
+"""The node's parameters that hold a single value, with their defaults and descriptions."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _setting(default: str | bool | float, description: str) -> Any:
+    return field(default=default, metadata={"description": description})
+
+
+@dataclass(frozen=True)
+class Settings:
+    config_file: str = _setting("", "A YAML file of these parameters, which the node reads itself.")
+    robot_description: str = _setting("", "The robot as URDF text.")
+    base_frame: str = _setting("", "The link at which the arm starts.")
+    tip_frame: str = _setting("", "The link at which the arm ends.")
+    end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
+    publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
+    publish_description: bool = _setting(
+        False, "Publish a screw table as robot_description, and its links on /tf."
+    )
+    group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
+    stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
+    workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
+    robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
+    urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
+    package_paths: str = _setting(
+        "", "More folders in which to look for package:// meshes, joined by colons."
+    )
+    link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
+    velocity_control: bool = _setting(
+        False, "Turn the twists on ~/twist into commands on ~/joint_velocities."
+    )
+    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
+    command_timeout: float = _setting(0.1, "Seconds after which a twist or a joint state stops the arm.")
+    max_joint_speed: float = _setting(
+        1.0, "The speed limit of joints that have none in the model, in rad/s or m/s."
+    )
+    max_joint_acceleration: float = _setting(1.0, "For timing Cartesian paths, in rad/s² or m/s².")
+
+
+# The settings that every mechanism honours. The others are for arms.
+SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}
+SHARED_SETTINGS |= {"group_name", "stale_after", "stale_is_error", "workspace_map"}
+
+
+def arm_settings_in(settings: Settings) -> list[str]:
+    """The names of those that were changed, and that only an arm can honour."""
+    changed = [each.name for each in fields(settings) if getattr(settings, each.name) != each.default]
+    return [name for name in changed if name not in SHARED_SETTINGS]
