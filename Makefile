@@ -1,7 +1,9 @@
 # tools/ros-env installs and builds whatever is missing or stale, then runs the rest of its line.
 RUN := tools/ros-env
+KERNEL_TESTS := lie forward families redundant singular requests worked_examples published_robots \
+	velocity paths broad_phase collisions workspace odd_arrays
 
-.PHONY: demo test lint format bench soak clean
+.PHONY: demo test test-bounds test-packaging test-all test-requirements lint format bench soak clean
 
 demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
@@ -9,8 +11,18 @@ demo:  # start the UR5e node and talk to it
 test: lint
 	$(RUN) python -m pytest
 
-lint:  # mypy reads the optional packages too, so they come first
+test-bounds: test-requirements  # the kernels' tests, on a separate build with bounds checks
+	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/test_%.py)
+
+test-packaging: test-requirements  # install a wheel, an sdist and a git URL into clean environments
+	$(RUN) python -m pytest -m packaging test/test_packaging.py
+
+test-all: test test-bounds test-packaging
+
+test-requirements:
 	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt
+
+lint: test-requirements  # mypy reads the optional packages too
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) cython-lint poe_kinematics/kernels
@@ -24,8 +36,7 @@ bench:  # time us beside the peers, which only this target installs
 	$(RUN) python -m pip install --quiet --requirement tools/requirements/bench.txt
 	$(RUN) python -m benchmarks
 
-soak:  # ten minutes of load on the node
-	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt
+soak: test-requirements  # ten minutes of load on the node
 	$(RUN) python -m benchmarks.soak
 
 clean:

@@ -7,6 +7,7 @@ import subprocess
 import sysconfig
 from functools import cache
 from glob import glob
+from typing import ClassVar
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -20,10 +21,18 @@ CYTHON_DIRECTIVES = {
     "cdivision": True,
     "binding": False,  # plain C functions, which the interpreter calls faster
 }
+# Cython checks only Python's sequences and typed buffers. The sanitizers check C arrays and pointers.
+CHECKED_DIRECTIVES = CYTHON_DIRECTIVES | {"boundscheck": True, "initializedcheck": True, "nonecheck": True}
+SANITIZERS = "-fsanitize=address,undefined,bounds-strict,float-cast-overflow"
+# Cython's "safe macros" index a tuple's items, which CPython declares as an array of one.
+CHECKED_FLAGS = [SANITIZERS, "-O1", "-g1", "-w", "-fno-wrapv", "-DCYTHON_ASSUME_SAFE_MACROS=0"]
 
 
 class BuildKernels(build_ext):
     """Runs Cython at build time only, since colcon also executes this file just to read its metadata."""
+
+    user_options: ClassVar = [*build_ext.user_options, ("checked", None, "add bounds checks; needs GCC")]
+    checked = False
 
     def run(self) -> None:
         import numpy
@@ -33,7 +42,8 @@ class BuildKernels(build_ext):
         translated = cythonize(
             self.extensions,
             build_dir=os.path.join(self.build_temp, "cython"),
-            compiler_directives=CYTHON_DIRECTIVES,
+            compiler_directives=CHECKED_DIRECTIVES if self.checked else CYTHON_DIRECTIVES,
+            emit_linenums=self.checked,  # so that a fault is reported at its line of the .pyx
             force=self.force,
             # Workers that are not forked would each run this file again.
             nthreads=self.parallel if multiprocessing.get_start_method() == "fork" else 0,
@@ -41,6 +51,8 @@ class BuildKernels(build_ext):
         for kernel, in_c in zip(self.extensions, translated, strict=True):
             kernel.sources, kernel.depends = in_c.sources, in_c.depends
             kernel.include_dirs = [*in_c.include_dirs, numpy.get_include()]
+            if self.checked:
+                kernel.extra_compile_args, kernel.extra_link_args = CHECKED_FLAGS, [SANITIZERS]
         super().run()
 
 
