@@ -10,6 +10,7 @@ from poe_kinematics import ModelError
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .arm_markers import ArmMarkers
+from .attachments import Attachments
 from .cartesian_path import ComputeCartesianPath
 from .collisions import Collisions
 from .description import GeneratedDescription
@@ -110,7 +111,8 @@ class Assembly:
 
     def _equip_arm(self, robot: Robot) -> None:
         node, state, frames, settings = self._node, self._state, self._frames, self._settings
-        collisions = Collisions(node, robot, frames, self._obstacles, settings)
+        attachments = Attachments(node, state, frames, self._obstacles)
+        collisions = Collisions(node, robot, self._obstacles, attachments, settings)
         filters = ArmFilters(state, frames, collisions)
         services = [*self._services(filters), ComputeCartesianPath(node, state, frames, filters, settings)]
         self._adopters += [collisions, ArmMarkers(node, state), DraggedTarget(node, state, frames)]

@@ -1,4 +1,4 @@
-"""The robot's geometry, the obstacles and a request's attached objects, brought together as one check."""
+"""The robot's geometry, the obstacles and the attached objects, brought together as one check."""
 
 import os
 import warnings
@@ -9,22 +9,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
+from moveit_msgs.msg import AttachedCollisionObject
 from rclpy.node import Node
 
-from poe_kinematics import Chain, InputError, KinematicsError
+from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
-from poe_kinematics.lie import inverse
-from poe_kinematics.motion.scene import Attached, MissingGeometry, Scene
+from poe_kinematics.motion.scene import MissingGeometry, Scene
 
-from .frames import Frames
+from .attachments import Attachments
 from .link_constraints import Check
 from .obstacles import Obstacles
 from .posture import Posture
 from .robot import Robot
 from .service import ErrorCode, Refusal
 from .settings import Settings
-from .solids import Part, placed, read_object
+from .solids import Part, placed
 
 
 class Geometry(NamedTuple):
@@ -34,10 +33,10 @@ class Geometry(NamedTuple):
 
 class Collisions:
     def __init__(
-        self, node: Node, robot: Robot, frames: Frames, obstacles: Obstacles, settings: Settings
+        self, node: Node, robot: Robot, obstacles: Obstacles, attachments: Attachments, settings: Settings
     ) -> None:
-        self.obstacles = obstacles
-        self._frames, self._settings, self._log = frames, settings, node.get_logger()
+        self.obstacles, self.attachments = obstacles, attachments
+        self._settings, self._log = settings, node.get_logger()
         # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
         self._loader = ThreadPoolExecutor(1)
         self._geometry: Future[Geometry] = Future()
@@ -47,7 +46,7 @@ class Collisions:
         self._robot = robot
         self._other_joints = [name for name in robot.home if name not in (*robot.joint_names, *robot.mimics)]
         self._in_scene: dict[str, tuple[list[Part], np.ndarray]] = {}
-        self._last: tuple[dict[str, float], Check] | None = None
+        self._last: tuple[object, Check] | None = None  # what the last check was made for, and that check
         self._geometry.cancel()
         self._geometry = self._loader.submit(self._load, robot.arm)
 
@@ -64,7 +63,9 @@ class Collisions:
     ) -> Check | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
         scene, shortcoming = self._geometry.result()
-        held = self._held(attached, positions, notes) if attached else []
+        if self.attachments and (faults := self.attachments.faults()):
+            raise _unavailable("; ".join(faults))
+        held = self.attachments.for_request(attached, positions, notes)
         if scene is None:
             if held or self.obstacles:
                 raise _unavailable(shortcoming)
@@ -77,10 +78,8 @@ class Collisions:
         try:
             if self.obstacles or self._in_scene:
                 self._place_obstacles(scene, positions)
-            if held:
-                return scene.checker(held, others)
-            if self._last is None or self._last[0] != others:
-                self._last = others, scene.checker((), others)
+            if self._last is None or self._last[0] != (held, others):
+                self._last = (held, others), scene.checker([each.on(self._robot) for each in held], others)
         except MissingGeometry as error:
             raise _unavailable(str(error)) from None
         return self._last[1]
@@ -123,37 +122,6 @@ class Collisions:
                 scene.add(name, placed(parts, T_base_object))
                 self._in_scene[name] = parts, T_base_object
                 self._last = None
-
-    def _held(
-        self, messages: Sequence[AttachedCollisionObject], positions: Posture, notes: list[str]
-    ) -> list[Attached]:
-        held: dict[str, Attached] = {}
-        for message in messages:
-            name = message.object.id
-            if message.object.operation == CollisionObject.REMOVE:
-                if held.pop(name, None) is None:
-                    notes.append(f"there is no attached object '{name}' to remove")
-                continue
-            try:
-                held[name] = self._attach(message, positions, notes)
-            except InputError as error:
-                raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"attached object '{name}': {error}") from None
-        return list(held.values())
-
-    def _attach(self, message: AttachedCollisionObject, positions: Posture, notes: list[str]) -> Attached:
-        robot, body = self._robot, message.object
-        if body.operation != CollisionObject.ADD:
-            raise InputError("its operation must be ADD or REMOVE")
-        link = robot.link(message.link_name)
-        T_frame_object, parts = read_object(body)
-        # As in MoveIt, a link is here taken where the request's state puts it.
-        frame = body.header.frame_id.lstrip("/") or link
-        locate = robot.pose if frame in robot.links else self._frames.in_base
-        T_link_object = inverse(robot.pose(link, positions)) @ locate(frame, positions) @ T_frame_object
-        if strangers := [name for name in message.touch_links if name not in robot.links]:
-            notes.append(f"the model has no touch link {', '.join(strangers)}")  # most likely a gripper's
-        touch_links = tuple(robot.links[name] for name in message.touch_links if name in robot.links)
-        return Attached(body.id, link, tuple(placed(parts, T_link_object)), touch_links)
 
 
 def _unavailable(reason: str) -> Refusal:

@@ -50,12 +50,17 @@ class Diagnostics:
         return self._status("model", DiagnosticStatus.OK, family, {})
 
     def _collision_status(self, collisions: Collisions) -> DiagnosticStatus:
-        faults = "; ".join(filter(None, [collisions.shortcoming, *collisions.obstacles.faults()]))
-        if faults:  # with obstacles, requests are being refused
-            level, summary = DiagnosticStatus.ERROR if collisions.obstacles else DiagnosticStatus.WARN, faults
+        obstacles, attached = collisions.obstacles, collisions.attachments
+        faults = "; ".join(filter(None, [collisions.shortcoming, *obstacles.faults(), *attached.faults()]))
+        if faults:  # with something to avoid, requests are being refused
+            level, summary = (
+                DiagnosticStatus.ERROR if obstacles or attached else DiagnosticStatus.WARN,
+                faults,
+            )
         else:
             level, summary = DiagnosticStatus.OK, "loading the geometry" if collisions.is_loading else "ready"
-        return self._status("collisions", level, summary, {"obstacles": str(len(collisions.obstacles))})
+        counts = {"obstacles": str(len(obstacles)), "attached objects": str(len(attached))}
+        return self._status("collisions", level, summary, counts)
 
     def _service_status(self, service: Service) -> DiagnosticStatus:
         values = {

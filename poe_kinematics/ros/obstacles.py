@@ -52,6 +52,22 @@ class Obstacles:
     def faults(self) -> list[str]:
         return self.locate(self._state.now())[1]
 
+    def get(self, name: str) -> Obstacle | None:
+        """None also if its last message was bad."""
+        return None if name in self._unreadable else self._obstacles.get(name)
+
+    def put(self, name: str, obstacle: Obstacle) -> None:
+        self._obstacles[name] = obstacle
+        try:
+            self._in_base(obstacle, self._state.now())
+            self._obstacles[name] = self._anchored(obstacle)
+        except Refusal as error:
+            self._log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
+
+    def discard(self, name: str) -> None:
+        self._obstacles.pop(name, None)
+        self._unreadable.pop(name, None)
+
     def _receive(self, message: CollisionObject) -> None:
         name, operation = message.id, message.operation
         try:
@@ -62,7 +78,7 @@ class Obstacles:
             elif operation == CollisionObject.APPEND and name in self._obstacles:
                 self._append(message)
             elif operation in (CollisionObject.ADD, CollisionObject.APPEND):
-                self._store(name, Obstacle(message.header.frame_id, *read_object(message)))
+                self.put(name, Obstacle(message.header.frame_id, *read_object(message)))
                 if operation == CollisionObject.ADD:
                     self._unreadable.pop(name, None)
             else:
@@ -81,8 +97,7 @@ class Obstacles:
             self._unreadable.clear()
         elif name not in self._obstacles and name not in self._unreadable:
             self._log.warning(f"there is no obstacle '{name}' to remove")
-        self._obstacles.pop(name, None)
-        self._unreadable.pop(name, None)
+        self.discard(name)
 
     def _move(self, message: CollisionObject) -> None:
         if message.id not in self._obstacles:
@@ -99,7 +114,7 @@ class Obstacles:
                 for (shape, _), pose in zip(parts, poses, strict=True)
             ]
         T_frame_object = to_matrix(message.pose.position, message.pose.orientation)
-        self._store(message.id, Obstacle(message.header.frame_id, T_frame_object, parts))
+        self.put(message.id, Obstacle(message.header.frame_id, T_frame_object, parts))
 
     def _append(self, message: CollisionObject) -> None:
         old, new = self._obstacles[message.id], Obstacle(message.header.frame_id, *read_object(message))
@@ -107,14 +122,6 @@ class Obstacles:
         T_old_new = inverse(self._in_base(old, now)) @ self._in_base(new, now)
         parts = [(shape, T_old_new @ T_new_shape) for shape, T_new_shape in new.parts]
         self._obstacles[message.id] = replace(old, parts=old.parts + parts)
-
-    def _store(self, name: str, obstacle: Obstacle) -> None:
-        self._obstacles[name] = obstacle
-        try:
-            self._in_base(obstacle, self._state.now())
-            self._obstacles[name] = self._anchored(obstacle)
-        except Refusal as error:
-            self._log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
 
     def _anchored(self, obstacle: Obstacle) -> Obstacle:
         """What a camera on the arm has seen stays where it was seen, and does not follow the arm."""

@@ -1,4 +1,4 @@
-"""collision_object, attached objects and avoid_collisions."""
+"""collision_object and avoid_collisions."""
 
 import itertools
 import math
@@ -6,10 +6,9 @@ import sys
 
 import numpy as np
 import pytest
-import yaml
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import Point, Pose, TransformStamped
-from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, RobotState
+from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import TransformStamped
+from moveit_msgs.msg import CollisionObject
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 from std_msgs.msg import Header
@@ -21,87 +20,16 @@ from poe_kinematics_msgs.msg import IKResult
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, Probe, ros_arguments
 
-from .oracle import ARM, NEARBY, NOW, URDF, assert_close, fk, pose
+from .oracle import ARM, NEARBY, NOW, fk, pose
 from .test_compute_ik import TARGET, assert_solved, compute_ik, solution_of
+from .world import AWAY, BALL, ELBOW, WRIST, World, at, box, config_with, diagnosis, start
 
 ARM_CONFIGS = [path for path in sorted(CONFIGS.glob("*.yaml")) if "mechanism" not in read_config(path)]
 
 pytest.importorskip("coal")
 
-ELBOW, WRIST = (fk(NEARBY, link)[:3, 3] for link in ("link3", "link6"))
-AWAY = np.array([5.0, 0.0, 0.0])
-BALL = '<sphere radius="0.04"/>'
 CORNERS = [(0.05, 0.05, 0.05), (0.05, -0.05, -0.05), (-0.05, 0.05, -0.05), (-0.05, -0.05, 0.05)]
 FACES = list(itertools.combinations(range(4), 3))
-
-
-def config_with(folder, geometry, **parameters):
-    """The lifted arm, with a collision shape on each of the given links."""
-    text = URDF.read_text()
-    for link, shape in geometry.items():
-        collision = f"<collision><geometry>{shape}</geometry></collision>"
-        text = text.replace(f'<link name="{link}"/>', f'<link name="{link}">{collision}</link>')
-    parameters |= {"robot_description": text, "base_frame": "torso", "tip_frame": "tool"}
-    (folder / "config.yaml").write_text(yaml.safe_dump(parameters))
-    return folder / "config.yaml"
-
-
-def at(point):
-    return Pose(position=Point(x=float(point[0]), y=float(point[1]), z=float(point[2])))
-
-
-def box(point, frame="", name="box", size=0.1, **fields):
-    solid = SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[size] * 3)
-    return CollisionObject(
-        id=name, header=Header(frame_id=frame), primitives=[solid], primitive_poses=[at(point)], **fields
-    )
-
-
-class World:
-    """Sends obstacles to a running node. A topic has no reply, so it asks until the answer changes."""
-
-    def __init__(self, probe):
-        self.probe = probe
-        publisher = probe.node.create_publisher(CollisionObject, "collision_object", 10)
-        probe.wait_until(publisher.get_subscription_count)
-        self.send = publisher.publish
-
-    def ask(self, **fields):
-        return compute_ik(self.probe, avoid_collisions=True, **fields)
-
-    def elbow(self):
-        reply = self.ask()
-        return reply.error_code.val == 1 and ("near" if solution_of(reply)["j3"] > 0 else "far")
-
-    def expect(self, branch):
-        self.probe.wait_until(lambda: self.elbow() == branch)
-        solution = solution_of(self.ask())
-        assert_close(fk(solution), fk(NEARBY))
-        if branch == "near":
-            assert_solved(self.ask(), NEARBY)
-
-    def expect_failure(self, code, reason, **fields):
-        self.probe.wait_until(lambda: self.ask(**fields).error_code.val == code)
-        assert reason in self.ask(**fields).error_code.message
-
-
-def start(probe, config):
-    probe.start_node(config_file=config)
-    probe.move_to(NOW, NOW.values())
-    return World(probe)
-
-
-def diagnosis(probe, text):
-    reports = probe.listen(DiagnosticArray, "/diagnostics")
-
-    def found():
-        statuses = [status for report in reports for status in report.status]
-        return [
-            status for status in statuses if status.name.endswith("collisions") and text in status.message
-        ]
-
-    probe.wait_until(found)
-    return found()[0]
 
 
 @pytest.fixture(scope="module")
@@ -211,21 +139,6 @@ def test_an_unreadable_obstacle_is_not_taken_for_free_space(world, message, reas
     assert_solved(compute_ik(world.probe), NEARBY)
     world.send(box(AWAY))
     world.expect("near")
-
-
-def test_an_attached_object_is_kept_clear_of_obstacles_and_links(world):
-    def holding(point, **fields):
-        held = AttachedCollisionObject(link_name="tool", object=box(point, "tool", "mug"), **fields)
-        return RobotState(attached_collision_objects=[held])
-
-    world.send(box((fk(NEARBY) @ [0, 0, 0.3, 1])[:3]))
-    world.expect_failure(-31, "mug", robot_state=holding([0, 0, 0.3]))
-    assert_solved(world.ask(), NEARBY)
-
-    on_elbow = (np.linalg.inv(fk(NEARBY)) @ [*ELBOW, 1])[:3]
-    assert solution_of(world.ask(robot_state=holding(on_elbow)))["j2"] != pytest.approx(NEARBY["j2"])
-    assert_solved(world.ask(robot_state=holding(on_elbow, touch_links=["link3"])), NEARBY)
-    assert "not used" in compute_ik(world.probe, robot_state=holding(on_elbow)).error_code.message
 
 
 def test_solve_ik_lists_only_free_solutions(world):
