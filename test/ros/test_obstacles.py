@@ -21,6 +21,7 @@ from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, Probe, ros_arguments
 
 from .oracle import ARM, NEARBY, NOW, fk, pose
+from .test_cartesian_path import motion, plan, shifted
 from .test_compute_ik import TARGET, assert_solved, compute_ik, solution_of
 from .world import AWAY, BALL, ELBOW, WRIST, World, at, box, config_with, diagnosis, start
 
@@ -139,6 +140,19 @@ def test_an_unreadable_obstacle_is_not_taken_for_free_space(world, message, reas
     assert_solved(compute_ik(world.probe), NEARBY)
     world.send(box(AWAY))
     world.expect("near")
+
+
+def test_a_path_stops_before_an_obstacle(world):
+    wrist, end = fk(NOW, "link6")[:3, 3], shifted(fk(NOW), 0, 0, -0.2)
+    world.send(box(wrist - [0, 0, 0.195]))  # its top meets the wrist's ball after 0.105 m
+    world.probe.wait_until(lambda: plan(world.probe, end, avoid_collisions=True).fraction < 1)
+    reply = plan(world.probe, end, avoid_collisions=True)
+    assert reply.error_code.val == 1 and "touches box" in reply.error_code.message
+    assert 0.095 < fk(NOW)[2, 3] - motion(reply)[1][-1, 2, 3] < 0.105
+    assert plan(world.probe, end).fraction == 1
+
+    world.send(box(wrist))
+    world.probe.wait_until(lambda: plan(world.probe, end, avoid_collisions=True).fraction == 0)
 
 
 def test_solve_ik_lists_only_free_solutions(world):
