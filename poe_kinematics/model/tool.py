@@ -25,7 +25,7 @@ def read_tool_offset(value: Any) -> Array:
     if count not in (3, 6, 7):
         raise ModelError(
             "tool_offset must list x, y, z, and then perhaps roll, pitch, yaw or a quaternion xyzw, "
-            f"not {value!r:.60}"
+            f"not {list(value) if count else value!r:.60}"
         )
     position, turn = np.split(numbers(value, count, "tool_offset"), [3])
     if count == 7:

@@ -73,7 +73,7 @@ class Scene:
         skipped = geometry.neighbours | (set() if srdf is None else disabled_by(srdf, arm.link_names))
         self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
         if self._missing:
-            warnings.warn(f"obstacles cannot be avoided: {self._explain_missing()}", stacklevel=2)
+            warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 
     @property
     def missing(self) -> dict[str, str]:
@@ -102,7 +102,7 @@ class Scene:
         """
         attached, obstacles = list(attached), self._obstacles.copy()
         if self._missing and (attached or obstacles):
-            raise MissingGeometry(f"obstacles cannot be avoided: {self._explain_missing()}")
+            raise MissingGeometry(f"obstacles cannot be avoided: {explain_missing(self._missing)}")
         links = self._posed_links(positions or {})
         parts = self._link_parts(links)
         foreign: list[Pair] = []
@@ -158,12 +158,13 @@ class Scene:
             self._last_posed = values, links
         return links
 
-    def _explain_missing(self) -> str:
-        links_by_reason: dict[str, list[str]] = {}
-        for link, reason in self._missing.items():
-            links_by_reason.setdefault(reason, []).append(link)
-        causes = (f"{', '.join(links)} ({reason})" for reason, links in links_by_reason.items())
-        return f"no collision geometry for {'; '.join(causes)}"
+
+def explain_missing(missing: Mapping[str, str]) -> str:
+    links_by_reason: dict[str, list[str]] = {}
+    for link, reason in missing.items():
+        links_by_reason.setdefault(reason, []).append(link)
+    causes = (f"{', '.join(links)} ({reason})" for reason, links in links_by_reason.items())
+    return f"collision geometry is missing for {'; '.join(causes)}"
 
 
 def _solids_of(name: str, shapes: Shape | Iterable[Shape]) -> list[Solid]:

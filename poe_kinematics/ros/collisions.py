@@ -14,7 +14,7 @@ from rclpy.node import Node
 
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
-from poe_kinematics.motion.scene import MissingGeometry, Scene
+from poe_kinematics.motion.scene import MissingGeometry, Scene, explain_missing
 
 from .attachments import Attachments
 from .link_constraints import Check
@@ -102,8 +102,7 @@ class Collisions:
             return Geometry(None, shortcoming)
         if not scene.missing:
             return Geometry(scene, "")
-        links = ", ".join(f"{link} ({why})" for link, why in scene.missing.items())
-        shortcoming = f"collision geometry is missing for {links}"
+        shortcoming = explain_missing(scene.missing)
         self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
         return Geometry(scene, shortcoming)
 
