@@ -6,11 +6,11 @@ import sys
 import pytest
 import xacro
 
-from arms import assert_close, planar
+from arms import assert_close
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.model.config import model_from_parameters
 from poe_kinematics.model.urdf import parse_urdf
-from poe_kinematics.motion import Scene
+from poe_kinematics.motion.srdf import disabled_by
 
 ROBOT = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">\n{}\n</robot>'
 JOINT = """<link name="a"/><link name="b"/><joint name="{name}" type="continuous">
@@ -96,7 +96,7 @@ def test_text_never_reaches_xacro(tmp_path, monkeypatch):
             load(str(file))
     for srdf in with_tag, file:
         with pytest.raises(ModelError, match="is xacro"):
-            Scene(planar(1, 1), srdf)
+            disabled_by(srdf, [])
     assert calls == []
     assert Chain.from_urdf(file).joint_names == ("42",)
     assert len(calls) == 1
