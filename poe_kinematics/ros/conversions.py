@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
+from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
 
 from poe_kinematics import InputError
 
@@ -38,15 +38,12 @@ def to_matrix(position: Point | Vector3, orientation: Quaternion) -> np.ndarray:
 
 
 def to_pose(T: np.ndarray) -> Pose:
-    x, y, z = T[:3, 3].tolist()
-    return Pose(position=Point(x=x, y=y, z=z), orientation=_to_quaternion(T))
+    pose = Pose()
+    write_pose(T, pose.position, pose.orientation)
+    return pose
 
 
-def to_transform(pose: Pose) -> Transform:
-    point = pose.position
-    return Transform(translation=Vector3(x=point.x, y=point.y, z=point.z), rotation=pose.orientation)
-
-
-def _to_quaternion(T: np.ndarray) -> Quaternion:
-    x, y, z, w = map(float, quaternion_from_matrix(T))
-    return Quaternion(x=x, y=y, z=z, w=w)
+def write_pose(T: np.ndarray, position: Point | Vector3, orientation: Quaternion) -> None:
+    """The reverse of to_matrix, into a message's two parts."""
+    position.x, position.y, position.z = T[:3, 3].tolist()
+    orientation.x, orientation.y, orientation.z, orientation.w = map(float, quaternion_from_matrix(T))

@@ -1,12 +1,13 @@
 """Forward kinematics, live: joint values in, /tf and ~/pose out."""
 
+from collections import defaultdict
+
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from .conversions import to_pose, to_transform
+from .conversions import write_pose
 from .mechanism import Mechanism
 
 
@@ -14,6 +15,9 @@ class PosePublisher:
     def __init__(self, node: Node, robot: Mechanism, publish_links: bool) -> None:
         self._node, self._publish_links = node, publish_links
         self._has_warned_of_stamps = False
+        # Messages are filled in anew each time: to make them would cost more than all the rest.
+        self._pose_message = PoseStamped()
+        self._transforms: dict[str, TransformStamped] = defaultdict(TransformStamped)
         self.adopt(robot)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
@@ -35,12 +39,17 @@ class PosePublisher:
                 self._has_warned_of_stamps = True
                 self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().to_msg()
-        header = Header(stamp=stamp, frame_id=self._robot.base_frame)
+        robot, header, pose = self._robot, self._pose_message.header, self._pose_message.pose
+        header.stamp, header.frame_id = stamp, robot.base_frame
         links = self._links  # another thread may call `cover_description`
-        poses = {link: to_pose(T) for link, T in self._robot.follow(q, links.values()).items()}
-        transforms = [
-            TransformStamped(header=header, child_frame_id=frame, transform=to_transform(poses[link]))
-            for frame, link in links.items()
-        ]
-        self._tf.publish(TFMessage(transforms=transforms))
-        self._pose.publish(PoseStamped(header=header, pose=poses[self._robot.tip_frame]))
+        poses = robot.follow(q, links.values())
+        for frame, link in links.items():
+            edge = self._transforms[frame]
+            edge.header, edge.child_frame_id = header, frame
+            shift, turn = edge.transform.translation, edge.transform.rotation
+            write_pose(poses[link], shift, turn)
+            if link == robot.tip_frame:
+                pose.position.x, pose.position.y, pose.position.z = shift.x, shift.y, shift.z
+                pose.orientation = turn
+        self._tf.publish(TFMessage(transforms=[self._transforms[frame] for frame in links]))
+        self._pose.publish(self._pose_message)
