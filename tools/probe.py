@@ -57,10 +57,14 @@ class Process:
 class Probe:
     """A ROS node in a domain of its own on this machine, which only the processes that it starts share."""
 
-    def __init__(self) -> None:
+    def __init__(self, fast_dds_profile: Path | None = None) -> None:
+        """A profile replaces the transports, and must itself keep the traffic on this machine."""
         for variable in "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER":
             os.environ.pop(variable, None)
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT" if fast_dds_profile else "LOCALHOST"
+        if fast_dds_profile:
+            os.environ["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"
+            os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(fast_dds_profile)
         if os.environ.get("ROS_DISTRO") == "humble":
             os.environ["ROS_LOCALHOST_ONLY"] = "1"
         domain = 1 + next(_domains) % 100

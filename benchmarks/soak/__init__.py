@@ -1,1 +1,1 @@
-"""Ten minutes of load on the node, over loopback: python -m benchmarks.soak [SECONDS]."""
+"""Ten minutes of load on the node, over loopback: python -m benchmarks.soak [SECONDS] [--shared-memory]."""

@@ -1,9 +1,11 @@
 """Runs the soak, prints its figures, and exits with 1 if the node did not hold up."""
 
+import argparse
 import gc
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -13,6 +15,7 @@ from tools.probe import Probe, Process
 from .client import CONFIG
 from .load import Clients, JointStates
 
+LOOPBACK = Path(__file__).with_name("loopback.xml")
 MOST_GROWTH = 2.0  # MiB, from the second fifth of the run to the last
 MOST_AGE = 0.25  # seconds, of the newest transform at any moment
 
@@ -33,8 +36,8 @@ def row(title: str, seconds: np.ndarray) -> None:
     print(f"  {title:36}{len(seconds):9}" + "".join(f"{cell:9.2f}" for cell in cells))
 
 
-def main(duration: int) -> int:
-    with Probe() as probe:
+def main(duration: int, shared_memory: bool) -> int:
+    with Probe(None if shared_memory else LOOPBACK) as probe:
         node = probe.start_node(config_file=CONFIG)
         both = [node, probe.start([sys.executable, "-m", "benchmarks.soak.republisher"])]
         states = JointStates(probe)
@@ -90,4 +93,7 @@ def main(duration: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 600))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("duration", nargs="?", type=int, default=600, help="in seconds")
+    parser.add_argument("--shared-memory", action="store_true", help="use Fast DDS's usual transports")
+    sys.exit(main(**vars(parser.parse_args())))

@@ -26,6 +26,7 @@ class JointStates:
         self.sent = 0
         self.echoes: dict[str, list[tuple[float, float]]] = {"node": [], "republisher": []}
         self._probe, self._republished = probe, probe.listen(JointState, "republished")
+        self._state, self._start = state_of(BENT), time.monotonic()
         probe.node.create_timer(1 / RATE, self._publish)
 
     def flow_for(self, seconds: float) -> None:
@@ -33,10 +34,12 @@ class JointStates:
         self._probe.wait_until(lambda: self._collect() or time.monotonic() > end)
 
     def _publish(self) -> None:
-        state = state_of(BENT + 0.3 * math.sin(self.sent / RATE))
-        state.header.stamp = self._probe.node.get_clock().now().to_msg()
-        self._probe.publish(state)
-        self.sent += 1
+        """A late timer skips ticks. Their states are sent now, so that a busy machine gets no less load."""
+        for _ in range(self.sent, int((time.monotonic() - self._start) * RATE)):
+            self._state.position = (BENT + 0.3 * math.sin(self.sent / RATE)).tolist()
+            self._state.header.stamp = self._probe.node.get_clock().now().to_msg()
+            self._probe.publish(self._state)
+            self.sent += 1
 
     def _collect(self) -> None:
         probe, now = self._probe, time.time()
