@@ -18,7 +18,7 @@ def main() -> None:
         peer_ik = Runner(eaik.IK, [(eaik.fwdKin(q),) for q in robot.goals])  # its tip is the last joint
         fk = Runner(arm.fk, [(q,) for q in robot.goals])
         peer_fk = Runner(pin.framesForwardKinematics, [(robot.model, robot.data, q) for q in robot.goals])
-        race(ik_all, ik, peer_ik, fk, peer_fk, rounds=10)
+        race(ik_all, ik, peer_ik, fk, peer_fk, rounds=200)  # to outlast a slow spell of the machine
 
         branches = ik_all.answers()
         require(check_all(robot, branches), f"ik_all on {name}")
