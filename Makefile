@@ -11,8 +11,9 @@ demo:  # start the UR5e node and talk to it
 test: lint
 	$(RUN) python -m pytest
 
-test-bounds: test-requirements  # the kernels' tests, on a separate build with bounds checks
-	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/test_%.py)
+# The kernels' tests, on a separate build with bounds checks. It is too slow for acceptance's 37,000 poses.
+test-bounds: test-requirements
+	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/test_%.py) -k 'not test_acceptance'
 
 test-packaging: test-requirements  # install a wheel, an sdist and a git URL into clean environments
 	$(RUN) python -m pytest -m packaging test/test_packaging.py
