@@ -63,7 +63,7 @@ class Collisions:
     ) -> Check | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
         scene, shortcoming = self._geometry.result()
-        if self.attachments and (faults := self.attachments.faults()):
+        if faults := self.attachments.faults():
             raise _unavailable("; ".join(faults))
         held = self.attachments.for_request(attached, positions, notes)
         if scene is None:

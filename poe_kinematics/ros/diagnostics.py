@@ -53,10 +53,8 @@ class Diagnostics:
         obstacles, attached = collisions.obstacles, collisions.attachments
         faults = "; ".join(filter(None, [collisions.shortcoming, *obstacles.faults(), *attached.faults()]))
         if faults:  # with something to avoid, requests are being refused
-            level, summary = (
-                DiagnosticStatus.ERROR if obstacles or attached else DiagnosticStatus.WARN,
-                faults,
-            )
+            level = DiagnosticStatus.ERROR if obstacles or attached else DiagnosticStatus.WARN
+            summary = faults
         else:
             level, summary = DiagnosticStatus.OK, "loading the geometry" if collisions.is_loading else "ready"
         counts = {"obstacles": str(len(obstacles)), "attached objects": str(len(attached))}

@@ -68,7 +68,9 @@ def declare_parameters(node: Node) -> Declared:
     if "config_file" in values:
         path = _convert("config_file", values["config_file"], str)
         in_file = _read_checked(path)
-        values, model_file = _lay_over(in_file, values), path if model_sources(in_file) else ""
+        values = _lay_over(in_file, values)
+        if model_sources(in_file):
+            model_file = path
     if "use_sim_time" in values:
         use_sim_time = _convert("use_sim_time", values["use_sim_time"], bool)
         node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
