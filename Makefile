@@ -1,5 +1,7 @@
 # tools/ros-env installs and builds whatever is missing or stale, then runs the rest of its line.
 RUN := tools/ros-env
+# The middleware that tools/isolation.py can keep from other nodes. It is chosen when rclpy is imported.
+export RMW_IMPLEMENTATION := rmw_fastrtps_cpp
 KERNEL_TESTS := lie forward families redundant singular requests worked_examples published_robots \
 	velocity paths broad_phase collisions workspace odd_arrays
 

@@ -1,8 +1,8 @@
 """A client of the real node, over real DDS, for the demo, the tests and the benchmark."""
 
-import itertools
 import os
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -20,11 +20,11 @@ from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.ros.spinner import Executor
+from tools.isolation import PrivateDomain
 
 CONFIGS = Path(__file__).parents[1] / "config"
 NODE = [sys.executable, "-m", "poe_kinematics.ros.node"]
 PATIENCE = 30.0  # seconds; only a failure waits this long
-_domains = itertools.count(os.getpid())
 
 
 def ros_arguments(**parameters: object) -> list[str]:
@@ -35,11 +35,13 @@ def ros_arguments(**parameters: object) -> list[str]:
 
 
 class Process:
-    """A child process, whose output is kept."""
+    """A child process, whose output is kept. It shares the claim to the domain, in case it outlives us."""
 
-    def __init__(self, command: list[str], environment: dict[str, str]) -> None:
+    def __init__(self, command: list[str], environment: dict[str, str], claim: socket.socket) -> None:
         self._output = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
-        self.popen = subprocess.Popen(command, env=environment, stdout=self._output, stderr=self._output)
+        self.popen = subprocess.Popen(
+            command, env=environment, stdout=self._output, stderr=self._output, pass_fds=[claim.fileno()]
+        )
 
     @property
     def log(self) -> str:
@@ -55,23 +57,15 @@ class Process:
 
 
 class Probe:
-    """A ROS node in a domain of its own on this machine, which only the processes that it starts share."""
+    """A ROS node in a private domain, which only the processes that it starts share."""
 
-    def __init__(self, fast_dds_profile: Path | None = None) -> None:
-        """A profile replaces the transports, and must itself keep the traffic on this machine."""
-        for variable in "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER":
-            os.environ.pop(variable, None)
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT" if fast_dds_profile else "LOCALHOST"
-        if fast_dds_profile:
-            os.environ["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"
-            os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(fast_dds_profile)
-        if os.environ.get("ROS_DISTRO") == "humble":
-            os.environ["ROS_LOCALHOST_ONLY"] = "1"
-        domain = 1 + next(_domains) % 100
-        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
+    def __init__(self, shared_memory: bool = True) -> None:
+        self.domain = PrivateDomain(shared_memory)
+        self.environment = os.environ | {"ROS_DOMAIN_ID": str(self.domain.id)}
         self._context = rclpy.Context()
-        rclpy.init(args=[], context=self._context, domain_id=domain)
+        rclpy.init(args=[], context=self._context, domain_id=self.domain.id)
         self.node = rclpy.create_node("probe", context=self._context)
+        self.domain.check_joined()
         self._executor = Executor(context=self._context)
         self._executor.add_node(self.node)
         self._processes: list[Process] = []
@@ -90,13 +84,14 @@ class Probe:
         self._executor.shutdown()
         self.node.destroy_node()
         self._context.shutdown()
+        self.domain.claim.close()
 
     @property
     def log(self) -> str:
         return "".join(process.log for process in self._processes)
 
     def start(self, command: list[str]) -> Process:
-        self._processes.append(Process(command, self.environment))
+        self._processes.append(Process(command, self.environment, self.domain.claim))
         return self._processes[-1]
 
     def start_node(self, *arguments: str, **parameters: object) -> Process:

@@ -5,7 +5,6 @@ import gc
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import psutil
@@ -15,7 +14,6 @@ from tools.probe import Probe, Process
 from .client import CONFIG
 from .load import Clients, JointStates
 
-LOOPBACK = Path(__file__).with_name("loopback.xml")
 MOST_GROWTH = 2.0  # MiB, from the second fifth of the run to the last
 MOST_AGE = 0.25  # seconds, of the newest transform at any moment
 
@@ -37,7 +35,7 @@ def row(title: str, seconds: np.ndarray) -> None:
 
 
 def main(duration: int, shared_memory: bool) -> int:
-    with Probe(None if shared_memory else LOOPBACK) as probe:
+    with Probe(shared_memory) as probe:
         node = probe.start_node(config_file=CONFIG)
         both = [node, probe.start([sys.executable, "-m", "benchmarks.soak.republisher"])]
         states = JointStates(probe)

@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For Fast DDS: UDP on 127.0.0.1, and no shared memory, which stalls when a process is killed. -->
+<!-- For Fast DDS: UDP on 127.0.0.1, and no shared memory, which stalls when a process is killed.
+     tools/isolation.py builds on this file. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>
