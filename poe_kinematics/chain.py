@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.formats.config import model_from_config
+from poe_kinematics.formats.dh import model_from_dh
+from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.geometry import family_of
@@ -17,13 +20,10 @@ from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.model.config import model_from_config
-from poe_kinematics.model.dh import model_from_dh
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.units import check_units
-from poe_kinematics.model.urdf import model_from_urdf
 from poe_kinematics.types import Array
 
 if TYPE_CHECKING:

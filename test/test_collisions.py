@@ -14,8 +14,8 @@ from scipy.spatial import ConvexHull
 from arms import assert_close, configured, planar, pose, sample
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.errors import InputError, ModelError
+from poe_kinematics.formats.resources import find_resource
 from poe_kinematics.ik.result import Status
-from poe_kinematics.model.resources import find_resource
 from poe_kinematics.motion.scene import Attached, MissingGeometry, Scene
 from poe_kinematics.motion.shapes import Shape
 

@@ -8,8 +8,8 @@ import pytest
 from arms import CONFIGS, X, planar
 from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.cli.main import main
+from poe_kinematics.formats.srdf import disabled_by
 from poe_kinematics.motion import follow_path
-from poe_kinematics.motion.srdf import disabled_by
 
 YAML = (CONFIGS / "planar_2r.yaml").read_text(encoding="utf-8")
 XACRO = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'

@@ -29,8 +29,8 @@ MECHANISMS = {"stewart": ([0.68572] * 6, 0.6), "delta": ([0.0] * 3, -np.sqrt(0.7
 ARMS = sorted({path.stem for path in CONFIGS.glob("*.yaml")} - MECHANISMS.keys())
 MECHANISM_FK = """
 import json, sys
-from poe_kinematics.model.config import read_config
-from poe_kinematics.model.shipped import shipped_configs
+from poe_kinematics.formats.config import read_config
+from poe_kinematics.formats.shipped import shipped_configs
 from poe_kinematics.parallel.config import parallel_from_parameters
 model = parallel_from_parameters(read_config(shipped_configs()[sys.argv[1]]))
 print(model.fk(json.loads(sys.argv[2]), model.home_pose)[:3, 3].tolist())

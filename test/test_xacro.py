@@ -8,9 +8,9 @@ import xacro
 
 from arms import assert_close
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.model.config import model_from_parameters
-from poe_kinematics.model.urdf import parse_urdf
-from poe_kinematics.motion.srdf import disabled_by
+from poe_kinematics.formats.config import model_from_parameters
+from poe_kinematics.formats.srdf import disabled_by
+from poe_kinematics.formats.urdf import parse_urdf
 
 ROBOT = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">\n{}\n</robot>'
 JOINT = """<link name="a"/><link name="b"/><joint name="{name}" type="continuous">

@@ -10,13 +10,13 @@ import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, ModelError, unknown_name
-from poe_kinematics.model.config import model_from_config
-from poe_kinematics.model.dh import CONVENTIONS, model_from_dh_file
-from poe_kinematics.model.files import read_text
+from poe_kinematics.formats.config import model_from_config
+from poe_kinematics.formats.dh import CONVENTIONS, model_from_dh_file
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.formats.text.xml_text import is_xml
+from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.text import number
-from poe_kinematics.model.urdf import model_from_urdf
-from poe_kinematics.model.xml_text import is_xml
 from poe_kinematics.types import Array
 
 

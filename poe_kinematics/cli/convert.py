@@ -5,9 +5,9 @@ from pathlib import Path
 
 from poe_kinematics.cli.arguments import is_dh_table, load_model
 from poe_kinematics.cli.output import check_output, write_output
+from poe_kinematics.formats.write_config import config_of
+from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.units import check_units
-from poe_kinematics.model.write_config import config_of
-from poe_kinematics.model.write_urdf import urdf_of
 
 WRITERS = {"yaml": config_of, "urdf": urdf_of}
 FORMATS = {".yaml": "yaml", ".yml": "yaml", ".urdf": "urdf"}

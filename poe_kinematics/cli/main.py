@@ -13,7 +13,7 @@ from poe_kinematics.cli import convert, fk, ik, info, view, workspace
 from poe_kinematics.cli.arguments import add_robot
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
-from poe_kinematics.model.shipped import robot_file
+from poe_kinematics.formats.shipped import robot_file
 
 COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view, "workspace": workspace}
 NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)

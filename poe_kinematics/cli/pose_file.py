@@ -14,8 +14,8 @@ from poe_kinematics.cli.answers import Answer, Solve
 from poe_kinematics.cli.arguments import angle_unit
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
+from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
-from poe_kinematics.model.table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.types import Array
 
 POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")

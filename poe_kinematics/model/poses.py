@@ -4,7 +4,7 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError, line_number
-from poe_kinematics.model.text import numbers
+from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.types import Array
 
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import ModelError
+from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.formats.text.xml_text import parse_xml
+from poe_kinematics.formats.urdf import origin_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
-from poe_kinematics.model.text import number
-from poe_kinematics.model.urdf import origin_of
-from poe_kinematics.model.xml_text import parse_xml
 from poe_kinematics.types import Array
 
 GRAVITY = np.array([0, 0, -9.81])  # in the base frame

@@ -14,19 +14,19 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
+from poe_kinematics.formats.resources import Folders
+from poe_kinematics.formats.srdf import disabled_by
+from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
+from poe_kinematics.formats.urdf import parse_urdf
+from poe_kinematics.formats.urdf_tree import Tree
 from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.result import Rejection
 from poe_kinematics.model.model import Link
-from poe_kinematics.model.resources import Folders
-from poe_kinematics.model.text import LARGEST_NUMBER
-from poe_kinematics.model.tree import Tree
-from poe_kinematics.model.urdf import parse_urdf
 from poe_kinematics.motion.contacts import Contacts, Pair, Part
 from poe_kinematics.motion.link_geometry import capsule_geometry, urdf_geometry
 from poe_kinematics.motion.link_pairs import pairs_to_check
 from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.motion.solids import Solid, import_coal
-from poe_kinematics.motion.srdf import disabled_by
 
 _WORLD = Link((), np.eye(4))
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from poe_kinematics.errors import InputError
+from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.model.text import LARGEST_NUMBER
 from poe_kinematics.types import Array
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import ModelError, line_number, unknown_name
-from poe_kinematics.model.config import MODEL_KEYS
-from poe_kinematics.model.entries import check_keys, read_home, read_joint, read_joints, section, text_at
-from poe_kinematics.model.text import numbers
+from poe_kinematics.formats.config import MODEL_KEYS
+from poe_kinematics.formats.entries import check_keys, read_home, read_joint, read_joints, section, text_at
+from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.parallel.actuators import Unattainable
 from poe_kinematics.parallel.delta import DeltaRobot
 from poe_kinematics.parallel.stewart import StewartPlatform

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics import lie
 from poe_kinematics.errors import InputError, ModelError
+from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.ik.result import Status
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.model.text import number
 from poe_kinematics.parallel.actuators import Actuated, Unattainable
 from poe_kinematics.types import Array
 

@@ -8,7 +8,7 @@ from std_msgs.msg import String
 
 from poe_kinematics import ModelError
 from poe_kinematics.chain import model_of
-from poe_kinematics.model.write_urdf import urdf_of
+from poe_kinematics.formats.write_urdf import urdf_of
 
 from .pose_publisher import PosePublisher
 from .robot import Robot

@@ -11,10 +11,10 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from poe_kinematics.errors import within
-from poe_kinematics.model.config import model_from_parameters, read_config
+from poe_kinematics.formats.config import model_from_parameters, read_config
+from poe_kinematics.formats.shipped import robot_file
+from poe_kinematics.formats.urdf import urdf_text
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.shipped import robot_file
-from poe_kinematics.model.urdf import urdf_text
 
 from .parameters import TOOL_OFFSET
 from .settings import Settings

@@ -11,8 +11,8 @@ from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
 from poe_kinematics.errors import at_line, line_number, within
-from poe_kinematics.model.config import MODEL_KEYS, nest, read_config
-from poe_kinematics.model.tool import read_tool_offset
+from poe_kinematics.formats.config import MODEL_KEYS, nest, read_config
+from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .settings import Settings

@@ -9,10 +9,10 @@ import numpy as np
 
 from poe_kinematics import Chain, IkResult, ModelError
 from poe_kinematics.errors import unknown_name
-from poe_kinematics.model.config import model_from_parameters
+from poe_kinematics.formats.config import model_from_parameters
+from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.model.model import Mimic
-from poe_kinematics.model.text import number
-from poe_kinematics.model.urdf import parse_urdf
 
 from .mechanism import Mechanism, Options
 from .service import ErrorCode, Refusal

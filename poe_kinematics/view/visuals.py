@@ -8,10 +8,10 @@ import numpy as np
 import trimesh
 
 from poe_kinematics.errors import KinematicsError, ModelError
+from poe_kinematics.formats.resources import Folders, find_resource
+from poe_kinematics.formats.text.numbers import numbers
+from poe_kinematics.formats.text.xml_text import parse_xml
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.resources import Folders, find_resource
-from poe_kinematics.model.text import numbers
-from poe_kinematics.model.xml_text import parse_xml
 from poe_kinematics.motion.link_geometry import MeshFile, geometry_of
 from poe_kinematics.motion.shapes import Shape
 

@@ -15,7 +15,7 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics import Chain
-from poe_kinematics.model.config import read_config
+from poe_kinematics.formats.config import read_config
 from poe_kinematics_msgs.msg import IKResult
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, Probe, ros_arguments

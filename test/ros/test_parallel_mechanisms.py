@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from shape_msgs.msg import SolidPrimitive
 
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.model.config import read_config
+from poe_kinematics.formats.config import read_config
 from poe_kinematics.parallel.config import parallel_from_parameters
 from poe_kinematics_msgs.msg import IKResult
 from poe_kinematics_msgs.srv import SolveIK

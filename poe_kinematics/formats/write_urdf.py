@@ -8,11 +8,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from poe_kinematics.errors import ModelError
+from poe_kinematics.formats.text.numbers import tidy
 from poe_kinematics.model.lines import Line, length_along, skeleton, skeleton_points
 from poe_kinematics.model.model import Axis, Joint, Model
 from poe_kinematics.model.poses import rpy_of
 from poe_kinematics.model.screws import link_names, unused
-from poe_kinematics.model.text import tidy
 from poe_kinematics.types import Array
 
 NO_LIMIT = 1e6  # URDF has no infinity

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from poe_kinematics.errors import ModelError, at_line, within
-from poe_kinematics.model.files import read_text
-from poe_kinematics.model.text import number
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.numbers import number
 
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}

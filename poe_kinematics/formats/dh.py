@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError, at_line, refuse_slips, unknown_name, within
+from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
+from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.model import Joint, Model, check_joint_count, refuse_repeats
 from poe_kinematics.model.screws import model_from_screws
-from poe_kinematics.model.table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
-from poe_kinematics.model.text import number
 
 Row = tuple[float, float, float, float, str]  # the COLUMNS
 

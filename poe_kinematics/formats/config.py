@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number, within
-from poe_kinematics.model.entries import check_keys, text_at
-from poe_kinematics.model.files import read_text
+from poe_kinematics.formats.entries import check_keys, text_at
+from poe_kinematics.formats.screw_table import PARTS, TABLE_KEYS, model_from_table
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.yaml_text import parse_yaml
+from poe_kinematics.formats.tool_offset import read_tool_offset, with_moved_tip, with_tool_link
+from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.screw_table import PARTS, TABLE_KEYS, model_from_table
-from poe_kinematics.model.tool import read_tool_offset, with_moved_tip, with_tool_link
-from poe_kinematics.model.urdf import parse_urdf
-from poe_kinematics.model.yaml_text import parse_yaml
 
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *TABLE_KEYS})
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from poe_kinematics.errors import ModelError
+from poe_kinematics.formats.text.numbers import numbers
+from poe_kinematics.formats.text.xml_text import parse_xml
+from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy, rpy_of
 from poe_kinematics.model.screws import unused
-from poe_kinematics.model.text import numbers
-from poe_kinematics.model.urdf import parse_urdf
-from poe_kinematics.model.xml_text import parse_xml
 from poe_kinematics.types import Array
 
 

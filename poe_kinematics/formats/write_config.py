@@ -5,10 +5,10 @@ from typing import Any
 
 import yaml
 
+from poe_kinematics.formats.text.numbers import tidy
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of
-from poe_kinematics.model.text import tidy
 
 
 class _Name(str):

@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 from xml.parsers import expat
 
 from poe_kinematics.errors import ModelError, line_number
-from poe_kinematics.model.files import check_extent, check_size
+from poe_kinematics.formats.text.encodings import check_extent, check_size
 
 _PADDING = "\N{ZERO WIDTH NO-BREAK SPACE} \t\r\n"
 

@@ -6,8 +6,8 @@ import threading
 from pathlib import Path
 
 from poe_kinematics.errors import ModelError, within
-from poe_kinematics.model.files import read_text
-from poe_kinematics.model.xml_text import is_xml, parse_xml, without_declaration
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.xml_text import is_xml, parse_xml, without_declaration
 
 _ONE_AT_A_TIME = threading.Lock()  # xacro keeps its state in globals
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
+from poe_kinematics.formats.text.numbers import number, numbers
 from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
-from poe_kinematics.model.text import number, numbers
 from poe_kinematics.types import Array
 
 

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from itertools import combinations
 
 from poe_kinematics.errors import within
-from poe_kinematics.model.files import read_text
-from poe_kinematics.model.urdf import required
-from poe_kinematics.model.xml_text import is_xml, parse_robot
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.xml_text import is_xml, parse_robot
+from poe_kinematics.formats.urdf import required
 from poe_kinematics.motion.link_geometry import LinkPair
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.model.files import check_extent, check_size
+from poe_kinematics.formats.text.encodings import check_extent, check_size
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml, which ROS reads parameters with too
 # Text from a web page has no-break spaces, which YAML would take for part of a key.
