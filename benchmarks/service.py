@@ -11,7 +11,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
 from poe_kinematics import Chain
-from poe_kinematics.motion.scene import Scene
+from poe_kinematics.collision.scene import Scene
 from poe_kinematics.ros.conversions import to_pose
 from poe_kinematics.ros.process import run
 from tools.probe import CONFIGS, Probe

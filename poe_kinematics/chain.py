@@ -14,8 +14,8 @@ from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh import model_from_dh
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.ik.anatomy import anatomy_of
+from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
-from poe_kinematics.ik.geometry import family_of
 from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.kernels.forward import Kinematics

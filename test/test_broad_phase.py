@@ -3,10 +3,10 @@ import numpy as np
 
 from arms import planar, pose
 from poe_kinematics.chain import model_of
+from poe_kinematics.collision.contacts import Contacts, Part
+from poe_kinematics.collision.solids import Solid
 from poe_kinematics.model.model import Link
 from poe_kinematics.motion import Shape
-from poe_kinematics.motion.contacts import Contacts, Part
-from poe_kinematics.motion.solids import Solid
 
 
 def test_it_drops_no_pair_that_coal_finds_touching(rng):

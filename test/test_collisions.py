@@ -13,11 +13,11 @@ from scipy.spatial import ConvexHull
 
 from arms import assert_close, configured, planar, pose, sample
 from poe_kinematics import Chain, KinematicsError
+from poe_kinematics.collision.scene import Attached, MissingGeometry, Scene
+from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.resources import find_resource
 from poe_kinematics.ik.result import Status
-from poe_kinematics.motion.scene import Attached, MissingGeometry, Scene
-from poe_kinematics.motion.shapes import Shape
 
 SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
 ROBOTS = SHARE / "example-robot-data/robots"

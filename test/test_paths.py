@@ -4,7 +4,7 @@ import pytest
 from arms import X, assert_close, configured, planar, pose, random_arm, reaches, sample
 from poe_kinematics import InputError
 from poe_kinematics.motion import follow_path
-from poe_kinematics.motion.path_timing import time_path
+from poe_kinematics.motion.timing import time_path
 
 PI = np.pi
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from poe_kinematics.ik.geometry import EXACTLY
+from poe_kinematics.ik.axis_groups import EXACTLY
 from poe_kinematics.ik.setup import Setup
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from poe_kinematics import lie
-from poe_kinematics.ik.geometry import EXACTLY, groups_in
+from poe_kinematics.ik.axis_groups import EXACTLY, groups_in
 from poe_kinematics.ik.plan import Cut, Plan
 from poe_kinematics.ik.setup import Setup
 from poe_kinematics.ik.task import Task

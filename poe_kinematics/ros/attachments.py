@@ -7,8 +7,8 @@ from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
 from rclpy.node import Node
 
 from poe_kinematics import InputError
+from poe_kinematics.collision.scene import Attached
 from poe_kinematics.lie import inverse
-from poe_kinematics.motion.scene import Attached
 
 from .frames import Frames
 from .joint_states import CurrentState

@@ -12,7 +12,7 @@ from trajectory_msgs.msg import JointTrajectoryPoint
 
 from poe_kinematics import Chain, InputError, lie
 from poe_kinematics.motion import follow_path
-from poe_kinematics.motion.path_timing import time_path
+from poe_kinematics.motion.timing import time_path
 
 from .conversions import to_matrix
 from .filters import Filters

@@ -14,7 +14,7 @@ from rclpy.node import Node
 
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
-from poe_kinematics.motion.scene import MissingGeometry, Scene, explain_missing
+from poe_kinematics.collision.scene import MissingGeometry, Scene, explain_missing
 
 from .attachments import Attachments
 from .link_constraints import Check

@@ -8,7 +8,7 @@ from moveit_msgs.msg import CollisionObject
 from shape_msgs.msg import Mesh, SolidPrimitive
 
 from poe_kinematics import InputError
-from poe_kinematics.motion.shapes import Shape
+from poe_kinematics.collision.shapes import Shape
 
 from .conversions import to_matrix
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import trimesh
 
+from poe_kinematics.collision.link_shapes import MeshFile, geometry_of
+from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.formats.resources import Folders, find_resource
 from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.formats.text.xml_text import parse_xml
 from poe_kinematics.model.model import Model
-from poe_kinematics.motion.link_geometry import MeshFile, geometry_of
-from poe_kinematics.motion.shapes import Shape
 
 Colour = tuple[int, int, int]
 

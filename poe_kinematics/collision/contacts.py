@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.kernels.broad_phase import BroadPhase
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
-from poe_kinematics.motion.solids import Solid, import_coal
 
 Pair = tuple[int, int]
 

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics import lie
+from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.collision.solids import read_mesh
 from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.formats.resources import Folders, find_resource
 from poe_kinematics.formats.text.numbers import number, numbers
@@ -17,8 +19,6 @@ from poe_kinematics.formats.text.xml_text import parse_xml
 from poe_kinematics.formats.urdf import origin_of
 from poe_kinematics.model.lines import skeleton_points
 from poe_kinematics.model.model import Model, Urdf
-from poe_kinematics.motion.shapes import Shape
-from poe_kinematics.motion.solids import read_mesh
 from poe_kinematics.types import Array
 
 LinkPair = frozenset[str]

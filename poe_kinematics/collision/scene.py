@@ -13,6 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.collision.contacts import Contacts, Pair, Part
+from poe_kinematics.collision.link_pairs import pairs_to_check
+from poe_kinematics.collision.link_shapes import capsule_geometry, urdf_geometry
+from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 from poe_kinematics.formats.resources import Folders
 from poe_kinematics.formats.srdf import disabled_by
@@ -22,11 +27,6 @@ from poe_kinematics.formats.urdf_tree import Tree
 from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.result import Rejection
 from poe_kinematics.model.model import Link
-from poe_kinematics.motion.contacts import Contacts, Pair, Part
-from poe_kinematics.motion.link_geometry import capsule_geometry, urdf_geometry
-from poe_kinematics.motion.link_pairs import pairs_to_check
-from poe_kinematics.motion.shapes import Shape
-from poe_kinematics.motion.solids import Solid, import_coal
 
 _WORLD = Link((), np.eye(4))
 

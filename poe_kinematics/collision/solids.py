@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
-from poe_kinematics.motion.shapes import Shape
 from poe_kinematics.types import Array
 
 

@@ -1,0 +1,1 @@
+"""An arm among obstacles: shapes, scenes and checks."""
