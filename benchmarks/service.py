@@ -13,7 +13,7 @@ from sensor_msgs.msg import JointState
 from poe_kinematics import Chain
 from poe_kinematics.collision.scene import Scene
 from poe_kinematics.ros.conversions import to_pose
-from poe_kinematics.ros.process import run
+from poe_kinematics.ros.runtime.process import run
 from tools.probe import CONFIGS, Probe
 
 ROBOTS = "ur5e", "kuka_kr6_r900"

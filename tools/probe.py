@@ -19,7 +19,7 @@ from rclpy.task import Future
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
-from poe_kinematics.ros.spinner import Executor
+from poe_kinematics.ros.runtime.spinner import Executor
 from tools.isolation import PrivateDomain
 
 CONFIGS = Path(__file__).parents[1] / "config"

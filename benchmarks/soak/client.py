@@ -19,7 +19,7 @@ from sensor_msgs.msg import JointState
 
 from poe_kinematics import Chain
 from poe_kinematics.ros.conversions import to_matrix, to_pose
-from poe_kinematics.ros.spinner import Executor
+from poe_kinematics.ros.runtime.spinner import Executor
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, PATIENCE
 

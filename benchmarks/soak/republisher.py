@@ -6,7 +6,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
-from poe_kinematics.ros.process import run
+from poe_kinematics.ros.runtime.process import run
 
 
 def republisher() -> Node:

@@ -9,26 +9,26 @@ from rclpy.node import Node
 from poe_kinematics import ModelError
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
-from .arm_markers import ArmMarkers
-from .attachments import Attachments
-from .cartesian_path import ComputeCartesianPath
-from .collisions import Collisions
-from .description import GeneratedDescription
-from .diagnostics import Diagnostics
-from .dragged_target import DraggedTarget
-from .filters import ArmFilters, Filters
-from .frames import Frames
-from .joint_states import CurrentState
-from .listener import Listener
-from .mechanism import Mechanism
-from .moveit_services import ComputeFK, ComputeIK
-from .obstacles import Obstacles
-from .parallel_robot import ParallelRobot
-from .pose_publisher import PosePublisher
-from .robot import Robot
-from .service import Service
-from .settings import Settings, arm_settings_in
-from .velocity_control import VelocityControl
+from .control.velocity_control import VelocityControl
+from .display.arm_markers import ArmMarkers
+from .display.description import GeneratedDescription
+from .display.dragged_target import DraggedTarget
+from .runtime.diagnostics import Diagnostics
+from .runtime.listener import Listener
+from .runtime.settings import Settings, arm_settings_in
+from .scene.attachments import Attachments
+from .scene.collisions import Collisions
+from .scene.obstacles import Obstacles
+from .services.compute_cartesian_path import ComputeCartesianPath
+from .services.compute_ik import ComputeFK, ComputeIK
+from .services.filters import ArmFilters, Filters
+from .services.service import Service
+from .state.frames import Frames
+from .state.joint_states import CurrentState
+from .state.mechanism import Mechanism
+from .state.parallel_robot import ParallelRobot
+from .state.pose_publisher import PosePublisher
+from .state.serial_robot import Robot
 
 
 class Adopter(Protocol):
@@ -99,7 +99,7 @@ class Assembly:
             ComputeFK(node, state, frames),
         ]
         if _has_own_messages():
-            from .solve_ik import SolveIKService
+            from .services.solve_ik import SolveIKService
 
             services.append(SolveIKService(node, state, frames, filters))
         else:

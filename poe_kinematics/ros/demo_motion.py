@@ -7,9 +7,9 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from .parameters import declare_parameters
-from .process import run
-from .robot import Robot
+from .runtime.parameters import declare_parameters
+from .runtime.process import run
+from .state.serial_robot import Robot
 
 RATE = 30.0  # Hz
 SPEED = 4.0  # rad/s or m/s, on the way to the target

@@ -16,8 +16,8 @@ from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import urdf_text
 from poe_kinematics.model.model import Model
 
-from .parameters import TOOL_OFFSET
-from .settings import Settings
+from .runtime.parameters import TOOL_OFFSET
+from .runtime.settings import Settings
 
 MODEL_ARGUMENTS = {
     "config": "A config file, or the name of a shipped one, such as ur5e.",

@@ -13,12 +13,12 @@ from poe_kinematics import KinematicsError, ModelError
 from poe_kinematics.errors import within
 
 from .assembly import Assembly
-from .description import LATCHED
-from .diagnostics import Diagnostics
-from .listener import Listener
-from .parameters import LIVE_NAMES, declare_parameters, model_sources
-from .process import give_up, run
-from .workspace_markers import WorkspaceMarkers
+from .display.description import LATCHED
+from .display.workspace_markers import WorkspaceMarkers
+from .runtime.diagnostics import Diagnostics
+from .runtime.listener import Listener
+from .runtime.parameters import LIVE_NAMES, declare_parameters, model_sources
+from .runtime.process import give_up, run
 
 
 class KinematicsNode(Node):

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 from std_msgs.msg import String
 
-from poe_kinematics.ros.description import LATCHED
+from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import CONFIGS
 
 from .oracle import assert_close, fk, matrix

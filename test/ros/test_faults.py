@@ -11,7 +11,7 @@ from geometry_msgs.msg import Pose
 from moveit_msgs.msg import OrientationConstraint
 from moveit_msgs.srv import GetCartesianPath, GetPositionFK
 
-from poe_kinematics.ros.service import Service
+from poe_kinematics.ros.services.service import Service
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, ros_arguments
 
@@ -116,7 +116,8 @@ def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
 def test_a_fault_in_any_other_callback_is_outlived(probe):
     script = """if True:
         import sys
-        from poe_kinematics.ros import node, pose_publisher
+        from poe_kinematics.ros import node
+        from poe_kinematics.ros.state import pose_publisher
         publish = pose_publisher.PosePublisher.publish
         pose_publisher.PosePublisher.publish = lambda self, state, q: 1 / q[0] and publish(self, state, q)
         sys.exit(node.main())"""

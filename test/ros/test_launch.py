@@ -8,7 +8,7 @@ import yaml
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
-from poe_kinematics.ros.description import LATCHED
+from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import CONFIGS, PATIENCE
 
 from .oracle import NOW, URDF, assert_close, fk, matrix

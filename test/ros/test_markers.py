@@ -4,7 +4,7 @@ import numpy as np
 from moveit_msgs.srv import GetPositionIK
 from visualization_msgs.msg import Marker, MarkerArray
 
-from poe_kinematics.ros.marker_topic import REPEAT_PERIOD, MarkerTopic
+from poe_kinematics.ros.display.marker_topic import REPEAT_PERIOD, MarkerTopic
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS
 

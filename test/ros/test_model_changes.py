@@ -10,7 +10,7 @@ from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
 from std_msgs.msg import String
 
-from poe_kinematics.ros.description import LATCHED
+from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import CONFIGS
 
 from .oracle import NEARBY, NOW, URDF, assert_close, fk, joint_state, matrix, pose

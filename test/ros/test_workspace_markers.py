@@ -6,7 +6,7 @@ import yaml
 from visualization_msgs.msg import MarkerArray
 
 from poe_kinematics import Chain
-from poe_kinematics.ros.workspace_markers import MOST_BALLS
+from poe_kinematics.ros.display.workspace_markers import MOST_BALLS
 from poe_kinematics.workspace import WorkspaceMap, map_workspace
 from tools.probe import CONFIGS, NODE, ros_arguments
 

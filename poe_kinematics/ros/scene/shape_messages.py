@@ -10,7 +10,7 @@ from shape_msgs.msg import Mesh, SolidPrimitive
 from poe_kinematics import InputError
 from poe_kinematics.collision.shapes import Shape
 
-from .conversions import to_matrix
+from ..conversions import to_matrix
 
 Part = tuple[Shape, np.ndarray]  # a shape, and T_object_shape
 

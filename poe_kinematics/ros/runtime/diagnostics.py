@@ -4,9 +4,9 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from .collisions import Collisions
-from .joint_states import CurrentState
-from .service import Service
+from ..scene.collisions import Collisions
+from ..services.service import Service
+from ..state.joint_states import CurrentState
 from .settings import Settings
 
 

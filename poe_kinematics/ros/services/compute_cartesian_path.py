@@ -14,16 +14,16 @@ from poe_kinematics import Chain, InputError, lie
 from poe_kinematics.motion import follow_path
 from poe_kinematics.motion.timing import time_path
 
-from .conversions import to_matrix
+from ..control.speeds import speed_limits
+from ..conversions import to_matrix
+from ..runtime.settings import Settings
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.posture import Posture
+from ..state.serial_robot import Robot
 from .filters import Filters
-from .frames import Frames
-from .joint_states import CurrentState
-from .posture import Posture
 from .requests import check_group, positions_of
-from .robot import Robot
 from .service import ErrorCode, Refusal, Service
-from .settings import Settings
-from .speeds import speed_limits
 
 Request: TypeAlias = GetCartesianPath.Request
 

@@ -12,11 +12,11 @@ from sensor_msgs.msg import JointState
 from poe_kinematics import InputError
 from poe_kinematics.parallel import Unattainable
 
-from .listener import Listener
+from ..runtime.listener import Listener
+from ..runtime.settings import Settings
+from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism
 from .posture import Posture
-from .service import ErrorCode, Refusal
-from .settings import Settings
 
 AnyRobot = TypeVar("AnyRobot", bound=Mechanism)
 

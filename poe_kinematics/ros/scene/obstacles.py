@@ -9,12 +9,12 @@ from rclpy.node import Node
 from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
-from .conversions import to_matrix
-from .frames import Frames
-from .joint_states import CurrentState
-from .posture import Posture
-from .service import Refusal
-from .solids import Part, read_object
+from ..conversions import to_matrix
+from ..services.service import Refusal
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.posture import Posture
+from .shape_messages import Part, read_object
 
 QUEUE_DEPTH = 1024  # a whole scene may be published at once, and none of it may be dropped
 

@@ -8,11 +8,11 @@ from tf2_msgs.msg import TFMessage
 from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
-from .conversions import to_matrix
-from .listener import Listener
+from ..conversions import to_matrix
+from ..runtime.listener import Listener
+from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism
 from .posture import Posture
-from .service import ErrorCode, Refusal
 
 
 class Frames:

@@ -9,10 +9,10 @@ from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import Line, length_along
 
-from .joint_states import CurrentState
+from ..state.joint_states import CurrentState
+from ..state.serial_robot import Query, Robot
 from .marker_shapes import arrow, balls, label, polyline, triad
 from .marker_topic import MarkerTopic, Picture
-from .robot import Query, Robot
 
 LINK = 0.85, 0.87, 0.9, 1.0
 TURNING = 1.0, 0.7, 0.1, 1.0

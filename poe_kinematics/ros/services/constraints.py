@@ -6,7 +6,7 @@ from moveit_msgs.msg import Constraints, JointConstraint
 
 from poe_kinematics import InputError
 
-from .robot import Robot
+from ..state.serial_robot import Robot
 from .service import ErrorCode, Refusal
 
 

@@ -12,11 +12,11 @@ from poe_kinematics import InputError
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.lie import inverse, log
 
-from .conversions import to_matrix
-from .frames import Frames
-from .posture import Posture
-from .robot import Robot
-from .solids import read_poses, read_primitive, read_vertices
+from ..conversions import to_matrix
+from ..scene.shape_messages import read_poses, read_primitive, read_vertices
+from ..state.frames import Frames
+from ..state.posture import Posture
+from ..state.serial_robot import Robot
 
 Check = Callable[[np.ndarray], object]  # q → True, or a Rejection
 Test = Callable[[np.ndarray], bool]

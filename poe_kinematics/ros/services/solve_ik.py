@@ -10,10 +10,10 @@ from poe_kinematics import InputError
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
-from .conversions import to_matrix
+from ..conversions import to_matrix
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState, read_positions
 from .filters import Filters
-from .frames import Frames
-from .joint_states import CurrentState, read_positions
 from .requests import check_timeout
 from .service import Service
 

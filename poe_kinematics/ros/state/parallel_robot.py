@@ -11,8 +11,8 @@ from poe_kinematics.errors import unknown_name
 from poe_kinematics.parallel import Unattainable
 from poe_kinematics.parallel.config import parallel_from_parameters
 
+from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
-from .service import ErrorCode, Refusal
 
 
 class ParallelRobot(Mechanism):

@@ -8,14 +8,14 @@ from moveit_msgs.msg import AttachedCollisionObject, Constraints
 
 from poe_kinematics import InputError
 
-from .collisions import Collisions
+from ..scene.collisions import Collisions
+from ..scene.obstacles import Obstacles
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.posture import Posture
+from ..state.serial_robot import Robot
 from .constraints import joint_windows
-from .frames import Frames
-from .joint_states import CurrentState
 from .link_constraints import Check, link_checks
-from .obstacles import Obstacles
-from .posture import Posture
-from .robot import Robot
 from .service import ErrorCode, Refusal
 
 NOT_ATTACHED = "the attached objects were not used: avoid_collisions is not set"

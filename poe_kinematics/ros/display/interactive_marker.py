@@ -14,9 +14,9 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from poe_kinematics import InputError
 
-from .conversions import to_matrix, to_pose
+from ..conversions import to_matrix, to_pose
+from ..services.service import Refusal
 from .marker_shapes import balls
-from .service import Refusal
 
 HALF = math.sqrt(0.5)
 # A control works along, or about, its own x axis. These turn that onto each of the frame's.

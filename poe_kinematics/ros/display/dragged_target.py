@@ -6,11 +6,11 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.serial_robot import Robot
 from .arm_markers import size_of
-from .frames import Frames
-from .handle import Handle
-from .joint_states import CurrentState
-from .robot import Robot
+from .interactive_marker import Handle
 
 TIMEOUT = 0.02  # seconds, to keep up with the mouse
 

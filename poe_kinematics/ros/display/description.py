@@ -10,8 +10,8 @@ from poe_kinematics import ModelError
 from poe_kinematics.chain import model_of
 from poe_kinematics.formats.write_urdf import urdf_of
 
-from .pose_publisher import PosePublisher
-from .robot import Robot
+from ..state.pose_publisher import PosePublisher
+from ..state.serial_robot import Robot
 
 TOPIC = "robot_description"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

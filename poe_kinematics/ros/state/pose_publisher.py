@@ -7,7 +7,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
-from .conversions import write_pose
+from ..conversions import write_pose
 from .mechanism import Mechanism
 
 

@@ -14,8 +14,8 @@ from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.model.model import Mimic
 
+from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
-from .service import ErrorCode, Refusal
 
 
 class Query(NamedTuple):

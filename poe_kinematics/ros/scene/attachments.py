@@ -10,13 +10,13 @@ from poe_kinematics import InputError
 from poe_kinematics.collision.scene import Attached
 from poe_kinematics.lie import inverse
 
-from .frames import Frames
-from .joint_states import CurrentState
+from ..services.service import ErrorCode, Refusal
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.posture import Posture
+from ..state.serial_robot import Robot
 from .obstacles import QUEUE_DEPTH, Obstacle, Obstacles
-from .posture import Posture
-from .robot import Robot
-from .service import ErrorCode, Refusal
-from .solids import placed, read_object
+from .shape_messages import placed, read_object
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from std_msgs.msg import Header
 
 from poe_kinematics.lie import inverse
 
-from .conversions import to_matrix, to_pose
+from ..conversions import to_matrix, to_pose
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
 from .filters import Filters
-from .frames import Frames
-from .joint_states import CurrentState
 from .requests import check_group, check_timeout, positions_of
 from .service import ErrorCode, Refusal, Service
 

@@ -14,11 +14,11 @@ from std_msgs.msg import Float64MultiArray
 
 from poe_kinematics.motion import joint_velocity
 
-from .frames import Frames
-from .joint_states import CurrentState
-from .listener import Listener
-from .robot import Robot
-from .settings import Settings
+from ..runtime.listener import Listener
+from ..runtime.settings import Settings
+from ..state.frames import Frames
+from ..state.joint_states import CurrentState
+from ..state.serial_robot import Robot
 from .speeds import speed_limits
 
 

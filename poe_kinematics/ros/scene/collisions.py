@@ -16,14 +16,14 @@ from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
 from poe_kinematics.collision.scene import MissingGeometry, Scene, explain_missing
 
+from ..runtime.settings import Settings
+from ..services.link_constraints import Check
+from ..services.service import ErrorCode, Refusal
+from ..state.posture import Posture
+from ..state.serial_robot import Robot
 from .attachments import Attachments
-from .link_constraints import Check
 from .obstacles import Obstacles
-from .posture import Posture
-from .robot import Robot
-from .service import ErrorCode, Refusal
-from .settings import Settings
-from .solids import Part, placed
+from .shape_messages import Part, placed
 
 
 class Geometry(NamedTuple):

@@ -1,0 +1,1 @@
+"""Twists in, and commands for a controller out."""

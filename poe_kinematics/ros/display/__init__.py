@@ -1,0 +1,1 @@
+"""What RViz shows: markers, the dragged target and the generated description."""

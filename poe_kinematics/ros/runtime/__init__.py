@@ -1,0 +1,1 @@
+"""What any node needs: the process, its threads, its parameters and its diagnostics."""

@@ -1,0 +1,1 @@
+"""What the robot must keep clear of: obstacles, and the objects that it holds."""
