@@ -43,4 +43,5 @@ soak: test-requirements  # ten minutes of load on the node
 	$(RUN) python -m benchmarks.soak
 
 clean:
-	rm -rf .ros-env build *.egg-info poe_kinematics/kernels/*.so
+	rm -rf .ros-env build *.egg-info
+	find poe_kinematics -name '*.so' -delete

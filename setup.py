@@ -100,7 +100,9 @@ setup(
     },
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
     package_data={"": ["py.typed", "*.pyi"]},
-    ext_modules=[kernel_extension(source) for source in sorted(glob(f"{PACKAGE}/kernels/*.pyx"))],
+    ext_modules=[
+        kernel_extension(source) for source in sorted(glob(f"{PACKAGE}/kernels/**/*.pyx", recursive=True))
+    ],
     cmdclass={"build_ext": BuildKernels},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

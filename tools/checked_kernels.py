@@ -50,8 +50,9 @@ def runtime(name: str) -> str:
 
 def pytest_collection_finish() -> None:
     """In the tests' own process: an unchecked kernel would pass them all, and prove nothing."""
-    for source in (ROOT / "poe_kinematics/kernels").glob("*.pyx"):
-        kernel = Path(str(import_module(f"poe_kinematics.kernels.{source.stem}").__file__))
+    for source in (ROOT / "poe_kinematics/kernels").rglob("*.pyx"):
+        name = ".".join(source.relative_to(ROOT).with_suffix("").parts)
+        kernel = Path(str(import_module(name).__file__))
         if not kernel.is_relative_to(LIBRARY) or b"__asan_init" not in kernel.read_bytes():
             raise pytest.UsageError(f"the tests would run {kernel}, which is not a checked kernel")
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.ik.result import Rejection, Status
-from poe_kinematics.kernels.broad_phase import BroadPhase
+from poe_kinematics.kernels.motion.broad_phase import BroadPhase
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
 

@@ -1,6 +1,6 @@
 cimport numpy as cnp
 
-from .geometry cimport Pose, Vec
+from .algebra.vectors cimport Pose, Vec
 
 cdef cnp.ndarray as_doubles(object value, str name)
 cpdef int check_count(Py_ssize_t rows, str name) except -1

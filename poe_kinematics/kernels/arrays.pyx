@@ -3,7 +3,7 @@
 cimport numpy as cnp
 from libc.math cimport fabs
 
-from .geometry cimport Pose, Vec, add, cross, dot, scale, sub
+from .algebra.vectors cimport Pose, Vec, add, cross, dot, scale, sub
 
 import numpy as np
 

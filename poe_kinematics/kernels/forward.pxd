@@ -1,4 +1,4 @@
-from .geometry cimport Axis, Move, Pose, Twist
+from .algebra.vectors cimport Axis, Move, Pose, Twist
 
 cdef enum:
     MAX_JOINTS = 32

@@ -6,12 +6,12 @@ constant products F⁻¹ F' worked out beforehand, the same T takes half the ari
 
 cimport numpy as cnp
 
-from .angles cimport move_by
+from .algebra.angles cimport move_by
 from .arrays cimport (
     LARGEST_NUMBER, all_within, as_doubles, check_count, check_vector, data, load_vec, new_array, read_pose,
     read_vector, store_pose
 )
-from .geometry cimport (
+from .algebra.vectors cimport (
     Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
 )
 

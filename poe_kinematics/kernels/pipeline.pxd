@@ -1,4 +1,4 @@
-from .diagnosis cimport Answer
+from .search.diagnosis cimport Answer
 from .problem cimport Problem
 from .solutions cimport Solutions
 

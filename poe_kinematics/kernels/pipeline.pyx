@@ -2,12 +2,12 @@
 
 from libc.math cimport INFINITY
 
-from .closest cimport find_closest, within_tolerance
-from .diagnosis cimport NOT_CONVERGED, SOLVED, Answer, diagnose
-from .exact cimport begin, beyond_reach, find_exact
+from .search.closest cimport find_closest, within_tolerance
+from .search.diagnosis cimport NOT_CONVERGED, SOLVED, Answer, diagnose
+from .search.strategy cimport begin, beyond_reach, find_exact
 from .forward cimport MAX_JOINTS
 from .limits cimport excess
-from .newton cimport Errors, errors_at
+from .search.newton cimport Errors, errors_at
 from .problem cimport CONVERGED, NEAR_MISS, Problem, Setup, copy
 from .solutions cimport Solution, Solutions, insert, least_distance, ranked
 

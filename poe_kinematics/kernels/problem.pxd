@@ -3,10 +3,10 @@
 from libc.math cimport sqrt
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
-from .closed_form cimport Group
-from .elimination cimport Cut
+from .analytic.closed_form cimport Group
+from .analytic.elimination cimport Cut
 from .forward cimport MAX_JOINTS, Arm
-from .geometry cimport Axis, Pose
+from .algebra.vectors cimport Axis, Pose
 
 ctypedef unsigned int Mask  # one bit a joint
 

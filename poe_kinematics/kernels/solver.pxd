@@ -1,4 +1,4 @@
-from .geometry cimport Pose
+from .algebra.vectors cimport Pose
 from .problem cimport Problem, Setup
 
 

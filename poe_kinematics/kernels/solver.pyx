@@ -6,14 +6,14 @@ from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, data, load_pose, load_vec, new_array, read_pose,
     read_vector
 )
-from .candidates cimport find_candidates, usual_slack, values_of
-from .closed_form cimport Group
-from .diagnosis cimport Answer
-from .elimination cimport Cut
+from .analytic.candidates cimport find_candidates, usual_slack, values_of
+from .analytic.closed_form cimport Group
+from .search.diagnosis cimport Answer
+from .analytic.elimination cimport Cut
 from .forward cimport Kinematics, read_axis
-from .geometry cimport Pose, identity
-from .loop cimport Candidates
-from .newton cimport Errors, errors_at
+from .algebra.vectors cimport Pose, identity
+from .analytic.loop cimport Candidates
+from .search.newton cimport Errors, errors_at
 from .pipeline cimport solve_all, solve_nearest
 from .problem cimport ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Mask, Plan, Problem, Setup, bit, copy
 from .solutions cimport Solutions, ranked

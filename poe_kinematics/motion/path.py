@@ -16,8 +16,8 @@ from poe_kinematics.ik.batch import target_list
 from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.ik.result import Status, explain_rejection
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.motion.path_search import walk
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.kernels.walk import walk
 from poe_kinematics.types import Array
 
 if TYPE_CHECKING:

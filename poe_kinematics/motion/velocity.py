@@ -10,7 +10,7 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
-from poe_kinematics.kernels.velocity import exact_velocity
+from poe_kinematics.kernels.motion.velocity import exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.types import Array
 

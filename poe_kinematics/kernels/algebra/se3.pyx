@@ -1,0 +1,78 @@
+"""The exponential and the logarithm of rigid motions, accurate near 0 and near π."""
+
+cimport numpy as cnp
+from libc.math cimport atan2, sin, tan
+
+from .angles cimport move_by
+from ..arrays cimport LARGEST_NUMBER, data, load_vec, new_array, read_pose, read_vector, store_pose, store_vec
+from .vectors cimport Axis, Pose, Twist, Vec, add, cross, dot, identity, motion, norm, scale
+
+cdef double SMALL_ANGLE = 1e-4  # below it, two terms of a series are exact to the last digit
+
+
+cdef Vec log_rotation(const Pose* T) noexcept nogil:
+    # R - Rᵀ holds sin θ · axis, and the trace holds cos θ. atan2 of both is accurate everywhere.
+    cdef Vec skew = scale(0.5, Vec(T.y.z - T.z.y, T.z.x - T.x.z, T.x.y - T.y.x))
+    cdef double sine = norm(skew), cosine = 0.5 * (T.x.x + T.y.y + T.z.z - 1)
+    if cosine > 0 and sine < SMALL_ANGLE:
+        return scale(1 + sine * sine / 6, skew)
+    cdef double angle = atan2(sine, cosine)
+    if cosine > -0.9:
+        return scale(angle / sine, skew)
+
+    # Near π the sine fades, but (R + Rᵀ) / 2 - cos θ I = (1 - cos θ) axis axisᵀ does not.
+    cdef Vec axis
+    if T.x.x >= T.y.y and T.x.x >= T.z.z:
+        axis = Vec(2 * (T.x.x - cosine), T.x.y + T.y.x, T.x.z + T.z.x)
+    elif T.y.y >= T.z.z:
+        axis = Vec(T.x.y + T.y.x, 2 * (T.y.y - cosine), T.y.z + T.z.y)
+    else:
+        axis = Vec(T.x.z + T.z.x, T.y.z + T.z.y, 2 * (T.z.z - cosine))
+    return scale((angle if dot(axis, skew) >= 0 else -angle) / norm(axis), axis)
+
+
+cdef inline Vec series(Vec w, Vec v, double first, double second) noexcept nogil:
+    """(I + first [w] + second [w]²) v."""
+    cdef Vec wv = cross(w, v)
+    return add(v, add(scale(first, wv), scale(second, cross(w, wv))))
+
+
+cdef Twist log_pose(const Pose* T) noexcept nogil:
+    cdef Vec w = log_rotation(T)
+    cdef double angle = norm(w), second = 1.0 / 12
+    if angle > SMALL_ANGLE:
+        second = (1 - 0.5 * angle / tan(0.5 * angle)) / (angle * angle)
+    return Twist(w, series(w, T.p, -0.5, second))
+
+
+cdef Pose exp_twist(Twist V) noexcept nogil:
+    cdef double angle = norm(V.w)
+    cdef Pose T = identity()
+    cdef Axis axis
+    if angle > 1e-100:
+        axis = Axis(scale(1 / angle, V.w), Vec(0, 0, 0), 0, False)
+        T = motion(&axis, move_by(angle))
+    if angle > SMALL_ANGLE:
+        T.p = series(axis.w, V.v, 2 * sin(0.5 * angle) ** 2 / angle, 1 - sin(angle) / angle)
+    else:
+        T.p = series(V.w, V.v, 0.5 - angle * angle / 24, 1.0 / 6)
+    return T
+
+
+def exp(twist):
+    cdef double[6] V
+    read_vector(twist, "the twist", 6, LARGEST_NUMBER, V)
+    cdef Pose T = exp_twist(Twist(load_vec(V), load_vec(&V[3])))
+    cdef cnp.ndarray out = new_array(2, 4, 4, 0)
+    store_pose(&T, data(out))
+    return out
+
+
+def log(T):
+    cdef Pose pose
+    read_pose(T, "the pose", &pose)
+    cdef Twist V = log_pose(&pose)
+    cdef cnp.ndarray out = new_array(1, 6, 0, 0)
+    store_vec(V.w, data(out))
+    store_vec(V.v, data(out) + 3)
+    return out

@@ -1,0 +1,1 @@
+"""The analytic candidates: subproblems, closed forms and elimination."""

@@ -1,3 +1,0 @@
-from .problem cimport Problem
-
-cdef double approach(const Problem* problem, double* q) noexcept nogil

@@ -1,0 +1,1 @@
+"""Paths, velocities, and the bounds that spare most collision checks."""

@@ -1,4 +1,0 @@
-from .geometry cimport Pose, Twist, Vec
-
-cdef Vec log_rotation(const Pose* T) noexcept nogil
-cdef Twist log_pose(const Pose* T) noexcept nogil

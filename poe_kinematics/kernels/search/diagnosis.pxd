@@ -1,0 +1,20 @@
+from ..forward cimport MAX_JOINTS
+from .newton cimport Errors
+from ..problem cimport Problem
+from ..solutions cimport Solutions
+
+cdef enum Status:  # the values of ik.result.Status
+    SOLVED = 0
+    OUT_OF_REACH = 1
+    OUTSIDE_LIMITS = 2
+    OUTSIDE_SUBSPACE = 3
+    NOT_CONVERGED = 6
+
+ctypedef struct Answer:
+    Status status
+    double q[MAX_JOINTS]
+    Errors errors
+    int joint  # for OUTSIDE_LIMITS: the joint that is farthest outside,
+    double needed  # and the value that it would need
+
+cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer) noexcept nogil

@@ -1,0 +1,3 @@
+from ..problem cimport Problem
+
+cdef double approach(const Problem* problem, double* q) noexcept nogil

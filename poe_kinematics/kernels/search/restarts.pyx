@@ -1,0 +1,76 @@
+"""Newton–Raphson from the seed and from fixed restarts. It serves any chain, but proves nothing absent."""
+
+from libc.math cimport INFINITY, M_PI, floor, sqrt
+
+from ..forward cimport MAX_JOINTS
+from ..limits cimport TURN, clamp, unwind
+from .newton cimport Local, converge
+from ..problem cimport EXACT, Problem, Setup, bit, copy, out_of_time
+from .self_motion cimport slide
+from ..solutions cimport Solutions, insert, least_distance
+
+cdef double BLURRED = 5e-5  # at a singularity, runs that reach one solution still differ by this much
+cdef int FEW_RESTARTS = 6
+cdef int SLIDING_RESTARTS = 16  # each covers a whole stretch of the self-motion
+
+# The multiples of these irrational strides fill a box evenly, with no random numbers.
+cdef double[MAX_JOINTS] STRIDES = [
+    sqrt(prime) for prime in range(2, 132) if all([prime % factor for factor in range(2, prime)])
+]
+
+
+cdef Span span_within(const Problem* problem, int joint, double radius) noexcept nogil:
+    """The joint's values in solutions no farther from the seed than the radius: one turn at most."""
+    cdef const Setup* setup = problem.setup
+    cdef double centre = problem.rest[joint], half = radius / sqrt(setup.weights[joint])
+    cdef double lower = setup.lower[joint], upper = setup.upper[joint]
+    cdef Span span = Span(max(lower, centre - half), min(upper, centre + half))
+    if setup.periodic & bit(joint) and span.high - span.low > TURN:
+        span.low = min(max(centre - M_PI, span.low), span.high - TURN)
+        return Span(span.low, span.low + TURN)
+    half = 2 * setup.size if setup.sliding & bit(joint) else TURN  # where no limit says otherwise
+    if span.low == -INFINITY:
+        span.low = centre - half
+    if span.high == INFINITY:
+        span.high = centre + half
+    return span
+
+
+cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil:
+    """Number 0 is the seed."""
+    cdef Span span
+    cdef double share
+    cdef int j
+    copy(problem, problem.rest, q)
+    for j in range(problem.setup.arm.dof):
+        if number > 0 and not problem.setup.fixed & bit(j):
+            span, share = span_within(problem, j, radius), number * STRIDES[j]
+            q[j] = span.low + (share - floor(share)) * (span.high - span.low)
+
+
+cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil:
+    """Converge from q, get inside the limits, slide towards the seed, and keep the solution."""
+    cdef Local local
+    if converge(problem, q, 0, False, 6, &local) > EXACT:  # limits would only get in the way so far
+        return
+    if unwind(problem, q) > 0:
+        clamp(problem.setup, q, 0)
+        if converge(problem, q, 0, True, 3, &local) > EXACT:
+            return
+    insert(problem, q, slide(problem, q, &local) if slides else local.residual, BLURRED, solutions)
+
+
+cdef void search(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil:
+    cdef bint sampling = problem.wants_all and problem.setup.freedom > 0  # sliding would bunch the sample
+    cdef double[MAX_JOINTS] q
+    cdef double radius = INFINITY
+    cdef int number
+    for number in range(restarts + 1):
+        restart_point(problem, number, radius, q)
+        settle(problem, q, not sampling, solutions)
+        if not problem.wants_all:
+            radius = least_distance(solutions)
+        if out_of_time(problem) or (radius < CLOSE_BY and number >= FEW_RESTARTS):
+            break
+        if problem.setup.freedom > 0 and radius < INFINITY and number >= SLIDING_RESTARTS:
+            break

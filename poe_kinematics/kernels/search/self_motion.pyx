@@ -1,0 +1,114 @@
+"""Where the solutions form a continuum, slide along it towards the seed.
+
+The same walk serves a redundant arm and a singular pose: step along the part of (seed - q) that
+does not move the tip, then let Newton–Raphson put the tip back on the goal.
+"""
+
+from libc.math cimport fabs
+
+from ..forward cimport MAX_JOINTS
+from ..algebra.vectors cimport Twist, Vec, add, scale
+from ..algebra.least_squares cimport Normal, factorise, substitute, twist_dot
+from ..limits cimport blocked, clamp
+from .newton cimport Local, converge
+from ..problem cimport EXACT, Mask, Problem, Setup, bit, copy, distance
+
+cdef double STIFFNESS = 1e-8  # a squared singular value below this counts as free motion
+cdef double ON_GOAL = 1e-8  # the residual that a step may leave: goals this near a continuum are on it
+cdef double LONGEST_STEP = 0.6
+cdef double ARRIVED = 1e-7
+cdef double LAST_STEP = 2e-4  # the secant rule leaves next to nothing of a curve after so short a step
+
+
+cdef Mask downhill(
+    const Problem* problem, const double* q, const Local* local, double* direction
+) noexcept nogil:
+    """Project seed - q on the Jacobian's null space. Returns the joints that limits hold back."""
+    cdef const Setup* setup = problem.setup
+    cdef Mask held = setup.fixed
+    cdef Normal system
+    cdef int j, worst = 0, dof = setup.arm.dof
+    while worst >= 0:
+        factorise(&system, local.J, dof, held, STIFFNESS, setup.weights, NULL)
+        for j in range(dof):
+            direction[j] = problem.seed[j] - q[j]
+        for _ in range(2):  # k (JᵀJ + k W)⁻¹ W is nearly the projection, and its square more nearly so
+            for j in range(dof):
+                direction[j] *= STIFFNESS * setup.weights[j]
+            substitute(&system, dof, direction, direction)
+        worst = -1
+        for j in range(dof):
+            if blocked(setup, j, q[j], direction[j]):
+                if worst < 0 or fabs(direction[j]) > fabs(direction[worst]):
+                    worst = j
+        if worst >= 0:
+            held |= bit(worst)
+    return held
+
+
+cdef bint moves_the_tip(const Problem* problem, const Local* local, const double* direction) noexcept nogil:
+    cdef Twist V = Twist(Vec(0, 0, 0), Vec(0, 0, 0))
+    cdef double length = 0
+    cdef int j
+    for j in range(problem.setup.arm.dof):
+        V = Twist(add(V.w, scale(direction[j], local.J[j].w)), add(V.v, scale(direction[j], local.J[j].v)))
+        length += direction[j] ** 2
+    return twist_dot(&V, &V) > EXACT * EXACT * length
+
+
+cdef Mask advance(const Setup* setup, const double* direction, double rate, double* q) noexcept nogil:
+    """q += rate · direction, but only up to the first limit. Returns the joint that met it."""
+    cdef double wall, reached = 0
+    cdef int j, first = -1
+    for j in range(setup.arm.dof):
+        wall = setup.upper[j] if direction[j] > 0 else setup.lower[j]
+        if fabs(wall - q[j]) < fabs(rate * direction[j]):
+            rate, first, reached = (wall - q[j]) / direction[j], j, wall
+    for j in range(setup.arm.dof):
+        q[j] += rate * direction[j]
+    clamp(setup, q, 0)
+    if first < 0:
+        return 0
+    q[first] = reached
+    return bit(first)
+
+
+cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogil:
+    """q is a solution within the limits, and `local` belongs to it. Returns the final residual."""
+    cdef const Setup* setup = problem.setup
+    cdef double[MAX_JOINTS] direction, former_direction, step, trial
+    cdef double rate = 1, residual = local.residual, nearest = distance(problem, q)
+    cdef double allowed = max(residual, ON_GOAL), length, travelled, bent
+    cdef Mask held, stopped = 0
+    cdef int j, walked, dof = setup.arm.dof
+    for walked in range(60):
+        held = downhill(problem, q, local, direction)
+        length = travelled = bent = 0
+        for j in range(dof):
+            length = max(length, fabs(direction[j]))
+            if walked:
+                travelled += setup.weights[j] * step[j] ** 2
+                bent += setup.weights[j] * step[j] * (former_direction[j] - direction[j])
+        if length < ARRIVED or (walked and travelled < 1e-4 * ARRIVED * ARRIVED):
+            break
+        if setup.freedom == 0 and moves_the_tip(problem, local, direction):
+            break  # only nearly singular: a step would land on another branch, and lose this one
+        if walked:  # the secant rule: where the slope, changing as it just did, would reach zero
+            rate = travelled / bent if bent > 0 else 4 * rate
+        rate = min(rate, LONGEST_STEP / length)
+
+        for _ in range(6):
+            copy(problem, q, trial)
+            stopped = advance(setup, direction, rate, trial)
+            converge(problem, trial, held | stopped, True, 2, local)
+            if local.residual <= allowed and distance(problem, trial) < nearest + 1e-10:
+                break
+            rate *= 0.3
+        else:
+            break
+        for j in range(dof):
+            step[j], former_direction[j], q[j] = trial[j] - q[j], direction[j], trial[j]
+        residual, nearest = local.residual, distance(problem, q)
+        if walked and rate * length < LAST_STEP and setup.freedom == 1 and not stopped:
+            break
+    return residual
