@@ -2,8 +2,7 @@
 RUN := tools/ros-env
 # The middleware that tools/isolation.py can keep from other nodes. It is chosen when rclpy is imported.
 export RMW_IMPLEMENTATION := rmw_fastrtps_cpp
-KERNEL_TESTS := lie forward families redundant singular requests worked_examples published_robots \
-	velocity paths broad_phase collisions workspace odd_arrays
+KERNEL_TESTS := test_lie.py model ik kernels collision motion workspace
 
 .PHONY: demo test test-bounds test-packaging test-all test-requirements lint format bench soak clean
 
@@ -15,10 +14,10 @@ test: lint
 
 # The kernels' tests, on a separate build with bounds checks. It is too slow for acceptance's 37,000 poses.
 test-bounds: test-requirements
-	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/test_%.py) -k 'not test_acceptance'
+	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/%) -k 'not test_acceptance'
 
 test-packaging: test-requirements  # install a wheel, an sdist and a git URL into clean environments
-	$(RUN) python -m pytest -m packaging test/test_packaging.py
+	$(RUN) python -m pytest -m packaging test/tooling/test_packaging.py
 
 test-all: test test-bounds test-packaging
 

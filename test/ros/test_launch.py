@@ -11,8 +11,8 @@ from visualization_msgs.msg import MarkerArray
 from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import CONFIGS, PATIENCE
 
+from .display.test_dragged_target import NAMESPACE, Client
 from .oracle import NOW, URDF, assert_close, fk, matrix
-from .test_dragged_target import NAMESPACE, Client
 
 pytest.importorskip("ros2launch", reason="launch has no wheel: these tests need a sourced ROS")
 
