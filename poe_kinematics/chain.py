@@ -49,7 +49,7 @@ class Chain(Kinematics):
         """Use one of the from_… methods."""
         check_units(model)
         self._model, self._anatomy = model, anatomy_of(model)
-        super().__init__(model.tip, self._anatomy.lines, len(model.joints))
+        super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, len(model.joints))
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
         self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick

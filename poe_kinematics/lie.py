@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError
-from poe_kinematics.kernels.algebra import se3
+from poe_kinematics.kernels import lie as se3
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.types import Array
 

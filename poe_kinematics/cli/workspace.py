@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.cli.arguments import load_arm, real
 from poe_kinematics.cli.output import check_output, complain, print_json, print_table
 from poe_kinematics.errors import InputError
+from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.types import Array
 from poe_kinematics.workspace import dexterity, is_reachable, map_workspace
 from poe_kinematics.workspace.maps import MOST_POINTS
@@ -77,7 +78,7 @@ def _over_a_grid(arm: Chain, arguments: Namespace) -> dict[str, float]:
 
 def _grid(arm: Chain, arguments: Namespace) -> list[Array]:
     """A coordinate that is not given covers the arm's reach, or is fixed if the tip cannot change it."""
-    anatomy = solver_of(arm, "pose", {}).setup.task.anatomy
+    anatomy = anatomy_of(model_of(arm))
     tips, centre = arm.fk(anatomy.postures)[:, :3, 3], anatomy.lines[0].point
     radius = anatomy.reach if math.isfinite(anatomy.reach) else 2 * anatomy.size
     spans = []

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from poe_kinematics.ik.anatomy import Anatomy
-from poe_kinematics.ik.plan import Group
+from poe_kinematics.kernels.arguments import Group
 from poe_kinematics.model.lines import Line, cross
 
 # Deviations, in radians and arm lengths.

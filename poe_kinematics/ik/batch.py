@@ -20,7 +20,7 @@ PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alon
 
 def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, threads: int | None) -> IkBatch:
     setup = solver.setup
-    goals = target_list(targets, setup.task.goal, "targets")
+    goals = target_list(targets, setup.goal, "targets")
     count, dof = len(goals), len(setup.lower)
     starts = np.clip(0.0, setup.lower, setup.upper) if seeds is None else _uncopied(seeds, "seeds")
     if starts.shape not in [(dof,), (count, dof)]:

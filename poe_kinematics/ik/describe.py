@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from poe_kinematics.ik.axis_groups import EXACTLY
-from poe_kinematics.ik.setup import Setup
+from poe_kinematics.kernels.arguments import Setup
 
 
 def method_of(setup: Setup, joint_names: Sequence[str]) -> str:

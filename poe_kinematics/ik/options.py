@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
-from poe_kinematics.ik.plan import Plan
 from poe_kinematics.ik.recognise import plans_for
-from poe_kinematics.ik.setup import Setup
 from poe_kinematics.ik.task import GOALS, Task, task_of
+from poe_kinematics.kernels.arguments import Plan
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.model import Joint
 
 METHODS = ("auto", "analytic", "newton")
+TOLERANCES = ("position_tolerance", "orientation_tolerance")
 LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have no nearest value
 LONGEST_TIMEOUT = 3600  # seconds
 _IMMUTABLE = frozenset({int, float, str, type(None)})
@@ -60,7 +60,7 @@ class Solvers(dict[str, Solver]):
             raise InputError(unknown_name("keyword", min(unknown), Options.__annotations__))
         if goal not in GOALS:
             raise InputError(unknown_name("goal", goal, GOALS))
-        if (method := options.get("method", Setup.method)) not in METHODS:
+        if (method := options.get("method", "auto")) not in METHODS:
             raise InputError(unknown_name("method", method, METHODS))
 
         lower, upper = [joint.lower for joint in self._joints], [joint.upper for joint in self._joints]
@@ -76,20 +76,11 @@ class Solvers(dict[str, Solver]):
         if method == "analytic" and not plans:
             raise InputError(f'this arm has no analytic solution for a {goal} goal; use method="auto"')
 
-        timeout = options.get("timeout")
-        setup = Setup(
-            task,
-            plans,
-            lower,
-            upper,
-            _weights(options.get("weights"), len(lower)),
-            method,
-            positive(options.get("position_tolerance", Setup.position_tolerance), "position_tolerance"),
-            positive(
-                options.get("orientation_tolerance", Setup.orientation_tolerance), "orientation_tolerance"
-            ),
-            None if timeout is None else positive(timeout, "timeout", LONGEST_TIMEOUT),
-        )
+        given: dict[str, Any] = {name: positive(v, name) for name, v in options.items() if name in TOLERANCES}
+        if (timeout := options.get("timeout")) is not None:
+            given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
+        weights = _weights(options.get("weights"), len(lower))
+        setup = task.setup(plans)._replace(lower=lower, upper=upper, weights=weights, method=method, **given)
         return Solver(self._anatomy.kinematics, setup)
 
     def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:

@@ -9,9 +9,8 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.ik.axis_groups import EXACTLY, groups_in
-from poe_kinematics.ik.plan import Cut, Plan
-from poe_kinematics.ik.setup import Setup
 from poe_kinematics.ik.task import Task
+from poe_kinematics.kernels.arguments import Cut, Plan
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.lines import Line, lines_towards
 
@@ -104,7 +103,7 @@ def _elimination(task: Task, swept: tuple[int, ...]) -> Plan | None:
 def _trial(task: Task, plan: Plan, count: int) -> list[float]:
     """How far the plan's candidates are from each of some postures, given their poses."""
     anatomy = task.anatomy
-    solver = Solver(anatomy.kinematics, Setup.unlimited(task, (plan,)))
+    solver = Solver(anatomy.kinematics, task.setup((plan,)))
     period = np.array(
         [math.inf if j in anatomy.sliding else 2 * math.pi for j in range(anatomy.postures.shape[1])]
     )

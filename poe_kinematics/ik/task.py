@@ -1,10 +1,12 @@
 """An arm set against one kind of goal: has it too few joints for it, or too many?"""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from poe_kinematics.ik.anatomy import Anatomy
+from poe_kinematics.kernels.arguments import Plan, Setup
 from poe_kinematics.types import Array
 
 # The rows of the body twist (ω, v) that each kind of goal cares about.
@@ -22,6 +24,14 @@ class Task:
     freedom: int  # the dimension of the self-motion
     is_short: bool  # the arm can meet only a subspace of such goals
     self_motions: Array  # (posture, freedom, movable joint): a basis of the Jacobian's null space
+
+    def setup(self, plans: tuple[Plan, ...]) -> Setup:
+        """With no joint limits, equal weights and the default options."""
+        arm, dof = self.anatomy, self.anatomy.postures.shape[1]
+        joints, no_limits = (self.fixed, arm.periodic, arm.sliding), ([-math.inf] * dof, [math.inf] * dof)
+        return Setup(
+            self.goal, plans, self.freedom, self.is_short, *joints, arm.size, arm.reach, *no_limits, [1] * dof
+        )
 
 
 def task_of(anatomy: Anatomy, goal: str, locked: frozenset[int]) -> Task:

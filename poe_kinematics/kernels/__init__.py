@@ -1,1 +1,1 @@
-"""The per-call arithmetic, in Cython. docs/architecture.md maps the files."""
+"""The per-call arithmetic, in Cython. A .pxd states each contract, and the .pyx beside it says how."""

@@ -1,7 +1,4 @@
-from .algebra.vectors cimport Axis, Move, Pose, Twist
-
-cdef enum:
-    MAX_JOINTS = 32
+from .algebra.vectors cimport MAX_JOINTS, Axis, Move, Pose, Twist
 
 cdef enum Frame:
     SPACE, BODY, BASE

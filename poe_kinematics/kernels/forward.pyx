@@ -7,12 +7,12 @@ constant products F⁻¹ F' worked out beforehand, the same T takes half the ari
 cimport numpy as cnp
 
 from .algebra.angles cimport move_by
+from .algebra.vectors cimport (
+    Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
+)
 from .arrays cimport (
     LARGEST_NUMBER, all_within, as_doubles, check_count, check_vector, data, load_vec, new_array, read_pose,
     read_vector, store_pose
-)
-from .algebra.vectors cimport (
-    Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
 )
 
 import numpy as np
@@ -105,19 +105,20 @@ cdef Axis read_axis(object line) except *:
 cdef class Kinematics:
     """The pose and the Jacobian of one link. Chain inherits them, which spares each call a Python frame."""
 
-    def __init__(self, link, lines, int dof):
-        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= each.joint < dof for each in link.axes]):
+    def __init__(self, lines, drives, home, int dof):
+        """A drive is the joint that moves a line, and its multiplier."""
+        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= joint < dof for joint, _ in drives]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
         self.arm.dof, self.arm.axis_count = dof, len(lines)
         cdef Pose before = identity(), frame
         cdef Axis axis
         for i, line in enumerate(lines):
             self.arm.axes[i] = axis = read_axis(line)
-            self.arm.driver[i], self.arm.multiplier[i] = link.axes[i].joint, link.axes[i].multiplier
+            self.arm.driver[i], self.arm.multiplier[i] = drives[i]
             frame = frame_on(&axis)
             self.arm.links[i] = between(&before, &frame)
             before = frame
-        read_pose(link.home, "the home pose", &self.arm.home)
+        read_pose(home, "the home pose", &self.arm.home)
         self.arm.links[self.arm.axis_count] = between(&before, &self.arm.home)
 
     def fk(self, q, link=None):

@@ -2,7 +2,8 @@
 
 from libc.math cimport M_PI, lrint
 
-from .problem cimport Mask, Problem, Setup, bit
+from .algebra.vectors cimport Mask
+from .problem cimport Problem, Setup, bit
 
 cdef extern from *:
     """

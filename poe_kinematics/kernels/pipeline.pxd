@@ -1,5 +1,5 @@
-from .search.diagnosis cimport Answer
 from .problem cimport Problem
+from .search.diagnosis cimport Answer
 from .solutions cimport Solutions
 
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil

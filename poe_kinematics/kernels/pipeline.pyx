@@ -2,13 +2,13 @@
 
 from libc.math cimport INFINITY
 
+from .algebra.vectors cimport MAX_JOINTS
+from .limits cimport excess
+from .problem cimport CONVERGED, NEAR_MISS, Problem, Setup, copy
 from .search.closest cimport find_closest, within_tolerance
 from .search.diagnosis cimport NOT_CONVERGED, SOLVED, Answer, diagnose
-from .search.strategy cimport begin, beyond_reach, find_exact
-from .forward cimport MAX_JOINTS
-from .limits cimport excess
 from .search.newton cimport Errors, errors_at
-from .problem cimport CONVERGED, NEAR_MISS, Problem, Setup, copy
+from .search.strategy cimport beyond_reach, find_exact, prepare
 from .solutions cimport Solution, Solutions, insert, least_distance, ranked
 
 
@@ -38,7 +38,7 @@ cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) 
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
     cdef Solutions solutions
     cdef double[MAX_JOINTS] closest
-    begin(problem, False)
+    prepare(problem, False)
     answer.status, answer.joint, answer.needed = SOLVED, 0, 0
     find_exact(problem, &solutions)
     if is_there_already(problem, &solutions):
@@ -58,7 +58,7 @@ cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
 cdef void solve_all(Problem* problem, Solutions* solutions) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef double[MAX_JOINTS] closest
-    begin(problem, True)
+    prepare(problem, True)
     find_exact(problem, solutions)
     if solutions.count == 0 and not beyond_reach(problem):
         find_closest(problem, closest, solutions)

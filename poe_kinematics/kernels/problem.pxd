@@ -3,12 +3,8 @@
 from libc.math cimport sqrt
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
-from .analytic.closed_form cimport Group
-from .analytic.elimination cimport Cut
-from .forward cimport MAX_JOINTS, Arm
-from .algebra.vectors cimport Axis, Pose
-
-ctypedef unsigned int Mask  # one bit a joint
+from .algebra.vectors cimport MAX_JOINTS, Axis, Mask, Pose
+from .forward cimport Arm
 
 cdef enum Goal:
     POSE, POSITION, AXIS
@@ -21,7 +17,18 @@ cdef enum:
     MAX_PLANS = 2
     MAX_SWEPT = 2
 
-# How to find the analytic candidates. ik/plan.py explains the fields.
+# Neighbouring joints that all leave one point in place (their axes meet) or one plane (they are parallel).
+ctypedef struct Group:
+    int first, size
+    bint planar
+
+# One of the 24 ways to write the same loop for the elimination.
+ctypedef struct Cut:
+    int last  # the joint that comes last
+    bint backwards
+    bint multiply_by_fifth  # rather than by the fourth joint's x
+
+# How to find the analytic candidates. arguments.py explains the fields.
 ctypedef struct Plan:
     Group group
     int cut_count, swept_count, added_count

@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY
 
-from .forward cimport MAX_JOINTS
+from .algebra.vectors cimport MAX_JOINTS
 from .problem cimport Problem
 
 cdef enum:

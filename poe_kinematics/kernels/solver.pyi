@@ -1,7 +1,7 @@
 from numpy import int8
 from numpy.typing import NDArray
 
-from poe_kinematics.ik.setup import Setup
+from poe_kinematics.kernels.arguments import Setup
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.types import Array
 

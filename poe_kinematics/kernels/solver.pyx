@@ -2,20 +2,20 @@
 
 cimport numpy as cnp
 
+from .algebra.vectors cimport Mask, Pose, identity
+from .analytic.candidates cimport find_candidates, usual_slack, values_of
+from .analytic.loop cimport Candidates
 from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, data, load_pose, load_vec, new_array, read_pose,
     read_vector
 )
-from .analytic.candidates cimport find_candidates, usual_slack, values_of
-from .analytic.closed_form cimport Group
-from .search.diagnosis cimport Answer
-from .analytic.elimination cimport Cut
 from .forward cimport Kinematics, read_axis
-from .algebra.vectors cimport Pose, identity
-from .analytic.loop cimport Candidates
-from .search.newton cimport Errors, errors_at
 from .pipeline cimport solve_all, solve_nearest
-from .problem cimport ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Mask, Plan, Problem, Setup, bit, copy
+from .problem cimport (
+    ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Cut, Group, Plan, Problem, Setup, bit, copy
+)
+from .search.diagnosis cimport Answer
+from .search.newton cimport Errors, errors_at
 from .solutions cimport Solutions, ranked
 
 import numpy as np
@@ -46,21 +46,20 @@ cdef int read_plan(plan, Plan* out) except -1:
 
 
 cdef class Solver:
-    """One arm with one ik.setup.Setup. It never changes, so threads may share it."""
+    """One arm with one Setup. It never changes, so threads may share it."""
 
     def __init__(self, Kinematics kinematics not None, setup):
         cdef Setup* out = &self.compiled
-        task = setup.task
         self.setup = setup
         out.arm = kinematics.arm
-        out.goal = {"pose": POSE, "position": POSITION, "axis": AXIS}[task.goal]
+        out.goal = {"pose": POSE, "position": POSITION, "axis": AXIS}[setup.goal]
         out.method = {"auto": AUTO, "analytic": ANALYTIC, "newton": NEWTON}[setup.method]
-        out.plan_count, out.freedom, out.is_short = len(setup.plans), task.freedom, task.is_short
+        out.plan_count, out.freedom, out.is_short = len(setup.plans), setup.freedom, setup.is_short
         for i, plan in enumerate(setup.plans):
             read_plan(plan, &out.plans[i])
-        out.fixed = as_mask(task.fixed)
-        out.periodic, out.sliding = as_mask(task.anatomy.periodic), as_mask(task.anatomy.sliding)
-        out.size, out.reach = task.anatomy.size, task.anatomy.reach
+        out.fixed = as_mask(setup.fixed)
+        out.periodic, out.sliding = as_mask(setup.periodic), as_mask(setup.sliding)
+        out.size, out.reach = setup.size, setup.reach
         for j in range(out.arm.dof):
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
         out.position_tolerance = setup.position_tolerance

@@ -1,20 +1,13 @@
-"""A screw as people picture it: a direction through a point."""
+"""Screws as lines, and the skeleton that they make."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from poe_kinematics.kernels.arguments import Line
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.model import Link
 from poe_kinematics.types import Array
-
-
-class Line(NamedTuple):
-    direction: Array
-    point: Array
-    pitch: float = 0.0  # metres a radian
-    slides: bool = False
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -67,4 +60,4 @@ def length_along(points: Array) -> float:
 
 
 def compile_link(link: Link, dof: int) -> Kinematics:
-    return Kinematics(link, skeleton(link), dof)
+    return Kinematics(skeleton(link), link.drives, link.home, dof)

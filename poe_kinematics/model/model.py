@@ -74,6 +74,10 @@ class Link:
     axes: tuple[Axis, ...]
     home: Array
 
+    @property
+    def drives(self) -> list[tuple[int, float]]:
+        return [(axis.joint, axis.multiplier) for axis in self.axes]
+
 
 @dataclass(frozen=True)
 class Urdf:

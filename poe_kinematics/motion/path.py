@@ -16,7 +16,7 @@ from poe_kinematics.ik.batch import target_list
 from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.ik.result import Status, explain_rejection
 from poe_kinematics.kernels.arrays import real_array
-from poe_kinematics.kernels.motion.path_search import walk
+from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Array
 
@@ -63,13 +63,13 @@ def follow_path(
         starts = first[None]
     else:
         starts = arm.ik_all(targets[0], None, goal, accept, **options)
-        starts = _spread(starts, STARTS) if solver.setup.task.freedom else starts
+        starts = _spread(starts, STARTS) if solver.setup.freedom else starts
 
     def attempt(starts: Array, drift: Array | None = None) -> Array:
-        return walk(solver, targets, starts, first is None, step, accept, drift)
+        return cheapest_path(solver, targets, starts, first is None, step, accept, drift)
 
     q = attempt(starts)
-    if solver.setup.task.freedom and 0 < len(q) < len(targets):
+    if solver.setup.freedom and 0 < len(q) < len(targets):
         origin = q[:1] if first is None else starts
         q = _with_detours(q, targets, solver, accept, lambda drift: attempt(origin, drift))
     if len(q) == len(targets):

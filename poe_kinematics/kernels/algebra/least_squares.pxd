@@ -2,9 +2,7 @@
 
 from libc.math cimport fabs
 
-from ..forward cimport MAX_JOINTS
-from .vectors cimport Twist, dot
-from ..problem cimport Mask, bit
+from .vectors cimport MAX_JOINTS, Mask, Twist, dot
 
 ctypedef double Row[MAX_JOINTS]
 
@@ -27,7 +25,7 @@ cdef inline void factorise(
     cdef double entry, diagonal
     cdef int joint, i = 0, j, k
     for joint in range(dof):
-        if held & bit(joint):
+        if held >> joint & 1:
             continue
         system.joints[i] = joint
         diagonal = damping * weights[joint] if weights else damping

@@ -1,10 +1,8 @@
 """The exponential and the logarithm of rigid motions, accurate near 0 and near π."""
 
-cimport numpy as cnp
 from libc.math cimport atan2, sin, tan
 
 from .angles cimport move_by
-from ..arrays cimport LARGEST_NUMBER, data, load_vec, new_array, read_pose, read_vector, store_pose, store_vec
 from .vectors cimport Axis, Pose, Twist, Vec, add, cross, dot, identity, motion, norm, scale
 
 cdef double SMALL_ANGLE = 1e-4  # below it, two terms of a series are exact to the last digit
@@ -57,22 +55,3 @@ cdef Pose exp_twist(Twist V) noexcept nogil:
     else:
         T.p = series(V.w, V.v, 0.5 - angle * angle / 24, 1.0 / 6)
     return T
-
-
-def exp(twist):
-    cdef double[6] V
-    read_vector(twist, "the twist", 6, LARGEST_NUMBER, V)
-    cdef Pose T = exp_twist(Twist(load_vec(V), load_vec(&V[3])))
-    cdef cnp.ndarray out = new_array(2, 4, 4, 0)
-    store_pose(&T, data(out))
-    return out
-
-
-def log(T):
-    cdef Pose pose
-    read_pose(T, "the pose", &pose)
-    cdef Twist V = log_pose(&pose)
-    cdef cnp.ndarray out = new_array(1, 6, 0, 0)
-    store_vec(V.w, data(out))
-    store_vec(V.v, data(out) + 3)
-    return out

@@ -2,6 +2,11 @@
 
 from libc.math cimport fabs, sqrt
 
+cdef enum:
+    MAX_JOINTS = 32
+
+ctypedef unsigned int Mask  # one bit a joint
+
 ctypedef struct Vec:
     double x, y, z
 

@@ -1,5 +1,5 @@
-from .loop cimport Candidates
 from ..problem cimport Plan, Problem
+from .loop cimport Candidates
 
 cdef void find_candidates(
     const Problem* problem, const Plan* plan, const double* rest, int cut, double slack, Candidates* found

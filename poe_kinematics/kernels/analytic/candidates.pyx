@@ -1,12 +1,12 @@
 """From a goal and a Plan to the analytic candidates: write the Loop, and hand it to its solver."""
 
 from ..algebra.angles cimport move_by
+from ..algebra.vectors cimport Axis, Mask, Pose, carried, compose, identity, invert, motion, scale, sub
+from ..problem cimport POSITION, Plan, Problem, Setup, bit
 from .closed_form cimport solve_pose, solve_position
 from .elimination cimport eliminate
-from .waves cimport Attempt, Joint
-from ..algebra.vectors cimport Axis, Pose, carried, compose, identity, invert, motion, scale, sub
 from .loop cimport Candidates, Loop
-from ..problem cimport POSITION, Mask, Plan, Problem, Setup, bit
+from .waves cimport Attempt, Joint
 
 
 cdef inline void append(Loop* loop, Axis axis, int index, double rest, double per_length) noexcept nogil:

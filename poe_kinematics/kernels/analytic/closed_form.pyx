@@ -10,13 +10,13 @@ the wrist centre of Pieper's arm or the plane of three parallel axes, so
 A planar 2R or 3R arm is step 2 alone, and the position of a spatial 3R arm is step 1 alone.
 """
 
-from .waves cimport MAX_PAIRS, Joint
 from ..algebra.vectors cimport (
     Axis, Move, Pose, Vec, across, add, between, cross, dot, motion, rotate, scale, shift, sub, transform,
     turn, undo
 )
 from .loop cimport Candidates, Loop, cycle, draft, keep_draft
 from .subproblems cimport Feature, carry, turn_onto
+from .waves cimport MAX_PAIRS, Joint
 
 
 cdef inline Vec meeting_point(const Axis* a, const Axis* b) noexcept nogil:

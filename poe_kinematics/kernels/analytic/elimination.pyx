@@ -13,15 +13,16 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ..algebra.angles cimport add_angles, move_by
-from .closed_form cimport Group, solve_pose
-from .waves cimport Attempt, Joint, Wave, as_quadratic, fit, move_at_ratio, probe
+from ..algebra.eigenvalues cimport ORDER, Pencil, null_vector, singular_points
+from ..algebra.polynomial cimport Root
 from ..algebra.vectors cimport (
     Axis, Move, Pose, Vec, carried, compose, cross, dot, frame_on, gap_squared, identity, invert, motion,
     scale, shift, sub, turn, unrotate
 )
+from ..problem cimport Group
+from .closed_form cimport solve_pose
 from .loop cimport Candidates, Loop, cycle, draft, keep_draft
-from ..algebra.eigenvalues cimport ORDER, Pencil, null_vector, singular_points
-from ..algebra.polynomial cimport Root
+from .waves cimport Attempt, Joint, Wave, as_quadratic, fit, move_at_ratio, probe
 
 cdef enum:
     STEADY = 6  # functions that θ3 leaves alone; the x and y parts of four vectors follow

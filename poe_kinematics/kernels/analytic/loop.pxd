@@ -2,9 +2,8 @@
 # Lengths are in units of the arm's size, so that one set of thresholds serves every arm.
 
 from ..algebra.angles cimport angle_of
+from ..algebra.vectors cimport MAX_JOINTS, Move, Pose, carried
 from .waves cimport Attempt, Joint
-from ..forward cimport MAX_JOINTS
-from ..algebra.vectors cimport Move, Pose, carried
 
 cdef enum:
     MAX_CANDIDATES = 32

@@ -1,5 +1,5 @@
-from .waves cimport Attempt, Joint
 from ..algebra.vectors cimport Move, Vec
+from .waves cimport Attempt, Joint
 
 # A point, or the plane through it with the given normal.
 ctypedef struct Feature:

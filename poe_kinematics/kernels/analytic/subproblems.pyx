@@ -8,11 +8,11 @@ equating those removes it from the problem.
 from libc.math cimport fabs
 
 from ..algebra.angles cimport move_by
+from ..algebra.vectors cimport Axis, Move, Vec, across, add, cross, dot, scale, shift, sub, turn, undo
 from .waves cimport (
     MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height, solve_wave,
     solve_waves
 )
-from ..algebra.vectors cimport Axis, Move, Vec, across, add, cross, dot, scale, shift, sub, turn, undo
 
 cdef double ROUNDING = 1e-13
 

@@ -3,8 +3,8 @@
 from libc.math cimport copysign, fabs, sqrt
 
 from ..algebra.angles cimport move_by
-from ..algebra.vectors cimport Move
 from ..algebra.polynomial cimport Root, real_roots
+from ..algebra.vectors cimport Move
 
 cdef double TWINS = 1e-5  # two roots this close may be one, split by rounding
 cdef double FLAT = 1e-8  # an ellipse thinner than this is taken for a line segment

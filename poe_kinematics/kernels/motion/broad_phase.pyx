@@ -2,9 +2,9 @@
 
 cimport numpy as cnp
 
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Vec, add, dot, rotate, scale, sub, transform
 from ..arrays cimport LARGEST_NUMBER, as_doubles, data, new_array, read_vector
-from ..forward cimport MAX_JOINTS, Kinematics, pose_at
-from ..algebra.vectors cimport Pose, Vec, add, dot, rotate, scale, sub, transform
+from ..forward cimport Kinematics, pose_at
 
 import numpy as np
 

@@ -3,7 +3,7 @@ from collections.abc import Callable
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Array
 
-def walk(
+def cheapest_path(
     solver: Solver,
     targets: Array,
     starts: Array,

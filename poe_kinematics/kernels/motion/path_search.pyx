@@ -8,17 +8,17 @@ its track has left to the limits, and the whole track shifts by a turn when that
 cimport numpy as cnp
 from libc.math cimport INFINITY, ceil, fabs, floor, rint
 
-from ..arrays cimport LARGEST_SEED, as_doubles, data, new_array, read_vector
-from ..search.branches cimport add_branches
-from ..search.diagnosis cimport SOLVED, Answer
-from ..search.strategy cimport begin
-from ..forward cimport MAX_JOINTS, pose_at
-from ..algebra.vectors cimport Pose, Twist, add, sub
 from ..algebra.least_squares cimport twist_dot
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, sub
+from ..arrays cimport LARGEST_SEED, as_doubles, data, new_array, read_vector
+from ..forward cimport pose_at
 from ..limits cimport AT_LIMIT, TURN, clamp
-from ..search.newton cimport Local, linearise
 from ..pipeline cimport solve_nearest
 from ..problem cimport NEWTON, Problem, Setup, bit, copy
+from ..search.branches cimport add_branches
+from ..search.diagnosis cimport SOLVED, Answer
+from ..search.newton cimport Local, linearise
+from ..search.strategy cimport prepare
 from ..solutions cimport Solutions, alike, ranked
 from ..solver cimport Solver
 
@@ -152,7 +152,7 @@ cdef class Search:
         self.ahead.count = solutions.count = 0
         if setup.freedom == 0 and setup.plan_count and setup.method != NEWTON:
             copy(&self.problem, self.here.walkers[0].q, self.problem.seed)
-            begin(&self.problem, True)
+            prepare(&self.problem, True)
             if add_branches(&self.problem, &solutions) and solutions.count:
                 for i in range(self.here.count):
                     for j in range(solutions.count):
@@ -203,7 +203,7 @@ cdef class Search:
         return track
 
 
-def walk(Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift):
+def cheapest_path(Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift):
     """A row for each target, as far as any walker gets.
 
     With any_turn, the starts are solutions of the first target. Otherwise there is one, where the arm is.

@@ -3,9 +3,9 @@
 cimport numpy as cnp
 from scipy.linalg.cython_lapack cimport dposv, dpotf2
 
+from ..algebra.vectors cimport MAX_JOINTS, Twist
 from ..arrays cimport LARGEST_NUMBER, data, new_array, read_vector
-from ..forward cimport MAX_JOINTS, Kinematics, jacobian_at, read_frame
-from ..algebra.vectors cimport Twist
+from ..forward cimport Kinematics, jacobian_at, read_frame
 
 
 def exact_velocity(Kinematics arm not None, q, twist, frame, double least):

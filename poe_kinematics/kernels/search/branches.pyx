@@ -3,15 +3,17 @@
 from libc.math cimport INFINITY
 
 from ..algebra.angles cimport move_by
+from ..algebra.vectors cimport MAX_JOINTS, Axis, Pose, Vec, compose, gap_squared, motion, scale
 from ..analytic.candidates cimport find_candidates, usual_slack, values_of
-from ..forward cimport MAX_JOINTS, pose_after
-from ..algebra.vectors cimport Axis, Pose, Vec, compose, gap_squared, motion, scale
-from ..limits cimport clamp, unwind
 from ..analytic.loop cimport Candidates
-from .newton cimport Local, converge
-from ..problem cimport CONVERGED, EXACT, MAX_CUTS, NEAR_MISS, POSE, Plan, Problem, Setup, distance, out_of_time
-from .restarts cimport restart_point, settle
+from ..forward cimport pose_after
+from ..limits cimport clamp, unwind
+from ..problem cimport (
+    CONVERGED, EXACT, MAX_CUTS, NEAR_MISS, POSE, Plan, Problem, Setup, distance, out_of_time
+)
 from ..solutions cimport Solutions, insert, least_distance
+from .newton cimport Local, converge
+from .restarts cimport restart_point, settle
 
 cdef double SAME = 2e-6  # a double root comes out as two values this close
 cdef int SAMPLES = 24  # of a continuum

@@ -2,15 +2,15 @@
 
 from libc.math cimport INFINITY
 
-from .least_error cimport approach
+from ..algebra.vectors cimport MAX_JOINTS
 from ..analytic.candidates cimport find_candidates, values_of
-from ..forward cimport MAX_JOINTS
-from ..limits cimport clamp, unwind
 from ..analytic.loop cimport Candidates
-from .newton cimport Errors, errors_at
+from ..limits cimport clamp, unwind
 from ..problem cimport EXACT, NEAR_MISS, NEWTON, Problem, Setup, copy, distance, out_of_time
-from .restarts cimport restart_point
 from ..solutions cimport Solutions, insert, ranked
+from .least_error cimport minimise_error
+from .newton cimport Errors, errors_at
+from .restarts cimport restart_point
 
 cdef int RESTARTS = 8  # for an arm without a full list of candidates
 cdef int NEAR_MISS_RESTARTS = 24
@@ -26,7 +26,7 @@ cdef bint within_tolerance(const Problem* problem, Errors errors) noexcept nogil
 
 
 cdef void try_from(const Problem* problem, double* q, Best* best, Solutions* solutions) noexcept nogil:
-    cdef double residual = approach(problem, q)
+    cdef double residual = minimise_error(problem, q)
     if within_tolerance(problem, errors_at(problem, q)):
         insert(problem, q, residual, 1e-3, solutions)
     cdef double tie = 1e-6 * min(residual, 1)  # mirror branches often come equally close

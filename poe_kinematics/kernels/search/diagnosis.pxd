@@ -1,7 +1,7 @@
-from ..forward cimport MAX_JOINTS
-from .newton cimport Errors
+from ..algebra.vectors cimport MAX_JOINTS
 from ..problem cimport Problem
 from ..solutions cimport Solutions
+from .newton cimport Errors
 
 cdef enum Status:  # the values of ik.result.Status
     SOLVED = 0

@@ -2,15 +2,15 @@
 
 from libc.math cimport INFINITY, fabs
 
-from .least_error cimport approach
-from .closest cimport find_closest
-from .strategy cimport begin, beyond_reach, find_exact
-from ..forward cimport BASE, MAX_JOINTS, jacobian_at, pose_at
-from ..algebra.vectors cimport Twist, Vec, dot, norm, sub
+from ..algebra.vectors cimport MAX_JOINTS, Twist, Vec, dot, norm, sub
+from ..forward cimport BASE, jacobian_at, pose_at
 from ..limits cimport excess, unwind
 from ..problem cimport POSITION, Problem, Setup, bit, copy
-from .restarts cimport restart_point
 from ..solutions cimport Solutions, ranked
+from .closest cimport find_closest
+from .least_error cimport minimise_error
+from .restarts cimport restart_point
+from .strategy cimport beyond_reach, find_exact, prepare
 
 
 cdef Setup without_limits(const Setup* setup) noexcept nogil:
@@ -49,7 +49,7 @@ cdef bint is_off_subspace(const Problem* unlimited, const double* closest) noexc
     cdef int j
     setup.goal, problem.setup = POSITION, &setup
     copy(&problem, closest, q)
-    approach(&problem, q)
+    minimise_error(&problem, q)
     cdef Vec miss = sub(problem.target.p, pose_at(&setup.arm, q).p)
     if norm(miss) <= setup.position_tolerance:
         return True
@@ -68,7 +68,7 @@ cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer)
     cdef double[MAX_JOINTS] closest
     unlimited.setup = &setup
     copy(problem, answer.q, unlimited.seed)
-    begin(&unlimited, setup.freedom == 0)
+    prepare(&unlimited, setup.freedom == 0)
     unlimited.deadline = problem.deadline
     if beyond_reach(problem) and beyond_reach(&unlimited):
         return OUT_OF_REACH

@@ -1,3 +1,3 @@
 from ..problem cimport Problem
 
-cdef double approach(const Problem* problem, double* q) noexcept nogil
+cdef double minimise_error(const Problem* problem, double* q) noexcept nogil

@@ -4,12 +4,11 @@ The closest pose is as a rule singular, an arm at full stretch. There the Jacobi
 about the elbow, so the steps use the second derivatives as well.
 """
 
-from ..forward cimport MAX_JOINTS
-from ..algebra.vectors cimport cross, dot
 from ..algebra.least_squares cimport Row, twist_dot
+from ..algebra.vectors cimport MAX_JOINTS, Mask, cross, dot
 from ..limits cimport blocked, clamp, endless, unwind
+from ..problem cimport CONVERGED, NEAR_MISS, Problem, Setup, bit, copy
 from .newton cimport Local, linearise, take_step
-from ..problem cimport CONVERGED, NEAR_MISS, Mask, Problem, Setup, bit, copy
 
 cdef int MAX_STEPS = 100
 
@@ -23,7 +22,7 @@ cdef void second_order(const Local* local, int dof, Row* bend) noexcept nogil:
             bend[i][j] -= 0.5 * dot(local.error.w, cross(local.turning[j], local.turning[i]))
 
 
-cdef double approach(const Problem* problem, double* q) noexcept nogil:
+cdef double minimise_error(const Problem* problem, double* q) noexcept nogil:
     """Move q downhill, and return the residual."""
     cdef const Setup* setup = problem.setup
     cdef Mask unlimited = endless(setup), pressed

@@ -1,7 +1,6 @@
-from ..forward cimport MAX_JOINTS
-from ..algebra.vectors cimport Twist, Vec
 from ..algebra.least_squares cimport Row
-from ..problem cimport Mask, Problem, Setup
+from ..algebra.vectors cimport MAX_JOINTS, Mask, Twist, Vec
+from ..problem cimport Problem, Setup
 
 # The problem as it looks from one configuration: J · step ≈ error, in the tip's frame.
 ctypedef struct Local:

@@ -6,12 +6,12 @@ the goal it vanishes, and convergence is quadratic.
 
 from libc.math cimport INFINITY, M_PI, atan2, hypot, sqrt
 
-from ..forward cimport BODY, MAX_JOINTS, jacobian_at, pose_at
-from ..algebra.vectors cimport Pose, Twist, Vec, between, norm, scale
 from ..algebra.least_squares cimport Normal, Row, factorise, substitute, twist_dot
-from ..limits cimport blocked, clamp, unwind
-from ..problem cimport AXIS, CONVERGED, POSE, POSITION, Goal, Mask, Problem, Setup, bit, copy
 from ..algebra.se3 cimport log_pose, log_rotation
+from ..algebra.vectors cimport MAX_JOINTS, Mask, Pose, Twist, Vec, between, norm, scale
+from ..forward cimport BODY, jacobian_at, pose_at
+from ..limits cimport blocked, clamp, unwind
+from ..problem cimport AXIS, CONVERGED, POSE, POSITION, Goal, Problem, Setup, bit, copy
 
 cdef double LEVER = 0.4  # a radian counts as much as this share of the arm's size
 cdef double DAMPING = 0.1

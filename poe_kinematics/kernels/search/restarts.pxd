@@ -13,4 +13,4 @@ ctypedef struct Span:
 cdef Span span_within(const Problem* problem, int joint, double radius) noexcept nogil
 cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil
 cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil
-cdef void search(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil
+cdef void search_from_restarts(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil

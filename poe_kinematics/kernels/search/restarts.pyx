@@ -2,12 +2,12 @@
 
 from libc.math cimport INFINITY, M_PI, floor, sqrt
 
-from ..forward cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_JOINTS
 from ..limits cimport TURN, clamp, unwind
-from .newton cimport Local, converge
 from ..problem cimport EXACT, Problem, Setup, bit, copy, out_of_time
-from .self_motion cimport slide
 from ..solutions cimport Solutions, insert, least_distance
+from .newton cimport Local, converge
+from .self_motion cimport slide
 
 cdef double BLURRED = 5e-5  # at a singularity, runs that reach one solution still differ by this much
 cdef int FEW_RESTARTS = 6
@@ -60,7 +60,7 @@ cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solu
     insert(problem, q, slide(problem, q, &local) if slides else local.residual, BLURRED, solutions)
 
 
-cdef void search(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil:
+cdef void search_from_restarts(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil:
     cdef bint sampling = problem.wants_all and problem.setup.freedom > 0  # sliding would bunch the sample
     cdef double[MAX_JOINTS] q
     cdef double radius = INFINITY

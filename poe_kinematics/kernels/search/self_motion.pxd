@@ -1,4 +1,4 @@
-from .newton cimport Local
 from ..problem cimport Problem
+from .newton cimport Local
 
 cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogil

@@ -6,12 +6,11 @@ does not move the tip, then let Newton–Raphson put the tip back on the goal.
 
 from libc.math cimport fabs
 
-from ..forward cimport MAX_JOINTS
-from ..algebra.vectors cimport Twist, Vec, add, scale
 from ..algebra.least_squares cimport Normal, factorise, substitute, twist_dot
+from ..algebra.vectors cimport MAX_JOINTS, Mask, Twist, Vec, add, scale
 from ..limits cimport blocked, clamp
+from ..problem cimport EXACT, Problem, Setup, bit, copy, distance
 from .newton cimport Local, converge
-from ..problem cimport EXACT, Mask, Problem, Setup, bit, copy, distance
 
 cdef double STIFFNESS = 1e-8  # a squared singular value below this counts as free motion
 cdef double ON_GOAL = 1e-8  # the residual that a step may leave: goals this near a continuum are on it

@@ -2,21 +2,20 @@
 
 from libc.math cimport INFINITY
 
-from .branches cimport add_branches
-from ..forward cimport MAX_JOINTS
-from ..algebra.vectors cimport norm, sub
+from ..algebra.vectors cimport MAX_JOINTS, norm, sub
 from ..limits cimport clamp, turn_centre
-from .newton cimport Local, converge
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
-from .restarts cimport CLOSE_BY, search, settle
 from ..solutions cimport Solutions, insert, least_distance
+from .branches cimport add_branches
+from .newton cimport Local, converge
+from .restarts cimport CLOSE_BY, search_from_restarts, settle
 from .sweep cimport sweep_for_nearest, sweep_for_sample
 
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
 
 
-cdef void begin(Problem* problem, bint wants_all) noexcept nogil:
+cdef void prepare(Problem* problem, bint wants_all) noexcept nogil:
     """Complete a problem that has its setup, target and seed."""
     cdef int j
     problem.wants_all = wants_all
@@ -53,11 +52,11 @@ cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept n
     # A lone sweep has no second one to see the stretches in which its joint stands still.
     cdef bint is_lone = setup.plan_count == 1 and setup.freedom == 1 and least_distance(solutions) > CLOSE_BY
     if (solutions.count == 0 or is_lone) and setup.method != ANALYTIC:
-        search(&nearest, RESTARTS, solutions)
+        search_from_restarts(&nearest, RESTARTS, solutions)
     if problem.wants_all and setup.plan_count:
         sweep_for_sample(problem, solutions)
     elif problem.wants_all:
-        search(problem, RESTARTS, solutions)
+        search_from_restarts(problem, RESTARTS, solutions)
 
 
 cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogil:
@@ -72,7 +71,7 @@ cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogi
     if setup.freedom > 0:
         add_redundant(problem, solutions)
     elif setup.plan_count == 0:
-        search(problem, RESTARTS, solutions)
+        search_from_restarts(problem, RESTARTS, solutions)
     elif not add_branches(problem, solutions) and setup.method != ANALYTIC:
-        search(problem, EXTRA_RESTARTS, solutions)
+        search_from_restarts(problem, EXTRA_RESTARTS, solutions)
     return setup.plan_count > 0 and not out_of_time(problem)

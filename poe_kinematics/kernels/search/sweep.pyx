@@ -5,15 +5,15 @@ That maps the whole self-motion coarsely. Sliding from the best of those points 
 
 from libc.math cimport INFINITY, ceil
 
+from ..algebra.vectors cimport MAX_JOINTS, Mask
 from ..analytic.candidates cimport find_candidates, usual_slack, values_of
-from ..forward cimport MAX_JOINTS
-from ..limits cimport clamp, unwind
 from ..analytic.loop cimport Candidates
+from ..limits cimport clamp, unwind
+from ..problem cimport EXACT, MAX_SWEPT, Plan, Problem, bit, copy, distance, out_of_time
+from ..solutions cimport Solution, Solutions, alike, insert, least_distance, ranked
 from .newton cimport Local, converge, sensitivity
-from ..problem cimport EXACT, MAX_SWEPT, Mask, Plan, Problem, bit, copy, distance, out_of_time
 from .restarts cimport Span, span_within
 from .self_motion cimport slide
-from ..solutions cimport Solution, Solutions, alike, insert, least_distance, ranked
 
 cdef int SAMPLE_STEPS = 24  # over a swept joint's range, for ik_all; half as many each if two are swept
 cdef double STRIDE = 0.4  # radians between steps, in the search for the nearest

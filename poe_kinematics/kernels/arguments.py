@@ -1,0 +1,64 @@
+"""The plain values from which the kernels are built. Nothing here knows where they came from."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from poe_kinematics.types import Array
+
+
+class Line(NamedTuple):
+    """A screw as people picture it: a direction through a point."""
+
+    direction: Array
+    point: Array
+    pitch: float = 0.0  # metres a radian
+    slides: bool = False
+
+
+class Group(NamedTuple):
+    """Neighbouring joints of the loop whose axes meet in a point, or that move in one plane."""
+
+    first: int = 0
+    size: int = 0
+    planar: bool = False
+
+
+class Cut(NamedTuple):
+    """One way to write a six-joint loop for the elimination."""
+
+    last: int
+    backwards: bool
+    multiply_by_fifth: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """How to find an arm's analytic candidates."""
+
+    swept: tuple[int, ...] = ()  # joints of a redundant arm that are stepped through, not solved for
+    added: tuple[Line, ...] = ()  # joints beyond the tip: a free roll, or one that makes five into six
+    group: Group = Group()  # noqa: RUF009 (immutable)
+    deviation: float = 0.0  # how far the group is from its ideal, in radians and arm lengths
+    cuts: tuple[Cut, ...] = ()  # if there are any, elimination takes the closed form's place. Best first
+
+
+class Setup(NamedTuple):
+    """All that a Solver is built from. problem.pxd explains the fields."""
+
+    goal: str
+    plans: tuple[Plan, ...]
+    freedom: int
+    is_short: bool
+    fixed: Collection[int]
+    periodic: Collection[int]
+    sliding: Collection[int]
+    size: float
+    reach: float
+    lower: list[float]
+    upper: list[float]
+    weights: list[float]
+    method: str = "auto"
+    position_tolerance: float = 1e-5
+    orientation_tolerance: float = 1e-4
+    timeout: float | None = None
