@@ -61,7 +61,7 @@ class Assembly:
         """Topics and services stay, so no caller loses its connection."""
         if isinstance(self._state.robot, ParallelRobot):
             raise ModelError("a parallel mechanism cannot change while the node runs")
-        robot = Robot(parameters, self._settings.end_effector_frame)
+        robot = Robot(parameters, self._settings.end_effector_frame, self._settings.urdf_folder)
         if self._settings.velocity_control and robot.joint_names != self._state.robot.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
         with self._listener.lock:  # requests share this thread, so none of them is under way either
@@ -76,7 +76,7 @@ class Assembly:
             self._diagnostics.watch(self._state, None, self._services(Filters(self._obstacles)))
             unused, owner = arm_settings_in(settings), "arms"
         else:
-            robot = Robot(parameters, settings.end_effector_frame)
+            robot = Robot(parameters, settings.end_effector_frame, settings.urdf_folder)
             self._follow(robot)
             self._equip_arm(robot)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"

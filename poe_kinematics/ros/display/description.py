@@ -7,8 +7,6 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from poe_kinematics import ModelError
-from poe_kinematics.chain import model_of
-from poe_kinematics.formats.write_urdf import urdf_of
 
 from ..state.pose_publisher import PosePublisher
 from ..state.serial_robot import Robot
@@ -30,9 +28,7 @@ class GeneratedDescription:
 
     def adopt(self, robot: Robot) -> None:
         try:
-            if (model := model_of(robot.arm)).urdf:
-                raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
-            self._urdf = urdf_of(model)
+            self._urdf = robot.generated_urdf()
         except ModelError as error:
             self._node.get_logger().warning(f"publish_description has no effect: {error}", once=True)
             self._urdf = ""

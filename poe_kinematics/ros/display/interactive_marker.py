@@ -15,7 +15,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 from poe_kinematics import InputError
 
 from ..conversions import to_matrix, to_pose
-from ..services.service import Refusal
+from ..refusal import Refusal
 from .marker_shapes import balls
 
 HALF = math.sqrt(0.5)

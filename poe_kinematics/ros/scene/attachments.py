@@ -10,7 +10,7 @@ from poe_kinematics import InputError
 from poe_kinematics.collision.scene import Attached
 from poe_kinematics.lie import inverse
 
-from ..services.service import ErrorCode, Refusal
+from ..refusal import ErrorCode, Refusal
 from ..state.frames import Frames
 from ..state.joint_states import CurrentState
 from ..state.posture import Posture

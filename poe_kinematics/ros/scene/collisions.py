@@ -4,8 +4,6 @@ import os
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +11,11 @@ from moveit_msgs.msg import AttachedCollisionObject
 from rclpy.node import Node
 
 from poe_kinematics import Chain, KinematicsError
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision.scene import MissingGeometry, Scene, explain_missing
 
+from ..refusal import ErrorCode, Refusal
 from ..runtime.settings import Settings
 from ..services.link_constraints import Check
-from ..services.service import ErrorCode, Refusal
 from ..state.posture import Posture
 from ..state.serial_robot import Robot
 from .attachments import Attachments
@@ -85,13 +82,11 @@ class Collisions:
         return self._last[1]
 
     def _load(self, arm: Chain) -> Geometry:
-        model, settings = model_of(arm), self._settings
-        if model.urdf and settings.urdf_folder:
-            model = replace(model, urdf=replace(model.urdf, folder=Path(settings.urdf_folder).expanduser()))
+        settings = self._settings
         warnings.filterwarnings("ignore", module=__name__)  # the log says the same, below
         try:
             scene = Scene(
-                Chain(model),
+                arm,
                 srdf=settings.robot_description_semantic or None,
                 package_paths=[path for path in settings.package_paths.split(os.pathsep) if path],
                 link_radius=settings.link_radius,

@@ -10,7 +10,7 @@ from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
-from ..services.service import Refusal
+from ..refusal import Refusal
 from ..state.frames import Frames
 from ..state.joint_states import CurrentState
 from ..state.posture import Posture

@@ -16,6 +16,7 @@ from poe_kinematics.motion.timing import time_path
 
 from ..control.speeds import speed_limits
 from ..conversions import to_matrix
+from ..refusal import ErrorCode, Refusal
 from ..runtime.settings import Settings
 from ..state.frames import Frames
 from ..state.joint_states import CurrentState
@@ -23,7 +24,7 @@ from ..state.posture import Posture
 from ..state.serial_robot import Robot
 from .filters import Filters
 from .requests import check_group, positions_of
-from .service import ErrorCode, Refusal, Service
+from .service import Service
 
 Request: TypeAlias = GetCartesianPath.Request
 

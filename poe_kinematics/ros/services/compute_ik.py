@@ -9,11 +9,12 @@ from std_msgs.msg import Header
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix, to_pose
+from ..refusal import ErrorCode, Refusal
 from ..state.frames import Frames
 from ..state.joint_states import CurrentState
 from .filters import Filters
 from .requests import check_group, check_timeout, positions_of
-from .service import ErrorCode, Refusal, Service
+from .service import Service
 
 DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
 

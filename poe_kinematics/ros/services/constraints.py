@@ -6,8 +6,8 @@ from moveit_msgs.msg import Constraints, JointConstraint
 
 from poe_kinematics import InputError
 
+from ..refusal import ErrorCode, Refusal
 from ..state.serial_robot import Robot
-from .service import ErrorCode, Refusal
 
 
 def joint_windows(

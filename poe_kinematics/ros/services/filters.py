@@ -8,6 +8,7 @@ from moveit_msgs.msg import AttachedCollisionObject, Constraints
 
 from poe_kinematics import InputError
 
+from ..refusal import ErrorCode, Refusal
 from ..scene.collisions import Collisions
 from ..scene.obstacles import Obstacles
 from ..state.frames import Frames
@@ -16,7 +17,6 @@ from ..state.posture import Posture
 from ..state.serial_robot import Robot
 from .constraints import joint_windows
 from .link_constraints import Check, link_checks
-from .service import ErrorCode, Refusal
 
 NOT_ATTACHED = "the attached objects were not used: avoid_collisions is not set"
 

@@ -4,9 +4,9 @@ from moveit_msgs.msg import RobotState
 
 from poe_kinematics import InputError
 
+from ..refusal import ErrorCode, Refusal
 from ..state.joint_states import CurrentState
 from ..state.posture import Posture
-from .service import ErrorCode, Refusal
 
 LONGEST_TIMEOUT = 60.0  # seconds; other callers wait meanwhile
 

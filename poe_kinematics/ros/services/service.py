@@ -2,35 +2,13 @@
 
 import time
 import traceback
-from enum import IntEnum
 from typing import Any
 
 from rclpy.node import Node
 
 from poe_kinematics import InputError
 
-
-class ErrorCode(IntEnum):
-    """MoveIt's error codes, which SolveIK shares."""
-
-    SUCCESS = 1
-    FAILURE = 99999
-    INVALID_GROUP_NAME = -15
-    INVALID_GOAL_CONSTRAINTS = -16
-    INVALID_ROBOT_STATE = -17
-    INVALID_LINK_NAME = -18
-    FRAME_TRANSFORM_FAILURE = -21
-    COLLISION_CHECKING_UNAVAILABLE = -22
-    ROBOT_STATE_STALE = -23
-    NO_IK_SOLUTION = -31
-
-
-class Refusal(Exception):
-    """A request cannot be honoured."""
-
-    def __init__(self, code: ErrorCode, reason: str) -> None:
-        super().__init__(reason)
-        self.code = code
+from ..refusal import ErrorCode, Refusal
 
 
 class Service:

@@ -9,8 +9,8 @@ from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
+from ..refusal import ErrorCode, Refusal
 from ..runtime.listener import Listener
-from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism
 from .posture import Posture
 

@@ -12,9 +12,9 @@ from sensor_msgs.msg import JointState
 from poe_kinematics import InputError
 from poe_kinematics.parallel import Unattainable
 
+from ..refusal import ErrorCode, Refusal
 from ..runtime.listener import Listener
 from ..runtime.settings import Settings
-from ..services.service import ErrorCode, Refusal
 from .mechanism import Mechanism
 from .posture import Posture
 

@@ -11,7 +11,7 @@ from poe_kinematics.errors import unknown_name
 from poe_kinematics.parallel import Unattainable
 from poe_kinematics.parallel.config import parallel_from_parameters
 
-from ..services.service import ErrorCode, Refusal
+from ..refusal import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
 
 

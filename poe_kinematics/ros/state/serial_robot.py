@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.config import model_from_parameters
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.formats.urdf import parse_urdf
+from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.model import Mimic
 
-from ..services.service import ErrorCode, Refusal
+from ..refusal import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
 
 
@@ -29,8 +31,13 @@ class Query(NamedTuple):
 
 
 class Robot(Mechanism):
-    def __init__(self, parameters: Mapping[str, Any], end_effector_frame: str = "") -> None:
+    def __init__(
+        self, parameters: Mapping[str, Any], end_effector_frame: str = "", urdf_folder: str = ""
+    ) -> None:
         self._model = model_from_parameters(parameters)
+        if self._model.urdf and urdf_folder:
+            urdf = dataclasses.replace(self._model.urdf, folder=Path(urdf_folder).expanduser())
+            self._model = dataclasses.replace(self._model, urdf=urdf)
         self._tree = tree = parse_urdf(self._model.urdf.text) if self._model.urdf else None
         self._joint_above = {joint.child: joint for joint in tree.joints.values()} if tree else {}
 
@@ -134,6 +141,12 @@ class Robot(Mechanism):
         return bool(
             w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf
         )
+
+    def generated_urdf(self) -> str:
+        """A description for robot_description. Raises ModelError if the robot needs none, or can have none."""
+        if self._model.urdf:
+            raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
+        return urdf_of(self._model)
 
     def link(self, name: str) -> str:
         """The link that has this name, in the model or in TF."""
