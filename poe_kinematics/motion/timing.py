@@ -13,12 +13,25 @@ class Timing(NamedTuple):
     accelerations: Array
 
 
+def points_to_time(q: Array) -> Array:
+    """Without repeated rows. Both ends are at rest, so a single step gets a point in its middle."""
+    q = q[np.r_[True, np.abs(np.diff(q, axis=0)).max(axis=1) > 1e-9]]
+    return np.linspace(q[0], q[1], 3) if len(q) == 2 else q
+
+
+def durations_at(speed: float, poses: Array) -> Array:
+    """How long each step between these poses takes, at this speed in m/s."""
+    return np.linalg.norm(np.diff(poses[:, :3, 3], axis=0), axis=1) / speed
+
+
 def time_path(q: Array, speeds: Array, accelerations: Array, least_durations: Array) -> Timing:
-    """For three rows or more, no two neighbours alike. Step i takes at least least_durations[i].
+    """For the rows of `points_to_time`. Step i takes at least least_durations[i].
 
     With s the distance along the path and x = ṡ², q̇ = q' ṡ and q̈ = q' s̈ + q'' x. Bends may use half
     of the acceleration, which caps x. What is left limits how fast x may rise and fall.
     """
+    if len(q) == 1:
+        return Timing(np.zeros(1), np.zeros_like(q), np.zeros_like(q))
     steps = np.diff(q, axis=0)
     ds = np.linalg.norm(steps, axis=1)
     directions = steps / ds[:, None]

@@ -91,6 +91,11 @@ def speeds_of(arm: Chain, limits: ArrayLike) -> Array:
     return np.broadcast_to(speeds, arm.dof)
 
 
+def speeds_or(default: float, arm: Chain) -> Array:
+    """The model's speed limits, and the default for joints that have none."""
+    return np.nan_to_num(speeds_of(arm, "model"), posinf=default)
+
+
 def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:
     if isinstance(weights, str) and weights == "inertia":
         return mass_matrix(arm, q)

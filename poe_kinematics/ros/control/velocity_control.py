@@ -13,13 +13,13 @@ from rclpy.time import Time
 from std_msgs.msg import Float64MultiArray
 
 from poe_kinematics.motion import joint_velocity
+from poe_kinematics.motion.velocity import speeds_or
 
 from ..runtime.listener import Listener
 from ..runtime.settings import Settings
 from ..state.frames import Frames
 from ..state.joint_states import CurrentState
 from ..state.serial_robot import Robot
-from .speeds import speed_limits
 
 
 class VelocityControl:
@@ -44,7 +44,7 @@ class VelocityControl:
         self._thread.start()
 
     def adopt(self, robot: Robot) -> None:
-        self._robot, self._speeds = robot, speed_limits(robot.arm, self._default_speed)
+        self._robot, self._speeds = robot, speeds_or(self._default_speed, robot.arm)
 
     def stop(self) -> None:
         self._stopping.set()

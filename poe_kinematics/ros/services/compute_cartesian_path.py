@@ -1,7 +1,5 @@
 """compute_cartesian_path, as MoveIt's callers expect it."""
 
-import itertools
-import math
 from typing import TypeAlias
 
 import numpy as np
@@ -10,11 +8,12 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectoryPoint
 
-from poe_kinematics import Chain, InputError, lie
+from poe_kinematics import Chain, InputError
 from poe_kinematics.motion import follow_path
-from poe_kinematics.motion.timing import time_path
+from poe_kinematics.motion.straight_lines import MOST_POINTS, first_jump, straight_lines
+from poe_kinematics.motion.timing import durations_at, points_to_time, time_path
+from poe_kinematics.motion.velocity import speeds_or
 
-from ..control.speeds import speed_limits
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
 from ..runtime.settings import Settings
@@ -27,9 +26,6 @@ from .requests import check_group, positions_of
 from .service import Service
 
 Request: TypeAlias = GetCartesianPath.Request
-
-TURN_PER_STEP = 3.5  # radians for each metre of max_step, as in MoveIt
-MOST_POINTS = 100_000
 
 
 class ComputeCartesianPath(Service):
@@ -56,14 +52,15 @@ class ComputeCartesianPath(Service):
             raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_POINTS}")
 
         corners = self._corners(request, arm, arm.fk(start), positions)
-        poses, progress = _straight_lines(corners, request.max_step)
+        poses, progress = straight_lines(corners, request.max_step)
         attached = request.start_state.attached_collision_objects
         filters = self._filters.for_request(
             positions, notes, request.path_constraints, request.avoid_collisions, attached
         )
         path = follow_path(arm, poses, start, **filters)
         q, reason = np.vstack([start, path.q]), path.reason
-        if jump := _first_jump(request, arm, q):
+        thresholds = request.jump_threshold, request.revolute_jump_threshold, request.prismatic_jump_threshold
+        if jump := first_jump(arm, q, *thresholds):
             q, reason = q[:jump], f"stopped before pose {jump - 1}: the step exceeds a jump threshold"
         if reason:
             notes.append(reason)
@@ -94,28 +91,21 @@ class ComputeCartesianPath(Service):
     def _timed(
         self, request: Request, arm: Chain, q: np.ndarray, notes: list[str]
     ) -> list[JointTrajectoryPoint]:
-        q = q[np.r_[True, np.abs(np.diff(q, axis=0)).max(axis=1) > 1e-9]]
-        if len(q) == 1:
-            still = [0.0] * arm.dof
-            return [JointTrajectoryPoint(positions=q[0].tolist(), velocities=still, accelerations=still)]
-        if len(q) == 2:  # both ends are at rest, so it takes a point between them to move at all
-            q = np.linspace(q[0], q[1], 3)
-
-        speeds = speed_limits(arm, self._settings.max_joint_speed)
+        q = points_to_time(q)
+        speeds = speeds_or(self._settings.max_joint_speed, arm)
         accelerations = np.full(arm.dof, self._settings.max_joint_acceleration)
         speeds *= _scaling(request.max_velocity_scaling_factor, "max_velocity_scaling_factor", notes)
         accelerations *= _scaling(
             request.max_acceleration_scaling_factor, "max_acceleration_scaling_factor", notes
         )
         least_durations = np.zeros(len(q) - 1)
-        if request.max_cartesian_speed > 0:
+        if request.max_cartesian_speed > 0 and len(q) > 1:
             link = self._state.robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
             if link is None:
                 raise Refusal(
                     ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist"
                 )
-            travel = np.linalg.norm(np.diff(arm.fk(q, link)[:, :3, 3], axis=0), axis=1)
-            least_durations = travel / request.max_cartesian_speed
+            least_durations = durations_at(request.max_cartesian_speed, arm.fk(q, link))
 
         timing = time_path(q, speeds, accelerations, least_durations)
         return [
@@ -129,42 +119,6 @@ class ComputeCartesianPath(Service):
                 q.tolist(), *(values.tolist() for values in timing), strict=True
             )
         ]
-
-
-def _straight_lines(corners: list[np.ndarray], max_step: float) -> tuple[np.ndarray, list[float]]:
-    """The poses after the first corner, and each one's fraction. As in MoveIt, all lines count alike."""
-    starts, ends = np.array(corners[:-1]), np.array(corners[1:])
-    shifts = ends[:, :3, 3] - starts[:, :3, 3]
-    turns = np.array([lie.log(a[:3, :3].T @ b[:3, :3]) for a, b in itertools.pairwise(corners)])
-    lengths = np.maximum(np.linalg.norm(shifts, axis=1), np.linalg.norm(turns, axis=1) / TURN_PER_STEP)
-    if lengths.sum() >= max_step * (MOST_POINTS - len(lengths)):
-        raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step")
-
-    poses: list[np.ndarray] = []
-    progress: list[float] = []
-    for index, (start, shift, turn, length) in enumerate(zip(starts, shifts, turns, lengths, strict=True)):
-        count = math.floor(length / max_step) + 1
-        for share in np.arange(1, count + 1) / count:
-            poses.append(start @ lie.exp([*share * turn, 0, 0, 0]))
-            poses[-1][:3, 3] += share * shift
-            progress.append((index + share) / len(starts))
-    return np.array(poses), progress
-
-
-def _first_jump(request: Request, arm: Chain, q: np.ndarray) -> int | None:
-    """The first row that is too far from the one before, by the request's thresholds."""
-    steps = np.abs(np.diff(q, axis=0))
-    too_far = np.zeros(len(steps), bool)
-    if request.jump_threshold > 0 and len(steps):
-        too_far |= steps.sum(axis=1) > request.jump_threshold * steps.sum(axis=1).mean()
-    turns = arm.jacobian(q[0])[:3].any(axis=0)
-    for threshold, joints in (
-        (request.revolute_jump_threshold, turns),
-        (request.prismatic_jump_threshold, ~turns),
-    ):
-        if threshold > 0:
-            too_far |= (steps[:, joints] > threshold).any(axis=1)
-    return int(too_far.argmax()) + 1 if too_far.any() else None
 
 
 def _scaling(factor: float, name: str, notes: list[str]) -> float:
