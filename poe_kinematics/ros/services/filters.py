@@ -15,7 +15,7 @@ from ..state.frames import Frames
 from ..state.joint_states import CurrentState
 from ..state.posture import Posture
 from ..state.serial_robot import Robot
-from .constraints import joint_windows
+from .joint_constraints import joint_windows
 from .link_constraints import Check, link_checks
 
 NOT_ATTACHED = "the attached objects were not used: avoid_collisions is not set"
