@@ -9,6 +9,7 @@ from poe_kinematics.errors import InputError
 from poe_kinematics.lie import inverse, log
 from poe_kinematics.types import Array
 
+Check = Callable[[Array], object]  # q → True, or a Rejection
 Test = Callable[[Array], bool]  # of a point, or of a link's pose T_frame_link
 
 SLACK = 1e-9  # so that rounding does not break a constraint that is met exactly

@@ -1,7 +1,9 @@
-"""The kinematics node: finds its robot, and takes a new one when its parameters change."""
+"""The kinematics node: finds its robot, connects the parts, and takes a new robot when told to."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
+from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
@@ -11,27 +13,45 @@ from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError, ModelError
 from poe_kinematics.errors import within
+from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
-from .assembly import Assembly
-from .display.description import LATCHED
+from .control.velocity_control import VelocityControl
+from .display.arm_markers import ArmMarkers
+from .display.description import LATCHED, GeneratedDescription
+from .display.dragged_target import DraggedTarget
 from .display.workspace_markers import WorkspaceMarkers
-from .runtime.diagnostics import Diagnostics
+from .health import health
+from .runtime.diagnostics import Report, publish_diagnostics
 from .runtime.listener import Listener
 from .runtime.parameters import LIVE_NAMES, declare_parameters, model_sources
 from .runtime.process import give_up, run
+from .runtime.settings import arm_settings_in
+from .services.compute_cartesian_path import ComputeCartesianPath
+from .services.compute_fk import ComputeFK
+from .services.compute_ik import ComputeIK
+from .services.service import Service
+from .state.mechanism import Mechanism
+from .state.parallel_robot import ParallelRobot
+from .state.pose_publisher import PosePublisher
+from .state.serial_robot import Robot
+from .world import LiveWorld
 
 
 class KinematicsNode(Node):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
         settings, self._model_parameters, model_file = declare_parameters(self)
-        self._listener, self._diagnostics = Listener(self), Diagnostics(self, settings)
-        self._assembly = Assembly(self, self._listener, settings, self._diagnostics)
+        self._settings, self._listener = settings, Listener(self)
+        self._world: LiveWorld | None = None  # until there is a robot
+        self._served: list[Service] = []
+        self._on_exit: list[Callable[[], object]] = []
+        self._refused_description = ""  # why the robot on the topic is not the one that is served
+        publish_diagnostics(self, self._health)
         if settings.workspace_map:
             WorkspaceMarkers(self, settings.workspace_map)
         if model_sources(self._model_parameters):
             with within(model_file):
-                self._assembly.serve(self._model_parameters)
+                self._serve(self._model_parameters)
         else:
             topic = self.create_subscription(String, "robot_description", self._receive_description, LATCHED)
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
@@ -43,7 +63,57 @@ class KinematicsNode(Node):
         return (each for each in super().subscriptions if each.callback_group is not self._listener.group)
 
     def stop(self) -> None:
-        self._assembly.stop()
+        for stop in self._on_exit:
+            stop()
+
+    def _health(self) -> Iterator[Report]:
+        return health(self._world.now if self._world else None, self._served, self._refused_description)
+
+    def _serve(self, parameters: dict[str, Any]) -> None:
+        """Serve this robot from now on; or raise a KinematicsError, with nothing changed."""
+        settings, old = self._settings, self._world.now.robot if self._world else None
+        if isinstance(old, ParallelRobot):
+            raise ModelError("a parallel mechanism cannot change while the node runs")
+        robot: Mechanism
+        if describes_parallel(parameters):
+            robot = ParallelRobot(parameters, settings.end_effector_frame)
+            unused, owner = arm_settings_in(settings), "arms"
+        else:
+            robot = Robot(parameters, settings.end_effector_frame, settings.urdf_folder)
+            unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
+        if old and settings.velocity_control and robot.joint_names != old.joint_names:
+            raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
+        if self._world:  # topics and services stay, so no caller loses its connection
+            self._world.replace_robot(robot)
+        else:
+            self._connect(robot)
+            for name in unused:
+                self.get_logger().warning(f"{name} has no effect: it is for {owner} only")
+        self.get_logger().info(f"serving {robot.base_frame} → {robot.tip_frame}: {robot.family}")
+
+    def _connect(self, robot: Mechanism) -> None:
+        settings, poses = self._settings, PosePublisher(self, self._settings.publish_links)
+        self._world = world = LiveWorld(self, self._listener, poses, settings, robot)
+        services: list[type[Service]] = [ComputeIK, ComputeFK]
+        if _has_own_messages():
+            from .services.solve_ik import SolveIKService
+
+            services.append(SolveIKService)
+        else:
+            self.get_logger().warning(
+                "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
+                "colcon build --base-paths src src/poe_kinematics/poe_kinematics_msgs"
+            )
+        if isinstance(robot, Robot):
+            services.append(ComputeCartesianPath)
+            ArmMarkers(self, world)
+            DraggedTarget(self, world)
+            if settings.velocity_control:
+                self._on_exit.append(VelocityControl(self, self._listener, world).stop)
+            if settings.publish_description:
+                GeneratedDescription(self, world, poses)
+        self._served = [service(self, lambda: world.now) for service in services]
+        self._on_exit.append(self._listener.start().stop)
 
     def _change_model(self, changes: list[Parameter]) -> SetParametersResult:
         news = {change.name: change.value for change in changes if change.name in LIVE_NAMES}
@@ -54,12 +124,12 @@ class KinematicsNode(Node):
             if model_sources(self._model_parameters) and not model_sources(parameters):
                 raise ModelError("robot_description is empty")
             if parameters != self._model_parameters and model_sources(parameters):
-                self._assembly.serve(parameters)
+                self._serve(parameters)
         except KinematicsError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._model_parameters = parameters
         if "robot_description" in news:
-            self._diagnostics.refused_description = ""
+            self._refused_description = ""
         return SetParametersResult(successful=True)
 
     def _receive_description(self, message: String) -> None:
@@ -67,10 +137,16 @@ class KinematicsNode(Node):
         if result.successful:
             return
         if model_sources(self._model_parameters):
-            self._diagnostics.refused_description = result.reason
+            self._refused_description = result.reason
             self.get_logger().error(f"refused a new robot_description, and kept the old one: {result.reason}")
         else:
             give_up(ModelError(result.reason))
+
+
+def _has_own_messages() -> bool:
+    # From a checkout, the folder of the messages' sources looks like a package too, but has no __init__.py.
+    spec = find_spec("poe_kinematics_msgs")
+    return spec is not None and spec.origin is not None
 
 
 def main() -> int:

@@ -16,10 +16,9 @@ from poe_kinematics.motion import joint_velocity
 from poe_kinematics.motion.velocity import speeds_or
 
 from ..runtime.listener import Listener
-from ..runtime.settings import Settings
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
+from ..state.frames import in_base
 from ..state.serial_robot import Robot
+from ..world import LiveWorld, World
 
 
 class VelocityControl:
@@ -28,13 +27,10 @@ class VelocityControl:
     The loop has a thread of its own, so that it keeps its rate, and stops the arm, whatever else is held up.
     """
 
-    def __init__(
-        self, node: Node, listener: Listener, state: CurrentState[Robot], frames: Frames, settings: Settings
-    ) -> None:
-        self._node, self._lock, self._state, self._frames = node, listener.lock, state, frames
+    def __init__(self, node: Node, listener: Listener, world: LiveWorld) -> None:
+        self._node, self._world, settings = node, world, world.now.settings
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
-        self._default_speed = settings.max_joint_speed
-        self.adopt(state.robot)
+        self._at_rest = np.zeros(len(world.now.q))  # a new robot must have the same joints
         self._latest = TwistStamped(), -math.inf  # with the time at which it came
         self._publisher = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
         newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -43,13 +39,10 @@ class VelocityControl:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def adopt(self, robot: Robot) -> None:
-        self._robot, self._speeds = robot, speeds_or(self._default_speed, robot.arm)
-
     def stop(self) -> None:
         self._stopping.set()
         self._thread.join()
-        self._publish(np.zeros(self._robot.arm.dof))
+        self._publish(self._at_rest)
         self._publisher.wait_for_all_acked(Duration(seconds=1))
 
     def _receive(self, twist: TwistStamped) -> None:
@@ -64,26 +57,24 @@ class VelocityControl:
         while not self._stopping.wait(due - time.monotonic()):
             due = max(due + self._period, time.monotonic())
             try:
-                with self._lock:  # so that the robot is not replaced halfway
-                    velocities = self._command()
+                velocities = self._command(self._world.now)
             except Exception as error:
                 self._warn(str(error))
-                velocities = np.zeros(self._robot.arm.dof)
+                velocities = self._at_rest
             self._publish(velocities)
 
-    def _command(self) -> np.ndarray:
-        (message, arrival), arm = self._latest, self._robot.arm
+    def _command(self, world: World[Robot]) -> np.ndarray:
+        (message, arrival), arm = self._latest, world.robot.arm
         if time.monotonic() - arrival > self._timeout:
-            return np.zeros(arm.dof)
-        if self._state.age(arm.joint_names) > self._timeout:
+            return self._at_rest
+        if world.age(arm.joint_names) > self._timeout:
             self._warn("the joint state is stale")
-            return np.zeros(arm.dof)
-        positions = self._state.now()
+            return self._at_rest
         # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
-        R_base_frame = self._frames.in_base(message.header.frame_id, positions)[:3, :3]
+        R_base_frame = in_base(world, message.header.frame_id)[:3, :3]
         twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]
-        q, horizon = self._robot.q_of(positions), self._timeout + self._period
-        return joint_velocity(arm, q, np.ravel(twist), "base", speed_limits=self._speeds, horizon=horizon)
+        speeds, horizon = speeds_or(world.settings.max_joint_speed, arm), self._timeout + self._period
+        return joint_velocity(arm, world.q, np.ravel(twist), "base", speed_limits=speeds, horizon=horizon)
 
     def _publish(self, velocities: np.ndarray) -> None:
         self._publisher.publish(Float64MultiArray(data=velocities.tolist()))

@@ -9,8 +9,8 @@ from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import Line, length_along
 
-from ..state.joint_states import CurrentState
 from ..state.serial_robot import Query, Robot
+from ..world import LiveWorld
 from .marker_shapes import arrow, balls, label, polyline, triad
 from .marker_topic import MarkerTopic, Picture
 
@@ -28,12 +28,12 @@ def size_of(arm: Chain) -> float:
 
 
 class ArmMarkers:
-    def __init__(self, node: Node, state: CurrentState[Robot]) -> None:
-        self._state = state
-        self._topic = MarkerTopic(node, "~/markers", state.robot.base_frame, [self._arm, self._last_query])
-        self.adopt(state.robot)
+    def __init__(self, node: Node, world: LiveWorld) -> None:
+        self._world = world
+        self._topic = MarkerTopic(node, "~/markers", "", [self._arm, self._last_query])
+        self._start_over(world.now.robot)
 
-    def adopt(self, robot: Robot) -> None:
+    def _start_over(self, robot: Robot) -> None:
         self._robot, self._topic.frame = robot, robot.base_frame
         self._drawing, self._size = Drawing(model_of(robot.arm)), size_of(robot.arm)
         self._q: list[float] = []
@@ -42,8 +42,10 @@ class ArmMarkers:
         self._query_picture: Picture = {}
 
     def _arm(self) -> Picture:
-        q = self._robot.q_of(self._state.now())
-        if q != self._q:
+        world = self._world.now
+        if world.robot is not self._robot:
+            self._start_over(world.robot)
+        if (q := world.q) != self._q:
             points, size = self._drawing.points(np.array(q)), self._size
             self._q = q
             self._arm_picture = {

@@ -10,6 +10,7 @@ from poe_kinematics import ModelError
 
 from ..state.pose_publisher import PosePublisher
 from ..state.serial_robot import Robot
+from ..world import LiveWorld
 
 TOPIC = "robot_description"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -19,14 +20,15 @@ CHECK_PERIOD = 1.0  # seconds; the first one gives discovery time to find anothe
 class GeneratedDescription:
     """Does robot_state_publisher's job, the URDF and each link's frame, for as long as nobody else does."""
 
-    def __init__(self, node: Node, robot: Robot, poses: PosePublisher) -> None:
-        self._node, self._poses = node, poses
+    def __init__(self, node: Node, world: LiveWorld, poses: PosePublisher) -> None:
+        self._node, self._world, self._poses = node, world, poses
         self._publisher: Publisher | None = None
-        self.adopt(robot)
+        self._describe(world.now.robot)
         if self._urdf:
             node.create_timer(CHECK_PERIOD, self._check, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def adopt(self, robot: Robot) -> None:
+    def _describe(self, robot: Robot) -> None:
+        self._robot = robot
         try:
             self._urdf = robot.generated_urdf()
         except ModelError as error:
@@ -34,9 +36,10 @@ class GeneratedDescription:
             self._urdf = ""
         if self._publisher:
             self._publisher.publish(String(data=self._urdf))
-            self._poses.cover_description(True)
 
     def _check(self) -> None:
+        if (robot := self._world.now.robot) is not self._robot:
+            self._describe(robot)
         node, ours = self._node, 1 if self._publisher else 0
         if node.count_publishers(node.resolve_topic_name(TOPIC)) > ours:
             node.get_logger().warning(
@@ -48,4 +51,4 @@ class GeneratedDescription:
         elif self._publisher is None:
             self._publisher = node.create_publisher(String, TOPIC, LATCHED)
             self._publisher.publish(String(data=self._urdf))
-        self._poses.cover_description(self._publisher is not None)
+        self._poses.is_described = self._publisher is not None

@@ -3,42 +3,48 @@
 from typing import Any
 
 import numpy as np
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
+from ..state.frames import in_base
 from ..state.serial_robot import Robot
+from ..world import LiveWorld
 from .arm_markers import size_of
-from .interactive_marker import Handle
+from .interactive_marker import DraggableMarker
 
 TIMEOUT = 0.02  # seconds, to keep up with the mouse
+CHECK_PERIOD = 0.5  # seconds between looks for a new robot
 
 
 class DraggedTarget:
-    def __init__(self, node: Node, state: CurrentState[Robot], frames: Frames) -> None:
-        self._node, self._state = node, state
+    def __init__(self, node: Node, world: LiveWorld) -> None:
+        self._node, self._world = node, world
+        self._robot: Robot | None = None
         self._preview = node.create_publisher(JointState, "~/target/preview", 10)
-        self._handle = Handle(
-            node,
-            "target",
-            start=lambda: state.robot.arm.fk(state.robot.q_of(state.now())),
-            locate=lambda frame: frames.in_base(frame, state.now()),
-            on_drag=self._solve,
-        )
-        self.adopt(state.robot)
+        self._marker = DraggableMarker(node, "target", start=self._tip, on_drag=self._solve)
+        self._fit_to_robot()
+        node.create_timer(CHECK_PERIOD, self._fit_to_robot, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def adopt(self, robot: Robot) -> None:
-        self._handle.start_over(robot.base_frame, size=0.15 * size_of(robot.arm))
+    def _fit_to_robot(self) -> None:
+        if (robot := self._world.now.robot) is not self._robot:
+            self._robot = robot
+            self._marker.start_over(robot.base_frame, size=0.15 * size_of(robot.arm))
 
-    def _solve(self, T_base_target: np.ndarray) -> None:
-        robot = self._state.robot
-        arm, seed = robot.arm, robot.q_of(self._state.now())
+    def _tip(self) -> np.ndarray:
+        world = self._world.now
+        return world.robot.arm.fk(world.q)
+
+    def _solve(self, frame: str, T_frame_target: np.ndarray) -> np.ndarray:
+        self._fit_to_robot()
+        world = self._world.now
+        robot, arm, T_base_target = world.robot, world.robot.arm, in_base(world, frame) @ T_frame_target
         # With fewer than six joints, hardly any pose that a hand drags to can be met in full.
         for goal in ("pose",) if arm.dof >= 6 else ("pose", "position"):
             options: dict[str, Any] = {"goal": goal, "timeout": TIMEOUT}
-            if result := robot.solve("", T_base_target, seed, options):
+            if result := robot.solve("", T_base_target, world.q, options):
                 break
         preview = JointState(name=list(arm.joint_names), position=result.q.tolist())
         preview.header.stamp = self._node.get_clock().now().to_msg()
         self._preview.publish(preview)
+        return T_base_target

@@ -1,4 +1,4 @@
-"""A handle to drag in RViz: the server's side of the interactive marker protocol, for one marker."""
+"""A marker to drag in RViz: the server's side of the interactive marker protocol, for one marker."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ AXES = {"x": Quaternion(w=1.0), "y": Quaternion(z=HALF, w=HALF), "z": Quaternion
 GRIP = 1.0, 1.0, 1.0, 0.4
 
 
-class Handle:
+class DraggableMarker:
     """Serves ~/<name>. Until it is first dragged, a new client finds it at `start()`."""
 
     def __init__(
@@ -32,20 +32,19 @@ class Handle:
         node: Node,
         name: str,
         start: Callable[[], np.ndarray],
-        locate: Callable[[str], np.ndarray],  # another frame's pose in the handle's
-        on_drag: Callable[[np.ndarray], None],
+        on_drag: Callable[[str, np.ndarray], np.ndarray],  # a frame and a pose in it → the pose in ours
     ) -> None:
         self._node, self._name = node, name
-        self._start, self._locate, self._on_drag = start, locate, on_drag
+        self._start, self._on_drag = start, on_drag
         self._sequence_number = 0  # a client starts over if one is skipped
         self._updates = node.create_publisher(InteractiveMarkerUpdate, f"~/{name}/update", 100)
         node.create_subscription(Feedback, f"~/{name}/feedback", self._receive, 5)
         node.create_service(GetInteractiveMarkers, f"~/{name}/get_interactive_markers", self._describe)
 
     def start_over(self, frame: str, size: float) -> None:
-        self._header = Header(frame_id=frame)  # with no stamp, RViz moves the handle with the frame
+        self._header = Header(frame_id=frame)  # with no stamp, RViz moves the marker with the frame
         self._size = size
-        self._T_frame_handle: np.ndarray | None = None
+        self._T_frame_marker: np.ndarray | None = None
         self._update(markers=[self._marker()])
 
     def _describe(
@@ -55,7 +54,7 @@ class Handle:
         return response
 
     def _marker(self) -> InteractiveMarker:
-        pose = to_pose(self._start() if self._T_frame_handle is None else self._T_frame_handle)
+        pose = to_pose(self._start() if self._T_frame_marker is None else self._T_frame_marker)
         return InteractiveMarker(
             header=self._header, name=self._name, pose=pose, scale=self._size, controls=self._controls()
         )
@@ -83,16 +82,13 @@ class Handle:
         try:
             if feedback.marker_name != self._name:
                 raise InputError(f"the marker is named '{self._name}', not '{feedback.marker_name}'")
-            pose = feedback.pose
-            T_frame_handle = self._locate(feedback.header.frame_id) @ to_matrix(
-                pose.position, pose.orientation
-            )
-            self._on_drag(T_frame_handle)
+            dragged = to_matrix(feedback.pose.position, feedback.pose.orientation)
+            T_frame_marker = self._on_drag(feedback.header.frame_id, dragged)
         except (InputError, Refusal) as error:
             self._node.get_logger().warning(f"dropped a drag: {error}", throttle_duration_sec=1.0)
             return
-        self._T_frame_handle = T_frame_handle
-        moved = InteractiveMarkerPose(header=self._header, name=self._name, pose=to_pose(T_frame_handle))
+        self._T_frame_marker = T_frame_marker
+        moved = InteractiveMarkerPose(header=self._header, name=self._name, pose=to_pose(T_frame_marker))
         self._update(poses=[moved])
 
     def _update(self, **changes: list) -> None:

@@ -1,6 +1,5 @@
 """The subscriptions that keep up with the robot while the node answers a request."""
 
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +12,7 @@ from .spinner import Spinner
 
 
 class Listener:
-    """Runs them in a thread of its own, one message at a time. Whoever holds `lock` is between two.
+    """Runs them in a thread of its own, one message at a time.
 
     rclpy's MultiThreadedExecutor is slower than the solvers by far, and its others take whole nodes. So this
     poses as a node that has only these subscriptions, and the real node keeps them from its own executor.
@@ -22,7 +21,6 @@ class Listener:
     timers = clients = services = guards = waitables = ()
 
     def __init__(self, node: Node) -> None:
-        self.lock = threading.Lock()
         self.group = MutuallyExclusiveCallbackGroup()
         self.subscriptions: list[Subscription] = []
         self._node, self.get_logger = node, node.get_logger
@@ -30,12 +28,8 @@ class Listener:
     def subscribe(
         self, kind: type, topic: str, receive: Callable[[Any], None], qos: QoSProfile | int
     ) -> None:
-        def receive_in_turn(message: Any) -> None:
-            with self.lock:
-                receive(message)
-
         self.subscriptions.append(
-            self._node.create_subscription(kind, topic, receive_in_turn, qos, callback_group=self.group)
+            self._node.create_subscription(kind, topic, receive, qos, callback_group=self.group)
         )
 
     def start(self) -> Spinner:

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
-from rclpy.node import Node
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
 from poe_kinematics.collision.scene import Attached
 from poe_kinematics.lie import inverse
 
 from ..refusal import ErrorCode, Refusal
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
-from ..state.posture import Posture
+from ..state.frames import in_base
+from ..state.robot_state import State
 from ..state.serial_robot import Robot
-from .obstacles import QUEUE_DEPTH, Obstacle, Obstacles
+from .objects import Objects
+from .obstacles import Obstacle, Obstacles
 from .shape_messages import placed, read_object
 
 
@@ -31,32 +31,20 @@ class Held:
         return Attached(self.name, self.body.frame, shapes, touch_links)
 
 
-class Attachments:
-    """An object whose message was bad is remembered as a fault, until it is attached again or detached."""
-
-    def __init__(self, node: Node, state: CurrentState[Robot], frames: Frames, obstacles: Obstacles) -> None:
-        self._state, self._frames, self._obstacles, self._log = state, frames, obstacles, node.get_logger()
-        self._held: dict[str, Held] = {}
-        self._unreadable: dict[str, str] = {}
-        topic = "attached_collision_object"
-        node.create_subscription(AttachedCollisionObject, topic, self._receive, QUEUE_DEPTH)
-
-    def __len__(self) -> int:
-        return len(self._held.keys() | self._unreadable.keys())
-
-    def faults(self) -> list[str]:
+class Attachments(Objects[Held]):
+    def faults(self, robot: Robot) -> list[str]:
         lost = {
             name: f"the robot no longer has the link '{held.body.frame}'"
-            for name, held in self._held.items()
-            if held.body.frame not in self._state.robot.links
+            for name, held in self.known.items()
+            if held.body.frame not in robot.links
         }
-        return [f"attached object '{name}': {reason}" for name, reason in (lost | self._unreadable).items()]
+        return [f"attached object '{name}': {why}" for name, why in {**lost, **self.unreadable}.items()]
 
     def for_request(
-        self, messages: Sequence[AttachedCollisionObject], positions: Posture, notes: list[str]
+        self, messages: Sequence[AttachedCollisionObject], state: State[Robot], notes: list[str]
     ) -> list[Held]:
         """The request's objects lie over those from the topic, by id, and change nothing for later ones."""
-        held = self._held.copy()
+        held = dict(self.known)
         for message in messages:
             name = message.object.id
             if message.object.operation == CollisionObject.REMOVE:
@@ -64,64 +52,65 @@ class Attachments:
                     notes.append(f"there is no attached object '{name}' to remove")
                 continue
             try:
-                held[name] = self._read(message, positions, notes)
+                held[name] = _read(message, state, notes)
             except InputError as error:
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"attached object '{name}': {error}") from None
         return list(held.values())
 
-    def _receive(self, message: AttachedCollisionObject) -> None:
+    def after(
+        self, message: AttachedCollisionObject, obstacles: Obstacles, state: State[Robot], log: Logger
+    ) -> tuple["Attachments", Obstacles]:
+        """An object is either held or an obstacle, so both may change."""
         name = message.object.id
         if message.object.operation == CollisionObject.REMOVE:
-            self._detach(name, message.link_name)
-            return
+            return self._detached(name, message.link_name, obstacles, state, log)
         notes: list[str] = []
-        known = self._obstacles.get(name) or (self._held[name].body if name in self._held else None)
+        known = obstacles.get(name) or (self.known[name].body if name in self.known else None)
         try:
-            self._held[name] = self._read(message, self._state.now(), notes, known)
+            held = _read(message, state, notes, known)
         except (InputError, Refusal) as error:
-            self._unreadable[name] = str(error)
+            attachments = self.with_fault(name, str(error))
             notes = [f"{error}. Requests to avoid collisions are refused until it is attached or detached"]
         else:
-            self._unreadable.pop(name, None)
-            self._obstacles.discard(name)
+            attachments, obstacles = self.without(name).with_item(name, held), obstacles.without(name)
         for note in notes:
-            self._log.warning(f"attached object '{name}': {note}", throttle_duration_sec=1.0)
+            log.warning(f"attached object '{name}': {note}", throttle_duration_sec=1.0)
+        return attachments, obstacles
 
-    def _detach(self, name: str, link: str) -> None:
+    def _detached(
+        self, name: str, link: str, obstacles: Obstacles, state: State[Robot], log: Logger
+    ) -> tuple["Attachments", Obstacles]:
         """Each becomes an obstacle, where it is now. No name means all that the link, or the robot, holds."""
-        link = self._state.robot.links.get(link, link)
-        if not name:
-            self._unreadable.clear()
-        elif self._unreadable.pop(name, None) is None and name not in self._held:
-            self._log.warning(f"there is no attached object '{name}' to detach", throttle_duration_sec=1.0)
-        for held in list(self._held.values()):
+        link = state.robot.links.get(link, link)
+        if name and name not in self.known and name not in self.unreadable:
+            log.warning(f"there is no attached object '{name}' to detach", throttle_duration_sec=1.0)
+        kept = self.without(name) if name else Attachments(self.known)
+        for held in self.known.values():
             if held.name == name or (not name and link in ("", held.body.frame)):
-                del self._held[held.name]
-                if self._obstacles.get(held.name) is None:
-                    self._obstacles.put(held.name, held.body)
+                kept = kept.without(held.name)
+                if obstacles.get(held.name) is None:
+                    obstacles = obstacles.put(held.name, held.body, state, log)
+        return kept, obstacles
 
-    def _read(
-        self,
-        message: AttachedCollisionObject,
-        positions: Posture,
-        notes: list[str],
-        known: Obstacle | None = None,
-    ) -> Held:
-        """A message that has no shapes picks up the object that is known by its id."""
-        robot, given = self._state.robot, message.object
-        if given.operation != CollisionObject.ADD:
-            raise InputError("its operation must be ADD or REMOVE")
-        link = robot.link(message.link_name)
-        if known is None or given.primitives or given.meshes or given.planes:
-            body = Obstacle(given.header.frame_id or link, *read_object(given))
-        elif self._state.missing_joints:
-            raise InputError(f"where '{link}' picks it up is not known before the joints are reported")
-        else:
-            body = known
-        # As in MoveIt, a link is here taken where the request's state puts it.
-        frame = body.frame.lstrip("/")
-        locate = robot.pose if frame in robot.links else self._frames.in_base
-        T_link_object = inverse(robot.pose(link, positions)) @ locate(frame, positions) @ body.T_frame_object
-        if strangers := [name for name in message.touch_links if name not in robot.links]:
-            notes.append(f"the model has no touch link {', '.join(strangers)}")  # most likely a gripper's
-        return Held(given.id, Obstacle(link, T_link_object, body.parts), message.touch_links)
+
+def _read(
+    message: AttachedCollisionObject, state: State[Robot], notes: list[str], known: Obstacle | None = None
+) -> Held:
+    """A message that has no shapes picks up the object that is known by its id."""
+    robot, positions, given = state.robot, state.positions, message.object
+    if given.operation != CollisionObject.ADD:
+        raise InputError("its operation must be ADD or REMOVE")
+    link = robot.link(message.link_name)
+    if known is None or given.primitives or given.meshes or given.planes:
+        body = Obstacle(given.header.frame_id or link, *read_object(given))
+    elif state.missing_joints:
+        raise InputError(f"where '{link}' picks it up is not known before the joints are reported")
+    else:
+        body = known
+    # As in MoveIt, a link is here taken where the request's state puts it.
+    frame = body.frame.lstrip("/")
+    T_base_frame = robot.pose(frame, positions) if frame in robot.links else in_base(state, frame)
+    T_link_object = inverse(robot.pose(link, positions)) @ T_base_frame @ body.T_frame_object
+    if strangers := [name for name in message.touch_links if name not in robot.links]:
+        notes.append(f"the model has no touch link {', '.join(strangers)}")  # most likely a gripper's
+    return Held(given.id, Obstacle(link, T_link_object, body.parts), message.touch_links)

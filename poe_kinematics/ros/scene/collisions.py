@@ -3,49 +3,46 @@
 import os
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject
-from rclpy.node import Node
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.collision.scene import MissingGeometry, Scene, explain_missing
+from poe_kinematics.ik.regions import Check
 
 from ..refusal import ErrorCode, Refusal
 from ..runtime.settings import Settings
-from ..services.link_constraints import Check
-from ..state.posture import Posture
+from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .attachments import Attachments
 from .obstacles import Obstacles
 from .shape_messages import Part, placed
 
+# Meshes can take seconds to load. Only requests that avoid collisions wait for them.
+_LOADER = ThreadPoolExecutor(1)
 
-class Geometry(NamedTuple):
+
+class LoadedScene(NamedTuple):
     scene: Scene | None
     shortcoming: str  # why the robot, or a part of it, cannot be checked
 
 
 class Collisions:
-    def __init__(
-        self, node: Node, robot: Robot, obstacles: Obstacles, attachments: Attachments, settings: Settings
-    ) -> None:
-        self.obstacles, self.attachments = obstacles, attachments
-        self._settings, self._log = settings, node.get_logger()
-        # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
-        self._loader = ThreadPoolExecutor(1)
-        self._geometry: Future[Geometry] = Future()
-        self.adopt(robot)
+    """For one robot. It keeps the last check only so as not to make the same one again."""
 
-    def adopt(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, robot: Robot, settings: Settings, log: Logger) -> None:
+        self._robot, self._settings, self._log = robot, settings, log
         self._other_joints = [name for name in robot.home if name not in (*robot.joint_names, *robot.mimics)]
         self._in_scene: dict[str, tuple[list[Part], np.ndarray]] = {}
         self._last: tuple[object, Check] | None = None  # what the last check was made for, and that check
+        self._geometry = _LOADER.submit(self._load, robot.arm)
+
+    def cancel_loading(self) -> None:
         self._geometry.cancel()
-        self._geometry = self._loader.submit(self._load, robot.arm)
 
     @property
     def is_loading(self) -> bool:
@@ -56,32 +53,37 @@ class Collisions:
         return "" if self.is_loading else self._geometry.result().shortcoming
 
     def checker(
-        self, positions: Posture, attached: Sequence[AttachedCollisionObject], notes: list[str]
+        self,
+        state: State[Robot],
+        obstacles: Obstacles,
+        attachments: Attachments,
+        attached: Sequence[AttachedCollisionObject],
+        notes: list[str],
     ) -> Check | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
         scene, shortcoming = self._geometry.result()
-        if faults := self.attachments.faults():
-            raise _unavailable("; ".join(faults))
-        held = self.attachments.for_request(attached, positions, notes)
+        if faults := attachments.faults(self._robot):
+            raise unavailable("; ".join(faults))
+        held = attachments.for_request(attached, state, notes)
         if scene is None:
-            if held or self.obstacles:
-                raise _unavailable(shortcoming)
+            if held or obstacles:
+                raise unavailable(shortcoming)
             notes.append(f"collisions were not checked: {shortcoming}")
             return None
         if shortcoming:
             notes.append(f"collisions were checked only in part: {shortcoming}")
 
-        others = {name: positions[name] for name in self._other_joints}
+        others = {name: state.positions[name] for name in self._other_joints}
         try:
-            if self.obstacles or self._in_scene:
-                self._place_obstacles(scene, positions)
+            if obstacles or self._in_scene:
+                self._place_obstacles(scene, obstacles, state)
             if self._last is None or self._last[0] != (held, others):
                 self._last = (held, others), scene.checker([each.on(self._robot) for each in held], others)
         except MissingGeometry as error:
-            raise _unavailable(str(error)) from None
+            raise unavailable(str(error)) from None
         return self._last[1]
 
-    def _load(self, arm: Chain) -> Geometry:
+    def _load(self, arm: Chain) -> LoadedScene:
         settings = self._settings
         warnings.filterwarnings("ignore", module=__name__)  # the log says the same, below
         try:
@@ -94,18 +96,18 @@ class Collisions:
         except Exception as error:  # whatever is raised in this thread, the log must tell
             shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)
             self._log.warning(f"collisions cannot be checked: {shortcoming}")
-            return Geometry(None, shortcoming)
+            return LoadedScene(None, shortcoming)
         if not scene.missing:
-            return Geometry(scene, "")
+            return LoadedScene(scene, "")
         shortcoming = explain_missing(scene.missing)
         self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
-        return Geometry(scene, shortcoming)
+        return LoadedScene(scene, shortcoming)
 
-    def _place_obstacles(self, scene: Scene, positions: Posture) -> None:
+    def _place_obstacles(self, scene: Scene, obstacles: Obstacles, state: State) -> None:
         """The scene is in the base's frame, which a lift or a request's state can move."""
-        located, faults = self.obstacles.locate(positions)
+        located, faults = obstacles.locate(state)
         if faults:
-            raise _unavailable("; ".join(faults))
+            raise unavailable("; ".join(faults))
         for name in self._in_scene.keys() - located.keys():
             scene.remove(name)
             del self._in_scene[name]
@@ -118,5 +120,5 @@ class Collisions:
                 self._last = None
 
 
-def _unavailable(reason: str) -> Refusal:
+def unavailable(reason: str) -> Refusal:
     return Refusal(ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}")

@@ -1,22 +1,22 @@
 """The obstacles that arrive on `collision_object`."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from moveit_msgs.msg import CollisionObject
-from rclpy.node import Node
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
 from ..refusal import Refusal
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
-from ..state.posture import Posture
+from ..state.frames import in_base, is_on_robot
+from ..state.robot_state import State
+from .objects import Objects
 from .shape_messages import Part, read_object
-
-QUEUE_DEPTH = 1024  # a whole scene may be published at once, and none of it may be dropped
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,87 +25,79 @@ class Obstacle:
     T_frame_object: np.ndarray
     parts: list[Part]
 
+    def in_base(self, state: State) -> np.ndarray:
+        return in_base(state, self.frame) @ self.T_frame_object
 
-class Obstacles:
-    """An obstacle whose message was bad is remembered as a fault, until it is added again or removed."""
 
-    def __init__(self, node: Node, state: CurrentState, frames: Frames) -> None:
-        self._state, self._frames, self._log = state, frames, node.get_logger()
-        self._obstacles: dict[str, Obstacle] = {}
-        self._unreadable: dict[str, str] = {}
-        node.create_subscription(CollisionObject, "collision_object", self._receive, QUEUE_DEPTH)
-
-    def __len__(self) -> int:
-        return len(self._obstacles.keys() | self._unreadable.keys())
-
-    def locate(self, positions: Posture) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[str]]:
+class Obstacles(Objects[Obstacle]):
+    def locate(self, state: State) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[str]]:
         """Each obstacle's parts and T_base_object, and what is wrong with those that cannot be placed."""
-        located, faults = {}, dict(self._unreadable)
-        for name, obstacle in self._obstacles.items():
+        located, faults = {}, dict(self.unreadable)
+        for name, obstacle in self.known.items():
             try:
-                obstacle = self._obstacles[name] = self._anchored(obstacle)  # its TF may have come late
-                located[name] = obstacle.parts, self._in_base(obstacle, positions)
+                located[name] = obstacle.parts, obstacle.in_base(state)
             except Refusal as error:
                 faults[name] = str(error)
         return located, [f"obstacle '{name}': {reason}" for name, reason in faults.items()]
 
-    def faults(self) -> list[str]:
-        return self.locate(self._state.now())[1]
+    def anchored(self, state: State) -> "Obstacles":
+        """What a camera on the arm has seen stays where it was seen, as soon as that place is known."""
+        root = state.robot.root
+        moving = {frame for frame in self._frames if frame != root and is_on_robot(state, frame)}
+        if not moving or state.missing_joints:
+            return self
+        known, T_root_base = dict(self.known), inverse(state.robot.pose(root, state.positions))
+        for name, obstacle in self.known.items():
+            if obstacle.frame in moving:
+                with suppress(Refusal):  # `locate` reports it
+                    known[name] = Obstacle(root, T_root_base @ obstacle.in_base(state), obstacle.parts)
+        return Obstacles(known, self.unreadable)
 
-    def get(self, name: str) -> Obstacle | None:
-        """None also if its last message was bad."""
-        return None if name in self._unreadable else self._obstacles.get(name)
-
-    def put(self, name: str, obstacle: Obstacle) -> None:
-        self._obstacles[name] = obstacle
+    def put(self, name: str, obstacle: Obstacle, state: State, log: Logger) -> "Obstacles":
         try:
-            self._in_base(obstacle, self._state.now())
-            self._obstacles[name] = self._anchored(obstacle)
+            obstacle.in_base(state)
         except Refusal as error:
-            self._log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
+            log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
+        return self.with_item(name, obstacle)
 
-    def discard(self, name: str) -> None:
-        self._obstacles.pop(name, None)
-        self._unreadable.pop(name, None)
-
-    def _receive(self, message: CollisionObject) -> None:
+    def after(self, message: CollisionObject, state: State, log: Logger) -> "Obstacles":
         name, operation = message.id, message.operation
         try:
             if operation == CollisionObject.REMOVE:
-                self._remove(name)
-            elif operation == CollisionObject.MOVE:
-                self._move(message)
-            elif operation == CollisionObject.APPEND and name in self._obstacles:
-                self._append(message)
-            elif operation in (CollisionObject.ADD, CollisionObject.APPEND):
-                self.put(name, Obstacle(message.header.frame_id, *read_object(message)))
-                if operation == CollisionObject.ADD:
-                    self._unreadable.pop(name, None)
-            else:
+                if name and name not in self.known and name not in self.unreadable:
+                    log.warning(f"there is no obstacle '{name}' to remove")
+                return self.without(name) if name else Obstacles()
+            if operation == CollisionObject.MOVE:
+                return self._moved(message, state, log)
+            if operation not in (CollisionObject.ADD, CollisionObject.APPEND):
                 raise InputError(f"its operation is {ord(operation)}, not ADD, REMOVE, APPEND or MOVE")
+            new = Obstacle(message.header.frame_id, *read_object(message))
+            if operation == CollisionObject.ADD:
+                return self.without(name).put(name, new, state, log)
+            if (old := self.known.get(name)) is None:
+                return self.put(name, new, state, log)
+            T_old_new = inverse(old.in_base(state)) @ new.in_base(state)
+            parts = [(shape, T_old_new @ T_new_shape) for shape, T_new_shape in new.parts]
+            return self.with_item(name, replace(old, parts=old.parts + parts))
         except (InputError, Refusal) as error:
-            if self._unreadable.get(name) != str(error):
-                self._log.error(
+            if self.unreadable.get(name) != str(error):
+                log.error(
                     f"obstacle '{name}': {error}. "
                     "Requests to avoid collisions are refused until it is added again or removed"
                 )
-            self._unreadable[name] = str(error)
+            return self.with_fault(name, str(error))
 
-    def _remove(self, name: str) -> None:
-        if not name:
-            self._obstacles.clear()
-            self._unreadable.clear()
-        elif name not in self._obstacles and name not in self._unreadable:
-            self._log.warning(f"there is no obstacle '{name}' to remove")
-        self.discard(name)
+    @cached_property
+    def _frames(self) -> set[str]:
+        return {obstacle.frame for obstacle in self.known.values()}
 
-    def _move(self, message: CollisionObject) -> None:
-        if message.id not in self._obstacles:
-            self._log.warning(f"there is no obstacle '{message.id}' to move", throttle_duration_sec=1.0)
-            return
+    def _moved(self, message: CollisionObject, state: State, log: Logger) -> "Obstacles":
+        if message.id not in self.known:
+            log.warning(f"there is no obstacle '{message.id}' to move", throttle_duration_sec=1.0)
+            return self
         if message.primitives or message.meshes or message.planes:
-            self._log.warning(f"a MOVE keeps the shapes of '{message.id}'", throttle_duration_sec=1.0)
-        parts = self._obstacles[message.id].parts
+            log.warning(f"a MOVE keeps the shapes of '{message.id}'", throttle_duration_sec=1.0)
+        parts = self.known[message.id].parts
         if poses := [*message.primitive_poses, *message.mesh_poses, *message.plane_poses]:
             if len(poses) != len(parts):
                 raise InputError(f"a MOVE gives {len(poses)} poses for its {len(parts)} shapes")
@@ -114,25 +106,4 @@ class Obstacles:
                 for (shape, _), pose in zip(parts, poses, strict=True)
             ]
         T_frame_object = to_matrix(message.pose.position, message.pose.orientation)
-        self.put(message.id, Obstacle(message.header.frame_id, T_frame_object, parts))
-
-    def _append(self, message: CollisionObject) -> None:
-        old, new = self._obstacles[message.id], Obstacle(message.header.frame_id, *read_object(message))
-        now = self._state.now()
-        T_old_new = inverse(self._in_base(old, now)) @ self._in_base(new, now)
-        parts = [(shape, T_old_new @ T_new_shape) for shape, T_new_shape in new.parts]
-        self._obstacles[message.id] = replace(old, parts=old.parts + parts)
-
-    def _anchored(self, obstacle: Obstacle) -> Obstacle:
-        """What a camera on the arm has seen stays where it was seen, and does not follow the arm."""
-        robot, root = self._state.robot, self._state.robot.root
-        if obstacle.frame == root or not self._frames.is_on_robot(obstacle.frame):
-            return obstacle
-        if self._state.missing_joints:  # where it was seen from is not known yet
-            return obstacle
-        now = self._state.now()
-        T_root_object = inverse(robot.pose(root, now)) @ self._in_base(obstacle, now)
-        return Obstacle(root, T_root_object, obstacle.parts)
-
-    def _in_base(self, obstacle: Obstacle, positions: Posture) -> np.ndarray:
-        return self._frames.in_base(obstacle.frame, positions) @ obstacle.T_frame_object
+        return self.put(message.id, Obstacle(message.header.frame_id, T_frame_object, parts), state, log)

@@ -5,7 +5,6 @@ from typing import TypeAlias
 import numpy as np
 from moveit_msgs.srv import GetCartesianPath
 from rclpy.duration import Duration
-from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectoryPoint
 
 from poe_kinematics import Chain, InputError
@@ -16,33 +15,29 @@ from poe_kinematics.motion.velocity import speeds_or
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
-from ..runtime.settings import Settings
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
-from ..state.posture import Posture
+from ..state.frames import in_base
 from ..state.serial_robot import Robot
-from .filters import Filters
-from .requests import check_group, positions_of
+from ..world import World
+from .filters import filters_for
+from .requests import check_group, with_robot_state
 from .service import Service
 
 Request: TypeAlias = GetCartesianPath.Request
 
 
 class ComputeCartesianPath(Service):
-    def __init__(
-        self, node: Node, state: CurrentState[Robot], frames: Frames, filters: Filters, settings: Settings
-    ) -> None:
-        super().__init__(node, GetCartesianPath, "compute_cartesian_path")
-        self._state, self._frames, self._filters, self._settings = state, frames, filters, settings
+    kind, name = GetCartesianPath, "compute_cartesian_path"
 
-    def answer(self, request: Request, response: GetCartesianPath.Response, notes: list[str]) -> None:
-        check_group(self._settings.group_name, request.group_name)
+    def answer(
+        self, world: World[Robot], request: Request, response: GetCartesianPath.Response, notes: list[str]
+    ) -> None:
+        check_group(world.settings.group_name, request.group_name)
         if not request.max_step > 0:
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
-        robot = self._state.robot
+        robot = world.robot
         arm = robot.arm_to(request.link_name)
-        positions = positions_of(request.start_state, self._state, notes)
-        start = np.array(robot.q_of(positions))
+        world = with_robot_state(world, request.start_state, notes)
+        positions, start = world.positions, np.array(world.q)
         response.start_state.joint_state.name = list(positions)
         response.start_state.joint_state.position = [robot.position_of(name, positions) for name in positions]
         if not request.waypoints:
@@ -51,12 +46,10 @@ class ComputeCartesianPath(Service):
         if len(request.waypoints) > MOST_POINTS:
             raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_POINTS}")
 
-        corners = self._corners(request, arm, arm.fk(start), positions)
+        corners = self._corners(world, request, arm)
         poses, progress = straight_lines(corners, request.max_step)
         attached = request.start_state.attached_collision_objects
-        filters = self._filters.for_request(
-            positions, notes, request.path_constraints, request.avoid_collisions, attached
-        )
+        filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions, attached)
         path = follow_path(arm, poses, start, **filters)
         q, reason = np.vstack([start, path.q]), path.reason
         thresholds = request.jump_threshold, request.revolute_jump_threshold, request.prismatic_jump_threshold
@@ -68,18 +61,16 @@ class ComputeCartesianPath(Service):
 
         trajectory = response.solution.joint_trajectory
         trajectory.header.frame_id, trajectory.joint_names = robot.root, list(robot.joint_names)
-        trajectory.points = self._timed(request, arm, q, notes)
+        trajectory.points = self._timed(world, request, arm, q, notes)
 
-    def _corners(
-        self, request: Request, arm: Chain, T_base_link: np.ndarray, positions: Posture
-    ) -> list[np.ndarray]:
+    def _corners(self, world: World, request: Request, arm: Chain) -> list[np.ndarray]:
         """The start, and the waypoints. In the link's own frame, each counts from the one before."""
         is_relative = request.header.frame_id.lstrip("/") in (
             arm.tip_frame,
             request.link_name or arm.tip_frame,
         )
-        T_base_frame = self._frames.in_base(request.header.frame_id, positions)
-        corners = [T_base_link]
+        T_base_frame = in_base(world, request.header.frame_id)
+        corners = [arm.fk(world.q)]
         for index, waypoint in enumerate(request.waypoints):
             try:
                 T = to_matrix(waypoint.position, waypoint.orientation)
@@ -89,18 +80,18 @@ class ComputeCartesianPath(Service):
         return corners
 
     def _timed(
-        self, request: Request, arm: Chain, q: np.ndarray, notes: list[str]
+        self, world: World, request: Request, arm: Chain, q: np.ndarray, notes: list[str]
     ) -> list[JointTrajectoryPoint]:
         q = points_to_time(q)
-        speeds = speeds_or(self._settings.max_joint_speed, arm)
-        accelerations = np.full(arm.dof, self._settings.max_joint_acceleration)
+        speeds = speeds_or(world.settings.max_joint_speed, arm)
+        accelerations = np.full(arm.dof, world.settings.max_joint_acceleration)
         speeds *= _scaling(request.max_velocity_scaling_factor, "max_velocity_scaling_factor", notes)
         accelerations *= _scaling(
             request.max_acceleration_scaling_factor, "max_acceleration_scaling_factor", notes
         )
         least_durations = np.zeros(len(q) - 1)
         if request.max_cartesian_speed > 0 and len(q) > 1:
-            link = self._state.robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
+            link = world.robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
             if link is None:
                 raise Refusal(
                     ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist"

@@ -7,78 +7,48 @@ import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, Constraints
 
 from poe_kinematics import InputError
+from poe_kinematics.ik.regions import Check
 
-from ..refusal import ErrorCode, Refusal
-from ..scene.collisions import Collisions
-from ..scene.obstacles import Obstacles
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState
-from ..state.posture import Posture
+from ..scene.collisions import unavailable
 from ..state.serial_robot import Robot
+from ..world import World
 from .joint_constraints import joint_windows
-from .link_constraints import Check, link_checks
+from .link_constraints import link_checks
 
-NOT_ATTACHED = "the attached objects were not used: avoid_collisions is not set"
-
-
-class Filters:
-    """For a robot that has none: it refuses what it would have to check."""
-
-    def __init__(self, obstacles: Obstacles) -> None:
-        self._obstacles = obstacles
-
-    def for_request(
-        self,
-        positions: Posture,
-        notes: list[str],
-        constraints: Constraints | None = None,
-        avoid_collisions: bool = False,
-        attached: Sequence[AttachedCollisionObject] = (),
-    ) -> dict[str, Any]:
-        if constraints is not None and constraints != Constraints(name=constraints.name):
-            raise InputError("constraints are supported for arms only")
-        if avoid_collisions:
-            reason = "only arms have collision geometry"
-            if attached or self._obstacles:
-                raise Refusal(
-                    ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}"
-                )
-            notes.append(f"collisions were not checked: {reason}")
-        elif attached:
-            notes.append(NOT_ATTACHED)
-        return {}
+NO_GEOMETRY = "only arms have collision geometry"
 
 
-class ArmFilters(Filters):
-    def __init__(self, state: CurrentState[Robot], frames: Frames, collisions: Collisions) -> None:
-        super().__init__(collisions.obstacles)
-        self._state, self._frames, self._collisions = state, frames, collisions
+def filters_for(
+    world: World,
+    notes: list[str],
+    constraints: Constraints | None = None,
+    avoid_collisions: bool = False,
+    attached: Sequence[AttachedCollisionObject] = (),
+) -> dict[str, Any]:
+    """`limits` and `accept` for ik, ik_all and follow_path, each only if the request needs it."""
+    keywords: dict[str, Any] = {}
+    checks: list[Check] = []
+    if constraints is not None and isinstance(world.robot, Robot):
+        if constraints.visibility_constraints:
+            raise InputError("visibility constraints are not supported")
+        if windows := joint_windows(constraints, world.robot, world.positions):
+            keywords["limits"] = windows
+        checks = link_checks(constraints, world)
+    elif constraints is not None and constraints != Constraints(name=constraints.name):
+        raise InputError("constraints are supported for arms only")
 
-    def for_request(
-        self,
-        positions: Posture,
-        notes: list[str],
-        constraints: Constraints | None = None,
-        avoid_collisions: bool = False,
-        attached: Sequence[AttachedCollisionObject] = (),
-    ) -> dict[str, Any]:
-        """`limits` and `accept` for ik, ik_all and follow_path, each only if the request needs it."""
-        keywords: dict[str, Any] = {}
-        checks: list[Check] = []
-        if constraints is not None:
-            if constraints.visibility_constraints:
-                raise InputError("visibility constraints are not supported")
-            if windows := joint_windows(constraints, self._state.robot, positions):
-                keywords["limits"] = windows
-            checks = link_checks(constraints, self._state.robot, self._frames, positions)
-        if avoid_collisions:
-            if is_free := self._collisions.checker(positions, attached, notes):
-                checks.append(is_free)
-        elif attached:
-            notes.append(NOT_ATTACHED)
-        if checks:
-            keywords["accept"] = checks[0] if len(checks) == 1 else _all_of(checks)
-        return keywords
+    if not avoid_collisions:
+        if attached:
+            notes.append("the attached objects were not used: avoid_collisions is not set")
+    elif world.collisions is None:
+        if attached or world.obstacles:
+            raise unavailable(NO_GEOMETRY)
+        notes.append(f"collisions were not checked: {NO_GEOMETRY}")
+    elif is_free := world.collisions.checker(world, world.obstacles, world.attachments, attached, notes):
+        checks.append(is_free)
+    if checks:
+        keywords["accept"] = checks[0] if len(checks) == 1 else _all_of(checks)
+    return keywords
 
 
 def _all_of(checks: list[Check]) -> Check:

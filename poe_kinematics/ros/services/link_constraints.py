@@ -1,28 +1,31 @@
 """MoveIt's position and orientation constraints, as checks of a candidate."""
 
-from collections.abc import Callable
-
 import numpy as np
 from geometry_msgs.msg import Point
 from moveit_msgs.msg import Constraints, OrientationConstraint, PositionConstraint
 
 from poe_kinematics import InputError
-from poe_kinematics.ik.regions import Test, inside_hull, inside_primitive, orientation_test, position_test
+from poe_kinematics.ik.regions import (
+    Check,
+    Test,
+    inside_hull,
+    inside_primitive,
+    orientation_test,
+    position_test,
+)
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
 from ..scene.shape_messages import read_poses, read_primitive, read_vertices
-from ..state.frames import Frames
-from ..state.posture import Posture
+from ..state.frames import in_base
+from ..state.robot_state import State
 from ..state.serial_robot import Robot
 
-Check = Callable[[np.ndarray], object]  # q → True, or a Rejection
 
-
-def link_checks(constraints: Constraints, robot: Robot, frames: Frames, positions: Posture) -> list[Check]:
+def link_checks(constraints: Constraints, state: State[Robot]) -> list[Check]:
     return [
-        _check(constraint, kind, make_test(constraint), robot, frames, positions)
+        _check(constraint, kind, make_test(constraint), state)
         for kind, make_test, group in (
             ("position", _position_test, constraints.position_constraints),
             ("orientation", _orientation_test, constraints.orientation_constraints),
@@ -32,21 +35,17 @@ def link_checks(constraints: Constraints, robot: Robot, frames: Frames, position
 
 
 def _check(
-    constraint: PositionConstraint | OrientationConstraint,
-    kind: str,
-    is_met: Test,
-    robot: Robot,
-    frames: Frames,
-    positions: Posture,
+    constraint: PositionConstraint | OrientationConstraint, kind: str, is_met: Test, state: State[Robot]
 ) -> Check:
     """`is_met` is given T_frame_link. As in MoveIt, a frame that is a link moves with the candidate."""
+    robot = state.robot
     link = robot.link(constraint.link_name or robot.arm.tip_frame)
     frame = constraint.header.frame_id.lstrip("/")
-    T_base_fixed = None if frame in robot.links else frames.in_base(frame, positions)
+    T_base_fixed = None if frame in robot.links else in_base(state, frame)
     rejection = Rejection(Status.REJECTED, f"rejected by the {kind} constraint on '{link}'")
 
     def check(q: np.ndarray) -> object:
-        candidate = robot.with_q(positions, q)
+        candidate = robot.with_q(state.positions, q)
         T_base_frame = robot.pose(frame, candidate) if T_base_fixed is None else T_base_fixed
         return True if is_met(inverse(T_base_frame) @ robot.pose(link, candidate)) else rejection
 

@@ -5,8 +5,7 @@ from moveit_msgs.msg import RobotState
 from poe_kinematics import InputError
 
 from ..refusal import ErrorCode, Refusal
-from ..state.joint_states import CurrentState
-from ..state.posture import Posture
+from ..world import World
 
 LONGEST_TIMEOUT = 60.0  # seconds; other callers wait meanwhile
 
@@ -22,8 +21,8 @@ def check_group(served: str, asked: str) -> None:
         raise Refusal(ErrorCode.INVALID_GROUP_NAME, f"this node serves the group '{served}', not '{asked}'")
 
 
-def positions_of(message: RobotState, state: CurrentState, notes: list[str]) -> Posture:
-    """Every joint's position for a request. Its attached objects are left to `Filters`."""
+def with_robot_state(world: World, message: RobotState, notes: list[str]) -> World:
+    """The world with the request's joint positions. Its attached objects are left to `filters_for`."""
     # MoveIt's states carry the virtual joint that holds the robot in the world, usually at the origin.
     for transform in message.multi_dof_joint_state.transforms:
         shift, turn = transform.translation, transform.rotation
@@ -32,4 +31,4 @@ def positions_of(message: RobotState, state: CurrentState, notes: list[str]) -> 
                 "multi_dof_joint_state moves a floating or planar joint; publish that motion on TF instead"
             )
             raise Refusal(ErrorCode.INVALID_ROBOT_STATE, reason)
-    return state.overlaid_with(message.joint_state, notes)
+    return world.overlaid_with(message.joint_state, notes)

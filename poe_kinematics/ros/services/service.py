@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -9,19 +10,22 @@ from rclpy.node import Node
 from poe_kinematics import InputError
 
 from ..refusal import ErrorCode, Refusal
+from ..world import World
 
 
 class Service:
     """Counts and times its calls. A subclass writes `answer` for the good case, and raises for any other."""
 
-    def __init__(self, node: Node, service_type: type, name: str) -> None:
-        self.name = name
+    kind: type
+    name: str
+
+    def __init__(self, node: Node, take_world: Callable[[], World]) -> None:
         self.calls = self.failures = 0
         self.total_seconds = self.longest_seconds = 0.0
-        self._node = node
-        node.create_service(service_type, name, self._respond)
+        self._node, self._take_world = node, take_world
+        node.create_service(self.kind, self.name, self._respond)
 
-    def answer(self, request: Any, response: Any, notes: list[str]) -> None:
+    def answer(self, world: World, request: Any, response: Any, notes: list[str]) -> None:
         """Fill in the response, and add a note for each part of the request that had no effect."""
         raise NotImplementedError
 
@@ -36,7 +40,7 @@ class Service:
         start = time.perf_counter()
         notes: list[str] = []
         try:
-            self.answer(request, response, notes)
+            self.answer(self._take_world(), request, response, notes)
             self.report(response, ErrorCode.SUCCESS.value, "; ".join(notes))
         except Exception as error:
             self.failures += 1

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
-from rclpy.node import Node
 
 from poe_kinematics import InputError
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
 from ..conversions import to_matrix
-from ..state.frames import Frames
-from ..state.joint_states import CurrentState, read_positions
-from .filters import Filters
+from ..state.frames import in_base
+from ..state.joint_states import read_positions
+from ..world import World
+from .filters import filters_for
 from .requests import check_timeout
 from .service import Service
 
@@ -26,27 +26,27 @@ GOALS = {
 
 
 class SolveIKService(Service):
-    def __init__(self, node: Node, state: CurrentState, frames: Frames, filters: Filters) -> None:
-        super().__init__(node, SolveIK, "~/solve_ik")
-        self._state, self._frames, self._filters = state, frames, filters
+    kind, name = SolveIK, "~/solve_ik"
 
-    def answer(self, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]) -> None:
+    def answer(
+        self, world: World, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]
+    ) -> None:
         if not request.targets:
             raise InputError("the request has no targets")
         if len(request.targets) > MOST_TARGETS:
             raise InputError(f"the request has {len(request.targets)} targets; the most is {MOST_TARGETS}")
         check_timeout(request.timeout)
         options = _solver_options(request)
-        robot, link = self._state.robot, request.link_name
+        robot, link = world.robot, request.link_name
         robot.check_tip(link)
-        positions = self._state.overlaid_with(request.seed, notes)
-        seed = robot.q_of(positions)
-        T_base_frame = self._frames.in_base(request.frame_id, positions)
+        world = world.overlaid_with(request.seed, notes)
+        seed = world.q
+        T_base_frame = in_base(world, request.frame_id)
         targets = [
             T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
         ]
 
-        options |= self._filters.for_request(positions, notes, avoid_collisions=request.avoid_collisions)
+        options |= filters_for(world, notes, avoid_collisions=request.avoid_collisions)
 
         response.joint_names = list(robot.joint_names)
         results = robot.solve_each(link, targets, seed, options, notes)

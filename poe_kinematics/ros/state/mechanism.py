@@ -29,8 +29,12 @@ class Mechanism(Protocol):
     def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
         return positions | dict(zip(self.joint_names, q, strict=True))
 
+    def moved_to(self, q: list[float]) -> "Mechanism":
+        """The robot, once the real one is at q. Raises Unattainable if it cannot be there."""
+        return self
+
     def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
-        """T_base_link by link, now that the real robot is at q. Raises Unattainable if it cannot be."""
+        """T_base_link by link, for the robot that `moved_to(q)` gave."""
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
         """T_base_link, were the robot at `positions`. Asking changes nothing."""

@@ -1,5 +1,6 @@
 """A parallel mechanism as ROS sees it: a base, a platform, and the actuators between them."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -29,8 +30,12 @@ class ParallelRobot(Mechanism):
         self.fixed_frames = {base: np.eye(4)}
         self._T_base_tip = model.home_pose  # the last one published, which tells apart the poses that fit
 
+    def moved_to(self, q: list[float]) -> "ParallelRobot":
+        moved = copy.copy(self)
+        moved._T_base_tip = self._model.fk(q, self._T_base_tip)
+        return moved
+
     def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:
-        self._T_base_tip = self._model.fk(q, self._T_base_tip)
         return dict.fromkeys(links, self._T_base_tip)
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:

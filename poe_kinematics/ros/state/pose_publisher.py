@@ -12,36 +12,28 @@ from .mechanism import Mechanism
 
 
 class PosePublisher:
-    def __init__(self, node: Node, robot: Mechanism, publish_links: bool) -> None:
+    def __init__(self, node: Node, publish_links: bool) -> None:
         self._node, self._publish_links = node, publish_links
+        self.is_described = False  # RobotModel then looks up every link under the link's own name
         self._has_warned_of_stamps = False
         # Messages are filled in anew each time: to make them would cost more than all the rest.
         self._pose_message = PoseStamped()
         self._transforms: dict[str, TransformStamped] = defaultdict(TransformStamped)
-        self.adopt(robot)
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
 
-    def adopt(self, robot: Mechanism) -> None:
-        self._robot = robot
-        links = robot.tf_frames if self._publish_links else [robot.tip_frame]
-        self._links = self._usual_links = {robot.tf_frames[link]: link for link in links}  # by frame
-
-    def cover_description(self, is_described: bool) -> None:
-        """RobotModel looks up every link of the description under the link's own name."""
-        described = {link: link for link in self._robot.tf_frames}
-        self._links = described | self._usual_links if is_described else self._usual_links
-
-    def publish(self, state: JointState, q: list[float]) -> None:
+    def publish(self, robot: Mechanism, state: JointState, q: list[float]) -> None:
         stamp = state.header.stamp
         if stamp.sec == stamp.nanosec == 0:
             if not self._has_warned_of_stamps:  # the logger's own `once` walks the stack on every call
                 self._has_warned_of_stamps = True
                 self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().to_msg()
-        robot, header, pose = self._robot, self._pose_message.header, self._pose_message.pose
+        header, pose = self._pose_message.header, self._pose_message.pose
         header.stamp, header.frame_id = stamp, robot.base_frame
-        links = self._links  # another thread may call `cover_description`
+        links = {link: link for link in robot.tf_frames} if self.is_described else {}  # by frame
+        for link in robot.tf_frames if self._publish_links else [robot.tip_frame]:
+            links[robot.tf_frames[link]] = link
         poses = robot.follow(q, links.values())
         for frame, link in links.items():
             edge = self._transforms[frame]

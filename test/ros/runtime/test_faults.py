@@ -102,11 +102,13 @@ def test_a_stale_state_can_be_an_error(probe, lifted_arm_config):
 
 def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
     class Faulty(Service):
-        def answer(self, request, response, notes):
+        kind, name = GetPositionFK, "faulty"
+
+        def answer(self, world, request, response, notes):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(probe.node, GetPositionFK, "faulty")
+    Faulty(probe.node, lambda: None)
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
         assert (reply.error_code.val, reply.fk_link_names) == (99999, [])
@@ -119,7 +121,7 @@ def test_a_fault_in_any_other_callback_is_outlived(probe):
         from poe_kinematics.ros import node
         from poe_kinematics.ros.state import pose_publisher
         publish = pose_publisher.PosePublisher.publish
-        pose_publisher.PosePublisher.publish = lambda self, state, q: 1 / q[0] and publish(self, state, q)
+        pose_publisher.PosePublisher.publish = lambda *given: 1 / given[-1][0] and publish(*given)
         sys.exit(node.main())"""
     node = probe.start([sys.executable, "-c", script, *ros_arguments(config_file=PLANAR)])
     probe.wait_for_node()

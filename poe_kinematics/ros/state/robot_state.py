@@ -1,0 +1,84 @@
+"""The robot at one moment: where its joints are, and the frames around it."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from geometry_msgs.msg import TransformStamped
+from sensor_msgs.msg import JointState
+
+from poe_kinematics import InputError
+
+from ..refusal import ErrorCode, Refusal
+from ..runtime.settings import Settings
+from .joint_states import drop_non_finite, read_positions
+from .mechanism import Mechanism
+
+AnyRobot = TypeVar("AnyRobot", bound=Mechanism)
+AnyState = TypeVar("AnyState", bound="State")
+
+
+@dataclass(frozen=True, eq=False)
+class State(Generic[AnyRobot]):
+    """Never changed, and neither are its mappings: news makes a new one."""
+
+    settings: Settings
+    robot: AnyRobot
+    announce: Callable[[str], None]  # to the log, once for each robot
+    reported: Mapping[str, float] = field(default_factory=dict)
+    heard_at: Mapping[str, float] = field(default_factory=dict)  # on the monotonic clock
+    transforms: Mapping[str, TransformStamped] = field(default_factory=dict)  # the latest, by child frame
+    requested: Mapping[str, float] = field(default_factory=dict)  # a request's own joint positions
+    doubt: str = ""  # why a request may not rely on `reported`; empty if it may
+
+    @cached_property
+    def positions(self) -> dict[str, float]:
+        """Every joint's position by name: the request's own, else the reported one, else the home one."""
+        return {**self.robot.home, **self.reported, **self.requested}
+
+    @property
+    def q(self) -> list[float]:
+        return self.robot.q_of(self.positions)
+
+    @property
+    def missing_joints(self) -> list[str]:
+        return [name for name in self.robot.joint_names if name not in self.reported]
+
+    def age(self, joints: Sequence[str]) -> float:
+        """Seconds since the least recently reported of these joints was heard of."""
+        now = time.monotonic()
+        return now - min((self.heard_at.get(name, -math.inf) for name in joints), default=now)
+
+    def staleness(self, joints: Sequence[str]) -> str:
+        """Why these joints' state cannot be relied on. Empty if it can."""
+        if missing := [name for name in joints if name not in self.reported]:
+            return f"no state has arrived for {', '.join(missing)}"
+        age = self.age(joints)
+        return f"the state is stale: {age:.1f} s old" if age > self.settings.stale_after else ""
+
+    def overlaid_with(self: AnyState, message: JointState, notes: list[str]) -> AnyState:
+        """This moment, with the joints where a request says they are."""
+        robot, doubt = self.robot, ""
+        try:
+            requested = read_positions(message)
+            dropped = drop_non_finite(requested, robot.joint_names)
+        except InputError as error:
+            raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"bad joint state: {error}") from None
+        if dropped:
+            notes.append(f"the position of {', '.join(dropped)} is not finite, and was not used")
+        if strangers := [name for name in requested if name not in robot.home]:
+            text = f"the model has no joint {', '.join(strangers)}"
+            if len(strangers) == len(requested):
+                joints = ", ".join(robot.joint_names)
+                raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the tip is moved by {joints}")
+            notes.append(text)  # most likely a gripper's
+        if self.settings.stale_is_error:
+            if staleness := self.staleness([name for name in robot.joint_names if name not in requested]):
+                raise Refusal(ErrorCode.ROBOT_STATE_STALE, staleness)
+            doubt = self.staleness(robot.joint_names)
+        if unknown := [name for name in self.missing_joints if name not in requested]:
+            self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")
+        return replace(self, requested=requested, doubt=doubt) if requested else self
