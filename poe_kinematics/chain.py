@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.formats.any_file import model_from_file
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh import model_from_dh
+from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
@@ -46,13 +48,32 @@ class Chain(Kinematics):
     __slots__ = ("__weakref__", "_anatomy", "_links", "_model", "_solvers")
 
     def __init__(self, model: Model) -> None:
-        """Use one of the from_… methods."""
+        """Use load, or one of the from_… methods."""
         check_units(model)
         self._model, self._anatomy = model, anatomy_of(model)
         super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, len(model.joints))
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
         self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick
+
+    @classmethod
+    def load(
+        cls,
+        source: str | os.PathLike[str],
+        base: str | None = None,
+        tip: str | None = None,
+        *,
+        convention: str | None = None,
+        degrees: bool = False,
+    ) -> Chain:
+        """From what the command line takes: a shipped name, or a URDF, xacro, YAML or DH (CSV) file.
+
+        convention, degrees: how to read a DH table. The chain's own angles are always radians.
+
+        >>> Chain.load("ur5e").dof
+        6
+        """
+        return cls(model_from_file(robot_file(os.fspath(source)), base, tip, convention, degrees))
 
     @classmethod
     def from_screws(

@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from poe_kinematics.cli.arguments import is_dh_table, load_model
+from poe_kinematics.cli.arguments import load_model
 from poe_kinematics.cli.output import check_output, write_output
+from poe_kinematics.formats.any_file import is_dh_table
 from poe_kinematics.formats.write_config import config_of
 from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.units import check_units

@@ -7,7 +7,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.collision.contacts import Contacts, Pair, Part
-from poe_kinematics.collision.link_shapes import LinkPair
+from poe_kinematics.model.model import LinkPair
 from poe_kinematics.types import Array
 
 _SAMPLES = 200  # links that touch in this many random configurations always do

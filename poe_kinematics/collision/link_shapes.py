@@ -18,10 +18,8 @@ from poe_kinematics.formats.text.numbers import number, numbers
 from poe_kinematics.formats.text.xml_text import parse_xml
 from poe_kinematics.formats.urdf import origin_of
 from poe_kinematics.model.lines import skeleton_points
-from poe_kinematics.model.model import Model, Urdf
+from poe_kinematics.model.model import LinkPair, Model, Urdf
 from poe_kinematics.types import Array
-
-LinkPair = frozenset[str]
 
 _HOUSING = 4  # radii: capsules joined by less than this belong to one joint housing, such as a wrist
 

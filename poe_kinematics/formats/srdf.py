@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Collection
 from itertools import combinations
 
-from poe_kinematics.collision.link_shapes import LinkPair
 from poe_kinematics.errors import within
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml, parse_robot
 from poe_kinematics.formats.urdf import required
+from poe_kinematics.model.model import LinkPair
 
 
 def disabled_by(srdf: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:

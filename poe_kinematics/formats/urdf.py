@@ -10,12 +10,12 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name, within
 from poe_kinematics.formats.text.encodings import read_text
-from poe_kinematics.formats.text.numbers import number, numbers
+from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
 from poe_kinematics.formats.text.xml_text import is_xml, parse_robot
 from poe_kinematics.formats.urdf_tree import KINDS, MOVING_KINDS, Tree, UrdfJoint
 from poe_kinematics.formats.xacro_file import expand_xacro, is_xacro
 from poe_kinematics.model.model import Mimic, Model, Urdf, refuse_repeats
-from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy, unit_direction
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
 
 MOST_LINKS = 2000

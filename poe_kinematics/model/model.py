@@ -10,6 +10,8 @@ from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import JOINT_LIMIT
 from poe_kinematics.types import Array
 
+LinkPair = frozenset[str]
+
 
 @dataclass(frozen=True)
 class Joint:

@@ -1,10 +1,9 @@
-"""The ways in which files write a pose or a direction."""
+"""The ways in which files write a pose."""
 
 import numpy as np
 
 from poe_kinematics import lie
-from poe_kinematics.errors import ModelError, line_number
-from poe_kinematics.formats.text.numbers import numbers
+from poe_kinematics.errors import ModelError
 from poe_kinematics.types import Array
 
 
@@ -32,13 +31,6 @@ def pose_from_quaternion(position: Array, xyzw: Array, what: str) -> Array:
     if sine > 0:
         T[:3, :3] = lie.exp(xyzw[:3] * 2 * np.arctan2(sine, xyzw[3]) / sine)
     return T
-
-
-def unit_direction(values: object, what: str) -> Array:
-    vector = numbers(values, 3, what)
-    if (length := np.linalg.norm(vector)) < 1e-9:
-        raise ModelError(f"{what} is zero; give a direction, such as 0, 0, 1", line_number(values))
-    return vector / length
 
 
 def quaternion_of(T: Array) -> Array:

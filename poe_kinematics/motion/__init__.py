@@ -1,7 +1,6 @@
 """Motion for planners: joint velocities, Cartesian paths and obstacles."""
 
-from poe_kinematics.collision.scene import Attached, MissingGeometry, Scene
-from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
 from poe_kinematics.motion.inertia import mass_matrix
 from poe_kinematics.motion.path import JointPath, follow_path
 from poe_kinematics.motion.tracking import Tracker

@@ -46,6 +46,13 @@ def numbers(values: object, count: int, what: str, infinite: bool = False) -> Ar
     return np.array([number(item, f"each entry of {what}", infinite) for item in items])
 
 
+def unit_direction(values: object, what: str) -> Array:
+    vector = numbers(values, 3, what)
+    if (length := np.linalg.norm(vector)) < 1e-9:
+        raise ModelError(f"{what} is zero; give a direction, such as 0, 0, 1", line_number(values))
+    return vector / length
+
+
 def tidy(value: float) -> float:
     """For writing: without the noise in the last digits, which would only make a file hard to read."""
     return round(float(value), 15 if abs(value) < 1 else 14) + 0.0

@@ -1,0 +1,42 @@
+"""A robot file of any format → Model."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.formats.config import model_from_config
+from poe_kinematics.formats.dh import model_from_dh_file
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.xml_text import is_xml
+from poe_kinematics.formats.urdf import model_from_urdf
+from poe_kinematics.model.model import Model
+
+
+def model_from_file(
+    path: Path, base: str | None, tip: str | None, convention: str | None, degrees: bool
+) -> Model:
+    if convention and not is_dh_table(path):
+        raise InputError("--convention is for a DH table, which is a .csv file")
+    if path.suffix.lower() in (".urdf", ".xacro") or is_xml(read_text(path)):
+        return model_from_urdf(path, base, tip)
+    if is_dh_table(path):
+        model = model_from_dh_file(path, convention or "standard", degrees)
+    else:
+        model = model_from_config(path, base, tip)
+    return model if model.urdf else _up_to(model, base or model.base_frame, tip or model.tip_frame)
+
+
+def is_dh_table(path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".dh", ".txt")
+
+
+def _up_to(model: Model, base: str, tip: str) -> Model:
+    if base != model.base_frame:
+        raise InputError(f"a screw table starts at its own base, {model.base_frame!r}; leave --base out")
+    if tip not in model.links:
+        raise InputError(unknown_name("link", tip, model.links))
+    count = max((axis.joint + 1 for axis in model.links[tip].axes), default=0)
+    links = {
+        name: link for name, link in model.links.items() if all(axis.joint < count for axis in link.axes)
+    }
+    return replace(model, joints=model.joints[:count], links=links, tip_frame=tip)
