@@ -17,7 +17,7 @@ from poe_kinematics.ros.launching import declare_arguments, package_node, read_a
 def nodes(context: LaunchContext) -> list[Node]:
     parameters = {"publish_links": "true"} | read_arguments(context, default_config="ur5e")
     model = read_model(parameters)
-    if model.urdf is None:
+    if not model.tree.is_shared:
         parameters.setdefault("publish_description", "true")
     return [
         package_node("kinematics_node", parameters, on_exit=Shutdown()),

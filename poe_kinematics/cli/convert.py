@@ -5,7 +5,7 @@ from pathlib import Path
 
 from poe_kinematics.cli.arguments import load_model
 from poe_kinematics.cli.output import check_output, write_output
-from poe_kinematics.formats.any_file import is_dh_table
+from poe_kinematics.formats.any_file import other_format
 from poe_kinematics.formats.write_config import config_of
 from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.units import check_units
@@ -23,9 +23,7 @@ def run(arguments: Namespace) -> int:
     check_output(arguments.output, arguments.robot)
     model = load_model(arguments)
     check_units(model)
-    is_screw_table = model.urdf is None and not is_dh_table(arguments.robot)
     by_name = arguments.output and FORMATS.get(arguments.output.suffix.lower())
-    write_output(
-        arguments.output, WRITERS[arguments.to or by_name or ("urdf" if is_screw_table else "yaml")](model)
-    )
+    write = WRITERS[arguments.to or by_name or other_format(arguments.robot, model)]
+    write_output(arguments.output, write(model))
     return 0

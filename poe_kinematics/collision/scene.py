@@ -15,17 +15,16 @@ from numpy.typing import ArrayLike
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.collision.contacts import Contacts, Pair, Part
 from poe_kinematics.collision.link_pairs import pairs_to_check
-from poe_kinematics.collision.link_shapes import capsule_geometry, urdf_geometry
+from poe_kinematics.collision.link_shapes import link_shapes
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
-from poe_kinematics.formats.resources import Folders
 from poe_kinematics.formats.srdf import disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
-from poe_kinematics.formats.urdf import parse_urdf
-from poe_kinematics.formats.urdf_tree import Tree
 from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.result import Rejection
+from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link
 
 _WORLD = Link((), np.eye(4))
@@ -63,14 +62,14 @@ class Scene:
         link_radius = positive(link_radius, "link_radius", LARGEST_NUMBER)
         folders = [package_paths] if isinstance(package_paths, str | os.PathLike) else list(package_paths)
         self._arm, self._model = arm, model_of(arm)
-        urdf = self._model.urdf
-        self._tree = parse_urdf(urdf.text, urdf.folder) if urdf else None
-        geometry = urdf_geometry(urdf, folders) if urdf else capsule_geometry(self._model, link_radius)
-        self._missing = geometry.missing
-        self._solids = [(link, Solid(shape)) for link, shapes in geometry.shapes.items() for shape in shapes]
+        bodies = self._model.bodies
+        by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, folders))
+        self._solids = [(link, Solid(shape)) for link, shapes in by_link.items() for shape in shapes]
         self._obstacles: dict[str, list[Solid]] = {}
         self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
-        skipped = geometry.neighbours | (set() if srdf is None else disabled_by(srdf, arm.link_names))
+        skipped = bodies.neighbours(self._model, link_radius, {*by_link, *self._missing})
+        if srdf is not None:
+            skipped |= disabled_by(srdf, arm.link_names)
         self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
@@ -132,29 +131,28 @@ class Scene:
 
     def _posed_links(self, positions: Mapping[str, float]) -> dict[str, Link]:
         """The model's links, with the joints outside the chain fixed at their positions."""
-        tree, model = self._tree, self._model
-        known = tree.joints if tree else self._arm.joint_names
+        tree, model = self._model.tree, self._model
+        known = [name for name in tree.joints if name]
         for name, value in positions.items():
             if name not in known:
                 raise InputError(f"positions: {unknown_name('joint', name, known)}")
             if not (isinstance(value, Real) and math.isfinite(value)):
                 raise InputError(f"the position of joint {name!r} must be a finite number, not {value!r}")
-        if tree is None:
-            return model.links
         outside = [
             joint
             for joint in tree.joints.values()
-            if joint.moves and model.links[joint.parent].axes == model.links[joint.child].axes
+            if joint.moves
+            and joint.child in model.links
+            and model.links[joint.parent].axes == model.links[joint.child].axes
         ]
-        values = {j.name: positions.get(j.name, min(max(0.0, j.lower), j.upper)) for j in outside}
+        values = {joint.name: positions.get(joint.name, joint.home) for joint in outside}
         last_values, links = self._last_posed
         if values != last_values:
-            fixed = {
-                j.name: replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
+            posed = tree.with_joints(
+                replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
                 for j in outside
-            }
-            posed = Tree(tree.links, list((tree.joints | fixed).values()), tree.urdf)
-            links = posed.model(model.base_frame, model.tip_frame).links
+            )
+            links = model_between(posed, model.base_frame, model.tip_frame, model.bodies).links
             self._last_posed = values, links
         return links
 

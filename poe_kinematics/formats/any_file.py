@@ -23,7 +23,12 @@ def model_from_file(
         model = model_from_dh_file(path, convention or "standard", degrees)
     else:
         model = model_from_config(path, base, tip)
-    return model if model.urdf else _up_to(model, base or model.base_frame, tip or model.tip_frame)
+    return model if model.tree.is_shared else _up_to(model, base or model.base_frame, tip or model.tip_frame)
+
+
+def other_format(path: Path, model: Model) -> str:
+    """What the file is most likely to be converted to."""
+    return "yaml" if model.tree.is_shared or is_dh_table(path) else "urdf"
 
 
 def is_dh_table(path: Path) -> bool:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +23,7 @@ def model_from_config(path: str | os.PathLike[str], base: str | None = None, tip
     if parameters.get("robot_description"):
         parameters |= {key: link for key, link in [("base_frame", base), ("tip_frame", tip)] if link}
     with within(path):
-        model = model_from_parameters(parameters)
-    folder = Path(path).expanduser().resolve().parent
-    return replace(model, urdf=replace(model.urdf, folder=folder)) if model.urdf else model
+        return model_from_parameters(parameters, Path(path).expanduser().resolve().parent)
 
 
 def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -43,7 +40,8 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
         return nest(parameters)
 
 
-def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
+def model_from_parameters(parameters: Mapping[str, Any], folder: Path | None = None) -> Model:
+    """The relative paths in a URDF count from the folder."""
     if "mechanism" in parameters:
         raise ModelError(
             "it describes a parallel mechanism, not an arm; kinematics.launch.py serves it, "
@@ -57,8 +55,8 @@ def model_from_parameters(parameters: Mapping[str, Any]) -> Model:
         if extra := [key for key in TABLE_KEYS if key in parameters]:
             raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
         with within("robot_description"):
-            model = parse_urdf(description).model(base, tip)
-        return model if T_tip_tool is None else with_tool_link(description, model, T_tip_tool)
+            model = parse_urdf(description, base, tip, folder)
+        return model if T_tip_tool is None else with_tool_link(model, T_tip_tool)
     model = model_from_table(parameters, base, tip)
     return model if T_tip_tool is None else with_moved_tip(model, T_tip_tool)
 

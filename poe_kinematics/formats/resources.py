@@ -1,13 +1,12 @@
 """Finding the files that a URDF names. Nothing is downloaded."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
 from poe_kinematics.errors import ModelError
-
-Folders = Iterable[str | os.PathLike[str]]
+from poe_kinematics.model.figures import Folders
 
 
 def find_resource(

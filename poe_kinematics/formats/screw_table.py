@@ -9,9 +9,11 @@ import numpy as np
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
 from poe_kinematics.formats.entries import read_home, read_joint, read_joints, section, text_at
 from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
-from poe_kinematics.model.lines import Line, screw_of
-from poe_kinematics.model.model import Mimic, Model, driven_joints
+from poe_kinematics.model.lines import Line
+from poe_kinematics.model.model import Model, driven_joints
+from poe_kinematics.model.poses import screw_of
 from poe_kinematics.model.screws import FRAMES, assemble, unit_screw
+from poe_kinematics.model.tree import Mimic
 from poe_kinematics.types import Array
 
 TABLE_KEYS = ("joints", "screws", "screw_frame", "home", "limits", "speeds", "mimic")

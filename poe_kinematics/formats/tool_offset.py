@@ -1,6 +1,5 @@
 """The tool offset, which puts the end effector at a fixed pose from the tip."""
 
-import xml.etree.ElementTree as ET
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,11 +8,11 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import numbers
-from poe_kinematics.formats.text.xml_text import parse_xml
-from poe_kinematics.formats.urdf import parse_urdf
+from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy, rpy_of
 from poe_kinematics.model.screws import unused
+from poe_kinematics.model.tree import Tree, TreeJoint
 from poe_kinematics.types import Array
 
 
@@ -36,19 +35,19 @@ def read_tool_offset(value: Any) -> Array:
 def with_moved_tip(model: Model, T_tip_tool: Array) -> Model:
     """For a screw table, whose tip is nobody else's."""
     tool = replace(model.tip, home=model.tip.home @ T_tip_tool)
-    return replace(model, links=model.links | {model.tip_frame: tool})
+    mount = model.tree.joint_above[model.tip_frame]
+    tree = model.tree.with_joints([replace(mount, origin=mount.origin @ T_tip_tool)])
+    return replace(model, links=model.links | {model.tip_frame: tool}, tree=tree)
 
 
-def with_tool_link(description: str, model: Model, T_tip_tool: Array) -> Model:
+def with_tool_link(model: Model, T_tip_tool: Array) -> Model:
     """Others read the same URDF, so its links stay where they are, and the tool gets one of its own."""
-    robot, tool = parse_xml(description), f"{model.tip_frame}_poe"
+    tree, tip = model.tree, model.tip_frame
+    tool = tree.tf_names[tip]  # it takes over the TF name of its parent
     if tool in model.links:
         raise ModelError(f"tool_offset needs the name {tool!r}, which a link of the URDF has; rename that")
-    name = unused(f"{tool}_joint", [joint.attrib["name"] for joint in robot.findall("joint")])
-    xyz, rpy = (" ".join(map(repr, part.tolist())) for part in (T_tip_tool[:3, 3], rpy_of(T_tip_tool)))
-    ET.SubElement(robot, "link", name=tool)
-    joint = ET.SubElement(robot, "joint", name=name, type="fixed")
-    ET.SubElement(joint, "parent", link=model.tip_frame)
-    ET.SubElement(joint, "child", link=tool)
-    ET.SubElement(joint, "origin", xyz=xyz, rpy=rpy)
-    return parse_urdf(ET.tostring(robot, encoding="unicode")).model(model.base_frame, tool)
+    origin = pose_from_rpy(T_tip_tool[:3, 3], rpy_of(T_tip_tool))  # as a URDF's joint would give it
+    mount = TreeJoint(unused(f"{tool}_joint", tree.joints), "fixed", tip, tool, origin, np.zeros(3))
+    tf_names = {link: name for link, name in tree.tf_names.items() if link != tip} | {tool: tool}
+    tree = Tree([*tree.links, tool], [*tree.joints.values(), mount], tf_names)
+    return model_between(tree, model.base_frame, tool, model.bodies)

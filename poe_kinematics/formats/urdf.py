@@ -1,4 +1,4 @@
-"""URDF → Tree."""
+"""URDF → Model."""
 
 import math
 import os
@@ -10,12 +10,13 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name, within
 from poe_kinematics.formats.text.encodings import read_text
-from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
+from poe_kinematics.formats.text.numbers import number, unit_direction
 from poe_kinematics.formats.text.xml_text import is_xml, parse_robot
-from poe_kinematics.formats.urdf_tree import KINDS, MOVING_KINDS, Tree, UrdfJoint
+from poe_kinematics.formats.urdf_bodies import UrdfBodies, origin_of
 from poe_kinematics.formats.xacro_file import expand_xacro, is_xacro
-from poe_kinematics.model.model import Mimic, Model, Urdf, refuse_repeats
-from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.model import Model, refuse_repeats
+from poe_kinematics.model.tree import KINDS, MOVING_KINDS, Mimic, Tree, TreeJoint
 from poe_kinematics.types import Array
 
 MOST_LINKS = 2000
@@ -33,11 +34,11 @@ _PARTS = {
 def model_from_urdf(source: str | os.PathLike[str], base: str | None, tip: str | None) -> Model:
     """From XML text, or from the path of a URDF or xacro file."""
     if is_xml(source):
-        return parse_urdf(str(source)).model(base, tip)
+        return parse_urdf(str(source), base, tip)
     text = urdf_text(source)
     with within(source):
         try:
-            return parse_urdf(text, Path(source).expanduser().resolve().parent).model(base, tip)
+            return parse_urdf(text, base, tip, Path(source).expanduser().resolve().parent)
         except ModelError as error:
             if is_xacro(source):
                 error.line = None  # it counts in the expanded text, which the user never sees
@@ -49,7 +50,9 @@ def urdf_text(path: str | os.PathLike[str]) -> str:
     return expand_xacro(path) if is_xacro(path) else read_text(path)
 
 
-def parse_urdf(text: str, folder: Path | None = None) -> Tree:
+def parse_urdf(
+    text: str, base: str | None = None, tip: str | None = None, folder: Path | None = None
+) -> Model:
     """From XML text alone: this reads no file and evaluates nothing."""
     robot = parse_robot(text, "a URDF", "expand it first, or give a file named *.xacro")
     links, joints = robot.findall("link"), robot.findall("joint")
@@ -61,23 +64,10 @@ def parse_urdf(text: str, folder: Path | None = None) -> Tree:
     for kind, elements in ("link", links), ("joint", joints):
         names = [required(element, "name", f"a <{kind}>") for element in elements]
         refuse_repeats(kind, names, [line_number(element) for element in elements])
-    return Tree([link.attrib["name"] for link in links], list(map(_joint, joints)), Urdf(text, folder))
-
-
-def origin_of(element: ET.Element, what: str) -> Array:
-    """The pose that the element's <origin> gives."""
-    if (origin := element.find("origin")) is None:
-        return np.eye(4)
-    with at_line(line_number(origin)):
-        xyz, rpy = (
-            numbers(origin.get(key, "0 0 0").split(), 3, f"{what} origin {key}") for key in ("xyz", "rpy")
-        )
-        if (quaternion := origin.get("quat_xyzw")) is None:
-            return pose_from_rpy(xyz, rpy)
-        if "rpy" in origin.attrib:
-            raise ModelError(f"{what} the origin has both rpy and quat_xyzw; keep one")
-        what = f"{what} origin quat_xyzw"
-        return pose_from_quaternion(xyz, numbers(quaternion.split(), 4, what), what)
+    # robot_state_publisher owns the links' names, and a frame can have only one parent.
+    tf_names = {link.attrib["name"]: f"{link.attrib['name']}_poe" for link in links}
+    tree = Tree(list(tf_names), list(map(_joint, joints)), tf_names)
+    return model_between(tree, base, tip, UrdfBodies(text, folder, robot))
 
 
 def required(element: ET.Element | None, attribute: str, what: str) -> str:
@@ -87,7 +77,7 @@ def required(element: ET.Element | None, attribute: str, what: str) -> str:
     return value
 
 
-def _joint(element: ET.Element) -> UrdfJoint:
+def _joint(element: ET.Element) -> TreeJoint:
     name, line = element.attrib["name"], line_number(element)
     what = f"joint {name!r}:"
     with at_line(line):
@@ -97,12 +87,13 @@ def _joint(element: ET.Element) -> UrdfJoint:
         parent, child = (
             required(element.find(end), "link", f"{what} <{end}>") for end in ("parent", "child")
         )
-        joint = UrdfJoint(name, kind, parent, child, origin_of(element, what), np.zeros(3), line=line)
+        joint = TreeJoint(name, kind, parent, child, origin_of(element, what), np.zeros(3), line=line)
         if kind not in MOVING_KINDS:
             return joint
         lower, upper, speed = _limits(element.find("limit"), kind, what)
         axis, mimic = _axis(element.find("axis"), what), _mimic(element.find("mimic"), what)
-        return replace(joint, axis=axis, lower=lower, upper=upper, speed=speed, mimic=mimic)
+        home = min(max(0.0, lower), upper)
+        return replace(joint, axis=axis, lower=lower, upper=upper, speed=speed, mimic=mimic, home=home)
 
 
 def _check_spelling(joint: ET.Element, what: str) -> None:

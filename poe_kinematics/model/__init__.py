@@ -1,1 +1,1 @@
-"""Robot descriptions, and the one Model that they all become."""
+"""The robot: links, screws and limits, the same whatever it was read from."""

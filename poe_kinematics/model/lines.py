@@ -7,23 +7,8 @@ import numpy as np
 from poe_kinematics.kernels.arguments import Line
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.model import Link
+from poe_kinematics.model.poses import cross
 from poe_kinematics.types import Array
-
-
-def cross(a: Array, b: Array) -> Array:
-    """np.cross for one pair of vectors, at a tenth of its cost."""
-    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
-    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
-
-
-def screw_of(line: Line) -> Array:
-    """
-    >>> screw_of(Line(np.array([0.0, 0, 1]), np.array([1.0, 0, 0])))
-    array([ 0.,  0.,  1.,  0., -1.,  0.])
-    """
-    if line.slides:
-        return np.concatenate([np.zeros(3), line.direction])
-    return np.concatenate([line.direction, cross(line.point, line.direction) + line.pitch * line.direction])
 
 
 def line_of(screw: Array, near: Array) -> Line:

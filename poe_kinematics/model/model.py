@@ -1,13 +1,14 @@
 """The one model of a robot: joints, and for each link the screws that move it and its home pose."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
+from typing import Protocol
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import JOINT_LIMIT
+from poe_kinematics.model.figures import Figures, Folders, Inertial
+from poe_kinematics.model.tree import Tree
 from poe_kinematics.types import Array
 
 LinkPair = frozenset[str]
@@ -28,12 +29,6 @@ class Joint:
                 f"joint {self.name!r}: the limits [{self.lower:g}, {self.upper:g}] hold no value; "
                 "give the lower one first"
             )
-
-
-class Mimic(NamedTuple):
-    joint: str
-    multiplier: float = 1.0
-    offset: float = 0.0
 
 
 def check_joint_count(count: int) -> None:
@@ -81,12 +76,18 @@ class Link:
         return [(axis.joint, axis.multiplier) for axis in self.axes]
 
 
-@dataclass(frozen=True)
-class Urdf:
-    """The text that a model was read from, and the folder against which its relative paths count."""
+class Bodies(Protocol):
+    """What the links are made of. It is read when it is needed, so a flaw in it spares the kinematics."""
 
-    text: str
-    folder: Path | None = None
+    def collisions(self, model: "Model", radius: float, package_paths: Folders) -> Figures:
+        """`radius` is for links that have to be sketched."""
+
+    def neighbours(self, model: "Model", radius: float, solid: set[str]) -> set[LinkPair]:
+        """The pairs, among the links that have a shape, which touch by design."""
+
+    def visuals(self, package_paths: Folders) -> Figures: ...
+
+    def inertials(self, links: Collection[str]) -> dict[str, Inertial]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,8 @@ class Model:
     links: dict[str, Link]
     base_frame: str
     tip_frame: str
-    urdf: Urdf | None = None  # what a URDF says beyond the kinematics is read when it is needed
+    tree: Tree
+    bodies: Bodies
 
     def __post_init__(self) -> None:
         if not self.tip.axes:

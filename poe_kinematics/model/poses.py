@@ -1,10 +1,27 @@
-"""The ways in which files write a pose."""
+"""The ways in which files write a pose or a screw."""
 
 import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError
+from poe_kinematics.kernels.arguments import Line
 from poe_kinematics.types import Array
+
+
+def cross(a: Array, b: Array) -> Array:
+    """np.cross for one pair of vectors, at a tenth of its cost."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def screw_of(line: Line) -> Array:
+    """
+    >>> screw_of(Line(np.array([0.0, 0, 1]), np.array([1.0, 0, 0])))
+    array([ 0.,  0.,  1.,  0., -1.,  0.])
+    """
+    if line.slides:
+        return np.concatenate([np.zeros(3), line.direction])
+    return np.concatenate([line.direction, cross(line.point, line.direction) + line.pitch * line.direction])
 
 
 def pose_from_rpy(position: Array, rpy: Array) -> Array:

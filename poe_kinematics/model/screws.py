@@ -1,6 +1,7 @@
 """A table of screws and a home pose → Model."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +9,15 @@ from numpy.typing import ArrayLike
 from poe_kinematics import lie
 from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.model.lines import skeleton
-from poe_kinematics.model.model import Axis, Joint, Link, Mimic, Model, check_joint_count, refuse_repeats
+from poe_kinematics.model.lines import Line, skeleton
+from poe_kinematics.model.model import Axis, Joint, Link, Model, check_joint_count, refuse_repeats
+from poe_kinematics.model.sketch import Sketch
+from poe_kinematics.model.tree import Mimic, Tree, TreeJoint
 from poe_kinematics.types import Array
 
 FRAMES = ("space", "body")
 ROUNDED = 0.02  # a length this near to 1 was meant to be 1
+_IDENTITY = np.eye(4)
 
 
 def model_from_screws(
@@ -59,11 +63,64 @@ def assemble(
     tip = Link(tuple(axes), offsets @ home)
 
     links = {base_frame: Link((), np.eye(4))}
-    for index, (name, line) in enumerate(
-        zip(link_names(screws, base_frame, tip_frame), skeleton(tip), strict=True)
-    ):
-        links[name] = Link(tip.axes[: index + 1], lie.exp([0, 0, 0, *line.point]))
-    return Model(tuple(joints), links | {tip_frame: tip}, base_frame, tip_frame)
+    branch: dict[str, TreeJoint] = {}
+    parent, start = base_frame, np.zeros(3)
+    for axis, link, line in zip(axes, link_names(screws, base_frame, tip_frame), skeleton(tip), strict=True):
+        links[link] = Link(tip.axes[: len(links)], _shift(line.point))
+        joint = _tree_joint(joints[axis.joint], parent, link, _shift(line.point - start), line)
+        if mimic := mimics.get(axis.name):
+            if mimic.joint not in screws:  # only its followers are in the chain, but it must exist
+                stub = unused(f"{mimic.joint}_stub", (base_frame, tip_frame))
+                branch.setdefault(mimic.joint, replace(joint, parent=base_frame, child=stub))
+            joint = _follower(joint, axis.name, mimic)
+        branch[axis.name], parent, start = joint, link, line.point
+    # The mount has no name, since the table gives it none.
+    branch[""] = TreeJoint("", "fixed", parent, tip_frame, _shift(-start) @ tip.home, np.zeros(3))
+    ordered = [branch[name] for name in dict.fromkeys([*index_of, *branch])]
+    names = [base_frame, *(joint.child for joint in ordered)]
+    tree = Tree(names, ordered, {name: name for name in names})
+    return Model(tuple(joints), links | {tip_frame: tip}, base_frame, tip_frame, tree, Sketch())
+
+
+def _shift(position: Array) -> Array:
+    T = _IDENTITY.copy()
+    T[:3, 3] = position
+    return T
+
+
+def _tree_joint(joint: Joint, parent: str, child: str, origin: Array, line: Line) -> TreeJoint:
+    is_endless = not line.pitch and joint.upper - joint.lower == np.inf
+    kind = "prismatic" if line.slides else "continuous" if is_endless else "revolute"
+    limits, home = (joint.lower, joint.upper), min(max(0.0, joint.lower), joint.upper)
+    return TreeJoint(
+        joint.name,
+        kind,
+        parent,
+        child,
+        origin,
+        line.direction,
+        *limits,
+        speed=joint.speed,
+        pitch=line.pitch,
+        home=home,
+    )
+
+
+def _follower(leader: TreeJoint, name: str, mimic: Mimic) -> TreeJoint:
+    """From its leader, put in its place. The screws have its offset folded in, so its origin takes it out."""
+    kind = "prismatic" if leader.kind == "prismatic" else "revolute"
+    origin, home = leader.T_parent_child(-mimic.offset), mimic.multiplier * leader.home + mimic.offset
+    return TreeJoint(
+        name,
+        kind,
+        leader.parent,
+        leader.child,
+        origin,
+        leader.axis,
+        mimic=mimic,
+        pitch=leader.pitch,
+        home=home,
+    )
 
 
 def link_names(joints: Iterable[str], base_frame: str, tip_frame: str) -> list[str]:

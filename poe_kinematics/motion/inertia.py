@@ -1,6 +1,5 @@
-"""The mass matrix and the pull of gravity, from a URDF's inertials."""
+"""The mass matrix and the pull of gravity, from the links' inertials."""
 
-import xml.etree.ElementTree as ET
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,9 +8,6 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import ModelError
-from poe_kinematics.formats.text.numbers import number
-from poe_kinematics.formats.text.xml_text import parse_xml
-from poe_kinematics.formats.urdf import origin_of
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
@@ -48,21 +44,11 @@ def potential_gradient(arm: Chain, q: ArrayLike) -> Array:
 def _bodies_of(arm: Chain) -> list[Body]:
     if arm not in _bodies:
         model, bodies = model_of(arm), []
-        for element in parse_xml(model.urdf.text).findall("link") if model.urdf else []:
-            name, inertial = element.attrib["name"], element.find("inertial")
-            if inertial is not None and model.links[name].axes:
-                bodies.append(_body(inertial, model.links[name], arm.dof, f"link {name!r}: inertial"))
+        moving = {name: link for name, link in model.links.items() if link.axes}
+        for name, (inertia, centre, mass) in model.bodies.inertials(moving).items():
+            frame = Link(moving[name].axes, moving[name].home @ centre)
+            bodies.append(Body(compile_link(frame, arm.dof), mass, inertia))
         if not any(body.mass > 0 for body in bodies):
             raise ModelError("no moving link has a mass; that takes a URDF with <inertial> elements")
         _bodies[arm] = bodies
     return _bodies[arm]
-
-
-def _body(inertial: ET.Element, link: Link, dof: int, what: str) -> Body:
-    def read(tag: str, attribute: str) -> float:
-        element = inertial.find(tag)
-        return number(None if element is None else element.get(attribute), f"{what} {tag} {attribute}")
-
-    inertia = [[read("inertia", "i" + "".join(sorted(row + column))) for column in "xyz"] for row in "xyz"]
-    centre = compile_link(Link(link.axes, link.home @ origin_of(inertial, what)), dof)
-    return Body(centre, read("mass", "value"), np.array(inertia))

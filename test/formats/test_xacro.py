@@ -82,7 +82,7 @@ def test_text_never_reaches_xacro(tmp_path, monkeypatch):
         return tmp_path / name
 
     as_text = [
-        lambda text: Chain(parse_urdf(text).model()),
+        lambda text: Chain(parse_urdf(text)),
         lambda text: Chain(model_from_parameters({"robot_description": text})),
         lambda text: Chain.from_yaml(in_a_file("arm.yaml", json.dumps({"robot_description": text}))),
         lambda text: Chain.from_urdf(in_a_file("arm.urdf", text)),

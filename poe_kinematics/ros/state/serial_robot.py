@@ -1,7 +1,7 @@
-"""An arm as ROS sees it: the chain and, for a URDF, the links and joints around it."""
+"""An arm as ROS sees it: the chain, and the links and joints around it."""
 
 import dataclasses
-import math
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,10 +11,7 @@ import numpy as np
 from poe_kinematics import Chain, IkResult, ModelError
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.config import model_from_parameters
-from poe_kinematics.formats.text.numbers import number
-from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.formats.write_urdf import urdf_of
-from poe_kinematics.model.model import Mimic
 
 from ..refusal import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
@@ -34,32 +31,17 @@ class Robot(Mechanism):
     def __init__(
         self, parameters: Mapping[str, Any], end_effector_frame: str = "", urdf_folder: str = ""
     ) -> None:
-        self._model = model_from_parameters(parameters)
-        if self._model.urdf and urdf_folder:
-            urdf = dataclasses.replace(self._model.urdf, folder=Path(urdf_folder).expanduser())
-            self._model = dataclasses.replace(self._model, urdf=urdf)
-        self._tree = tree = parse_urdf(self._model.urdf.text) if self._model.urdf else None
-        self._joint_above = {joint.child: joint for joint in tree.joints.values()} if tree else {}
-
+        folder = Path(os.path.expanduser(urdf_folder)) if urdf_folder else None
+        self._model = model_from_parameters(parameters, folder)
+        self._tree = tree = self._model.tree
         self.arm = arm = Chain(self._model)
         self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame
         self.joint_names, self.family = arm.joint_names, arm.family
         self.last_query: Query | None = None
-        self.root = tree.root if tree else arm.base_frame
-        urdf_joints = [joint for joint in self._joint_above.values() if joint.moves]
-        self.mimics = {joint.name: joint.mimic for joint in urdf_joints if joint.mimic}
-        self.home = {j.name: min(max(0.0, j.lower), j.upper) for j in urdf_joints or self._model.joints}
-        for axis in self._model.tip.axes:  # a screw table's followers; the model has folded in their offsets
-            if entry := (parameters.get("mimic") or {}).get(axis.name):
-                offset = number(entry.get("offset", 0), "offset")
-                self.mimics[axis.name] = Mimic(self.joint_names[axis.joint], axis.multiplier, offset)
-                self.home[axis.name] = self.position_of(axis.name, self.home)
+        self.root, self.mimics, self.home = tree.root, tree.mimics, tree.home
 
-        # robot_state_publisher owns a URDF's link names, and a frame can have only one parent.
-        self.tf_frames = {link: f"{link}_poe" if tree else link for link in self._links_of_the_arm()}
-        if tree and "tool_offset" in parameters:  # the tool's link has taken over the TF name of its parent
-            self.tf_frames.pop(self._joint_above[arm.tip_frame].parent)
-            self.tf_frames[arm.tip_frame] = arm.tip_frame
+        on_the_way = [step.end for step in tree.path(arm.base_frame, arm.tip_frame)]
+        self.tf_frames = {link: tree.tf_names[link] for link in on_the_way if link in tree.tf_names}
         if end_effector_frame:
             self.tf_frames[arm.tip_frame] = end_effector_frame
         self.links = {link: link for link in arm.link_names}  # by their own names, and by those in TF
@@ -81,9 +63,7 @@ class Robot(Mechanism):
         return {link: self.arm.fk(q, link) for link in links}
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
-        if self._tree:
-            return self._tree.pose(self.link(name), positions, self.arm.base_frame)
-        return self.arm.fk(self.q_of(positions), self.link(name))
+        return self._tree.pose(self.link(name), positions, self.arm.base_frame)
 
     def check_tip(self, name: str) -> None:
         if name not in self._arms:
@@ -131,20 +111,11 @@ class Robot(Mechanism):
         return positions[joint]
 
     def is_continuous(self, joint: str) -> bool:
-        """Whether it turns without limits, so that a whole turn changes nothing."""
-        if self._tree:
-            return joint in self._tree.joints and self._tree.joints[joint].kind == "continuous"
-        if joint not in self.joint_names:
-            return False
-        index = self.joint_names.index(joint)
-        w, v = np.split(next(axis.screw for axis in self._model.tip.axes if axis.joint == index), 2)
-        return bool(
-            w.any() and abs(w @ v) < 1e-12 and self.arm.upper[index] - self.arm.lower[index] == math.inf
-        )
+        return self._tree.is_continuous(joint)
 
     def generated_urdf(self) -> str:
-        """A description for robot_description. Raises ModelError if the robot needs none, or can have none."""
-        if self._model.urdf:
+        """For robot_description. Raises ModelError if the robot needs none, or can have none."""
+        if self._tree.is_shared:
             raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
         return urdf_of(self._model)
 
@@ -154,29 +125,5 @@ class Robot(Mechanism):
             raise Refusal(ErrorCode.INVALID_LINK_NAME, unknown_name("link", name, self.arm.link_names))
         return self.links[name]
 
-    def _links_of_the_arm(self) -> list[str]:
-        """Those on the way from the base to the tip, without the base."""
-        base, tip = self.arm.base_frame, self.arm.tip_frame
-        if not self._tree:
-            return [link for link in self.arm.link_names if link != base]
-        up, down = self._ancestry(base), self._ancestry(tip)
-        fork = next(link for link in up if link in down)
-        return up[1 : up.index(fork) + 1] + down[: down.index(fork)][::-1]
-
-    def _ancestry(self, link: str) -> list[str]:
-        """The link and those above it, up to the URDF's root."""
-        links = [link]
-        while joint := self._joint_above.get(links[-1]):
-            links.append(joint.parent)
-        return links
-
     def _links_fixed_to(self, link: str) -> list[str]:
-        return [other for other in self.arm.link_names if self._body(other) == self._body(link)]
-
-    def _body(self, link: str) -> object:
-        """A value that two links share if, and only if, no joint moves one against the other."""
-        if not self._tree:
-            return self._model.links[link].axes
-        while (joint := self._joint_above.get(link)) and joint.kind == "fixed":
-            link = joint.parent
-        return link
+        return [other for other in self.arm.link_names if self._tree.body(other) == self._tree.body(link)]
