@@ -8,6 +8,7 @@ import sysconfig
 from functools import cache
 from glob import glob
 from typing import ClassVar
+from xml.etree import ElementTree
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -86,7 +87,7 @@ def kernel_extension(source: str) -> Extension:
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Forward and inverse kinematics from screw axes, as a library and a ROS 2 node",
     maintainer="Poekinematics maintainers",
     maintainer_email="maintainers@users.noreply.poekinematics.example",

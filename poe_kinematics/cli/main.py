@@ -13,7 +13,7 @@ from poe_kinematics.cli import convert, fk, ik, info, view, workspace
 from poe_kinematics.cli.arguments import add_robot
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
-from poe_kinematics.formats.shipped import robot_file
+from poe_kinematics.formats.shipped import robot_file, version
 
 COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view, "workspace": workspace}
 NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
@@ -24,8 +24,19 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+class PrintVersion(argparse.Action):
+    """Unlike argparse's own, it looks for the version only when asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(PROGRAM, version())
+        parser.exit()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(prog=PROGRAM, description=__doc__)
+    parser.add_argument(
+        "--version", action=PrintVersion, nargs=0, default=argparse.SUPPRESS, help="show the version and exit"
+    )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in COMMANDS.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)

@@ -1,11 +1,12 @@
-"""The configs that come with the package."""
+"""The files that come with the package: its configs, and the package.xml that holds its version."""
 
 import os
 import site
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
-from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 
 
 def robot_file(name: str) -> Path:
@@ -19,11 +20,21 @@ def robot_file(name: str) -> Path:
 
 
 def shipped_configs() -> dict[str, Path]:
-    """By name: from a checkout, or from wherever pip or colcon has installed them."""
+    """By name."""
+    return {path.stem: path for folder in reversed(shares()) for path in sorted(folder.glob("config/*.yaml"))}
+
+
+def version() -> str:
+    for folder in shares():
+        if (manifest := folder / "package.xml").is_file():
+            return ElementTree.parse(manifest).findtext("version", "")
+    raise KinematicsError("the version is unknown: this installation has no share/poe_kinematics/package.xml")
+
+
+def shares() -> list[Path]:
+    """Where the files may be, nearest first: in a checkout, or wherever pip or colcon has installed them."""
     package = Path(__file__).resolve().parents[1]
     ament = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
     prefixes = [*map(str, package.parents[:5]), sys.prefix, site.getuserbase(), *ament]
-    folders = [Path(prefix, "share", package.name, "config") for prefix in prefixes]
-    if (package.parent / "package.xml").is_file():
-        folders.insert(0, package.parent / "config")
-    return {path.stem: path for folder in reversed(folders) for path in sorted(folder.glob("*.yaml"))}
+    checkout = [package.parent] if (package.parent / "package.xml").is_file() else []
+    return checkout + [Path(prefix, "share", package.name) for prefix in prefixes]

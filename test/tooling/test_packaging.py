@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import venv
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -135,6 +136,12 @@ def test_every_file_is_installed(installed, checkout):
     assert names(package, "**/*.so") == {path.with_suffix(suffix) for path in names(source, "**/*.pyx")}
     shared = "package.xml", "config/*", "launch/*"
     assert names(installed.folder / "share/poe_kinematics", *shared) == names(checkout, *shared)
+
+
+def test_the_command_and_pip_report_the_version_in_package_xml(installed):
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert installed.run("poe-kinematics", "--version") == f"poe-kinematics {version}\n"
+    assert f"Version: {version}\n" in installed.run("pip", "show", "poe_kinematics")
 
 
 @pytest.mark.parametrize("config", ARMS)
