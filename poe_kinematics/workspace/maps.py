@@ -80,9 +80,9 @@ class WorkspaceMap:
     def plot(self) -> Figure:
         """A slice as a picture, or a volume as points with its near quarter cut away."""
         try:
-            from poe_kinematics.workspace.plot import plot_map
+            from poe_kinematics.workspace.plot import plot_grid
         except ModuleNotFoundError as error:
             raise KinematicsError(
                 f'plotting needs {error.name}: in the clone, pip install ".[plot]"'
             ) from None
-        return plot_map(self)
+        return plot_grid([self.x, self.y, self.z], self.reachable, self.dexterity, self.orientations)
