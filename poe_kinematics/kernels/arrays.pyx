@@ -17,7 +17,6 @@ cdef double ROUNDED = 1e-3
 
 
 cdef cnp.ndarray as_doubles(object value, str name):
-    """The value as a contiguous float64 array: itself where it already is one."""
     if (
         cnp.PyArray_CheckExact(value)
         and cnp.PyArray_TYPE(value) == cnp.NPY_DOUBLE
@@ -47,7 +46,6 @@ cdef cnp.ndarray new_array(int ndim, Py_ssize_t first, Py_ssize_t second, Py_ssi
 
 
 cdef bint all_within(const double* values, Py_ssize_t count, double largest) noexcept nogil:
-    """False for NaN too."""
     cdef Py_ssize_t i
     for i in range(count):
         if not fabs(values[i]) <= largest:
@@ -90,7 +88,6 @@ cdef void straighten(Pose* T) noexcept nogil:
 
 
 cdef bint load_pose(const double* m, Pose* out) noexcept nogil:
-    """False if the 4×4 matrix is not a rigid motion. One that is merely rounded is mended."""
     if not (all_within(m, 12, LARGEST_NUMBER) and all_within(m + 12, 3, 1e-6) and fabs(m[15] - 1) < 1e-6):
         return False
     out.x, out.y, out.z = Vec(m[0], m[4], m[8]), Vec(m[1], m[5], m[9]), Vec(m[2], m[6], m[10])

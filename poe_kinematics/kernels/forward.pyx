@@ -37,7 +37,6 @@ cdef inline Pose past_joint(const Arm* arm, int i, const Pose* F, Move move) noe
 
 
 cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil:
-    """The tip's pose, given one move for each axis."""
     cdef Pose T = arm.links[0]
     cdef int i
     for i in range(arm.axis_count):
@@ -65,7 +64,6 @@ cdef inline Twist screw_about(const Axis* axis, Vec origin) noexcept nogil:
 
 
 cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil:
-    """Fill one column for each joint, and return the tip's pose."""
     cdef Move[MAX_JOINTS] moves
     cdef Axis[MAX_JOINTS] axes
     cdef Pose T = arm.links[0]

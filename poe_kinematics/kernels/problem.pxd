@@ -7,10 +7,10 @@ from .algebra.vectors cimport MAX_JOINTS, Axis, Mask, Pose
 from .forward cimport Arm
 
 cdef enum Goal:
-    POSE, POSITION, AXIS
+    POSE, POSITION, AXIS  # AXIS is the position, and the direction of the tip's z
 
 cdef enum Method:
-    AUTO, ANALYTIC, NEWTON
+    AUTO, ANALYTIC, NEWTON  # ANALYTIC never falls back on restarts; NEWTON starts only from the seed
 
 cdef enum:
     MAX_CUTS = 4
@@ -19,16 +19,16 @@ cdef enum:
 
 # Neighbouring joints that all leave one point in place (their axes meet) or one plane (they are parallel).
 ctypedef struct Group:
-    int first, size
+    int first, size  # counted along the loop, which leaves out fixed and swept joints
     bint planar
 
 # One of the 24 ways to write the same loop for the elimination.
 ctypedef struct Cut:
     int last  # the joint that comes last
-    bint backwards
+    bint backwards  # the loop is inverted, and its joints reversed
     bint multiply_by_fifth  # rather than by the fourth joint's x
 
-# How to find the analytic candidates. arguments.py explains the fields.
+# How to find the analytic candidates. Plan in arguments.py explains the fields.
 ctypedef struct Plan:
     Group group
     int cut_count, swept_count, added_count
@@ -42,26 +42,26 @@ ctypedef struct Setup:
     Goal goal
     Method method
     int plan_count
-    Plan plans[MAX_PLANS]
+    Plan plans[MAX_PLANS]  # the first `plan_count`; none if the arm has no analytic solution
     int freedom  # the dimension of the self-motion, at an ordinary pose
     bint is_short  # the arm has fewer freedoms than the goal has conditions
     Mask fixed  # locked, or of no effect on the goal
     Mask periodic  # a whole turn changes nothing
-    Mask sliding
+    Mask sliding  # prismatic
     double size, reach  # a typical length, and a bound on the tip's distance from the first axis' point
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
-    double weights[MAX_JOINTS]
-    double position_tolerance, orientation_tolerance, timeout
+    double weights[MAX_JOINTS]  # of each joint's squared motion, in `distance`
+    double position_tolerance, orientation_tolerance, timeout  # metres, radians; seconds, or 0 for none
 
 ctypedef struct Problem:
     const Setup* setup
-    Pose target
-    double seed[MAX_JOINTS]
+    Pose target  # in the base frame
+    double seed[MAX_JOINTS]  # what "nearest" is measured from; it may be outside the limits
     double rest[MAX_JOINTS]  # the seed, clipped to the limits
-    double centre[MAX_JOINTS]  # see turn_centre
+    double centre[MAX_JOINTS]  # turn_centre of the seed, in limits.pxd
     bint wants_all  # or else only the nearest
-    double deadline
+    double deadline  # on the clock of `now`
 
 cdef extern from *:
     """
@@ -78,6 +78,7 @@ cdef inline Mask bit(int joint) noexcept nogil:
 
 
 cdef inline void copy(const Problem* problem, const double* source, double* destination) noexcept nogil:
+    """One value for each joint."""
     cdef int j
     for j in range(problem.setup.arm.dof):
         destination[j] = source[j]
@@ -93,6 +94,7 @@ cdef inline double distance(const Problem* problem, const double* q) noexcept no
 
 
 cdef inline double now() noexcept nogil:
+    """Seconds, on the monotonic clock."""
     cdef timespec time
     clock_gettime(CLOCK_MONOTONIC, &time)
     return time.tv_sec + 1e-9 * time.tv_nsec

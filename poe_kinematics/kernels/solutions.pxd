@@ -7,22 +7,26 @@ cdef enum:
     MAX_SOLUTIONS = 400
 
 ctypedef struct Solution:
-    double distance, residual
+    double distance, residual  # from the seed, and from the goal
     double q[MAX_JOINTS]
 
 # Distinct configurations, nearest first. When it is full the farthest go.
 ctypedef struct Solutions:
     int count
-    int order[MAX_SOLUTIONS]
+    int order[MAX_SOLUTIONS]  # indices into `stored`, by rank
     Solution stored[MAX_SOLUTIONS]
 
+# Whether no joint differs by more than the radius, whole turns aside.
 cdef bint alike(const Problem* problem, const double* a, const double* b, double radius) noexcept nogil
+# Add a copy of q. Of two that are alike the nearer stays, unless it is much the rougher.
+# A zero radius keeps both.
 cdef void insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil
 
 
 cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:
+    """Rank 0 is the nearest."""
     return &solutions.stored[solutions.order[rank]]
 
 

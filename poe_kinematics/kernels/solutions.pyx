@@ -7,7 +7,6 @@ from .problem cimport Problem, bit, copy, distance
 
 
 cdef bint alike(const Problem* problem, const double* a, const double* b, double radius) noexcept nogil:
-    """Whether no joint differs by more than the radius, whole turns aside."""
     cdef double gap
     cdef int j
     for j in reversed(range(problem.setup.arm.dof)):  # branches often share their first joints
@@ -22,7 +21,6 @@ cdef bint alike(const Problem* problem, const double* a, const double* b, double
 cdef void insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil:
-    """Of two that are alike the nearer stays, unless it is much the rougher. A zero radius keeps both."""
     cdef double away = distance(problem, q)
     cdef int rank, slot = solutions.count
     cdef Solution* twin

@@ -14,10 +14,12 @@ cdef Move[BY_SINE_COUNT] BY_SINE  # the angles whose sines are 0, 1/64, 2/64 …
 
 
 cdef inline Move add_angles(Move a, Move b) noexcept nogil:
+    """The sum, with its cosine and sine."""
     return Move(a.value + b.value, a.cos * b.cos - a.sin * b.sin, a.sin * b.cos + a.cos * b.sin)
 
 
 cdef inline Move move_by(double angle) noexcept nogil:
+    """The value, with its cosine and sine."""
     if not fabs(angle) < 1e4:
         return Move(angle, cos(angle), sin(angle))
     cdef long marks = lrint(angle * (BY_ANGLE_COUNT / (2 * M_PI)))

@@ -90,7 +90,7 @@ cdef int real_eigenvalues(Column* H, double graze, Root* roots) noexcept nogil:
 
 
 cdef int singular_points(const Pencil* pencil, double graze, Root* roots) noexcept nogil:
-    """As real_roots, or -1 if B is singular. LAPACK sees the transposes, which have the same roots."""
+    # LAPACK sees the transposes, which have the same roots.
     cdef Pencil work = pencil[0]
     cdef int n = ORDER, one = 1, info, i, j
     cdef int[ORDER] pivots
@@ -109,7 +109,7 @@ cdef int singular_points(const Pencil* pencil, double graze, Root* roots) noexce
 
 
 cdef void null_vector(const Pencil* pencil, Root root, double* y) noexcept nogil:
-    """Gaussian elimination leaves a pivot near zero, and dividing by it turns any vector into y."""
+    # Gaussian elimination leaves a pivot near zero, and dividing by it turns any vector into y.
     cdef double[ORDER][ORDER] M
     cdef double* rows[ORDER]
     cdef double factor

@@ -6,10 +6,10 @@ from .vectors cimport MAX_JOINTS, Mask, Twist, dot
 
 ctypedef double Row[MAX_JOINTS]
 
-ctypedef struct Normal:
+ctypedef struct Normal:  # the factors, over the joints that are not held
     int count
     int joints[MAX_JOINTS]  # those that may move
-    double L[MAX_JOINTS][MAX_JOINTS]
+    double L[MAX_JOINTS][MAX_JOINTS]  # below the diagonal only
     double inverse_pivot[MAX_JOINTS]
 
 
@@ -20,7 +20,7 @@ cdef inline double twist_dot(const Twist* a, const Twist* b) noexcept nogil:
 cdef inline void factorise(
     Normal* system, const Twist* J, int dof, Mask held, double damping, const double* weights, const Row* bend
 ) noexcept nogil:
-    """D is damping · weights, plus the lower triangle `bend`. Either may be NULL."""
+    """Fill `system`. D is damping · weights, plus the lower triangle `bend`. Either may be NULL."""
     cdef double[MAX_JOINTS] scaled
     cdef double entry, diagonal
     cdef int joint, i = 0, j, k
@@ -44,7 +44,7 @@ cdef inline void factorise(
 
 
 cdef inline void substitute(const Normal* system, int dof, const double* b, double* x) noexcept nogil:
-    """Held joints get zero. x may be b."""
+    """Solve the factorised system for x. Held joints get zero. x may be b."""
     cdef double[MAX_JOINTS] y
     cdef int i, k
     for i in range(system.count):

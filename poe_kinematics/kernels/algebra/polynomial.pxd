@@ -6,4 +6,6 @@ ctypedef struct Root:
     double above, below
     bint grazes  # not a root: the graph comes close to zero here, and turns back
 
+# From degree + 1 coefficients, lowest power first, write the real roots and return how many.
+# Also reports complex pairs within `graze` of the real line. Needs room for 4 · degree roots.
 cdef int real_roots(const double* coefficients, int degree, double graze, Root* roots) noexcept nogil

@@ -83,7 +83,6 @@ cdef int roots_within(const double* p, int degree, double edge, double graze, Ro
 
 
 cdef int real_roots(const double* coefficients, int degree, double graze, Root* roots) noexcept nogil:
-    """Also reports complex pairs within `graze` of the real line. Needs room for 4 · degree roots."""
     cdef double[MAX_DEGREE + 1] mirrored
     cdef int i
     for i in range(degree + 1):

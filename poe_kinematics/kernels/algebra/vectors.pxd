@@ -12,15 +12,15 @@ ctypedef struct Vec:
 
 ctypedef struct Pose:
     Vec x, y, z  # the columns of the rotation
-    Vec p
+    Vec p  # the origin
 
 ctypedef struct Twist:
-    Vec w, v
+    Vec w, v  # angular, linear
 
 # A screw as a line: S = (w, point × w + pitch w), or (0, w) for a joint that slides.
 ctypedef struct Axis:
-    Vec w, point
-    double pitch
+    Vec w, point  # a unit direction, and any point on the line
+    double pitch  # advance along w for each radian
     bint slides
 
 # A joint value. The analytic solvers work with the cosine and sine of an angle, and leave its
@@ -64,18 +64,22 @@ cdef inline Pose identity() noexcept nogil:
 
 
 cdef inline Vec rotate(const Pose* T, Vec v) noexcept nogil:
+    """R v."""
     return add(add(scale(v.x, T.x), scale(v.y, T.y)), scale(v.z, T.z))
 
 
 cdef inline Vec unrotate(const Pose* T, Vec v) noexcept nogil:
+    """Rᵀ v."""
     return Vec(dot(T.x, v), dot(T.y, v), dot(T.z, v))
 
 
 cdef inline Vec transform(const Pose* T, Vec point) noexcept nogil:
+    """R point + p."""
     return add(rotate(T, point), T.p)
 
 
 cdef inline Pose compose(const Pose* A, const Pose* B) noexcept nogil:
+    """A B."""
     return Pose(rotate(A, B.x), rotate(A, B.y), rotate(A, B.z), transform(A, B.p))
 
 

@@ -18,7 +18,6 @@ cdef inline void append(Loop* loop, Axis axis, int index, double rest, double pe
 cdef void find_candidates(
     const Problem* problem, const Plan* plan, const double* rest, int cut, double slack, Candidates* found
 ) noexcept nogil:
-    """Fixed and swept joints take their values from `rest`, and so does a joint that turns out free."""
     cdef const Setup* setup = problem.setup
     cdef double per_length = 1 / setup.size
     cdef int i, j, dof = setup.arm.dof

@@ -131,5 +131,4 @@ cdef void solve_pose(const Loop* loop, Group group, Candidates* found) noexcept 
 
 
 cdef void solve_position(const Loop* loop, Vec tip, Candidates* found) noexcept nogil:
-    """Up to three joints carry the tip to where G puts it."""
     carry_point(loop.joints, loop.count, tip, transform(&loop.goal, tip), found)

@@ -11,25 +11,26 @@ cdef enum:
 
 ctypedef struct Loop:
     int count
-    Joint joints[6]
-    Pose goal
+    Joint joints[6]  # the first `count`, in the order of the product
+    Pose goal  # G
 
 ctypedef struct Candidates:
     Attempt attempt
     bint doubtful  # the arithmetic was ill-conditioned, so some may be missing
-    int width, count
+    int width, count  # the moves in a row, and the rows in use
     Move draft[MAX_MOVES]  # the candidate being worked out
     Move rows[MAX_CANDIDATES][MAX_MOVES]
 
 
 cdef inline void draft(Candidates* found, const Joint* joint, Move move) noexcept nogil:
-    """The angle is taken here, once for all the branches that share it."""
+    """Put the joint's move in the draft. Its angle is taken here, once for all the branches that share it."""
     if not joint.axis.slides:
         move.value = angle_of(move.cos, move.sin)
     found.draft[joint.index] = move
 
 
 cdef inline void keep_draft(Candidates* found) noexcept nogil:
+    """Append the draft to the rows, unless they are full."""
     cdef int i
     if found.count < MAX_CANDIDATES:
         for i in range(found.width):
@@ -38,7 +39,7 @@ cdef inline void keep_draft(Candidates* found) noexcept nogil:
 
 
 cdef inline void cycle(const Joint* joints, int count, const Pose* goal, int last, Joint* out) noexcept nogil:
-    """The same loop, cut elsewhere so that it ends with joint `last`.
+    """Write to `out` the same loop, cut elsewhere so that it ends with joint `last`.
 
     G e⁻¹ = (G e⁻¹ G⁻¹) G, so a joint moves from the end to the front if G carries its axis along.
     """

@@ -60,7 +60,6 @@ cdef inline void trace(
 
 
 cdef Move turn_onto(const Joint* joint, Vec start, Vec end, Attempt* attempt) noexcept nogil:
-    """The angle from one vector to the other, seen along the joint's axis."""
     cdef Vec w = joint.axis.w, a = cross(w, start), b = cross(w, end)
     cdef double before = dot(a, a), after = dot(b, b)  # squared distances from the axis
     if min(before, after) < NO_LEVER * NO_LEVER:
@@ -142,7 +141,6 @@ cdef int carry_three(
 cdef int carry(
     const Joint* joints, int count, const Feature* start, const Feature* end, Attempt* attempt, Move* moves
 ) noexcept nogil:
-    """Write `count` moves for each solution, and return how many solutions: at most MAX_PAIRS."""
     if count == 3:
         return carry_three(joints, start, end, attempt, moves)
     if count == 2:

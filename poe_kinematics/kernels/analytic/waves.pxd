@@ -29,7 +29,10 @@ cdef extern from *:
     """
     const double NO_LEVER
 
+# wave = 0: write up to two values of the joint, and return how many.
 cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves) noexcept nogil
+# left[i](first) = right[i](second) for i = 0 and 1: write the pairs (first, second), and return how many.
+# There are at most four true ones, but near misses count too: leave room for MAX_PAIRS.
 cdef int solve_waves(
     const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt,
     Move* pairs
@@ -53,6 +56,7 @@ cdef inline Wave fit(const Joint* joint, double at_0, double at_1, double at_2) 
 
 
 cdef inline double height(const Joint* joint, Wave wave, Move move) noexcept nogil:
+    """The Wave's value at this move."""
     if joint.axis.slides:
         return (wave.a * move.value + wave.b) * move.value + wave.c
     return wave.a * move.cos + wave.b * move.sin + wave.c
@@ -71,6 +75,7 @@ cdef inline void as_quadratic(const Joint* joint, Wave wave, double* p) noexcept
 
 
 cdef inline Move angle_towards(double x, double y) noexcept nogil:
+    """The cosine and sine of the direction (x, y). The value is left at zero."""
     cdef double k = 1 / sqrt(x * x + y * y + 1e-300)
     return Move(0, k * x, k * y)
 

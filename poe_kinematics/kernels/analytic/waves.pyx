@@ -34,7 +34,6 @@ cdef int solve_quadratic(Wave wave, double slack, Move* moves) noexcept nogil:
 
 
 cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves) noexcept nogil:
-    """wave = 0: up to two values."""
     cdef double a = wave.a, b = wave.b, c = -wave.c, r2 = amplitude_squared(wave)
     if r2 < NO_LEVER * NO_LEVER:
         return leave_at_rest(joint, c, attempt, moves)
@@ -149,11 +148,8 @@ cdef int solve_waves(
     const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt,
     Move* pairs
 ) noexcept nogil:
-    """left[i](first) = right[i](second) for i = 0 and 1: up to four pairs (first, second).
-
-    Each side draws an ellipse in the plane, or a parabola, and the solutions are where the two cross.
-    Axes that meet or are parallel flatten an ellipse, and then no quartic is needed.
-    """
+    # Each side draws an ellipse in the plane, or a parabola, and the solutions are where the two cross.
+    # Axes that meet or are parallel flatten an ellipse, and then no quartic is needed.
     cdef double left_width = thickness_squared(left), right_width = thickness_squared(right)
     cdef bint flat = min(left_width, right_width) < FLAT * FLAT
     cdef bint swap = right_width < left_width if flat else right_width > left_width

@@ -82,7 +82,6 @@ cdef void add_neighbours(const Problem* problem, const Plan* plan, Solutions* so
 
 
 cdef bint add_branches(const Problem* problem, Solutions* solutions) noexcept nogil:
-    """Returns whether these are certainly all."""
     cdef const Plan* plan = &problem.setup.plans[0]
     cdef Candidates[MAX_CUTS] attempts
     cdef Candidates* found = attempts

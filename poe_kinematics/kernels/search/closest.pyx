@@ -60,7 +60,6 @@ cdef void try_others(const Problem* problem, Best* best, Solutions* solutions) n
 
 
 cdef void find_closest(const Problem* problem, double* closest, Solutions* solutions) noexcept nogil:
-    """Also lists whatever it finds within the tolerances."""
     cdef Best best = Best(INFINITY, closest)
     cdef double[MAX_JOINTS] q
     cdef int rank, kept = 0

@@ -12,9 +12,10 @@ cdef enum Status:  # the values of ik.result.Status
 
 ctypedef struct Answer:
     Status status
-    double q[MAX_JOINTS]
-    Errors errors
+    double q[MAX_JOINTS]  # the solution, or else the closest configuration found
+    Errors errors  # at q
     int joint  # for OUTSIDE_LIMITS: the joint that is farthest outside,
     double needed  # and the value that it would need
 
+# Why answer.q, the closest configuration, is not a solution. May set answer.joint and answer.needed.
 cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer) noexcept nogil

@@ -62,7 +62,6 @@ cdef bint is_off_subspace(const Problem* unlimited, const double* closest) noexc
 
 
 cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer) noexcept nogil:
-    """Why answer.q, the closest configuration, is not a solution."""
     cdef Setup setup = without_limits(problem.setup)
     cdef Problem unlimited = problem[0]
     cdef double[MAX_JOINTS] closest

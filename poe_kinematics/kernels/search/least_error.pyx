@@ -23,7 +23,6 @@ cdef void second_order(const Local* local, int dof, Row* bend) noexcept nogil:
 
 
 cdef double minimise_error(const Problem* problem, double* q) noexcept nogil:
-    """Move q downhill, and return the residual."""
     cdef const Setup* setup = problem.setup
     cdef Mask unlimited = endless(setup), pressed
     cdef Local here, there

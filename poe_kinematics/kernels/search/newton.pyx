@@ -32,13 +32,11 @@ cdef inline Vec angular_error(Goal goal, const Pose* T_tip_target) noexcept nogi
 
 
 cdef Errors errors_at(const Problem* problem, const double* q) noexcept nogil:
-    """In metres and radians."""
     cdef Pose tip = pose_at(&problem.setup.arm, q), gap = between(&tip, &problem.target)
     return Errors(norm(gap.p), norm(angular_error(problem.setup.goal, &gap)))
 
 
 cdef void linearise(const Problem* problem, const double* q, bint as_twist, Local* local) noexcept nogil:
-    """The error is the twist that leads to the goal, or else the plain turn and distance."""
     cdef const Setup* setup = problem.setup
     cdef Pose tip = jacobian_at(&setup.arm, q, BODY, local.J), gap = between(&tip, &problem.target)
     cdef double per_length = 1 / (LEVER * setup.size)
@@ -62,7 +60,6 @@ cdef void take_step(
     const Setup* setup, const Local* local, Mask held, Mask unlimited, double damping, const Row* bend,
     double* q
 ) noexcept nogil:
-    """q += (JᵀJ + damping)⁻¹ Jᵀ error. Joints that would push through a limit stay, and the rest make up."""
     cdef double[MAX_JOINTS] gradient, step
     cdef Normal system
     cdef Mask stopped = 1
@@ -83,7 +80,6 @@ cdef void take_step(
 
 
 cdef double sensitivity(const Problem* problem, const Local* local) noexcept nogil:
-    """Roughly 1 / the least singular value: the joint motion for a unit error in no special direction."""
     cdef Twist error = Twist(Vec(0.31, -0.47, 0.39), Vec(0.43, 0.36, -0.46))
     cdef double[MAX_JOINTS] step
     cdef double total = 0
@@ -101,11 +97,6 @@ cdef double sensitivity(const Problem* problem, const Local* local) noexcept nog
 cdef double converge(
     const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
 ) noexcept nogil:
-    """Move q to a solution close by, and return the residual. `local` is left as it is there.
-
-    A step may make things worse, which is how it gets along a narrow valley. After `patience`
-    steps with no real gain, the best q so far is the answer.
-    """
     cdef const Setup* setup = problem.setup
     cdef Mask unlimited = 0 if bounded else ~(<Mask> 0)
     cdef double[MAX_JOINTS] best

@@ -20,7 +20,6 @@ cdef double[MAX_JOINTS] STRIDES = [
 
 
 cdef Span span_within(const Problem* problem, int joint, double radius) noexcept nogil:
-    """The joint's values in solutions no farther from the seed than the radius: one turn at most."""
     cdef const Setup* setup = problem.setup
     cdef double centre = problem.rest[joint], half = radius / sqrt(setup.weights[joint])
     cdef double lower = setup.lower[joint], upper = setup.upper[joint]
@@ -37,7 +36,6 @@ cdef Span span_within(const Problem* problem, int joint, double radius) noexcept
 
 
 cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil:
-    """Number 0 is the seed."""
     cdef Span span
     cdef double share
     cdef int j
@@ -49,7 +47,6 @@ cdef void restart_point(const Problem* problem, int number, double radius, doubl
 
 
 cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil:
-    """Converge from q, get inside the limits, slide towards the seed, and keep the solution."""
     cdef Local local
     if converge(problem, q, 0, False, 6, &local) > EXACT:  # limits would only get in the way so far
         return

@@ -73,7 +73,6 @@ cdef Mask advance(const Setup* setup, const double* direction, double rate, doub
 
 
 cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogil:
-    """q is a solution within the limits, and `local` belongs to it. Returns the final residual."""
     cdef const Setup* setup = problem.setup
     cdef double[MAX_JOINTS] direction, former_direction, step, trial
     cdef double rate = 1, residual = local.residual, nearest = distance(problem, q)

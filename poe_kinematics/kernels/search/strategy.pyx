@@ -16,7 +16,6 @@ cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the who
 
 
 cdef void prepare(Problem* problem, bint wants_all) noexcept nogil:
-    """Complete a problem that has its setup, target and seed."""
     cdef int j
     problem.wants_all = wants_all
     problem.deadline = now() + problem.setup.timeout if problem.setup.timeout > 0 else INFINITY
@@ -60,7 +59,6 @@ cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept n
 
 
 cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogil:
-    """Returns whether an empty list means that there is no solution, rather than that none was found."""
     cdef const Setup* setup = problem.setup
     solutions.count = 0
     if beyond_reach(problem):

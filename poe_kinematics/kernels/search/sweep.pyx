@@ -132,7 +132,6 @@ cdef void sweep_for_nearest(const Problem* problem, Solutions* solutions) noexce
 
 
 cdef void sweep_for_sample(const Problem* problem, Solutions* solutions) noexcept nogil:
-    """Every branch, at evenly spaced values of the swept joints."""
     cdef const Plan* plan = &problem.setup.plans[0]
     cdef Grid grid
     cdef Candidates found
