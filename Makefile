@@ -28,6 +28,7 @@ lint: test-requirements  # mypy reads the optional packages too
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) cython-lint poe_kinematics/kernels
+	$(RUN) lint-imports --no-cache --no-logo
 	$(RUN) mypy
 
 format:
