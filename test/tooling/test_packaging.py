@@ -24,6 +24,7 @@ OLD_LIBRARIES = "numpy==1.26.4", "scipy==1.11.4"
 OLD_BUILD_TOOLS = "Cython==3.0.8", "setuptools==68.1.2", "wheel==0.42.0"
 OLD_PINOCCHIO = "pin==2.7.0"  # later ones need NumPy 2, as coal does
 NEED_ROS_OR_COAL = "ros", "collision", "kernels/test_broad_phase.py", "test_docs.py"
+NEED_THE_SOURCE = ("tooling/test_imports.py",)
 
 # The platform's height above the base, at these joint values.
 MECHANISMS = {"stewart": ([0.68572] * 6, 0.6), "delta": ([0.0] * 3, -np.sqrt(0.7**2 - 0.45**2))}
@@ -169,5 +170,5 @@ def test_the_librarys_tests_pass_on_the_wheel_with_numpy_1(wheel_on_numpy_1, che
     suite = wheel_on_numpy_1.folder / "suite"
     shutil.copytree(checkout, suite, ignore=shutil.ignore_patterns("poe_kinematics"))
     wheel_on_numpy_1.install("pytest", "distributed", "matplotlib", OLD_PINOCCHIO, *OLD_LIBRARIES)
-    left_out = [f"--ignore={suite / 'test' / name}" for name in NEED_ROS_OR_COAL]
+    left_out = [f"--ignore={suite / 'test' / name}" for name in NEED_ROS_OR_COAL + NEED_THE_SOURCE]
     print(wheel_on_numpy_1.run("pytest", "--quiet", *left_out, suite / "test"))
