@@ -13,7 +13,7 @@
   <depend>python3-numpy</depend>
   <depend>python3-scipy</depend>
 
-  <!-- poe_kinematics_msgs is optional and has no rosdep key, so it is not listed: see docs/node.md. -->
+  <!-- poe_kinematics_msgs is optional and has no rosdep key, so it is not listed: see docs/install.md. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>coal</exec_depend>
