@@ -39,6 +39,7 @@ class Robot(Mechanism):
         self.joint_names, self.family = arm.joint_names, arm.family
         self.last_query: Query | None = None
         self.root, self.mimics, self.home = tree.root, tree.mimics, tree.home
+        self._is_all_arm = all(driver.joint in arm.joint_names for driver in tree.drivers.values())
 
         on_the_way = [step.end for step in tree.path(arm.base_frame, arm.tip_frame)]
         self.tf_frames = {link: tree.tf_names[link] for link in on_the_way if link in tree.tf_names}
@@ -63,6 +64,8 @@ class Robot(Mechanism):
         return {link: self.arm.fk(q, link) for link in links}
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
+        if self._is_all_arm:  # the compiled way, which knows only the arm's joints
+            return self.arm.fk(self.q_of(positions), self.link(name))
         return self._tree.pose(self.link(name), positions, self.arm.base_frame)
 
     def check_tip(self, name: str) -> None:
