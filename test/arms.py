@@ -113,3 +113,22 @@ def assert_complete(arm, q, seed=None, goal="pose", tolerance=1e-9, **options):
     assert np.all(np.diff(distances) > -1e-12)
     assert_close(np.linalg.norm(arm.ik(target, seed, goal, **options).q - seed), distances[0], 1e-6)
     return rows
+
+
+BODY = """<collision><geometry><sphere radius="0.01"/></geometry></collision>
+<visual><geometry><box size="1 1 1"/></geometry></visual>
+<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>"""
+
+
+def random_tree_urdf(rng, count=12):
+    """The first joint moves, and each link hangs from any earlier one."""
+    parts = [f'<link name="link{index}">{BODY}</link>' for index in range(count)]
+    for index in range(1, count):
+        kind = "revolute" if index == 1 else rng.choice(["revolute", "prismatic", "fixed"])
+        xyz, rpy, axis = (" ".join(map(str, row)) for row in rng.uniform(-1, 1, (3, 3)))
+        parts.append(
+            f'<joint name="joint{index}" type="{kind}"><origin xyz="{xyz}" rpy="{rpy}"/><axis xyz="{axis}"/>'
+            f'<parent link="link{rng.integers(index)}"/><child link="link{index}"/>'
+            '<limit lower="-2" upper="2" effort="1" velocity="1"/></joint>'
+        )
+    return f'<robot name="tree">{"".join(parts)}</robot>'
