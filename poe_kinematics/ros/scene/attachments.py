@@ -82,7 +82,7 @@ class Attachments(Objects[Held]):
     ) -> tuple["Attachments", Obstacles]:
         """Each becomes an obstacle, where it is now. No name means all that the link, or the robot, holds."""
         link = state.robot.links.get(link, link)
-        if name and name not in self.known and name not in self.unreadable:
+        if name and name not in self:
             log.warning(f"there is no attached object '{name}' to detach", throttle_duration_sec=1.0)
         kept = self.without(name) if name else Attachments(self.known)
         for held in self.known.values():

@@ -18,6 +18,9 @@ class Objects(Generic[Item]):
     def __len__(self) -> int:
         return len(self.known.keys() | self.unreadable.keys())
 
+    def __contains__(self, name: str) -> bool:
+        return name in self.known or name in self.unreadable
+
     def get(self, name: str) -> Item | None:
         """None also if its last message was bad."""
         return None if name in self.unreadable else self.known.get(name)

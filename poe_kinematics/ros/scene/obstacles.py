@@ -64,7 +64,7 @@ class Obstacles(Objects[Obstacle]):
         name, operation = message.id, message.operation
         try:
             if operation == CollisionObject.REMOVE:
-                if name and name not in self.known and name not in self.unreadable:
+                if name and name not in self:
                     log.warning(f"there is no obstacle '{name}' to remove")
                 return self.without(name) if name else Obstacles()
             if operation == CollisionObject.MOVE:
