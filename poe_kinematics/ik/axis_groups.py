@@ -7,7 +7,8 @@ import numpy as np
 
 from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.kernels.arguments import Group
-from poe_kinematics.model.lines import Line, cross
+from poe_kinematics.model.lines import Line
+from poe_kinematics.model.poses import cross
 
 # Deviations, in radians and arm lengths.
 EXACTLY = 1e-8
