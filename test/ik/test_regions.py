@@ -7,13 +7,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from arms import pose
 from poe_kinematics.ik.regions import inside_hull, inside_primitive, orientation_test, position_test
-
-
-def pose(rotation, position=(0, 0, 0)):
-    T = np.eye(4)
-    T[:3, :3], T[:3, 3] = rotation.as_matrix(), position
-    return T
 
 
 @pytest.mark.parametrize(
@@ -37,9 +32,9 @@ def test_the_hull_of_a_box_is_the_box():
 
 
 def test_it_is_the_links_point_that_must_be_in_the_placed_solid():
-    ball_at = pose(Rotation.identity(), (1, 1, 0))
+    ball_at = pose((1, 1, 0))
     is_met = position_test([1, 0, 0], [inside_primitive("sphere", [0.1])], [ball_at])
-    assert is_met(pose(Rotation.from_euler("z", math.pi / 2), (1, 0, 0)))
+    assert is_met(pose((1, 0, 0), (0, 0, math.pi / 2)))
     assert not is_met(ball_at)
 
 
@@ -53,5 +48,5 @@ def test_each_angle_keeps_to_its_own_tolerance(by_rotation_vector):
             link = Rotation.from_rotvec(angles) * desired
         else:
             link = desired * Rotation.from_euler("XYZ", angles)
-        is_met = orientation_test(pose(desired), tolerances, by_rotation_vector)
-        assert is_met(pose(link)) == (abs(angles) <= tolerances).all()
+        is_met = orientation_test(pose(rotation_vector=desired.as_rotvec()), tolerances, by_rotation_vector)
+        assert is_met(pose(rotation_vector=link.as_rotvec())) == (abs(angles) <= tolerances).all()

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
+from arms import pose
 from poe_kinematics import Chain, InputError
 from poe_kinematics.motion.straight_lines import TURN_PER_STEP, first_jump, straight_lines
 from poe_kinematics.motion.timing import durations_at, points_to_time, time_path
 
 
 def random_pose(rng):
-    T = np.eye(4)
-    T[:3, :3], T[:3, 3] = Rotation.from_quat(rng.normal(size=4)).as_matrix(), rng.uniform(-1, 1, 3)
-    return T
+    turn = Rotation.from_quat(rng.normal(size=4))
+    return pose(rng.uniform(-1, 1, 3), turn.as_rotvec())
 
 
 @pytest.mark.parametrize("seed", range(20))
