@@ -104,6 +104,8 @@ class Probe:
         self.wait_until(lambda: self._joint_states.get_subscription_count() > 0)
         # Discovery keeps its order, so a node that answers this new client knows the older topics too.
         self.call(ListParameters, "poe_kinematics/list_parameters", ListParameters.Request())
+        # Names travel on a topic of their own, so a node can answer before the graph lists it.
+        self.wait_until(lambda: "poe_kinematics" in self.node.get_node_names())
 
     def listen(self, message_type: type, topic: str, qos: QoSProfile | int = 100) -> list[Any]:
         """A list that receives the topic's messages while the probe waits."""

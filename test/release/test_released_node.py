@@ -126,8 +126,12 @@ def test_the_topics_and_services(probe):
     probe.start_node("--params-file", str(arm), workspace_map=saved_map, **switches)
     wait_for_topics(probe, probe.node.get_subscriptions_info_by_topic, TOPICS_IN)
     wait_for_topics(probe, probe.node.get_publishers_info_by_topic, TOPICS_OUT)
-    served = dict(probe.node.get_service_names_and_types_by_node("poe_kinematics", "/"))
-    assert {name: served[name][0] for name in SERVICES} == SERVICES
+
+    def served():
+        return dict(probe.node.get_service_names_and_types_by_node("poe_kinematics", "/"))
+
+    probe.wait_until(lambda: served().keys() >= SERVICES.keys())
+    assert {name: served()[name][0] for name in SERVICES} == SERVICES
 
 
 @pytest.mark.parametrize(
