@@ -6,6 +6,7 @@ network namespace, as on a machine of its own: this file is also the program tha
 
 import fcntl
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -160,7 +161,7 @@ def test_a_domain_is_not_shared_with_another_run_or_with_what_a_killed_one_left(
         probe._processes.clear()
     with pytest.raises(RuntimeError, match="are taken"):
         PrivateDomain()
-    orphan.stop()
+    orphan.stop(signal.SIGKILL)  # a background job, and so its child, ignores SIGINT
     with socket.socket(type=socket.SOCK_DGRAM) as squatter, pytest.raises(RuntimeError, match="are taken"):
         squatter.bind(("127.0.0.1", probe.domain.ports[-1]))
         PrivateDomain()
