@@ -131,6 +131,16 @@ class Chain(Kinematics):
         return _read_only([joint.upper for joint in self._model.joints])
 
     @property
+    def speed_limits(self) -> Array:
+        """In rad/s or m/s. Infinite where unknown."""
+        return _read_only([joint.speed for joint in self._model.joints])
+
+    @property
+    def acceleration_limits(self) -> Array:
+        """In rad/s² or m/s². Infinite where unknown."""
+        return _read_only([joint.acceleration for joint in self._model.joints])
+
+    @property
     def screws(self) -> Array:
         """One row (ω, v) an axis, in the base frame. A mimic joint has a row too."""
         return _read_only([axis.screw for axis in self._model.tip.axes])

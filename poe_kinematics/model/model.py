@@ -22,6 +22,7 @@ class Joint:
     lower: float = -math.inf
     upper: float = math.inf
     speed: float = math.inf  # the most, in radians or metres a second
+    acceleration: float = math.inf
 
     def __post_init__(self) -> None:
         if not self.lower <= self.upper or self.lower == math.inf or self.upper == -math.inf:

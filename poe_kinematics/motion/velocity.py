@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.motion.velocity import exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
+from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array
 
 NEARLY_SINGULAR = 0.01  # below this singular value, the gain 1/σ gives way to σ/0.01²
@@ -59,7 +60,9 @@ def joint_velocity(
         if null_space is not None:
             spare = -positive(null_gain, "null_gain") * N @ (N.T @ _gradient(arm, q, null_space))
 
-    highest = np.full(arm.dof, math.inf) if speed_limits is None else speeds_of(arm, speed_limits)
+    highest = np.full(arm.dof, math.inf)
+    if speed_limits is not None:
+        highest = per_joint(speed_limits, "speed_limits", arm.speed_limits)
     lowest = -highest
     if horizon is not None:  # a joint that is outside its limits may still come back
         lowest = np.clip((arm.lower - q) / positive(horizon, "horizon"), lowest, 0)
@@ -80,20 +83,6 @@ def manipulability(arm: Chain, q: ArrayLike, part: str = "all") -> Manipulabilit
         raise InputError(unknown_name("part", part, PARTS))
     sigma = np.linalg.svd(arm.jacobian(q, "body")[PARTS[part]], compute_uv=False).tolist()
     return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
-
-
-def speeds_of(arm: Chain, limits: ArrayLike) -> Array:
-    if isinstance(limits, str) and limits == "model":
-        return np.array([joint.speed for joint in model_of(arm).joints])
-    speeds = real_array(limits, 'speed_limits, unless "model",')
-    if speeds.shape not in [(), (arm.dof,)] or speeds.min() <= 0:
-        raise InputError(f"speed_limits must be one positive number, or {arm.dof}, not {speeds.tolist()}")
-    return np.broadcast_to(speeds, arm.dof)
-
-
-def speeds_or(default: float, arm: Chain) -> Array:
-    """The model's speed limits, and the default for joints that have none."""
-    return np.nan_to_num(speeds_of(arm, "model"), posinf=default)
 
 
 def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:

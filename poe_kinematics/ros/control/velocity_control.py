@@ -13,7 +13,7 @@ from rclpy.time import Time
 from std_msgs.msg import Float64MultiArray
 
 from poe_kinematics.motion import joint_velocity
-from poe_kinematics.motion.velocity import speeds_or
+from poe_kinematics.motion.rate_limits import known_or
 
 from ..runtime.listener import Listener
 from ..state.frames import in_base
@@ -73,7 +73,10 @@ class VelocityControl:
         # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
         R_base_frame = in_base(world, message.header.frame_id)[:3, :3]
         twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]
-        speeds, horizon = speeds_or(world.settings.max_joint_speed, arm), self._timeout + self._period
+        speeds, horizon = (
+            known_or(world.settings.max_joint_speed, arm.speed_limits),
+            self._timeout + self._period,
+        )
         return joint_velocity(arm, world.q, np.ravel(twist), "base", speed_limits=speeds, horizon=horizon)
 
     def _publish(self, velocities: np.ndarray) -> None:

@@ -10,9 +10,10 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
-from poe_kinematics.errors import at_line, line_number, within
+from poe_kinematics.errors import at_line, line_number, unknown_name, within
 from poe_kinematics.formats.config import MODEL_KEYS, nest, read_config
 from poe_kinematics.formats.tool_offset import read_tool_offset
+from poe_kinematics.ik.task import GOALS
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .settings import Settings
@@ -47,6 +48,8 @@ PER_JOINT = {
 ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
+MAY_BE_ZERO = {"path_orientation_tolerance", "path_blend_radius"}
+NAME_A_GOAL = {"path_goal", "command_goal"}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
 
@@ -142,9 +145,12 @@ def _convert(name: str, value: Any, kind: type) -> Any:
             number = float(text)
         except ValueError:
             number = math.nan
-        if number > 0:
+        if number > 0 or (number == 0 and name in MAY_BE_ZERO):
             return number
-        raise ModelError(f"parameter '{name}' must be a positive number, not {value!r}")
+        wanted = "zero or more" if name in MAY_BE_ZERO else "a positive number"
+        raise ModelError(f"parameter '{name}' must be {wanted}, not {value!r}")
+    if name in NAME_A_GOAL and str(value) not in GOALS:
+        raise ModelError(f"parameter '{name}': {unknown_name('goal', value, GOALS)}")
     if isinstance(value, str):
         return value
     raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")

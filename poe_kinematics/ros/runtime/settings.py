@@ -29,15 +29,26 @@ class Settings:
         "", "More folders in which to look for package:// meshes, joined by colons."
     )
     link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
-    velocity_control: bool = _setting(
-        False, "Turn the twists on ~/twist into commands on ~/joint_velocities."
-    )
-    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
-    command_timeout: float = _setting(0.1, "Seconds after which a twist or a joint state stops the arm.")
+    joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
+    soft_limits: bool = _setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
     max_joint_speed: float = _setting(
         1.0, "The speed limit of joints that have none in the model, in rad/s or m/s."
     )
-    max_joint_acceleration: float = _setting(1.0, "For timing Cartesian paths, in rad/s² or m/s².")
+    max_joint_acceleration: float = _setting(
+        1.0, "The acceleration limit of joints that have none in the model, in rad/s² or m/s²."
+    )
+    path_goal: str = _setting("pose", "What a Cartesian path holds the tool to: pose, axis or position.")
+    path_tolerance: float = _setting(5e-4, "How far a path may leave its lines, in metres and in radians.")
+    path_orientation_tolerance: float = _setting(
+        0.0, "How far a path may turn the tool from its lines, in radians, if more than path_tolerance."
+    )
+    path_blend_radius: float = _setting(0.0, "A path may cut a corner within this many metres of it.")
+    velocity_control: bool = _setting(
+        False, "Turn ~/twist and ~/pose_command into ~/joint_velocities and ~/joint_positions."
+    )
+    command_goal: str = _setting("pose", "What a twist or a pose commands: pose, axis or position.")
+    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
+    command_timeout: float = _setting(0.1, "Seconds after which a command or a joint state stops the arm.")
 
 
 # The settings that every mechanism honours. The others are for arms.

@@ -9,9 +9,9 @@ from trajectory_msgs.msg import JointTrajectoryPoint
 
 from poe_kinematics import Chain, InputError
 from poe_kinematics.motion import follow_path
+from poe_kinematics.motion.rate_limits import known_or
 from poe_kinematics.motion.straight_lines import MOST_POINTS, first_jump, straight_lines
 from poe_kinematics.motion.timing import durations_at, points_to_time, time_path
-from poe_kinematics.motion.velocity import speeds_or
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
@@ -83,7 +83,7 @@ class ComputeCartesianPath(Service):
         self, world: World, request: Request, arm: Chain, q: np.ndarray, notes: list[str]
     ) -> list[JointTrajectoryPoint]:
         q = points_to_time(q)
-        speeds = speeds_or(world.settings.max_joint_speed, arm)
+        speeds = known_or(world.settings.max_joint_speed, arm.speed_limits)
         accelerations = np.full(arm.dof, world.settings.max_joint_acceleration)
         speeds *= _scaling(request.max_velocity_scaling_factor, "max_velocity_scaling_factor", notes)
         accelerations *= _scaling(

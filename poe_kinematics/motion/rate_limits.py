@@ -1,0 +1,23 @@
+"""The speed and acceleration limits that a call was given, one for each joint."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.types import Array
+
+
+def per_joint(limits: ArrayLike, name: str, of_model: Array) -> Array:
+    """From "model", or one number, or one for each joint."""
+    if isinstance(limits, str) and limits == "model":
+        return of_model
+    values, dof = real_array(limits, f'{name}, unless "model",'), len(of_model)
+    if values.shape not in [(), (dof,)] or values.min() <= 0:
+        raise InputError(f"{name} must be one positive number, or {dof}, not {values.tolist()}")
+    return np.broadcast_to(values, dof)
+
+
+def known_or(default: float, limits: Array) -> Array:
+    """The default stands in for the limits that are unknown."""
+    return np.where(np.isfinite(limits), limits, default)
