@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.any_file import model_from_file
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh import model_from_dh
+from poe_kinematics.formats.joint_limits import with_joint_limits
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.ik.anatomy import anatomy_of
@@ -112,6 +113,18 @@ class Chain(Kinematics):
     def from_yaml(cls, path: str | os.PathLike[str]) -> Chain:
         """From the file that the node takes."""
         return cls(model_from_config(path))
+
+    def with_limits(self, source: str | os.PathLike[str] | Mapping[str, Any]) -> Chain:
+        """This arm under MoveIt's joint_limits.yaml, given as a file or as a mapping of the same shape.
+
+        Speeds and accelerations replace the arm's own. A range of positions can only shrink.
+
+        >>> elbow = {"has_acceleration_limits": True, "max_acceleration": 5, "min_position": 0}
+        >>> arm = Chain.load("ur5e").with_limits({"joint_limits": {"elbow_joint": elbow}})
+        >>> float(arm.acceleration_limits[2]), float(arm.lower[2])
+        (5.0, 0.0)
+        """
+        return type(self)(with_joint_limits(self._model, source))
 
     @property
     def joint_names(self) -> tuple[str, ...]:

@@ -43,15 +43,20 @@ def read_joints(value: Any) -> list[str]:
     return names
 
 
-def read_joint(name: str, limits: Any, speed: Any = math.inf) -> Joint:
+def read_joint(name: str, limits: Any, speed: Any = math.inf, acceleration: Any = math.inf) -> Joint:
     ends = (-math.inf, math.inf) if limits is None else limits
     lower, upper = numbers(ends, 2, f"joint {name!r}: limits", infinite=True).tolist()
-    if (fastest := number(speed, f"joint {name!r}: speed", infinite=True)) <= 0:
-        raise ModelError(
-            f"joint {name!r}: the speed limit must be above zero, not {fastest:g}", line_number(speed)
-        )
+    fastest = read_rate(speed, f"joint {name!r}: the speed limit")
+    hardest = read_rate(acceleration, f"joint {name!r}: the acceleration limit")
     with at_line(line_number(limits)):
-        return Joint(name, lower, upper, fastest)
+        return Joint(name, lower, upper, fastest, hardest)
+
+
+def read_rate(value: Any, what: str) -> float:
+    """A limit on a speed or an acceleration."""
+    if (rate := number(value, what, infinite=True)) <= 0:
+        raise ModelError(f"{what} must be above zero, not {rate:g}", line_number(value))
+    return rate
 
 
 def read_home(value: Any) -> Array:

@@ -28,7 +28,7 @@ def model_between(tree: Tree, base: str | None, tip: str | None, bodies: Bodies)
 
 def _driven(joint: TreeJoint) -> Joint:
     with at_line(joint.line):
-        return Joint(joint.name, joint.lower, joint.upper, joint.speed)
+        return Joint(joint.name, joint.lower, joint.upper, joint.speed, joint.acceleration, joint.soft)
 
 
 def _joints_between(tree: Tree, base: str, tip: str) -> list[str]:

@@ -23,6 +23,7 @@ class Joint:
     upper: float = math.inf
     speed: float = math.inf  # the most, in radians or metres a second
     acceleration: float = math.inf
+    soft: tuple[float, float] | None = None  # the soft limits as they were written, which may be nonsense
 
     def __post_init__(self) -> None:
         if not self.lower <= self.upper or self.lower == math.inf or self.upper == -math.inf:
@@ -30,6 +31,14 @@ class Joint:
                 f"joint {self.name!r}: the limits [{self.lower:g}, {self.upper:g}] hold no value; "
                 "give the lower one first"
             )
+
+    @property
+    def soft_range(self) -> tuple[float, float] | None:
+        """What the soft limits leave of the joint's range, if they leave it room to move."""
+        if self.soft and self.soft[0] < self.soft[1]:
+            lower, upper = max(self.lower, self.soft[0]), min(self.upper, self.soft[1])
+            return (lower, upper) if lower < upper else None
+        return None
 
 
 def check_joint_count(count: int) -> None:

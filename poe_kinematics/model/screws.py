@@ -101,6 +101,8 @@ def _tree_joint(joint: Joint, parent: str, child: str, origin: Array, line: Line
         line.direction,
         *limits,
         speed=joint.speed,
+        acceleration=joint.acceleration,
+        soft=joint.soft,
         pitch=line.pitch,
         home=home,
     )

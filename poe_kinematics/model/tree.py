@@ -36,6 +36,8 @@ class TreeJoint:
     upper: float = math.inf
     mimic: Mimic | None = None
     speed: float = math.inf
+    acceleration: float = math.inf
+    soft: tuple[float, float] | None = None
     line: int | None = None
     pitch: float = 0.0
     home: float = 0.0

@@ -15,6 +15,8 @@ _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _NUMBER = re.compile(
     rf"([-+]?)(?:({_DECIMAL})|\.?(inf)|(?:({_DECIMAL}) *\*? *)?(?:pi|π)(?: */ *({_DECIMAL}))?)"
 )
+# As in `max_position: !degrees 180`. They are xacro's, and makers' files have them.
+_UNIT_TAGS = {"!degrees": math.pi / 180, "!millimeters": 1e-3, "!inches": 0.0254, "!foot": 0.3048}
 
 
 def number(value: object, what: str, infinite: bool = False) -> float:
@@ -27,7 +29,7 @@ def number(value: object, what: str, infinite: bool = False) -> float:
     if len(text) <= _LONGEST_NUMBER and (parts := _NUMBER.fullmatch(text)):
         sign, plain, endless, times, over = parts.groups()
         result = float(plain or endless or math.pi * float(times or 1) / (float(over or 1) or math.nan))
-        result = -result if sign == "-" else result
+        result *= (-1 if sign == "-" else 1) * _UNIT_TAGS.get(getattr(value, "tag", ""), 1)
     if not (abs(result) <= LARGEST_NUMBER or (infinite and not math.isnan(result))):
         advice = "; write decimals with a point" if re.fullmatch(r"[-+]?\d+,\d+", text) else ""
         cause = f"{what} must be a number within ±{LARGEST_NUMBER:g}, not {value!r:.60}{advice}"
@@ -44,6 +46,13 @@ def numbers(values: object, count: int, what: str, infinite: bool = False) -> Ar
             f"{what} must be a list of {count} numbers, but has {len(items)}", line_number(values)
         )
     return np.array([number(item, f"each entry of {what}", infinite) for item in items])
+
+
+def truth(value: object, what: str) -> bool:
+    """A boolean, or its text."""
+    if (text := str(value).lower()) not in ("true", "yes", "on", "false", "no", "off"):
+        raise ModelError(f"{what} must be true or false, not {value!r:.60}", line_number(value))
+    return text in ("true", "yes", "on")
 
 
 def unit_direction(values: object, what: str) -> Array:

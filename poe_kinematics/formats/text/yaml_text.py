@@ -20,6 +20,7 @@ _PASTED_SPACES = re.compile("^[ \xa0]+|(?<=[:,-])\xa0+", re.MULTILINE)
 
 class _Text(str):
     line: int
+    tag: str | None
 
 
 class _List(list[Any]):
@@ -73,6 +74,7 @@ class _Reader:
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             value = _Text(event.value)
+            value.tag = event.tag
         elif isinstance(event, yaml.SequenceStartEvent):
             value = _List(self._value(item, depth + 1) for item in self._children())
         else:

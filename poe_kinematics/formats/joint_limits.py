@@ -1,0 +1,148 @@
+"""MoveIt's joint_limits.yaml, as a file or as parameters, laid over a Model."""
+
+import math
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name, within
+from poe_kinematics.formats.entries import read_rate
+from poe_kinematics.formats.text.encodings import DEEPEST, read_text
+from poe_kinematics.formats.text.numbers import number, truth
+from poe_kinematics.formats.text.yaml_text import parse_yaml
+from poe_kinematics.model.limits import Limits, with_limits
+from poe_kinematics.model.model import Joint, Model
+from poe_kinematics.model.tree import Tree, TreeJoint
+
+SECTION = "joint_limits"
+# Each switch, and the values that it turns on. Pilz's planner and ros2_control share the file with MoveIt.
+_SWITCHES = {
+    "has_position_limits": ("min_position", "max_position"),
+    "has_soft_limits": ("soft_lower_limit", "soft_upper_limit"),
+    "has_velocity_limits": ("max_velocity",),
+    "has_acceleration_limits": ("max_acceleration",),
+    "has_deceleration_limits": ("max_deceleration",),
+}
+_FOR_OTHERS = ("has_jerk_limits", "max_jerk", "has_effort_limits", "max_effort", "angle_wraparound")
+_FOR_OTHERS += ("min_velocity", "min_acceleration", "k_position", "k_velocity")
+_KEYS = (*(key for switch, values in _SWITCHES.items() for key in (switch, *values)), *_FOR_OTHERS)
+_EXAMPLE = "joint_limits: {elbow: {has_velocity_limits: true, max_velocity: 1.5}}"
+
+Entry = dict[str, Any]  # one joint's keys and values
+
+
+def with_joint_limits(model: Model, source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
+    """From the file, or a mapping of the same shape."""
+    is_file = not isinstance(source, Mapping)
+    text = "" if isinstance(source, Mapping) else read_text(source)
+    with within(source if is_file else ""):
+        document = parse_yaml(text) if is_file else source
+        entries = _entries(document)
+        if not any(SECTION in name.split(".") for name, _ in flatten(document)):
+            raise ModelError(f"it has no {SECTION}; expected the likes of {_EXAMPLE}")
+        return _laid_over(model, entries, source if is_file else SECTION)
+
+
+def with_planning_parameters(model: Model, parameters: Any, name: str) -> Model:
+    """From robot_description_planning, which holds much else and need not hold any limits."""
+    return _laid_over(model, _entries({name: parameters}), name)
+
+
+def flatten(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """Each value under its dotted name, as ROS has it.
+
+    >>> list(flatten({"joint_limits": {"elbow": {"max_velocity": 2}}}))
+    [('joint_limits.elbow.max_velocity', 2)]
+    """
+    if isinstance(value, Mapping) and value and len(path) < DEEPEST:
+        for key, item in value.items():
+            yield from flatten(item, (*path, str(key)))
+    else:
+        yield ".".join(path), value
+
+
+def _entries(document: Any) -> dict[str, Entry]:
+    """By joint. The section may lie under anything, such as a node's name and ros__parameters."""
+    entries: dict[str, Entry] = {}
+    for name, value in flatten(document):
+        _, section, inside = f".{name}.".partition(f".{SECTION}.")
+        joint, _, key = inside.removesuffix(".").rpartition(".")  # a joint's name may hold dots
+        with at_line(line_number(value)):
+            if not section:
+                if name.rpartition(".")[2] in _KEYS:
+                    raise ModelError(f"{name!r} is not under {SECTION}; expected the likes of {_EXAMPLE}")
+            elif joint:
+                if key not in _KEYS:
+                    raise ModelError(f"joint {joint!r}: {unknown_name('key', key, _KEYS)}")
+                if key in entries.setdefault(joint, {}) and str(entries[joint][key]) != str(value):
+                    raise ModelError(f"joint {joint!r}: {key} is given twice; keep one")
+                entries[joint][key] = value
+            elif not _is_empty(value):
+                raise ModelError(f"{name!r} must be a mapping, as in {_EXAMPLE}")
+            elif key:
+                entries.setdefault(key, {})
+    return entries
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, str | Mapping) and value in ("", "~", "null", {}))
+
+
+def _laid_over(model: Model, entries: dict[str, Entry], source: object) -> Model:
+    limits = {}
+    for name, entry in entries.items():
+        line = min(filter(None, map(line_number, entry.values())), default=None)
+        with at_line(line):
+            limits[name] = _limits(_joint_named(name, model.tree), entry, source)._replace(line=line)
+    return with_limits(model, limits, source)
+
+
+def _joint_named(name: str, tree: Tree) -> TreeJoint:
+    if name in tree.joints:
+        return tree.joints[name]
+    whole = tree.joints.get(name.rpartition("/")[0])  # MoveIt has base/x for a part of a planar joint
+    if whole and whole.kind in ("planar", "floating"):
+        return whole
+    raise ModelError(unknown_name("joint", name, tree.drivers))
+
+
+def _limits(joint: TreeJoint, entry: Entry, source: object) -> Limits:
+    what, values = f"joint {joint.name!r}:", _switched_on(joint, entry, source)
+
+    def ends(*keys: str) -> list[float]:
+        return [number(values[key], f"{what} {key}", infinite=True) for key in keys if key in values]
+
+    lower = max(ends("min_position", "soft_lower_limit"), default=-math.inf)
+    upper = min(ends("max_position", "soft_upper_limit"), default=math.inf)
+    Joint(joint.name, lower, upper)  # refuses them if they are the wrong way round
+    speed, acceleration = (
+        read_rate(values.get(key, math.inf), f"{what} {key}") for key in ("max_velocity", "max_acceleration")
+    )
+    for braking in ends("max_deceleration"):  # Pilz's is negative. We have one limit for both ways.
+        with at_line(line_number(values["max_deceleration"])):
+            braking = read_rate(abs(braking), f"{what} the size of max_deceleration")
+        acceleration = min(braking, acceleration if acceleration < math.inf else joint.acceleration)
+    return Limits(lower, upper, speed, acceleration)
+
+
+def _switched_on(joint: TreeJoint, entry: Entry, source: object) -> Entry:
+    """A value counts unless its switch is false: whoever wrote a limit expects it to be kept."""
+    values, what = {}, f"joint {joint.name!r}:"
+    known = {"has_velocity_limits": joint.speed, "has_acceleration_limits": joint.acceleration}
+    for switch, keys in _SWITCHES.items():
+        given = {key: entry[key] for key in keys if key in entry}
+        if switch not in entry:
+            values |= given
+        elif truth(entry[switch], f"{what} {switch}"):
+            if not given and known.get(switch) == math.inf:
+                cause = f"{what} {switch} is true, but {keys[0]} is missing"
+                raise ModelError(cause, line_number(entry[switch]))
+            values |= given
+        elif given and switch == "has_position_limits" and joint.kind in ("revolute", "prismatic"):
+            warnings.warn(
+                f"{source}: {what} {switch} is false, so {' and '.join(given)} will not be kept to, "
+                "though MoveIt does; make it true, or remove them",
+                stacklevel=2,
+            )
+    return values
