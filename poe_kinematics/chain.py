@@ -13,7 +13,7 @@ from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.any_file import model_from_file
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh import model_from_dh
-from poe_kinematics.formats.joint_limits import with_joint_limits
+from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.ik.anatomy import anatomy_of
@@ -23,6 +23,7 @@ from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.model.limits import with_soft_limits
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
@@ -66,15 +67,19 @@ class Chain(Kinematics):
         *,
         convention: str | None = None,
         degrees: bool = False,
+        soft_limits: bool = False,
     ) -> Chain:
         """From what the command line takes: a shipped name, or a URDF, xacro, YAML or DH (CSV) file.
 
         convention, degrees: how to read a DH table. The chain's own angles are always radians.
+        soft_limits: keep to those of a URDF's <safety_controller>, which lie inside the hard ones.
 
         >>> Chain.load("ur5e").dof
         6
         """
-        return cls(model_from_file(robot_file(os.fspath(source)), base, tip, convention, degrees))
+        return cls(
+            model_from_file(robot_file(os.fspath(source)), base, tip, convention, degrees, soft_limits)
+        )
 
     @classmethod
     def from_screws(
@@ -90,10 +95,16 @@ class Chain(Kinematics):
 
     @classmethod
     def from_urdf(
-        cls, source: str | os.PathLike[str], base: str | None = None, tip: str | None = None
+        cls,
+        source: str | os.PathLike[str],
+        base: str | None = None,
+        tip: str | None = None,
+        *,
+        soft_limits: bool = False,
     ) -> Chain:
         """From a .urdf or .xacro file, or XML text. By default, from its root to its only end."""
-        return cls(model_from_urdf(source, base, tip))
+        model = model_from_urdf(source, base, tip)
+        return cls(with_soft_limits(model) if soft_limits else model)
 
     @classmethod
     def from_dh(
@@ -124,7 +135,7 @@ class Chain(Kinematics):
         >>> float(arm.acceleration_limits[2]), float(arm.lower[2])
         (5.0, 0.0)
         """
-        return type(self)(with_joint_limits(self._model, source))
+        return type(self)(with_joint_limits(self._model, read_joint_limits(source)))
 
     @property
     def joint_names(self) -> tuple[str, ...]:

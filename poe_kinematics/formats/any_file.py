@@ -9,20 +9,27 @@ from poe_kinematics.formats.dh import model_from_dh_file
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.urdf import model_from_urdf
+from poe_kinematics.model.limits import with_soft_limits
 from poe_kinematics.model.model import Model
 
 
 def model_from_file(
-    path: Path, base: str | None, tip: str | None, convention: str | None, degrees: bool
+    path: Path,
+    base: str | None,
+    tip: str | None,
+    convention: str | None,
+    degrees: bool,
+    soft_limits: bool = False,
 ) -> Model:
     if convention and not is_dh_table(path):
         raise InputError("--convention is for a DH table, which is a .csv file")
     if path.suffix.lower() in (".urdf", ".xacro") or is_xml(read_text(path)):
-        return model_from_urdf(path, base, tip)
+        model = model_from_urdf(path, base, tip)
+        return with_soft_limits(model) if soft_limits else model
     if is_dh_table(path):
         model = model_from_dh_file(path, convention or "standard", degrees)
     else:
-        model = model_from_config(path, base, tip)
+        model = model_from_config(path, base, tip, soft_limits)
     return model if model.tree.is_shared else _up_to(model, base or model.base_frame, tip or model.tip_frame)
 
 

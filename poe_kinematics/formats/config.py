@@ -1,12 +1,14 @@
 """The node's parameters, or the YAML file that holds them → Model."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number, within
 from poe_kinematics.formats.entries import check_keys, text_at
+from poe_kinematics.formats.overlays import OWN_KEYS, Overlays
 from poe_kinematics.formats.screw_table import PARTS, TABLE_KEYS, model_from_table
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.yaml_text import parse_yaml
@@ -15,11 +17,16 @@ from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.model.model import Model
 
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *TABLE_KEYS})
+_OPTIONAL_LIMITS = frozenset({"accelerations", "safety_limits", "soft_limits", "joint_limits_file"})
 
 
-def model_from_config(path: str | os.PathLike[str], base: str | None = None, tip: str | None = None) -> Model:
+def model_from_config(
+    path: str | os.PathLike[str], base: str | None = None, tip: str | None = None, soft_limits: bool = False
+) -> Model:
     """If the file holds a URDF, `base` and `tip` take the place of its base_frame and tip_frame."""
     parameters = read_config(path)
+    if soft_limits:
+        parameters["soft_limits"] = True
     if parameters.get("robot_description"):
         parameters |= {key: link for key, link in [("base_frame", base), ("tip_frame", tip)] if link}
     with within(path):
@@ -37,22 +44,41 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
             raise ModelError(f"it describes {len(robots)} robots; keep one to a file", line_number(robots[1]))
         if not isinstance(parameters := (robots or sections)[0], dict):
             raise ModelError("it holds no parameters; expected keys such as joints, screws and home")
-        return nest(parameters)
+        parameters = nest(parameters)
+        if limits_file := text_at(parameters, "joint_limits_file"):  # it counts from this file's folder
+            folder = Path(path).expanduser().resolve().parent
+            parameters["joint_limits_file"] = str(folder / os.path.expanduser(limits_file))
+        return parameters
 
 
-def model_from_parameters(parameters: Mapping[str, Any], folder: Path | None = None) -> Model:
-    """The relative paths in a URDF count from the folder."""
+def model_from_parameters(
+    parameters: Mapping[str, Any], folder: Path | None = None, overlays: Overlays | None = None
+) -> Model:
+    """The relative paths in a URDF count from the folder. The overlays default to the parameters' own."""
     if "mechanism" in parameters:
         raise ModelError(
             "it describes a parallel mechanism, not an arm; kinematics.launch.py serves it, "
             "and poe_kinematics.parallel has its classes"
         )
-    check_keys(parameters, MODEL_KEYS)
+    check_keys(parameters, MODEL_KEYS - _OPTIONAL_LIMITS)
+    _warn_of_slips(parameters)
+    return (overlays or Overlays(parameters)).laid_over(_described(parameters, folder))
+
+
+def _warn_of_slips(parameters: Mapping[str, Any]) -> None:
+    """Files that open today hold such keys as `acceleration` for other readers, so these are not refused."""
+    try:
+        check_keys(parameters, _OPTIONAL_LIMITS)
+    except ModelError as error:
+        warnings.warn(f"{error} It is not read", stacklevel=2)
+
+
+def _described(parameters: Mapping[str, Any], folder: Path | None) -> Model:
     base, tip = (text_at(parameters, key) for key in ("base_frame", "tip_frame"))
     with at_line(line_number(parameters.get("tool_offset"))):
         T_tip_tool = read_tool_offset(parameters["tool_offset"]) if "tool_offset" in parameters else None
     if description := text_at(parameters, "robot_description"):
-        if extra := [key for key in TABLE_KEYS if key in parameters]:
+        if extra := [key for key in TABLE_KEYS if key in parameters and key not in OWN_KEYS]:
             raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
         with within("robot_description"):
             model = parse_urdf(description, base, tip, folder)

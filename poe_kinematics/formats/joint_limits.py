@@ -2,9 +2,10 @@
 
 import math
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name, within
 from poe_kinematics.formats.entries import read_rate
@@ -24,29 +25,33 @@ _SWITCHES = {
     "has_acceleration_limits": ("max_acceleration",),
     "has_deceleration_limits": ("max_deceleration",),
 }
-_FOR_OTHERS = ("has_jerk_limits", "max_jerk", "has_effort_limits", "max_effort", "angle_wraparound")
-_FOR_OTHERS += ("min_velocity", "min_acceleration", "k_position", "k_velocity")
-_KEYS = (*(key for switch, values in _SWITCHES.items() for key in (switch, *values)), *_FOR_OTHERS)
+_KEYS = [key for switch, values in _SWITCHES.items() for key in (switch, *values)]
+# We keep to no such limits, so it does not matter how a maker spells them.
+_FOR_OTHERS = re.compile(
+    r"\w*(jerk|effort)\w*|min_(velocity|acceleration)|k_(position|velocity)|angle_wraparound"
+)
 _EXAMPLE = "joint_limits: {elbow: {has_velocity_limits: true, max_velocity: 1.5}}"
 
 Entry = dict[str, Any]  # one joint's keys and values
 
 
-def with_joint_limits(model: Model, source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
+class JointLimits(NamedTuple):
+    entries: dict[str, Entry]  # by joint
+    file: str  # empty, if a program gave them
+
+
+def read_joint_limits(source: str | os.PathLike[str] | Mapping[str, Any]) -> JointLimits:
     """From the file, or a mapping of the same shape."""
-    is_file = not isinstance(source, Mapping)
-    text = "" if isinstance(source, Mapping) else read_text(source)
-    with within(source if is_file else ""):
-        document = parse_yaml(text) if is_file else source
-        entries = _entries(document)
-        if not any(SECTION in name.split(".") for name, _ in flatten(document)):
-            raise ModelError(f"it has no {SECTION}; expected the likes of {_EXAMPLE}")
-        return _laid_over(model, entries, source if is_file else SECTION)
+    if isinstance(source, Mapping):
+        return JointLimits(_required_entries(source), "")
+    text = read_text(source)
+    with within(source):
+        return JointLimits(_required_entries(parse_yaml(text)), os.fspath(source))
 
 
-def with_planning_parameters(model: Model, parameters: Any, name: str) -> Model:
-    """From robot_description_planning, which holds much else and need not hold any limits."""
-    return _laid_over(model, _entries({name: parameters}), name)
+def with_joint_limits(model: Model, limits: JointLimits) -> Model:
+    with within(limits.file):
+        return with_entries(model, limits.entries, limits.file or SECTION)
 
 
 def flatten(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
@@ -62,7 +67,7 @@ def flatten(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]
         yield ".".join(path), value
 
 
-def _entries(document: Any) -> dict[str, Entry]:
+def entries_of(document: Any) -> dict[str, Entry]:
     """By joint. The section may lie under anything, such as a node's name and ros__parameters."""
     entries: dict[str, Entry] = {}
     for name, value in flatten(document):
@@ -73,7 +78,7 @@ def _entries(document: Any) -> dict[str, Entry]:
                 if name.rpartition(".")[2] in _KEYS:
                     raise ModelError(f"{name!r} is not under {SECTION}; expected the likes of {_EXAMPLE}")
             elif joint:
-                if key not in _KEYS:
+                if key not in _KEYS and not _FOR_OTHERS.fullmatch(key):
                     raise ModelError(f"joint {joint!r}: {unknown_name('key', key, _KEYS)}")
                 if key in entries.setdefault(joint, {}) and str(entries[joint][key]) != str(value):
                     raise ModelError(f"joint {joint!r}: {key} is given twice; keep one")
@@ -85,11 +90,19 @@ def _entries(document: Any) -> dict[str, Entry]:
     return entries
 
 
+def _required_entries(document: Any) -> dict[str, Entry]:
+    entries = entries_of(document)
+    if not entries and not any(SECTION in name.split(".") for name, _ in flatten(document)):
+        raise ModelError(f"there is no {SECTION} in it; expected the likes of {_EXAMPLE}")
+    return entries
+
+
 def _is_empty(value: Any) -> bool:
     return value is None or (isinstance(value, str | Mapping) and value in ("", "~", "null", {}))
 
 
-def _laid_over(model: Model, entries: dict[str, Entry], source: object) -> Model:
+def with_entries(model: Model, entries: dict[str, Entry], source: object) -> Model:
+    """`source` is for warnings to name."""
     limits = {}
     for name, entry in entries.items():
         line = min(filter(None, map(line_number, entry.values())), default=None)
@@ -128,7 +141,8 @@ def _limits(joint: TreeJoint, entry: Entry, source: object) -> Limits:
 
 def _switched_on(joint: TreeJoint, entry: Entry, source: object) -> Entry:
     """A value counts unless its switch is false: whoever wrote a limit expects it to be kept."""
-    values, what = {}, f"joint {joint.name!r}:"
+    values: Entry = {}
+    what = f"joint {joint.name!r}:"
     known = {"has_velocity_limits": joint.speed, "has_acceleration_limits": joint.acceleration}
     for switch, keys in _SWITCHES.items():
         given = {key: entry[key] for key in keys if key in entry}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,23 @@ from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
 from poe_kinematics.formats.entries import read_home, read_joint, read_joints, section, text_at
 from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
 from poe_kinematics.model.lines import Line
-from poe_kinematics.model.model import Model, driven_joints
+from poe_kinematics.model.model import Joint, Model, driven_joints
 from poe_kinematics.model.poses import screw_of
 from poe_kinematics.model.screws import FRAMES, assemble, unit_screw
 from poe_kinematics.model.tree import Mimic
 from poe_kinematics.types import Array
 
-TABLE_KEYS = ("joints", "screws", "screw_frame", "home", "limits", "speeds", "mimic")
+TABLE_KEYS = (
+    "joints",
+    "screws",
+    "screw_frame",
+    "home",
+    "limits",
+    "speeds",
+    "accelerations",
+    "safety_limits",
+    "mimic",
+)
 PARTS = {"screws": ("axis", "point", "pitch", "direction"), "mimic": Mimic._fields}  # of a joint's entry
 
 
@@ -32,9 +43,7 @@ def model_from_table(parameters: Mapping[str, Any], base: str | None, tip: str |
     followers = section(parameters.get("mimic") or {}, "mimic", "joint", names)
     mimics = {name: _mimic(value, followers, f"joint {name!r}: mimic") for name, value in followers.items()}
     driven = driven_joints({name: mimics.get(name, Mimic(name)).joint for name in names})
-    limits, speeds = (
-        section(parameters.get(key) or {}, key, "joint", driven) for key in ("limits", "speeds")
-    )
+    joints = _limited_joints(driven, parameters)
     if missing := [name for name in names if name not in screws]:
         raise ModelError(f"joint {missing[0]!r}: it has no entry under screws", line_number(screws))
     if (frame := text_at(parameters, "screw_frame") or "space") not in FRAMES:
@@ -43,11 +52,28 @@ def model_from_table(parameters: Mapping[str, Any], base: str | None, tip: str |
         {name: _screw(screws[name], name) for name in names},
         read_home(parameters["home"]),
         frame,
-        [read_joint(name, limits.get(name), speeds.get(name, math.inf)) for name in driven],
+        joints,
         mimics,
         base or "base_link",
         tip or "tool0",
     )
+
+
+def _limited_joints(names: list[str], parameters: Mapping[str, Any]) -> list[Joint]:
+    limits, speeds, accelerations, safety_limits = (
+        section(parameters.get(key) or {}, key, "joint", names)
+        for key in ("limits", "speeds", "accelerations", "safety_limits")
+    )
+    joints = []
+    for name in names:
+        joint = read_joint(
+            name, limits.get(name), speeds.get(name, math.inf), accelerations.get(name, math.inf)
+        )
+        if name in safety_limits:
+            soft = read_joint(name, safety_limits[name])
+            joint = replace(joint, soft=(soft.lower, soft.upper))
+        joints.append(joint)
+    return joints
 
 
 def _mimic(value: Any, followers: Collection[str], what: str) -> Mimic:

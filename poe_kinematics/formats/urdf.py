@@ -1,6 +1,5 @@
 """URDF → Model."""
 
-import math
 import os
 import xml.etree.ElementTree as ET
 from dataclasses import replace
@@ -13,6 +12,7 @@ from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.numbers import number, unit_direction
 from poe_kinematics.formats.text.xml_text import is_xml, parse_robot
 from poe_kinematics.formats.urdf_bodies import UrdfBodies, origin_of
+from poe_kinematics.formats.urdf_limits import with_limits_in
 from poe_kinematics.formats.xacro_file import expand_xacro, is_xacro
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model, refuse_repeats
@@ -90,10 +90,10 @@ def _joint(element: ET.Element) -> TreeJoint:
         joint = TreeJoint(name, kind, parent, child, origin_of(element, what), np.zeros(3), line=line)
         if kind not in MOVING_KINDS:
             return joint
-        lower, upper, speed = _limits(element.find("limit"), kind, what)
-        axis, mimic = _axis(element.find("axis"), what), _mimic(element.find("mimic"), what)
-        home = min(max(0.0, lower), upper)
-        return replace(joint, axis=axis, lower=lower, upper=upper, speed=speed, mimic=mimic, home=home)
+        joint = with_limits_in(element, joint)
+        return replace(
+            joint, axis=_axis(element.find("axis"), what), mimic=_mimic(element.find("mimic"), what)
+        )
 
 
 def _check_spelling(joint: ET.Element, what: str) -> None:
@@ -113,20 +113,6 @@ def _check_spelling(joint: ET.Element, what: str) -> None:
 def _axis(axis: ET.Element | None, what: str) -> Array:
     with at_line(line_number(axis)):
         return unit_direction(("1 0 0" if axis is None else axis.get("xyz", "1 0 0")).split(), f"{what} axis")
-
-
-def _limits(limit: ET.Element | None, kind: str, what: str) -> tuple[float, float, float]:
-    """Lower, upper and speed. Exporters write zero for a speed that they do not know."""
-    if limit is None and kind != "continuous":
-        raise ModelError(f'{what} it has no <limit>; add one, or use type="continuous"')
-
-    def read(key: str) -> float:
-        with at_line(line_number(limit)):
-            return number(0 if limit is None else limit.get(key, 0), f"{what} limit {key}", infinite=True)
-
-    lower, upper = (-math.inf, math.inf) if kind == "continuous" else (read("lower"), read("upper"))
-    speed = read("velocity")
-    return lower, upper, speed if speed > 0 else math.inf
 
 
 def _mimic(mimic: ET.Element | None, what: str) -> Mimic | None:

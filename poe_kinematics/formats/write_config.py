@@ -43,6 +43,10 @@ def config_of(model: Model) -> str:
             if math.isfinite(joint.lower) or math.isfinite(joint.upper)
         },
         "speeds": {_Name(joint.name): joint.speed for joint in joints if joint.speed < math.inf},
+        "accelerations": {
+            _Name(joint.name): joint.acceleration for joint in joints if joint.acceleration < math.inf
+        },
+        "safety_limits": {_Name(joint.name): list(joint.soft_range) for joint in joints if joint.soft_range},
         "mimic": {
             _Name(axis.name): {"joint": _Name(joints[axis.joint].name), "multiplier": float(axis.multiplier)}
             for axis in axes

@@ -3,7 +3,7 @@
 import math
 import re
 import xml.etree.ElementTree as ET
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -72,17 +72,29 @@ def _add_joint(
 def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Joint) -> None:
     if line.pitch:
         raise ModelError(f"joint {element.get('name')!r} is helical, which a URDF cannot express")
-    ends, speed = [driver.lower, driver.upper], driver.speed
+    ends, soft, ratio = [driver.lower, driver.upper], driver.soft_range, 1.0
     if axis and axis.name != driver.name:
         ET.SubElement(element, "mimic", joint=driver.name, multiplier=_numbers([axis.multiplier]))
+        soft = None  # the driver's keep both joints inside
         if axis.multiplier:
-            ends, speed = sorted(axis.multiplier * end for end in ends), abs(axis.multiplier) * speed
-    is_continuous = ends == [-math.inf, math.inf] and not line.slides
+            ends, ratio = sorted(axis.multiplier * end for end in ends), abs(axis.multiplier)
+    is_continuous = ends == [-math.inf, math.inf] and not line.slides and not soft
     element.set("type", "prismatic" if line.slides else "continuous" if is_continuous else "revolute")
     ET.SubElement(element, "axis", xyz=_numbers(line.direction))
-    limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed if speed < math.inf else 0))
+    speed = ratio * driver.speed if driver.speed < math.inf else 0
+    limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed))
     if not is_continuous:
-        limit.attrib |= {"lower": str(max(ends[0], -NO_LIMIT)), "upper": str(min(ends[1], NO_LIMIT))}
+        limit.attrib |= _range("lower", "upper", ends)
+    if driver.acceleration < math.inf:
+        # Without version="1.2", for which older parsers refuse the whole file. They skip the attribute.
+        limit.set("acceleration", str(ratio * driver.acceleration))
+    if soft:
+        safety = ET.SubElement(element, "safety_controller", k_velocity="0")  # urdfdom insists on this gain
+        safety.attrib |= _range("soft_lower_limit", "soft_upper_limit", soft)
+
+
+def _range(lower: str, upper: str, ends: Sequence[float]) -> dict[str, str]:
+    return {lower: str(max(ends[0], -NO_LIMIT)), upper: str(min(ends[1], NO_LIMIT))}
 
 
 def _add_cylinder(link: ET.Element, centre: Array, span: Array, radius: float, colour: str) -> None:

@@ -31,7 +31,6 @@ def with_limits(model: Model, limits: Mapping[str, Limits], source: object) -> M
     """`limits` may name any joint of the tree. Those that do not move the chain change nothing."""
     joints = {joint.name: joint for joint in model.joints}
     own = {name: given for name, given in limits.items() if name in joints}
-    _warn_of_wider([(joints[name], given) for name, given in own.items()], source)
     for name, given in own.items():
         joints[name] = replace(
             _narrowed(joints[name], given),
@@ -42,6 +41,7 @@ def with_limits(model: Model, limits: Mapping[str, Limits], source: object) -> M
         driver = model.tree.drivers.get(name)
         if name not in own and driver and driver.joint in joints and driver.multiplier:
             joints[driver.joint] = _narrowed(joints[driver.joint], _at_the_driver(given, driver))
+    _warn_of_wider([(joint, own[joint.name]) for joint in model.joints if joint.name in own], source)
     return _with_joints(model, joints.values())
 
 

@@ -1,0 +1,73 @@
+"""A URDF joint's <limit> and <safety_controller>."""
+
+import difflib
+import math
+import warnings
+import xml.etree.ElementTree as ET
+from dataclasses import replace
+
+from poe_kinematics.errors import ModelError, at_line, line_number
+from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.model.tree import TreeJoint
+
+_ACCELERATIONS = ("acceleration", "deceleration")  # since URDF 1.2. We have one limit for both.
+_SOFT_ENDS = ("soft_lower_limit", "soft_upper_limit")
+
+
+def with_limits_in(element: ET.Element, joint: TreeJoint) -> TreeJoint:
+    """The moving joint, with the limits that its element gives it."""
+    what, limit = f"joint {joint.name!r}:", element.find("limit")
+    if limit is None:
+        if joint.kind == "continuous":
+            return joint
+        raise ModelError(f'{what} it has no <limit>; add one, or use type="continuous"')
+
+    def read(key: str) -> float:
+        with at_line(line_number(limit)):
+            return number(limit.get(key, 0), f"{what} limit {key}", infinite=True)
+
+    if joint.kind != "continuous":
+        lower, upper = read("lower"), read("upper")
+        soft = _soft_limits(element.find("safety_controller"), what)
+        joint = replace(joint, lower=lower, upper=upper, soft=soft, home=min(max(0.0, lower), upper))
+    speed = read("velocity")  # exporters write zero, or -1, for a speed that they do not know
+    return replace(joint, speed=speed if speed > 0 else math.inf, acceleration=_acceleration(limit, what))
+
+
+def _acceleration(limit: ET.Element, what: str) -> float:
+    """A flaw here spares the robot, which the parsers of URDF 1.0 read all the same."""
+    _warn_of_slips(limit, _ACCELERATIONS, what)
+    least = math.inf
+    for key in _ACCELERATIONS:
+        if (value := _number_or_nan(limit.get(key, 0))) > 0:
+            least = min(least, value)
+        elif value != 0:
+            cause = f"{what} limit {key} must be a number above zero, not {limit.get(key)!r:.60}"
+            warnings.warn(f"{cause}, so it is not used", stacklevel=2)
+    return least
+
+
+def _soft_limits(safety: ET.Element | None, what: str) -> tuple[float, float] | None:
+    """An end that is left out is no limit. To urdfdom it is zero, which nobody means."""
+    if safety is None:
+        return None
+    _warn_of_slips(safety, _SOFT_ENDS, what)
+    if safety.attrib.keys().isdisjoint(_SOFT_ENDS):
+        return None
+    lower, upper = safety.get("soft_lower_limit", -math.inf), safety.get("soft_upper_limit", math.inf)
+    return _number_or_nan(lower), _number_or_nan(upper)
+
+
+def _number_or_nan(text: object) -> float:
+    try:
+        return number(text, "it", infinite=True)
+    except ModelError:
+        return math.nan
+
+
+def _warn_of_slips(element: ET.Element, known: tuple[str, ...], what: str) -> None:
+    absent = [key for key in known if key not in element.attrib]
+    strangers = [key for key in element.attrib if key not in known and ":" not in key]  # a prefix is no slip
+    for key in strangers:
+        if near := difflib.get_close_matches(key.lower(), absent, 1, 0.75):
+            warnings.warn(f"{what} {key!r} is not read; did you mean {near[0]!r}?", stacklevel=2)
