@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.any_file import model_from_file
 from poe_kinematics.formats.dh import CONVENTIONS
+from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.model import Model
 from poe_kinematics.types import Array
@@ -32,12 +34,34 @@ def add_robot(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--degrees", action="store_true", help="angles in and out, a DH table's too, are degrees"
     )
+    parser.add_argument(
+        "--joint-limits",
+        type=Path,
+        metavar="FILE",
+        help="MoveIt's joint_limits.yaml, to lay over the robot's limits",
+    )
+    parser.add_argument(
+        "--soft-limits", action="store_true", help="keep to the soft limits, as the node does"
+    )
 
 
 def load_model(arguments: Namespace) -> Model:
-    return model_from_file(
-        arguments.robot, arguments.base, arguments.tip, arguments.convention, arguments.degrees
+    model = model_from_file(
+        arguments.robot,
+        arguments.base,
+        arguments.tip,
+        arguments.convention,
+        arguments.degrees,
+        arguments.soft_limits,
     )
+    if arguments.joint_limits:
+        return with_joint_limits(model, read_joint_limits(arguments.joint_limits))
+    return model
+
+
+def robot_files(arguments: Namespace) -> list[Path]:
+    """Which no output may overwrite."""
+    return [path for path in (arguments.robot, arguments.joint_limits) if path]
 
 
 def load_arm(arguments: Namespace) -> Chain:

@@ -9,7 +9,10 @@ from poe_kinematics.model.poses import quaternion_of, rpy_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--joints", nargs="+", type=real, required=True, metavar="Q", help="from base to tip")
+    # --joint is spelt out, or argparse could not tell it from --joint-limits.
+    parser.add_argument(
+        "--joints", "--joint", nargs="+", type=real, required=True, metavar="Q", help="from base to tip"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 

@@ -2,6 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 
 from poe_kinematics.chain import model_of, solver_of
 from poe_kinematics.cli.arguments import joint_units, load_arm
@@ -19,6 +20,11 @@ def run(arguments: Namespace) -> int:
     arm = load_arm(arguments)
     model, units = model_of(arm), joint_units(arm, arguments)
     lower, upper = (arm.lower / units).tolist(), (arm.upper / units).tolist()
+    speeds, accelerations = (arm.speed_limits / units).tolist(), (arm.acceleration_limits / units).tolist()
+    soft = [
+        joint.soft_range and [end / unit for end in joint.soft_range]
+        for joint, unit in zip(model.joints, units.tolist(), strict=True)
+    ]
     summary = {
         "base": arm.base_frame,
         "tip": arm.tip_frame,
@@ -27,12 +33,12 @@ def run(arguments: Namespace) -> int:
     }
     home = {"position": arm.home[:3, 3].tolist(), "quaternion": quaternion_of(arm.home).tolist()}
     if arguments.json:
-        limits = [
-            [end if math.isfinite(end) else None for end in ends] for ends in zip(lower, upper, strict=True)
-        ]
         table = {
             "joint_names": arm.joint_names,
-            "limits": limits,
+            "limits": [_or_null(ends) for ends in zip(lower, upper, strict=True)],
+            "soft_limits": [ends and _or_null(ends) for ends in soft],
+            "speed_limits": _or_null(speeds),
+            "acceleration_limits": _or_null(accelerations),
             "screws": arm.screws.tolist(),
             "home": home,
         }
@@ -50,4 +56,15 @@ def run(arguments: Namespace) -> int:
         rows.append([axis.name, kind, *ends, *figures(axis.screw)])
     print()
     print_table(rows, text_columns=2)
+
+    rows = [["joint", "speed", "acceleration", *["soft lower", "soft upper"] * any(soft)]]
+    for name, *rates, soft_ends in zip(arm.joint_names, speeds, accelerations, soft, strict=True):
+        rows.append([name, *figures(rates), *figures(soft_ends or [])])
+    print()
+    print_table(rows)
     return 0
+
+
+def _or_null(limits: Iterable[float]) -> list[float | None]:
+    """JSON has no infinity."""
+    return [limit if math.isfinite(limit) else None for limit in limits]

@@ -11,7 +11,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.cli.answers import Answer, Solve
-from poe_kinematics.cli.arguments import angle_unit
+from poe_kinematics.cli.arguments import angle_unit, robot_files
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
@@ -26,7 +26,7 @@ _PLAIN_NUMBER = re.compile(r"[-+][0-9.,]+([eE][-+]?[0-9]+)?")
 def run(arm: Chain, arguments: Namespace) -> int:
     from tqdm import tqdm
 
-    check_output(arguments.output, arguments.poses.expanduser(), arguments.robot)
+    check_output(arguments.output, arguments.poses.expanduser(), *robot_files(arguments))
     table = read_table(arguments.poses, POSITION, {})
     with within(arguments.poses):
         orientation = _orientation_columns(table)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
-from poe_kinematics.cli.arguments import load_arm, real
+from poe_kinematics.cli.arguments import load_arm, real, robot_files
 from poe_kinematics.cli.output import check_output, complain, print_json, print_table
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
@@ -56,8 +56,8 @@ def _at_a_point(arm: Chain, arguments: Namespace) -> dict[str, float]:
 
 
 def _over_a_grid(arm: Chain, arguments: Namespace) -> dict[str, float]:
-    check_output(arguments.output, arguments.robot)
-    check_output(arguments.plot, arguments.robot)
+    check_output(arguments.output, *robot_files(arguments))
+    check_output(arguments.plot, *robot_files(arguments))
     if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot must end in .png, .svg or .pdf, not {arguments.plot.name}")
     if arguments.plot and not importlib.util.find_spec("matplotlib"):
