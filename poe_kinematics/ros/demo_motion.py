@@ -20,7 +20,8 @@ class DemoMotion(Node):
 
     def __init__(self) -> None:
         super().__init__("demo_motion")
-        arm = Robot(declare_parameters(self).model).arm
+        declared = declare_parameters(self)
+        arm = Robot(declared.model, overlays=declared.overlays).arm
         # Up to a radian or a metre each way, as near to zero as the limits allow.
         self._amplitudes = np.minimum(1.0, 0.4 * (arm.upper - arm.lower))
         self._centres = np.clip(0.0, arm.lower + self._amplitudes, arm.upper - self._amplitudes)

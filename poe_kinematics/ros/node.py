@@ -13,6 +13,7 @@ from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError, ModelError
 from poe_kinematics.errors import within
+from poe_kinematics.formats.overlays import PLANNING
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .control.velocity_control import VelocityControl
@@ -40,7 +41,7 @@ from .world import LiveWorld
 class KinematicsNode(Node):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
-        settings, self._model_parameters, model_file = declare_parameters(self)
+        settings, self._model_parameters, model_file, self._overlays = declare_parameters(self)
         self._settings, self._listener = settings, Listener(self)
         self._world: LiveWorld | None = None  # until there is a robot
         self._served: list[Service] = []
@@ -77,9 +78,9 @@ class KinematicsNode(Node):
         robot: Mechanism
         if describes_parallel(parameters):
             robot = ParallelRobot(parameters, settings.end_effector_frame)
-            unused, owner = arm_settings_in(settings), "arms"
+            unused, owner = [*arm_settings_in(settings), *parameters.keys() & {PLANNING}], "arms"
         else:
-            robot = Robot(parameters, settings.end_effector_frame, settings.urdf_folder)
+            robot = Robot(parameters, settings.end_effector_frame, settings.urdf_folder, self._overlays)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         if old and settings.velocity_control and robot.joint_names != old.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")

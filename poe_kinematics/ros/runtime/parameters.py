@@ -12,6 +12,9 @@ from rclpy.parameter import Parameter
 from poe_kinematics import ModelError
 from poe_kinematics.errors import at_line, line_number, unknown_name, within
 from poe_kinematics.formats.config import MODEL_KEYS, nest, read_config
+from poe_kinematics.formats.joint_limits import flatten
+from poe_kinematics.formats.overlays import OWN_KEYS, PLANNING, Overlays
+from poe_kinematics.formats.text.numbers import truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.ik.task import GOALS
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
@@ -43,9 +46,12 @@ PER_JOINT = {
     "screws": "A joint's screw: six numbers (ω, then v), or axis, point and pitch, or direction.",
     "limits": "A joint's lower and upper limit, in radians or metres.",
     "speeds": "A joint's speed limit, in rad/s or m/s.",
+    "accelerations": "A joint's acceleration limit, in rad/s² or m/s².",
+    "safety_limits": "A screw table's soft limits for a joint, lower and upper, in radians or metres.",
+    PLANNING: "MoveIt's: those under joint_limits are laid over the model's limits. No other is used.",
     "mimic": "Makes a joint follow another: its position is multiplier · joint + offset.",
 }
-ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS
+ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING}
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
 MAY_BE_ZERO = {"path_orientation_tolerance", "path_blend_radius"}
@@ -57,6 +63,7 @@ class Declared(NamedTuple):
     settings: Settings
     model: dict[str, Any]  # nested, as in a config file
     model_file: str  # config_file, if that is what describes the robot
+    overlays: Overlays
 
 
 def declare_parameters(node: Node) -> Declared:
@@ -66,7 +73,7 @@ def declare_parameters(node: Node) -> Declared:
         if name.split(".")[0] not in KNOWN_NAMES | ROS_OWN_NAMES:  # it may be meant for another node
             node.get_logger().warning(f"{_unknown(name)}; it has no effect")
 
-    values = nest({name: value for name, value in given.items() if value not in (None, "")})
+    values = through_ros = nest({name: value for name, value in given.items() if value not in (None, "")})
     model_file = ""
     if "config_file" in values:
         path = _convert("config_file", values["config_file"], str)
@@ -98,7 +105,14 @@ def declare_parameters(node: Node) -> Declared:
         node.declare_parameter(name, None, descriptor)
 
     model = {key: settings.get(key, values[key]) for key in ROBOT_KEYS if key in values}
-    return Declared(Settings(**settings), model, model_file)
+    laid_over = model | settings
+    if model_file and "screws" in model:
+        # The file's own limits are part of its table. Those given through ROS have the last word.
+        laid_over = {key: value for key, value in laid_over.items() if key not in ("screws", *OWN_KEYS)}
+        laid_over |= {key: through_ros[key] for key in OWN_KEYS if key in through_ros}
+    with within(model_file):
+        overlays = Overlays(laid_over, "" if model_file else settings["config_file"])
+    return Declared(Settings(**settings), model, model_file, overlays)
 
 
 def model_sources(values: dict[str, Any]) -> list[str]:
@@ -127,22 +141,21 @@ def _lay_over(in_file: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]
     if model_sources(in_file) and (others := model_sources(values)):
         raise ModelError(f"both config_file and {others[0]} describe the robot; give only one")
     merged = in_file | values
-    for key in "limits", "speeds", "mimic":
+    for key in *OWN_KEYS, "safety_limits", "mimic":
         if isinstance(in_file.get(key), dict) and isinstance(values.get(key), dict):
             merged[key] = in_file[key] | values[key]
+    if in_file.get(PLANNING) and values.get(PLANNING):
+        merged[PLANNING] = dict([*flatten(in_file[PLANNING]), *flatten(values[PLANNING])])
     return merged
 
 
 def _convert(name: str, value: Any, kind: type) -> Any:
     """The config file's values are all text, and ROS takes `2` for an integer."""
-    text = str(value).lower()
     if kind is bool:
-        if text in ("true", "yes", "on", "false", "no", "off"):
-            return text in ("true", "yes", "on")
-        raise ModelError(f"parameter '{name}' must be true or false, not {value!r}")
+        return truth(value, f"parameter '{name}'")
     if kind is float:
         try:
-            number = float(text)
+            number = float(str(value))
         except ValueError:
             number = math.nan
         if number > 0 or (number == 0 and name in MAY_BE_ZERO):

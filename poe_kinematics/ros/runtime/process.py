@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable
 
 import rclpy
@@ -31,6 +32,7 @@ def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambd
     except RuntimeError as error:  # ROS could not read the command line or a parameter file
         get_logger("poe_kinematics").fatal(f"{error}. For a screw table, try -p config_file:=FILE")
         return 1
+    warnings.showwarning = lambda message, *_: get_logger("poe_kinematics").warning(str(message))
     try:
         node = make_node()
     except KinematicsError as error:
