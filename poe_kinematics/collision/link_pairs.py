@@ -23,7 +23,7 @@ def pairs_to_check(arm: Chain, parts: Sequence[Part], skipped: set[LinkPair]) ->
     pairs = [pair for pair, links in links_of.items() if links not in skipped]
     always = pairs
     contacts = Contacts(arm.dof, parts, always)
-    for q in _configurations(arm):
+    for q in sample_configurations(arm):
         touching = {links_of[pair] for pair in contacts.touching(q)}
         remaining = [pair for pair in always if links_of[pair] in touching]
         if not remaining:
@@ -33,7 +33,7 @@ def pairs_to_check(arm: Chain, parts: Sequence[Part], skipped: set[LinkPair]) ->
     return sorted(set(pairs) - set(always))
 
 
-def _configurations(arm: Chain) -> Array:
+def sample_configurations(arm: Chain) -> Array:
     """The same ones each time. A joint without a limit gets a whole turn."""
     lower = np.where(np.isfinite(arm.lower), arm.lower, np.minimum(arm.upper, np.pi) - 2 * np.pi)
     upper = np.where(np.isfinite(arm.upper), arm.upper, lower + 2 * np.pi)

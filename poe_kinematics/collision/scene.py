@@ -3,18 +3,15 @@
 import math
 import os
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from numbers import Real
-from typing import Literal, NamedTuple
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import NamedTuple
 
 from poe_kinematics.chain import Chain, model_of
-from poe_kinematics.collision.contacts import Contacts, Pair, Part
-from poe_kinematics.collision.link_pairs import pairs_to_check
+from poe_kinematics.collision.contacts import WORLD, Contacts, Pair, Part
+from poe_kinematics.collision.link_pairs import pairs_to_check, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.collision.solids import Solid, import_coal
@@ -22,12 +19,9 @@ from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 from poe_kinematics.formats.srdf import disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
-from poe_kinematics.ik.result import Rejection
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link
-
-_WORLD = Link((), np.eye(4))
 
 
 class MissingGeometry(KinematicsError):
@@ -71,8 +65,15 @@ class Scene:
         if srdf is not None:
             skipped |= disabled_by(srdf, arm.link_names)
         self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
+        self._samples = sample_configurations(arm)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
+
+    def __copy__(self) -> "Scene":
+        """Its obstacles are its own to add and remove. The solids, which are slow to make, are shared."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _obstacles=self._obstacles.copy())
+        return twin
 
     @property
     def missing(self) -> dict[str, str]:
@@ -94,7 +95,7 @@ class Scene:
 
     def checker(
         self, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
-    ) -> Callable[[ArrayLike], Literal[True] | Rejection]:
+    ) -> Contacts:
         """For `accept=`: whether q is free, among the obstacles as they are now.
 
         positions: of the URDF's joints outside the chain. The default is zero, clipped to the limits.
@@ -116,9 +117,9 @@ class Scene:
             ]
             foreign += product(others, range(first, len(parts)))
         first = len(parts)
-        parts += [Part(name, solid, _WORLD) for name, solids in obstacles.items() for solid in solids]
+        parts += [Part(name, solid, WORLD) for name, solids in obstacles.items() for solid in solids]
         foreign += product(range(first), range(first, len(parts)))
-        return Contacts(self._arm.dof, parts, self._own_pairs, foreign)
+        return Contacts(self._arm.dof, parts, self._own_pairs, foreign, self._samples)
 
     def _check_links_of(self, held: Attached, attached_names: list[str]) -> None:
         links = self._arm.link_names

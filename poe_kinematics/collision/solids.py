@@ -45,17 +45,18 @@ class Solid:
         coal = import_coal()
         self.pose = shape.pose
         self.own_point = np.array([0.0, 0, 0, 1])  # any point that belongs to it
-        self._corners: Array | None = None
+        self.corners: Array | None = None  # of a mesh's triangles
+        self.plane: Array | None = None  # a, b, c and d
         if shape.vertices is not None and shape.triangles is not None:
-            self._corners = shape.vertices[shape.triangles]
-            self.own_point[:3] = self._corners[0, 0]
+            self.corners = shape.vertices[shape.triangles]
+            self.own_point[:3] = self.corners[0, 0]
             self.geometry = coal.BVHModelOBBRSS()
             self.geometry.beginModel(len(shape.triangles), len(shape.vertices))
             self.geometry.addVertices(shape.vertices.copy())
             self.geometry.addTriangles(shape.triangles.copy())
             self.geometry.endModel()
         elif shape.kind == "plane":
-            *normal, offset = shape.size
+            *normal, offset = self.plane = np.array(shape.size)
             self.geometry = coal.Plane(np.array(normal), -offset)
             self.own_point[:3] = -offset * np.array(normal)
         else:
@@ -69,6 +70,15 @@ class Solid:
         """The start, span and radius of a capsule that holds the solid, when that is at T."""
         return [*T[:3, :3] @ self._start + T[:3, 3], *T[:3, :3] @ self._span, self._thickness]
 
+    def box(self, T: Array) -> list[float]:
+        """The three axes, centre and half sides of a box that holds the solid, when that is at T."""
+        axes, centre, half = np.eye(3), self.own_point[:3], np.array([0, math.inf, math.inf])
+        if self.plane is not None:
+            axes = np.linalg.svd([self.plane[:3]])[2]  # the normal, and two directions across it
+        else:
+            centre, half = (self._low + self._high) / 2, (self._high - self._low) / 2
+        return [*(axes @ T[:3, :3].T).ravel(), *T[:3, :3] @ centre + T[:3, 3], *half]
+
     def _bounding_capsule(self, shape: Shape) -> tuple[Array, Array, float]:
         if shape.kind == "plane":
             return np.zeros(3), np.zeros(3), math.inf
@@ -81,12 +91,12 @@ class Solid:
 
     def surrounds(self, T_self: Array, other: "Solid", T_other: Array) -> bool:
         """Whether this is a mesh with the other inside it. To coal, a mesh is only its surface."""
-        if self._corners is None or other.radius > 2 * self.radius:
+        if self.corners is None or other.radius > 2 * self.radius:
             return False
         point = ((T_other @ other.own_point)[:3] - T_self[:3, 3]) @ T_self[:3, :3]
         if (point < self._low).any() or (point > self._high).any():
             return False
-        return abs(_winding_number(self._corners - point)) > 0.5
+        return abs(_winding_number(self.corners - point)) > 0.5
 
 
 def _winding_number(corners: Array) -> float:

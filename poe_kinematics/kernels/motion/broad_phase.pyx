@@ -2,37 +2,42 @@
 
 cimport numpy as cnp
 
-from ..algebra.vectors cimport MAX_JOINTS, Pose, Vec, add, dot, rotate, scale, sub, transform
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Vec, add, dot, norm, rotate, scale, sub, transform
 from ..arrays cimport LARGEST_NUMBER, as_doubles, data, new_array, read_vector
 from ..forward cimport Kinematics, pose_at
 
 import numpy as np
-
-ctypedef struct Capsule:
-    Vec start, span
-    double radius
 
 
 cdef inline double share(double along, double length_squared) noexcept:
     return min(max(along / length_squared, 0), 1) if length_squared > 0 else 0
 
 
-cdef bint overlap(const Capsule* a, const Capsule* b) noexcept:
+cdef inline Vec shortest_gap(const Capsule* a, const Capsule* b) noexcept:
     """Start where the two lines are closest, and let each segment in turn come nearest to the other."""
     cdef Vec gap = sub(b.start, a.start)
     cdef double aa = dot(a.span, a.span), bb = dot(b.span, b.span), ab = dot(a.span, b.span)
     cdef double on_a = dot(a.span, gap), on_b = dot(b.span, gap)
     cdef double s = share(on_a * bb - on_b * ab, aa * bb - ab * ab), t = share(s * ab - on_b, bb)
     s = share(t * ab + on_a, aa)
-    gap = sub(add(gap, scale(t, b.span)), scale(s, a.span))
+    return sub(add(gap, scale(t, b.span)), scale(s, a.span))
+
+
+cdef double axes_apart(const Capsule* a, const Capsule* b) noexcept:
+    return norm(shortest_gap(a, b))
+
+
+cdef Capsule carried_capsule(const Pose* T, const Capsule* capsule) noexcept:
+    return Capsule(transform(T, capsule.start), rotate(T, capsule.span), capsule.radius)
+
+
+cdef bint overlap(const Capsule* a, const Capsule* b) noexcept:
+    cdef Vec gap = shortest_gap(a, b)
     return not dot(gap, gap) > (a.radius + b.radius + 1e-6) ** 2
 
 
 cdef class BroadPhase:
     """A capsule is a row (start, span, radius), as it lies at q = 0. Its body's FK carries it."""
-
-    cdef list bodies, body_of, pairs
-    cdef cnp.ndarray capsules
 
     def __init__(self, bodies, body_of, capsules, pairs):
         self.bodies, self.body_of, self.pairs = list(bodies), list(body_of), list(pairs)
@@ -52,9 +57,7 @@ cdef class BroadPhase:
         for i, body in enumerate(self.bodies):
             poses[i] = pose_at(&body.arm, values)
         for i, j in enumerate(self.body_of):
-            moved[i] = Capsule(
-                transform(&poses[j], at_home[i].start), rotate(&poses[j], at_home[i].span), at_home[i].radius
-            )
+            moved[i] = carried_capsule(&poses[j], &at_home[i])
         near = []
         for number, (i, j) in enumerate(self.pairs):
             if overlap(&moved[i], &moved[j]):

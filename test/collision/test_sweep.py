@@ -1,0 +1,264 @@
+"""Whole motions, against worked answers and Pinocchio's check of densely sampled configurations."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import distribution
+from itertools import product
+from pathlib import Path
+
+import coal
+import numpy as np
+import pinocchio as pin
+import pytest
+from scipy.spatial import ConvexHull
+
+from arms import planar, pose, sample, sliding, turning
+from poe_kinematics import Chain
+from poe_kinematics.collision import Attached, Scene, Shape
+from poe_kinematics.collision.sweep import first_contact
+from poe_kinematics.errors import InputError
+
+SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
+ROBOTS = SHARE / "example-robot-data/robots"
+CORNERS = np.array(list(product([-0.5, 0.5], repeat=3)))
+FACES = np.array([t if np.linalg.det(CORNERS[t]) > 0 else t[::-1] for t in ConvexHull(CORNERS).simplices])
+SHEET = Shape.mesh([[-2, -2, 0], [2, -2, 0], [2, 2, 0], [-2, 2, 0]], [[0, 1, 2], [0, 2, 3]])
+UPRIGHT = [0, np.pi / 2, 0]  # turns z to x
+
+# The top of each is at z = 0 above the origin.
+FLOORS = {
+    "box": Shape.box([4, 4, 0.002], pose([0, 0, -0.001])),
+    "cylinder": Shape.cylinder(2, 0.1, pose([0, 0, -0.05])),
+    "mesh": SHEET,
+    "plane": Shape.plane([0, 0, 1, 0]),
+}
+# The bottom of each is at z = 0.
+LOADS = {
+    "box": Shape.box([0.1] * 3, pose([0, 0, 0.05])),
+    "sphere": Shape.sphere(0.05, pose([0, 0, 0.05])),
+    "cylinder": Shape.cylinder(0.05, 0.1, pose([0, 0, 0.05])),
+    "cone": Shape.cone(0.05, 0.1, pose([0, 0, 0.05])),
+    "capsule": Shape.capsule(0.02, 0.06, pose([0, 0, 0.05])),
+    "mesh": Shape.mesh(0.1 * CORNERS, FACES, pose([0, 0, 0.05])),
+}
+each_load_and_floor = pytest.mark.parametrize(("load", "floor"), list(product(LOADS, FLOORS)))
+
+
+def link(name, shape="", xyz="0 0 0"):
+    collision = f'<collision><origin xyz="{xyz}"/><geometry>{shape}</geometry></collision>' if shape else ""
+    return f'<link name="{name}">{collision}</link>'
+
+
+def joint(kind, parent, child, axis, xyz="0 0 0", rest=""):
+    return f"""<joint name="to_{child}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>
+        <origin xyz="{xyz}"/><axis xyz="{axis}"/><limit lower="-3" upper="3"/>{rest}</joint>"""
+
+
+def gantry(load, **obstacles):
+    """q is the position of the load. The gantry's own shape is far overhead."""
+    links = link("base") + link("x") + link("y") + link("z", '<sphere radius="0.01"/>', "0 0 50")
+    steps = [("base", "x", "1 0 0"), ("x", "y", "0 1 0"), ("y", "z", "0 0 1")]
+    joints = "".join(joint("prismatic", *step) for step in steps)
+    scene = Scene(Chain.from_urdf(f'<robot name="gantry">{links}{joints}</robot>', tip="z"))
+    for name, shape in obstacles.items():
+        scene.add(name, shape)
+    return scene.checker([Attached("load", "z", [load])])
+
+
+def at(rows, place):
+    return np.array([np.interp(place, range(len(rows)), column) for column in np.transpose(rows)])
+
+
+def stop(check, rows, margin=0.0):
+    """Where the motion is stopped, or None."""
+    contact = first_contact(check, np.array(rows, dtype=float), margin)
+    return contact and at(rows, contact[0])
+
+
+@each_load_and_floor
+@pytest.mark.parametrize("margin", [0, 0.01])
+def test_a_descent_stops_just_short_of_the_margin(load, floor, margin):
+    check = gantry(LOADS[load], floor=FLOORS[floor])
+    end = stop(check, [[0, 0, 0.7], [0.1, 0, 0.5], [0.3, 0.1, -0.9]], margin)
+    assert margin < end[2] < margin + 2e-4
+    assert stop(check, [end, end + np.array([0.005, 0, 0]), end + np.array([0, 0, 0.1])], margin) is None
+
+
+@each_load_and_floor
+def test_a_millimetre_is_room_enough(load, floor):
+    assert stop(gantry(LOADS[load], floor=FLOORS[floor]), [[0, 0, 0.001], [0.05, 0.02, 0.001]]) is None
+
+
+@each_load_and_floor
+@pytest.mark.parametrize(("height", "margin"), [(0, 0), (-0.003, 0), (0, 0.01), (0.004, 0.01)])
+def test_a_load_that_starts_too_close_may_leave_but_not_sink(load, floor, height, margin):
+    check, start = gantry(LOADS[load], floor=FLOORS[floor]), [0.3, 0.1, height]
+    assert stop(check, [start], margin) is None
+    assert stop(check, [start, [0.3, 0.1, 0.3]], margin) is None
+    assert stop(check, [start, [0.301, 0.1, height]], margin) is None
+    assert stop(check, [start, [0.3, 0.1, -0.5]], margin)[2] > height - 1e-4
+    assert stop(check, [start, [0.3, 0.1, 0.3], start], margin)[2] > margin
+
+
+@pytest.mark.parametrize("load", ["box", "mesh"])
+@pytest.mark.parametrize("floor", FLOORS)
+@pytest.mark.parametrize(("height", "margin"), [(0, 0), (-0.002, 0), (0.00512, 0.01), (0.0102, 0.01)])
+@pytest.mark.parametrize("step", [[0, 0, -1e-5], [3e-4, 0, -1e-5]], ids=["straight", "grazing"])
+def test_many_small_motions_do_not_creep(load, floor, height, margin, step):
+    check, q = gantry(LOADS[load], floor=FLOORS[floor]), np.array([0.3, 0.1, height])
+    for _ in range(30):
+        end = stop(check, [q, q + step], margin)
+        if end is not None and np.array_equal(end, q):
+            break
+        q = q + step if end is None else end
+    assert q[2] >= min(height, margin) - 1.001e-4
+
+
+def test_a_load_on_the_bottom_of_a_bin_does_not_slide_through_its_wall():
+    check = gantry(LOADS["mesh"], bin=Shape.mesh(CORNERS * [0.12, 0.5, 0.5], FACES, pose([0, 0, 0.25])))
+    assert 0.0097 < stop(check, [[0, 0, 0], [0.5, 0, 0]])[0] < 0.01
+
+
+@pytest.mark.parametrize("start", [0.5, 1e-3, 1.2e-5, 3e-6])
+@pytest.mark.parametrize("floor", ["mesh", "plane"])
+def test_a_needle_does_not_pass_through_a_sheet(start, floor):
+    check = gantry(Shape.capsule(1e-6, 0.01, pose(rotation_vector=UPRIGHT)), sheet=FLOORS[floor])
+    place, rejection = first_contact(check, np.array([[0, 0, start], [0, 0, -1]]))
+    assert 0 < start - place * (1 + start) < 2e-4
+    assert rejection == check([0, 0, 0])
+
+
+def test_an_obstacle_inside_a_mesh_may_only_come_out():
+    check = gantry(LOADS["mesh"], pea=Shape.sphere(0.005, pose([0, 0, 0.01])))
+    assert stop(check, [[0, 0, 0], [0, 0, 0.2]]) is None
+    assert stop(check, [[0, 0, 0], [0, 0, -0.02]])[2] > -1e-4
+
+
+def test_a_held_plane_sweeps_what_is_far_away():
+    scene = Scene(planar(1))
+    scene.add("moon", Shape.sphere(0.1, pose([0, 30, 0])))
+    check = scene.checker([Attached("fan", planar(1).tip_frame, [Shape.plane([0, 1, 0, 0])])])
+    assert stop(check, [[0], [3]])[0] == pytest.approx(np.arccos(0.1 / 30), abs=1e-5)
+
+
+def test_a_screw_advances_into_a_ceiling():
+    scene = Scene(Chain.from_screws([turning([0, 0, 1], pitch=0.5)], pose([0.01, 0, 0])), link_radius=0.01)
+    scene.add("ceiling", SHEET.moved(pose([0, 0, 2.01])))
+    assert 4 - 4e-4 < stop(scene.checker(), [[0], [9]])[0] < 4
+
+
+def test_a_slide_lengthens_the_lever_of_the_joint_before_it():
+    arm = Chain.from_screws([turning([0, 0, 1]), sliding([1, 0, 0])], pose([0.1, 0, 0]))
+    scene = Scene(arm, link_radius=0.001)
+    scene.add("wire", Shape.capsule(0.001, 1, pose([0, 20.1, 0])))
+    check = scene.checker([Attached("ball", arm.tip_frame, [Shape.sphere(0.01)])])
+    assert stop(check, [[0, 20], [3, 20]])[0] == pytest.approx(np.pi / 2 - 0.011 / 20.1, abs=1e-5)
+
+
+def test_a_mimic_joint_multiplies_the_travel():
+    links = link("base") + link("arm") + link("hand", '<sphere radius="0.01"/>', "1 0 0")
+    mimic = '<mimic joint="to_arm" multiplier="-21"/>'
+    joints = joint("revolute", "base", "arm", "0 0 1") + joint(
+        "continuous", "arm", "hand", "0 0 1", rest=mimic
+    )
+    scene = Scene(Chain.from_urdf(f'<robot name="geared">{links}{joints}</robot>', tip="hand"))
+    scene.add("wire", Shape.capsule(0.001, 1, pose([0, -1, 0])))
+    assert stop(scene.checker(), [[0], [0.3]])[0] == pytest.approx((np.pi / 2 - 0.011) / 20, abs=1e-5)
+
+
+@pytest.mark.parametrize("offset", [0.003, 0.0055])
+def test_a_compact_wrist_may_turn_but_not_touch(offset):
+    """Two balls, 5 mm apart on average. One turns about a point that is off its centre."""
+    ball = '<sphere radius="0.05"/>'
+    links = link("base", ball, "-0.105 0 0") + link("wrist") + link("spacer", ball, "0 0 1")
+    links += link("hand", ball, f"{offset} 0 0")
+    joints = joint("revolute", "base", "spacer", "1 0 0") + joint("fixed", "spacer", "wrist", "1 0 0")
+    joints += joint("continuous", "wrist", "hand", "0 0 1")
+    check = Scene(Chain.from_urdf(f'<robot name="wrist">{links}{joints}</robot>', tip="hand")).checker()
+    end = stop(check, [[0, 0], [0, 6]], margin=0.02)
+    if offset < 0.005:
+        assert end is None
+    else:
+        assert 0.1 < np.hypot(0.105 + offset * np.cos(end[1]), offset * np.sin(end[1])) < 0.1002
+
+
+@pytest.mark.parametrize(
+    ("urdf", "srdf", "tip"),
+    [
+        ("ur_description/urdf/ur5_robot.urdf", "ur_description/srdf/ur5.srdf", "tool0"),
+        ("panda_description/urdf/panda.urdf", "panda_description/srdf/panda.srdf", "panda_hand"),
+    ],
+    ids=["ur5", "panda"],
+)
+def test_random_motions_of_real_meshes_agree_with_pinocchio(urdf, srdf, tip):
+    rng = np.random.default_rng(3)
+    arm = Chain.from_urdf(ROBOTS / urdf, tip=tip)
+    scene, model = Scene(arm, ROBOTS / srdf), pin.buildModelFromUrdf(str(ROBOTS / urdf))
+    shapes = pin.buildGeomFromUrdf(model, str(ROBOTS / urdf), pin.COLLISION, package_dirs=[str(SHARE)])
+    shapes.addAllCollisionPairs()
+    pin.removeCollisionPairs(model, shapes, str(ROBOTS / srdf))
+    links = range(shapes.ngeoms)
+    for name, shape, geometry, position in [
+        ("plate", Shape.box([0.5, 0.5, 0.002]), coal.Box(0.5, 0.5, 0.002), [0.5, 0.1, 0.5]),
+        ("wire", Shape.cylinder(0.001, 0.8), coal.Cylinder(0.001, 0.8), [-0.4, 0.3, 0.5]),
+        ("cone", Shape.cone(0.1, 0.3), coal.Cone(0.1, 0.3), [0, -0.5, 0.3]),
+    ]:
+        T = pose(position, rng.normal(0, 0.5, 3))
+        scene.add(name, shape.moved(T))
+        added = shapes.addGeometryObject(pin.GeometryObject(name, 0, pin.SE3(T), geometry))
+        for index in links:
+            shapes.addCollisionPair(pin.CollisionPair(index, added))
+    data, shape_data = model.createData(), shapes.createData()
+    fingers = dict.fromkeys(list(model.names)[arm.dof + 1 :], 0.03)
+    check = scene.checker(positions=fingers)
+
+    def is_within(q, distance):
+        for request in shape_data.collisionRequests:
+            request.security_margin = distance
+        return pin.computeCollisions(model, data, shapes, shape_data, np.r_[q, [*fingers.values()]], True)
+
+    stopped = []
+    for start, margin in zip(sample(arm, rng, 24), [0.0, 0.005] * 12, strict=True):
+        if is_within(start, margin + 1e-3):
+            continue
+        rows = start + np.cumsum([np.zeros(arm.dof), *rng.normal(0, 0.5, (3, arm.dof))], axis=0)
+        contact = first_contact(check, rows, margin)
+        end = contact[0] if contact else len(rows) - 1
+        assert not any(is_within(at(rows, place), margin) for place in np.linspace(0, end, 150))
+        assert not contact or is_within(at(rows, end), margin + 2e-4)
+        stopped.append(bool(contact))
+
+        close_rows = at(rows, np.linspace(0, 3, 3001)).T
+        again = first_contact(check, close_rows, margin)
+        assert bool(again) == bool(contact)
+        assert not again or again[0] / 1000 == pytest.approx(end, abs=0.01)
+    assert min(stopped.count(True), stopped.count(False)) >= 3
+
+
+def test_two_threads_share_a_check(rng):
+    scene = Scene(planar(1, 1, 1))
+    scene.add("crate", Shape.mesh(CORNERS, FACES, pose([1.5, 1.5, 0])))
+    motions = rng.uniform(-2, 2, (40, 3, 3))
+
+    def verdicts(check):
+        return [(first_contact(check, rows, 0.01), check(rows[0])) for rows in motions]
+
+    alone = verdicts(scene.checker())
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(verdicts, [scene.checker()] * 2)) == [alone, alone]
+    assert {contact is None for contact, _ in alone} == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("rows", "margin", "why"),
+    [
+        (np.zeros((0, 2)), 0, "rows of 2"),
+        (np.zeros((2, 3)), 0, "rows of 2"),
+        (np.zeros(2), 0, "rows of 2"),
+        ([[0, 0], [0, np.nan]], 0, "finite"),
+        (np.zeros((2, 2)), -1, "margin"),
+        (np.zeros((2, 2)), np.nan, "margin"),
+    ],
+)
+def test_bad_input(rows, margin, why):
+    with pytest.raises(InputError, match=why):
+        first_contact(Scene(planar(1, 1)).checker(), rows, margin)
