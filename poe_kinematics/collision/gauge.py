@@ -30,7 +30,7 @@ class Gauge:
         self._collision = coal.CollisionRequest()
         self._distance = coal.DistanceRequest()
         self._collision.gjk_tolerance = self._distance.gjk_tolerance = 1e-9
-        # coal misjudges a mesh against a plane, in distances and in margins.
+        # coal's distance from a mesh to a plane is sometimes wrong.
         self._is_mesh_and_plane = still.plane is not None and moving.corners is not None
 
     def gap(self, T: Array) -> Gap:
@@ -57,7 +57,10 @@ class Gauge:
     def way_out(self, T: Array, step: float) -> Array | None:
         """The shortest shift found that frees the moving solid. It is ½, 1½, 2½, … steps long."""
         best, fewest = None, _FARTHEST_WAY_OUT
-        for direction in self._likely_directions(T):
+        directions = self._likely_directions(T)
+        # A needle is free after half a step either way. A much shorter shift tells which side it lies on.
+        directions.sort(key=lambda direction: self.is_within(shifted(T, 3 * TOUCH * direction), TOUCH))
+        for direction in directions:
             if (steps := self._steps_out(T, step * direction, fewest)) < fewest:
                 best, fewest = direction, steps
         if best is None:

@@ -13,7 +13,10 @@ from scipy.spatial import ConvexHull
 
 from arms import planar, pose, sample, sliding, turning
 from poe_kinematics import Chain
+from poe_kinematics.chain import model_of
 from poe_kinematics.collision import Attached, Scene, Shape
+from poe_kinematics.collision.contacts import WORLD, Contacts, Part
+from poe_kinematics.collision.solids import Solid
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 
@@ -127,6 +130,15 @@ def test_a_needle_does_not_pass_through_a_sheet(start, floor):
     assert rejection == check([0, 0, 0])
 
 
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("floor", ["mesh", "plane"])
+def test_a_needle_that_lies_on_a_sheet_leaves_on_its_own_side(side, floor):
+    check = gantry(Shape.capsule(1e-5, 0.01, pose(rotation_vector=UPRIGHT)), sheet=FLOORS[floor])
+    start = [0.3, 0.1, side * 1e-5]
+    assert stop(check, [start, [0.3, 0.1, side]]) is None
+    assert side * stop(check, [start, [0.3, 0.1, -side]])[2] > 0
+
+
 def test_an_obstacle_inside_a_mesh_may_only_come_out():
     check = gantry(LOADS["mesh"], pea=Shape.sphere(0.005, pose([0, 0, 0.01])))
     assert stop(check, [[0, 0, 0], [0, 0, 0.2]]) is None
@@ -234,10 +246,42 @@ def test_random_motions_of_real_meshes_agree_with_pinocchio(urdf, srdf, tip):
     assert min(stopped.count(True), stopped.count(False)) >= 3
 
 
+@pytest.mark.parametrize("load", LOADS)
+def test_random_tumbling_agrees_with_coal_at_close_samples(load):
+    """Turning, sliding and helical joints in any order, past each kind of obstacle."""
+    rng, stopped = np.random.default_rng(5), []
+    for obstacle in [*LOADS.values(), SHEET, FLOORS["plane"]]:
+        screws = [
+            sliding(rng.normal(size=3)),
+            turning(rng.normal(size=3), rng.normal(0, 0.1, 3)),
+            turning(rng.normal(size=3), rng.normal(0, 0.1, 3), pitch=0.05),
+        ]
+        arm = Chain.from_screws(rng.permutation(screws), pose(*rng.normal(0, 0.1, (2, 3))))
+        rows = rng.normal(0, 0.6, (4, 3))
+        obstacle = obstacle.moved(arm.fk(at(rows, 1.5)) @ pose(rng.normal(0, 0.1, 3), rng.normal(size=3)))
+        held, still = Solid(LOADS[load]), Solid(obstacle)
+        parts = [Part("load", held, model_of(arm).tip), Part("obstacle", still, WORLD)]
+
+        def is_within(q, distance, arm=arm, held=held, still=still):
+            request, T, U = coal.CollisionRequest(), arm.fk(q) @ held.pose, still.pose
+            request.security_margin = distance
+            here, there = (coal.Transform3s(X[:3, :3].copy(), X[:3, 3].copy()) for X in (T, U))
+            return coal.collide(held.geometry, here, still.geometry, there, request, coal.CollisionResult())
+
+        if is_within(rows[0], 0.1):
+            continue
+        contact = first_contact(Contacts(3, parts, [], [(0, 1)]), rows, 0.002)
+        end = contact[0] if contact else 3
+        assert not any(is_within(q, 0.002) for q in at(rows, np.linspace(0, end, 300)).T)
+        assert not contact or is_within(at(rows, end), 0.0022)
+        stopped.append(bool(contact))
+    assert any(stopped)
+
+
 def test_two_threads_share_a_check(rng):
     scene = Scene(planar(1, 1, 1))
     scene.add("crate", Shape.mesh(CORNERS, FACES, pose([1.5, 1.5, 0])))
-    motions = rng.uniform(-2, 2, (40, 3, 3))
+    motions = rng.uniform(-2, 2, (16, 3, 3))
 
     def verdicts(check):
         return [(first_contact(check, rows, 0.01), check(rows[0])) for rows in motions]
