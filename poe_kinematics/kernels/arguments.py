@@ -62,3 +62,4 @@ class Setup(NamedTuple):
     position_tolerance: float = 1e-5
     orientation_tolerance: float = 1e-4
     timeout: float | None = None
+    lever: float = 0.4

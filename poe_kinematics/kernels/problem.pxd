@@ -49,6 +49,7 @@ ctypedef struct Setup:
     Mask periodic  # a whole turn changes nothing
     Mask sliding  # prismatic
     double size, reach  # a typical length, and a bound on the tip's distance from the first axis' point
+    double lever  # in an error, a radian counts as much as this share of the size
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
     double weights[MAX_JOINTS]  # of each joint's squared motion, in `distance`

@@ -59,7 +59,7 @@ cdef class Solver:
             read_plan(plan, &out.plans[i])
         out.fixed = as_mask(setup.fixed)
         out.periodic, out.sliding = as_mask(setup.periodic), as_mask(setup.sliding)
-        out.size, out.reach = setup.size, setup.reach
+        out.size, out.reach, out.lever = setup.size, setup.reach, setup.lever
         for j in range(out.arm.dof):
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
         out.position_tolerance = setup.position_tolerance

@@ -4,7 +4,7 @@ from ..problem cimport Problem, Setup
 
 # The problem as it looks from one configuration: J · step ≈ error, in the tip's frame.
 ctypedef struct Local:
-    Twist error  # here and in J, v is in units of a lever that is a fixed share of the arm's size
+    Twist error  # here and in J, v is in units of the setup's lever
     Twist J[MAX_JOINTS]  # zero in the rows that the goal leaves free
     Vec turning[MAX_JOINTS]  # the ω of each column, whatever the goal
     double residual  # the norm of the error

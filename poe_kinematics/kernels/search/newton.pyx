@@ -13,7 +13,6 @@ from ..forward cimport BODY, jacobian_at, pose_at
 from ..limits cimport blocked, clamp, unwind
 from ..problem cimport AXIS, CONVERGED, POSE, POSITION, Goal, Problem, Setup, bit, copy
 
-cdef double LEVER = 0.4  # a radian counts as much as this share of the arm's size
 cdef double DAMPING = 0.1
 cdef double LEAST_DAMPING = 1e-14
 cdef int MAX_STEPS = 60
@@ -39,7 +38,7 @@ cdef Errors errors_at(const Problem* problem, const double* q) noexcept nogil:
 cdef void linearise(const Problem* problem, const double* q, bint as_twist, Local* local) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef Pose tip = jacobian_at(&setup.arm, q, BODY, local.J), gap = between(&tip, &problem.target)
-    cdef double per_length = 1 / (LEVER * setup.size)
+    cdef double per_length = 1 / (setup.lever * setup.size)
     cdef int j
     if as_twist and setup.goal == POSE:
         local.error = log_pose(&gap)
