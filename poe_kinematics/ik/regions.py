@@ -15,6 +15,16 @@ Test = Callable[[Array], bool]  # of a point, or of a link's pose T_frame_link
 SLACK = 1e-9  # so that rounding does not break a constraint that is met exactly
 
 
+class AllOf:
+    """One check made of several, which a path can still tell apart."""
+
+    def __init__(self, checks: Sequence[Check]) -> None:
+        self.checks = checks
+
+    def __call__(self, q: Array) -> object:
+        return next((verdict for check in self.checks if not (verdict := check(q))), True)
+
+
 def position_test(point: Sequence[float], solids: Sequence[Test], poses: Sequence[Array]) -> Test:
     """This point of the link must be in any one of the solids, each at its T_frame_solid."""
     in_link = np.array([*point, 1.0])

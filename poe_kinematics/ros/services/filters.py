@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, Constraints
 
 from poe_kinematics import InputError
-from poe_kinematics.ik.regions import Check
+from poe_kinematics.ik.regions import AllOf, Check
 
 from ..scene.collisions import unavailable
 from ..state.serial_robot import Robot
@@ -25,7 +24,7 @@ def filters_for(
     avoid_collisions: bool = False,
     attached: Sequence[AttachedCollisionObject] = (),
 ) -> dict[str, Any]:
-    """`limits` and `accept` for ik, ik_all and follow_path, each only if the request needs it."""
+    """`limits` and `accept` for ik, ik_all and paths, each only if the request needs it."""
     keywords: dict[str, Any] = {}
     checks: list[Check] = []
     if constraints is not None and isinstance(world.robot, Robot):
@@ -47,12 +46,5 @@ def filters_for(
     elif is_free := world.collisions.checker(world, world.obstacles, world.attachments, attached, notes):
         checks.append(is_free)
     if checks:
-        keywords["accept"] = checks[0] if len(checks) == 1 else _all_of(checks)
+        keywords["accept"] = checks[0] if len(checks) == 1 else AllOf(checks)
     return keywords
-
-
-def _all_of(checks: list[Check]) -> Check:
-    def accept(q: np.ndarray) -> object:
-        return next((verdict for check in checks if not (verdict := check(q))), True)
-
-    return accept
