@@ -28,6 +28,7 @@ Accept = Callable[[Array], object]
 MOST_POSES = 1_000_000
 STARTS = 16  # of a redundant arm's endless choice
 DETOURS, DETOUR_AIMS = 6, 12
+NEAR_SINGULARITY = "a singularity is near"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,16 +66,12 @@ def follow_path(
         starts = arm.ik_all(targets[0], None, goal, accept, **options)
         starts = _spread(starts, STARTS) if solver.setup.freedom else starts
 
-    def attempt(starts: Array, drift: Array | None = None) -> Array:
-        return cheapest_path(solver, targets, starts, first is None, step, accept, drift)
-
-    q = attempt(starts)
-    if solver.setup.freedom and 0 < len(q) < len(targets):
-        origin = q[:1] if first is None else starts
-        q = _with_detours(q, targets, solver, accept, lambda drift: attempt(origin, drift))
+    q = track_with_detours(solver, targets, starts, first is None, step, accept)
     if len(q) == len(targets):
         return JointPath(q, 1.0, "")
-    cause = _obstacle(arm, targets[len(q)], q[-1] if len(q) else first, goal, accept, options)
+    cause = why_not_onwards(arm, targets[len(q)], q[-1] if len(q) else first, goal, accept, options)
+    if cause.endswith(NEAR_SINGULARITY):
+        cause += ", or the poses are too far apart"
     return JointPath(q, len(q) / len(targets), f"stopped before pose {len(q)}: {cause}")
 
 
@@ -82,21 +79,25 @@ def _spread(rows: Array, count: int) -> Array:
     return rows[:: math.ceil(len(rows) / count) or 1]
 
 
-def _with_detours(
-    q: Array, targets: Array, solver: Solver, accept: Accept | None, attempt: Callable[[Array], Array]
+def track_with_detours(
+    solver: Solver, targets: Array, starts: Array, any_turn: bool, max_step: float, accept: Accept | None
 ) -> Array:
-    """The least motion has led a redundant arm into a dead end.
+    """cheapest_path; but the least motion may lead a redundant arm into a dead end.
 
-    Go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
+    Then go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
     """
-    drift = np.zeros((len(targets), q.shape[1]))
+    q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None)
+    if not (solver.setup.freedom and 0 < len(q) < len(targets)):
+        return q
+    origin, drift = q[:1] if any_turn else starts, np.zeros((len(targets), q.shape[1]))
     for _ in range(DETOURS):
         stuck, former_drift, former_end = len(q), drift, q[-1]
         aims = [row for row in solver.all(targets[stuck], former_end) if accept is None or accept(row.copy())]
         for aim in _spread(np.array(aims), DETOUR_AIMS):
             trial = former_drift.copy()
             trial[1 : stuck + 1] += (aim - former_end) / stuck
-            if len(found := attempt(trial)) > len(q):
+            found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial)
+            if len(found) > len(q):
                 q, drift = found, trial
             if len(q) == len(targets):
                 return q
@@ -105,7 +106,7 @@ def _with_detours(
     return q
 
 
-def _obstacle(
+def why_not_onwards(
     arm: Chain, target: Array, q: Array | None, goal: str, accept: Accept | None, options: Options
 ) -> str:
     """What keeps the arm at q from going on to the target."""
@@ -121,4 +122,4 @@ def _obstacle(
     name, jump = arm.joint_names[int(jumps.argmax())], jumps.max()
     if jump > 1.5 * math.pi:
         return f"outside the limits: joint {name!r} is at the end of its range, and would have to turn back"
-    return f"joint {name!r} would jump by {jump:.3g}: a singularity is near, or the poses are too far apart"
+    return f"joint {name!r} would jump by {jump:.3g}: {NEAR_SINGULARITY}"
