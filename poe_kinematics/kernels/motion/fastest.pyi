@@ -1,0 +1,3 @@
+from poe_kinematics.types import Array
+
+def fastest_squared_rates(knots: Array, slopes: Array, limits: Array, ceilings: Array) -> Array: ...

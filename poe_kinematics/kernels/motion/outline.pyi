@@ -1,0 +1,3 @@
+from poe_kinematics.types import Array
+
+def outline(points: Array, width: float) -> list[int]: ...

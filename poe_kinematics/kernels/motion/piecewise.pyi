@@ -1,0 +1,6 @@
+from numpy.typing import ArrayLike
+
+from poe_kinematics.types import Array
+
+def evaluate(knots: Array, coefficients: Array, places: Array) -> Array: ...
+def subdivided(knots: Array, parts: ArrayLike) -> Array: ...
