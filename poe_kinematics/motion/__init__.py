@@ -1,6 +1,8 @@
 """Motion for planners: joint velocities, Cartesian paths and obstacles."""
 
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
+from poe_kinematics.motion.cartesian.plan import plan_cartesian
+from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.motion.inertia import mass_matrix
 from poe_kinematics.motion.path import JointPath, follow_path
 from poe_kinematics.motion.tracking import Tracker
@@ -14,8 +16,10 @@ __all__ = [
     "Scene",
     "Shape",
     "Tracker",
+    "Trajectory",
     "follow_path",
     "joint_velocity",
     "manipulability",
     "mass_matrix",
+    "plan_cartesian",
 ]

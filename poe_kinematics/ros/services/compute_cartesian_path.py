@@ -1,17 +1,21 @@
 """compute_cartesian_path, as MoveIt's callers expect it."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
+from builtin_interfaces.msg import Duration
 from moveit_msgs.srv import GetCartesianPath
-from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectoryPoint
 
 from poe_kinematics import Chain, InputError
-from poe_kinematics.motion import follow_path
+from poe_kinematics.ik.options import Options
+from poe_kinematics.motion import Trajectory
+from poe_kinematics.motion.cartesian.jumps import JumpThresholds
+from poe_kinematics.motion.cartesian.planner import MOST_WAYPOINTS, Planner
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import known_or
-from poe_kinematics.motion.straight_lines import MOST_POINTS, first_jump, straight_lines
-from poe_kinematics.motion.timing import durations_at, points_to_time, time_path
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
@@ -37,84 +41,93 @@ class ComputeCartesianPath(Service):
         robot = world.robot
         arm = robot.arm_to(request.link_name)
         world = with_robot_state(world, request.start_state, notes)
-        positions, start = world.positions, np.array(world.q)
+        positions = world.positions
         response.start_state.joint_state.name = list(positions)
         response.start_state.joint_state.position = [robot.position_of(name, positions) for name in positions]
         if not request.waypoints:
             notes.append("there are no waypoints")
             return
-        if len(request.waypoints) > MOST_POINTS:
-            raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_POINTS}")
+        if len(request.waypoints) > MOST_WAYPOINTS:
+            raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_WAYPOINTS}")
 
-        corners = self._corners(world, request, arm)
-        poses, progress = straight_lines(corners, request.max_step)
-        attached = request.start_state.attached_collision_objects
-        filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions, attached)
-        path = follow_path(arm, poses, start, **filters)
-        q, reason = np.vstack([start, path.q]), path.reason
-        thresholds = request.jump_threshold, request.revolute_jump_threshold, request.prismatic_jump_threshold
-        if jump := first_jump(arm, q, *thresholds):
-            q, reason = q[:jump], f"stopped before pose {jump - 1}: the step exceeds a jump threshold"
-        if reason:
-            notes.append(reason)
-        response.fraction = float(progress[len(q) - 2]) if len(q) > 1 else 0.0
-
-        trajectory = response.solution.joint_trajectory
-        trajectory.header.frame_id, trajectory.joint_names = robot.root, list(robot.joint_names)
-        trajectory.points = self._timed(world, request, arm, q, notes)
-
-    def _corners(self, world: World, request: Request, arm: Chain) -> list[np.ndarray]:
-        """The start, and the waypoints. In the link's own frame, each counts from the one before."""
-        is_relative = request.header.frame_id.lstrip("/") in (
-            arm.tip_frame,
-            request.link_name or arm.tip_frame,
-        )
-        T_base_frame = in_base(world, request.header.frame_id)
-        corners = [arm.fk(world.q)]
-        for index, waypoint in enumerate(request.waypoints):
-            try:
-                T = to_matrix(waypoint.position, waypoint.orientation)
-            except InputError as error:
-                raise InputError(f"waypoint {index}: {error}") from None
-            corners.append((corners[-1] if is_relative else T_base_frame) @ T)
-        return corners
-
-    def _timed(
-        self, world: World, request: Request, arm: Chain, q: np.ndarray, notes: list[str]
-    ) -> list[JointTrajectoryPoint]:
-        q = points_to_time(q)
-        speeds = known_or(world.settings.max_joint_speed, arm.speed_limits)
-        accelerations = np.full(arm.dof, world.settings.max_joint_acceleration)
-        speeds *= _scaling(request.max_velocity_scaling_factor, "max_velocity_scaling_factor", notes)
-        accelerations *= _scaling(
-            request.max_acceleration_scaling_factor, "max_acceleration_scaling_factor", notes
-        )
-        least_durations = np.zeros(len(q) - 1)
-        if request.max_cartesian_speed > 0 and len(q) > 1:
-            link = world.robot.links.get(name := request.cartesian_speed_limited_link or arm.tip_frame)
-            if link is None:
-                raise Refusal(
-                    ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist"
-                )
-            least_durations = durations_at(request.max_cartesian_speed, arm.fk(q, link))
-
-        timing = time_path(q, speeds, accelerations, least_durations)
-        return [
-            JointTrajectoryPoint(
-                positions=position,
-                velocities=velocity,
-                accelerations=acceleration,
-                time_from_start=Duration(seconds=seconds).to_msg(),
-            )
-            for position, seconds, velocity, acceleration in zip(
-                q.tolist(), *(values.tolist() for values in timing), strict=True
-            )
-        ]
+        waypoints, rules = _waypoints(world, request, arm), _rules(world, request, arm, notes)
+        trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
+        if trajectory.reason:
+            notes.append(trajectory.reason)
+        response.fraction = trajectory.fraction
+        message = response.solution.joint_trajectory
+        message.header.frame_id, message.joint_names = robot.root, list(robot.joint_names)
+        message.points = _points(trajectory)
 
 
-def _scaling(factor: float, name: str, notes: list[str]) -> float:
+def _waypoints(world: World, request: Request, arm: Chain) -> np.ndarray:
+    """In the link's own frame, each counts from the one before."""
+    is_relative = request.header.frame_id.lstrip("/") in (arm.tip_frame, request.link_name or arm.tip_frame)
+    T_base_frame = in_base(world, request.header.frame_id)
+    poses = [arm.fk(world.q)]
+    for index, waypoint in enumerate(request.waypoints):
+        try:
+            T = to_matrix(waypoint.position, waypoint.orientation)
+        except InputError as error:
+            raise InputError(f"waypoint {index}: {error}") from None
+        poses.append((poses[-1] if is_relative else T_base_frame) @ T)
+    return np.array(poses[1:])
+
+
+def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) -> Rules:
+    settings, attached = world.settings, request.start_state.attached_collision_objects
+    filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions, attached)
+    speeds = known_or(settings.max_joint_speed, arm.speed_limits)
+    accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
+    tool_speed, speed_link = _tool_speed(world.robot, request, arm)
+    return Rules(
+        arm,
+        np.array(world.q),
+        settings.path_goal,
+        Options(limits=filters.get("limits")),
+        filters.get("accept"),
+        tolerance_of(settings.path_tolerance, orientation=settings.path_orientation_tolerance),
+        speeds * _scaling(request, "max_velocity_scaling_factor", notes),
+        accelerations * _scaling(request, "max_acceleration_scaling_factor", notes),
+        tool_speed,
+        speed_link,
+        request.max_step,
+    )
+
+
+def _scaling(request: Request, name: str, notes: list[str]) -> float:
+    factor = getattr(request, name)
     if 0 < factor <= 1:
         return factor
+    if math.isnan(factor):  # full speed is no safe guess at what was meant
+        raise InputError(f"{name} must be between 0 and 1, not {factor:g}")
     if factor != 0:
         notes.append(f"{name} is {factor:g}, outside (0, 1], so 1 was used")
     return 1.0
+
+
+def _tool_speed(robot: Robot, request: Request, arm: Chain) -> tuple[float, str | None]:
+    if math.isnan(request.max_cartesian_speed):
+        raise InputError("max_cartesian_speed is not a number")
+    if request.max_cartesian_speed <= 0:
+        return math.inf, None
+    name = request.cartesian_speed_limited_link or arm.tip_frame
+    if name not in robot.links:
+        raise Refusal(ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist")
+    return request.max_cartesian_speed, robot.links[name]
+
+
+def _jumps(request: Request) -> JumpThresholds | None:
+    thresholds = request.jump_threshold, request.revolute_jump_threshold, request.prismatic_jump_threshold
+    return JumpThresholds(*thresholds) if any(thresholds) else None
+
+
+def _points(trajectory: Trajectory) -> list[JointTrajectoryPoint]:
+    stamps = (divmod(round(1e9 * seconds), 10**9) for seconds in trajectory.times.tolist())
+    rows = trajectory.q.tolist(), trajectory.velocities.tolist(), trajectory.accelerations.tolist()
+    return [
+        JointTrajectoryPoint(
+            positions=q, velocities=v, accelerations=a, time_from_start=Duration(sec=sec, nanosec=nanosec)
+        )
+        for (sec, nanosec), q, v, a in zip(stamps, *rows, strict=True)
+    ]

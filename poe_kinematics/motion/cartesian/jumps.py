@@ -1,0 +1,36 @@
+"""MoveIt's jump thresholds, which judge the joints' motion over each max_step of the way."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.motion.cartesian.lines import Lines
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.timing import Timed
+
+
+class JumpThresholds(NamedTuple):
+    """Zero turns one off."""
+
+    relative: float  # in mean steps
+    revolute: float
+    prismatic: float
+
+
+def first_jump(rules: Rules, lines: Lines, timed: Timed, thresholds: JumpThresholds) -> float | None:
+    """The place at which the first step that is too far begins."""
+    places = np.append(lines.corners[lines.corners < timed.places[-1]], timed.places[-1])
+    steps_taken = np.append(0, np.cumsum(rules.steps_between(lines.poses_at(places))))
+    even = np.linspace(0, steps_taken[-1], math.floor(steps_taken[-1]) + 2)
+    places = np.interp(even, steps_taken, places)
+    q = timed.trajectory.at(np.interp(places, timed.places, timed.trajectory.times))
+    q[0] = rules.start
+    steps = np.abs(np.diff(q, axis=0))
+
+    slides = np.isin(np.arange(rules.arm.dof), list(rules.solver.setup.sliding))
+    most = np.where(slides, thresholds.prismatic, thresholds.revolute)
+    too_far = ((most > 0) & (steps > most)).any(axis=1)
+    if thresholds.relative > 0:
+        too_far |= steps.sum(axis=1) > thresholds.relative * steps.sum(axis=1).mean()
+    return float(places[too_far.argmax()]) if too_far.any() else None

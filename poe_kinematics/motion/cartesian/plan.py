@@ -1,0 +1,72 @@
+"""plan_cartesian: a trajectory that a controller can run as it is."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.ik.options import Options, positive
+from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.motion.cartesian.planner import Planner
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.tolerance import tolerance_of
+from poe_kinematics.motion.cartesian.trajectory import Trajectory
+from poe_kinematics.motion.path import Accept
+from poe_kinematics.motion.rate_limits import known_or, per_joint
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def plan_cartesian(
+    arm: Chain,
+    start: ArrayLike,
+    waypoints: ArrayLike,
+    goal: str = "pose",
+    accept: Accept | None = None,
+    max_joint_step: float = math.pi / 4,
+    *,
+    path_tolerance: float = 5e-4,
+    blend_radius: float = 0.0,
+    tool_speed: float | None = None,
+    max_step: float | None = None,
+    speed_limits: ArrayLike = "model",
+    acceleration_limits: ArrayLike = "model",
+    **options: Unpack[Options],
+) -> Trajectory:
+    """From rest at `start`, in straight lines through (N, 4, 4) waypoints, as fast as the limits allow.
+
+    path_tolerance: how far the tool may be from the lines, in metres and in radians.
+    blend_radius: within so many metres of a corner, the tool may cut it.
+    tool_speed: in m/s. It is held wherever the joints allow it.
+    max_step, max_joint_step: the most from one point to the next, in metres and for a joint.
+    speed_limits, acceleration_limits: "model", or one number, or one for each joint. An unknown one is 1.
+    The other keywords are those of Chain.ik, whose two tolerances widen the path's.
+
+    >>> arm, start = Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0]
+    >>> lower = arm.fk(start)
+    >>> lower[2, 3] -= 0.2
+    >>> trajectory = plan_cartesian(arm, start, [lower])
+    >>> trajectory.fraction, round(float(trajectory.times[-1]), 1)
+    (1.0, 1.4)
+    """
+    solver_of(arm, goal, options)  # which checks the options before they are read
+    rules = Rules(
+        arm,
+        real_array(start, "the start"),
+        goal,
+        options,
+        accept,
+        tolerance_of(
+            path_tolerance, options.get("position_tolerance", 0), options.get("orientation_tolerance", 0)
+        ),
+        known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
+        known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
+        tool_speed=math.inf if tool_speed is None else positive(tool_speed, "tool_speed"),
+        max_step=math.inf if max_step is None else positive(max_step, "max_step"),
+        max_joint_step=positive(max_joint_step, "max_joint_step"),
+    )
+    return Planner(rules, waypoints, blend_radius).plan()

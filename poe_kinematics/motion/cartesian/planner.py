@@ -1,0 +1,89 @@
+"""Plan, check, and where the check fails plan again to a place just before."""
+
+from dataclasses import replace
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.batch import target_list
+from poe_kinematics.kernels.motion.gaps import checked_poses
+from poe_kinematics.motion.cartesian.curves import span_of
+from poe_kinematics.motion.cartesian.jumps import JumpThresholds, first_jump
+from poe_kinematics.motion.cartesian.legs import Stuck
+from poe_kinematics.motion.cartesian.lines import Lines, lines_through
+from poe_kinematics.motion.cartesian.promises import Breach, first_breach_of_motion, first_refusal
+from poe_kinematics.motion.cartesian.route import Route
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, time_leg
+from poe_kinematics.motion.cartesian.tolerance import FOR_SMOOTHING
+from poe_kinematics.motion.cartesian.trajectory import Trajectory, at_rest
+from poe_kinematics.motion.path import Accept
+
+MOST_WAYPOINTS = 100_000
+STOP_SHORT = 1e-3  # of place, before whatever is in the way
+MOST_CUTS = 12
+
+
+class Attempt(NamedTuple):
+    timed: Timed | None  # if the arm can move at all
+    end: float
+    cause: str  # of its ending early
+    was_refused: bool = False  # by `accept`, which a redundant arm may get round
+
+
+class Planner:
+    def __init__(self, rules: Rules, waypoints: ArrayLike, blend_radius: float = 0.0) -> None:
+        if rules.start.shape != (rules.arm.dof,):
+            raise InputError(f"the start must hold {rules.arm.dof} numbers; its shape is {rules.start.shape}")
+        if not (isinstance(blend_radius, Real) and float(blend_radius) >= 0):
+            raise InputError(f"blend_radius must be zero or more, not {blend_radius!r}")
+        listed = target_list(waypoints, rules.goal, "waypoints")
+        if not 0 < len(listed) <= MOST_WAYPOINTS:
+            raise InputError(f"a path has between 1 and {MOST_WAYPOINTS} waypoints, not {len(listed)}")
+        poses = np.vstack([rules.arm.fk(rules.start)[None], checked_poses(rules.plain_solver, listed)])
+        check_steps(rules, poses)
+        lines = lines_through(poses, rules.goal, rules.tolerance)
+        self._rules: Rules = rules
+        self._lines: Lines = lines.blended(blend_radius) if blend_radius and not lines.go_nowhere else lines
+
+    def plan(self, jumps: JumpThresholds | None = None) -> Trajectory:
+        rules, lines = self._rules, self._lines
+        if fault := rules.fault_of_start():
+            return replace(at_rest(rules.start), fraction=0.0, reason=f"refused: {fault}")
+        if lines.go_nowhere:
+            return at_rest(rules.start)
+        best = self._attempt(lines.length, "", None)
+        if best.was_refused and rules.solver.setup.freedom:
+            best = max(best, self._attempt(lines.length, "", rules.accept), key=lambda attempt: attempt.end)
+        if jumps and best.timed and (place := first_jump(rules, lines, best.timed, jumps)) is not None:
+            best = self._attempt(place, "the next step exceeds a jump threshold", None)
+
+        trajectory = best.timed.trajectory if best.timed else at_rest(rules.start)
+        if not best.cause:
+            return trajectory
+        waypoint = int(span_of(np.array(best.end), lines.waypoints))
+        reason = f"stopped before pose {waypoint}: {best.cause}"
+        return replace(trajectory, fraction=lines.fraction_at(best.end), reason=reason)
+
+    def _attempt(self, end: float, cause: str, avoid: Accept | None) -> Attempt:
+        rules, lines, was_refused = self._rules, self._lines, False
+        route = Route(rules, lines, FOR_SMOOTHING, avoid)
+        for cuts in range(MOST_CUTS):
+            if end <= 0:
+                break
+            if isinstance(legs := route.legs_to(end), Stuck):
+                breach = Breach(legs.place, route.explain(legs))
+            else:
+                timed = joined([time_leg(rules, leg) for leg in legs])
+                flaw = first_breach_of_motion(rules, lines, timed)
+                if flaw and route.share == FOR_SMOOTHING:  # the arm may need the room that smoothing took
+                    route = Route(rules, lines, FOR_SMOOTHING / 8, avoid)
+                    continue
+                if (found := flaw or first_refusal(rules, timed)) is None:
+                    return Attempt(timed, end, cause, was_refused)
+                breach, was_refused = found, was_refused or not flaw
+            end, cause = min(breach.place, end) - STOP_SHORT * max(cuts - 2, 1) ** 2, breach.reason
+        return Attempt(None, 0.0, cause, was_refused)

@@ -1,0 +1,97 @@
+"""The check of a finished trajectory. It reads the curve that the controller runs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.collision.sweep import first_contact
+from poe_kinematics.ik.regions import AllOf
+from poe_kinematics.ik.result import explain_rejection
+from poe_kinematics.kernels.motion.piecewise import subdivided
+from poe_kinematics.motion.cartesian.curves import Polyline
+from poe_kinematics.motion.cartesian.lines import Lines
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.timing import READINGS, Timed
+from poe_kinematics.motion.cartesian.tolerance import lengths
+from poe_kinematics.motion.path import Accept
+from poe_kinematics.types import Array
+
+OVERSHOOT = 1.005  # of a speed or acceleration limit
+FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
+WAY_OUT = 0.01  # metres of motion in which a start that `accept` refuses may become acceptable
+
+
+class Breach(NamedTuple):
+    place: float  # up to which the trajectory is sound
+    reason: str
+
+
+def first_breach_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Breach | None:
+    """Of the tolerance, or of a limit."""
+    t, places, q = _readings(timed)
+    velocities, accelerations = timed.trajectory.at(t, 1), timed.trajectory.at(t, 2)
+    breaches = []
+    for what, is_beyond in {
+        "position": np.abs(q - np.clip(q, *rules.limits)) > 1e-9,
+        "speed": ~(np.abs(velocities) <= OVERSHOOT * rules.speeds),
+        "acceleration": ~(np.abs(accelerations) <= OVERSHOOT * rules.accelerations),
+    }.items():
+        for row, joint in np.argwhere(is_beyond)[:1]:
+            name = rules.arm.joint_names[joint]
+            breaches.append(Breach(places[row], f"joint {name!r} would pass its {what} limit"))
+
+    errors = rules.gaps_to(lines.poses_at(places), q)
+    for row in np.flatnonzero(rules.tolerance.used_by(errors) > 1)[:1]:
+        turn, shift = lengths(errors[row].reshape(2, 3))
+        breaches.append(
+            Breach(places[row], f"the tool would be {shift:.3g} m and {turn:.3g} rad off its line")
+        )
+    if rules.tool_speed < np.inf:
+        for row in np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * rules.tool_speed * np.diff(t))[:1]:
+            breaches.append(Breach(places[row], "the tool would go faster than it was asked to"))
+    return min(breaches, default=None)
+
+
+def first_refusal(rules: Rules, timed: Timed) -> Breach | None:
+    """By an obstacle, or by any other filter."""
+    if rules.accept is None:
+        return None
+    _, places, q = _readings(timed)
+    breach = None
+    for check in _each_of(rules.accept):
+        found = first_contact(check, q) if isinstance(check, Contacts) else _ask_along(rules, check, q)
+        if found is not None:
+            row, verdict = found
+            place = float(np.interp(row, np.arange(len(places)), places))
+            breach = min(Breach(place, explain_rejection(verdict).reason), breach or Breach(np.inf, ""))
+            q = q[: int(row) + 2]
+    return breach
+
+
+def _readings(timed: Timed) -> tuple[Array, Array, Array]:
+    t = subdivided(timed.trajectory.times, READINGS)
+    return t, timed.places_at(t), timed.trajectory.at(t)
+
+
+def _each_of(accept: Accept) -> Iterator[Accept]:
+    yield from accept.checks if isinstance(accept, AllOf) else [accept]
+
+
+def _ask_along(rules: Rules, accept: Accept, q: Array) -> tuple[float, object] | None:
+    """A filter knows no distances, so it is asked at every point, and at short steps between them."""
+    rows = np.arange(len(q), dtype=np.float64)
+    shifts = lengths(np.diff(rules.arm.fk(q)[:, :3, 3], axis=0))
+    swings = 0.3 * rules.solver.setup.size * np.abs(np.diff(q, axis=0)).max(axis=1)  # of an elbow, or a hand
+    travel = np.append(0, np.cumsum(np.maximum(shifts, swings)))
+    points = np.append(rows[:-1:READINGS], rows[-1])
+    asked = subdivided(points, 1 + (np.diff(travel[points.astype(int)]) / FILTER_STEP).astype(np.intp))
+    way_out = np.interp(min(WAY_OUT, rules.max_step), np.append(0, np.cumsum(shifts)), rows)
+    last_accepted = None
+    for row, configuration in zip(asked, Polyline(rows, q)(asked), strict=True):
+        if verdict := accept(configuration.copy()):
+            last_accepted = row
+        elif last_accepted is not None or row >= way_out:
+            return last_accepted or 0.0, verdict
+    return None

@@ -1,0 +1,128 @@
+"""When to be where on a leg.
+
+The fastest motion has jumps in its acceleration, and a quintic across a jump overshoots. So samples of it, at
+even times, become the control points of a cubic spline. Its speeds and accelerations are averages of the
+fastest motion's, and so keep to the same limits. And the quintic through two points of a cubic is that cubic.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.kernels.motion.fastest import fastest_squared_rates
+from poe_kinematics.kernels.motion.piecewise import subdivided
+from poe_kinematics.motion.cartesian.curves import Parabolas, span_of
+from poe_kinematics.motion.cartesian.legs import Leg
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.tolerance import FOR_TIMING
+from poe_kinematics.motion.cartesian.trajectory import Trajectory
+from poe_kinematics.types import Array
+
+READINGS = 3  # of the finished curve, for each span
+MOST_STEPS = 100_000  # of max_step
+MOST_POINTS = 1_000_000
+USUAL_POINTS = 100  # the spline lasts two periods longer than the fastest motion: 2%
+SHORTEST_PERIOD, LONGEST_PERIOD = 0.002, 0.05  # seconds from point to point
+CRAWL_POINTS = 10_000  # a leg that would have more at the longest period gets a longer one
+
+
+class Timed(NamedTuple):
+    trajectory: Trajectory
+    places: Array  # of its points
+    place_rates: Array
+    place_accelerations: Array
+
+    def places_at(self, t: Array) -> Array:
+        s, ds, dds = (column[:, None] for column in self[1:])
+        return Trajectory(self.trajectory.times, s, ds, dds).at(t)[:, 0]
+
+
+def check_steps(rules: Rules, poses: Array) -> None:
+    if rules.steps_between(poses).sum() >= MOST_STEPS:
+        raise InputError(f"the path has more than {MOST_STEPS} points; raise max_step")
+
+
+def joined(parts: list[Timed]) -> Timed:
+    """Each part begins at rest, where the one before has ended."""
+    begins = np.cumsum([0, *(part.trajectory.times[-1] for part in parts[:-1])])
+    columns = [
+        (begin + each.times, each.q, each.velocities, each.accelerations, *places)
+        for begin, (each, *places) in zip(begins, parts, strict=True)
+    ]
+    times, q, v, a, *places = (
+        np.concatenate([first, *(rows[1:] for rows in later)]) for first, *later in zip(*columns, strict=True)
+    )
+    return Timed(Trajectory(times, q, v, a), *places)
+
+
+def time_leg(rules: Rules, leg: Leg) -> Timed:
+    curve = leg.curve
+    rates = np.sqrt(
+        fastest_squared_rates(curve.knots, curve.slopes, rules.accelerations, _ceilings(rules, curve))
+    )
+    times = np.append(0, np.cumsum(2 * np.diff(curve.knots) / (rates[:-1] + rates[1:])))
+    duration = float(times[-1])
+    count = max(
+        min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
+    )
+    while count <= MOST_POINTS:
+        t = np.linspace(0, duration, math.ceil(count) + 1)
+        span = span_of(t, times)
+        elapsed, gain = t - times[span], (np.diff(rates) / np.diff(times))[span]
+        s = curve.knots[span] + elapsed * (rates[span] + gain * elapsed / 2)
+        samples = curve(s)
+        samples[0], samples[-1] = curve.points[[0, -1]]  # to the last digit
+        q, dq, ddq = _spline_points(samples)
+        s, ds, dds = _spline_points(s)
+        if (excess := _coarseness(rules, q, curve(s))) <= 1:
+            q = np.clip(q, *rules.limits)  # of rounding alone
+            ticks = np.arange(len(q), dtype=np.float64)
+            needed = _least_period(rules, Trajectory(ticks, q, dq, ddq))
+            period = math.ceil(1e6 * max(t[1], SHORTEST_PERIOD, needed)) / 1e6
+            trajectory = Trajectory(period * ticks, q, dq / period, ddq / period**2)
+            pace = (leg.end - leg.begin) / (curve.knots[-1] - curve.knots[0])
+            places = leg.begin + pace * (s - curve.knots[0])
+            return Timed(trajectory, places, pace * ds / period, pace * dds / period**2)
+        count *= 1.1 * excess
+    raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step or the path's tolerance")
+
+
+def _ceilings(rules: Rules, curve: Parabolas) -> Array:
+    """The most ṡ² at each knot, for the speed limits there and halfway to the next knots."""
+    slowness = (np.abs(curve.slopes) / rules.speeds).max(axis=1)
+    if rules.tool_speed < math.inf:
+        slowness = np.maximum(
+            slowness, rules.tool_shifts(curve.points) / np.diff(curve.sites) / rules.tool_speed
+        )
+    padded = np.concatenate([slowness[:1], slowness, slowness[-1:]])
+    nearby = np.maximum(slowness, np.maximum(padded[:-2], padded[2:]))
+    return np.maximum((slowness + nearby) / 2, 1e-6) ** -2
+
+
+def _spline_points(samples: Array) -> tuple[Array, Array, Array]:
+    """The values and two derivatives of a uniform cubic B-spline at its knots. Both ends are held thrice."""
+    held = np.concatenate([samples[:1], samples[:1], samples, samples[-1:], samples[-1:]])
+    second = np.diff(held, 2, axis=0)
+    return held[1:-1] + second / 6, (held[2:] - held[:-2]) / 2, second
+
+
+def _least_period(rules: Rules, spline: Trajectory) -> float:
+    """For a spline whose period is one. The limits hold already, unless speeds rise between knots."""
+    t = subdivided(spline.times, READINGS)
+    periods = [
+        (np.abs(spline.at(t, 1)) / rules.speeds).max(),
+        math.sqrt((np.abs(spline.accelerations) / rules.accelerations).max()),
+    ]
+    if rules.tool_speed < math.inf:
+        periods.append(READINGS * rules.tool_shifts(spline.at(t)).max() / rules.tool_speed)
+    return max(periods)
+
+
+def _coarseness(rules: Rules, q: Array, on_leg: Array) -> float:
+    """By what factor the period is too long, for the tolerance or for the most that a step may be."""
+    poses = rules.arm.fk(q)
+    strays = rules.tolerance.used_by(rules.gaps_to(poses, on_leg)).max() / FOR_TIMING
+    joint_steps = np.abs(np.diff(q, axis=0)).max() / rules.max_joint_step
+    return max(math.sqrt(strays), rules.steps_between(poses).max(), joint_steps)

@@ -1,0 +1,44 @@
+"""How far the tool may be from its lines, and how the stages of planning share that."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.options import positive
+from poe_kinematics.types import Array
+
+FINEST, WIDEST = 1e-6, 1.0  # metres
+
+# The shares add up to one, as errors may.
+FOR_SMOOTHING = 0.7  # corners and noise
+FOR_JOINT_CURVE = 0.1  # between the solutions of inverse kinematics
+FOR_TIMING = 0.12  # the ramps of acceleration
+FOR_LIMITS = 0.08  # a joint on its limit stays there, though rounding asks it to go on
+
+NEGLIGIBLE = 0.02  # less than this share is rounding
+
+
+class Tolerance(NamedTuple):
+    position: float  # metres
+    orientation: float  # radians
+
+    def used_by(self, gaps: Array) -> Array:
+        """The share of it that each gap takes up."""
+        turns, shifts = lengths(gaps[:, :3]), lengths(gaps[:, 3:])
+        return np.maximum(turns / self.orientation, shifts / self.position)
+
+    def times(self, share: float) -> "Tolerance":
+        return Tolerance(share * self.position, share * self.orientation)
+
+
+def tolerance_of(path_tolerance: float, position: float = 0, orientation: float = 0) -> Tolerance:
+    """Either part may be widened, as an arm with too few joints needs."""
+    if positive(path_tolerance, "path_tolerance", WIDEST) < FINEST:
+        raise InputError(f"path_tolerance must be at least {FINEST:g}, not {path_tolerance!r}")
+    widened = np.clip([position, orientation], path_tolerance, [WIDEST, 2 * np.pi])
+    return Tolerance(*widened.tolist())
+
+
+def lengths(rows: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))

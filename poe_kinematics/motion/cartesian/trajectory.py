@@ -1,0 +1,53 @@
+"""What plan_cartesian gives back."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.motion.piecewise import evaluate
+from poe_kinematics.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Points for joint_trajectory_controller, from the start at rest to an end at rest."""
+
+    times: Array  # (N,), seconds from the start
+    q: Array  # (N, n)
+    velocities: Array
+    accelerations: Array
+    fraction: float = 1.0  # of the lines that it follows, each counting alike
+    reason: str = ""  # why it stops short; empty if it does not
+
+    def at(self, t: ArrayLike, derivative: int = 0) -> Array:
+        """q at one time or many, on the quintics that the controller runs. Beyond its ends the arm rests.
+
+        derivative: 1 for the velocities, 2 for the accelerations.
+        """
+        if derivative not in (0, 1, 2):
+            raise InputError(f"derivative must be 0, 1 or 2, not {derivative!r}")
+        t = np.clip(real_array(t, "t").reshape(np.shape(t)), 0, self.times[-1])
+        if len(self.times) == 1:
+            return np.tile((self.q, self.velocities, self.accelerations)[derivative][0], (*t.shape, 1))
+        factors = np.array([math.perm(power, derivative) for power in range(derivative, 6)])
+        coefficients = self._coefficients[derivative:] * factors[:, None, None]
+        return evaluate(self.times, coefficients, t).reshape(*t.shape, self.q.shape[1])
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        """Of 1, t, … t⁵ on each span. The last three make up what the first three miss at its end."""
+        h = np.diff(self.times)[:, None]
+        q, v, a = self.q[:-1], self.velocities[:-1], self.accelerations[:-1]
+        dq = self.q[1:] - q - (v + a * h / 2) * h
+        dv, da = (self.velocities[1:] - v - a * h) * h, (self.accelerations[1:] - a) * h**2
+        upper = 10 * dq - 4 * dv + da / 2, -15 * dq + 7 * dv - da, 6 * dq - 3 * dv + da / 2
+        return np.array([q, v, a / 2, *(each / h**power for power, each in enumerate(upper, start=3))])
+
+
+def at_rest(q: Array) -> Trajectory:
+    return Trajectory(np.zeros(1), q[None].copy(), np.zeros((1, len(q))), np.zeros((1, len(q))))

@@ -1,0 +1,61 @@
+"""Turning on the spot: at a singularity, such as a straight wrist, joints may have to move first."""
+
+import math
+
+import numpy as np
+
+from poe_kinematics.ik.task import GOALS
+from poe_kinematics.motion.cartesian.course import Course
+from poe_kinematics.motion.cartesian.curves import Parabolas, sites
+from poe_kinematics.motion.cartesian.legs import JOINT_STEP, Leg, Stuck
+from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
+from poe_kinematics.types import Array
+
+SINGULAR = 2e-3  # a singular value of the Jacobian, in radians and sizes of the arm
+MOST_TRIED = 6
+
+
+def turns_on_the_spot(rules: Rules, course: Course, stuck: Stuck) -> list[Leg]:
+    """The ways to the solutions just beyond the place, nearest first, that leave the tool where it is."""
+    setup = rules.solver.setup
+    movable = [joint for joint in range(rules.arm.dof) if joint not in setup.fixed]
+    if not movable:
+        return []
+    sigma = np.linalg.svd(_jacobians(rules, stuck.q[None])[0][:, movable], compute_uv=False)
+    if sigma[len(movable) - setup.freedom - 1] > SINGULAR:
+        return []
+    beyond = min(stuck.place + 0.4 * FOR_JOINT_CURVE * course.lines.width, course.end)
+    (target,) = course.poses_at(np.array([beyond]))
+    aims = np.clip(rules.solver.all(target, stuck.q)[:MOST_TRIED], *rules.limits)
+    curves = (_self_motion(rules, stuck.q, aim, movable) for aim in aims)
+    return [Leg(curve, stuck.place, beyond) for curve in curves if curve is not None]
+
+
+def _self_motion(rules: Rules, q: Array, aim: Array, movable: list[int]) -> Parabolas | None:
+    """Pull the straight way from q to the aim onto the tool's pose, along all but the singular directions."""
+    distance, size = np.abs(aim - q).max(), rules.solver.setup.size
+    if distance == 0:
+        return None
+    step = np.clip(math.sqrt(FOR_JOINT_CURVE * min(rules.tolerance) / max(size, 1)), 1e-3, JOINT_STEP / 4)
+    knots = np.linspace(0, 1, math.ceil(distance / step) + 1)
+    way = q + sites(knots)[:, None] * (aim - q)
+    inner = way[1:-1]
+    poses = np.broadcast_to(rules.arm.fk(q), (len(inner), 4, 4))
+    for _ in range(12):
+        errors = rules.gaps_to(poses, inner)
+        if rules.tolerance.used_by(errors).max() < FOR_JOINT_CURVE:
+            is_smooth = np.abs(np.diff(way, axis=0)).max() < JOINT_STEP
+            is_legal = np.array_equal(way, np.clip(way, *rules.limits))
+            return Parabolas(knots, way) if is_smooth and is_legal else None
+        in_tip = np.einsum("nij,nki->nkj", rules.arm.fk(inner)[:, :3, :3], errors.reshape(-1, 2, 3))
+        wanted = (in_tip / [[1], [size]]).reshape(-1, 6, 1)[:, GOALS[rules.goal]]
+        inverses = np.linalg.pinv(_jacobians(rules, inner)[:, :, movable], SINGULAR)
+        inner[:, movable] += (inverses @ wanted)[:, :, 0]
+    return None
+
+
+def _jacobians(rules: Rules, rows: Array) -> Array:
+    J = np.array([rules.arm.jacobian(q, "body") for q in rows])
+    J[:, 3:] /= rules.solver.setup.size
+    return J[:, GOALS[rules.goal]]
