@@ -6,7 +6,7 @@ import sys
 from benchmarks.robots import FOLDER
 
 NEED_ROBOTS = ["closed_form", "hard_arms", "scaling", "motion"]
-PARTS = [*NEED_ROBOTS, "workspace", "service"]
+PARTS = [*NEED_ROBOTS, "trajectories", "workspace", "service"]
 
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:
