@@ -79,7 +79,8 @@ def assert_sound(arm, start, waypoints, trajectory, goal="pose", tolerance=5e-4,
     assert np.array_equal(trajectory.q[0], start) and trajectory.times[0] == 0
     assert np.all(np.diff(trajectory.times) > 1e-3)
     assert not np.any([trajectory.velocities[[0, -1]], trajectory.accelerations[[0, -1]]])
-    speeds, accelerations = limits or np.nan_to_num([arm.speed_limits, arm.acceleration_limits], posinf=1)
+    known = np.nan_to_num([arm.speed_limits, arm.acceleration_limits], posinf=1)
+    speeds, accelerations = known if limits is None else limits
     assert np.all(np.abs(motion.velocities) <= 1.01 * speeds)
     assert np.all(np.abs(motion.accelerations) <= 1.01 * accelerations)
     assert np.all(motion.q >= np.minimum(arm.lower, start) - 1e-9)

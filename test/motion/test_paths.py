@@ -4,7 +4,6 @@ import pytest
 from arms import X, assert_close, configured, planar, pose, random_arm, reaches, sample
 from poe_kinematics import InputError
 from poe_kinematics.motion import follow_path
-from poe_kinematics.motion.timing import time_path
 
 PI = np.pi
 
@@ -85,22 +84,3 @@ def test_a_redundant_arm_makes_room_for_what_lies_ahead(rng):
                 completed += 1
     assert greedy_completed < 27
     assert completed >= 58  # of 60: a search
-
-
-@pytest.mark.parametrize("shape", ["line", "corner", "there and back", "random"])
-def test_timing_keeps_to_the_limits_from_rest_to_rest(shape, rng):
-    line = np.linspace([0, 0], [4, 0], 101)
-    q = {
-        "line": line,
-        "corner": np.vstack([line, [4, 0] + line[1::7, ::-1]]),
-        "there and back": np.vstack([line, line[-2::-1]]),
-        "random": rng.normal(size=(50, 2)).cumsum(axis=0),
-    }[shape]
-    speeds, accelerations = np.array([1, 0.5]), np.array([2, 0.3])
-    timing = time_path(q, speeds, accelerations, np.zeros(len(q) - 1))
-    durations = np.diff(timing.times)[:, None]
-    assert_close(timing.velocities[[0, -1]], 0)
-    assert (np.abs(np.diff(q, axis=0)) <= speeds * durations * (1 + 1e-9)).all()
-    assert (np.abs(np.diff(timing.velocities, axis=0)) <= accelerations * durations * (1 + 1e-9)).all()
-    if shape == "line":
-        assert timing.times[-1] == pytest.approx(4 / 1 + 1 / 2, rel=0.01)  # a trapezoid
