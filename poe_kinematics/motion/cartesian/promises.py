@@ -9,18 +9,19 @@ from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.ik.regions import AllOf
 from poe_kinematics.ik.result import explain_rejection
+from poe_kinematics.kernels.motion.gaps import gaps
 from poe_kinematics.kernels.motion.piecewise import subdivided
 from poe_kinematics.motion.cartesian.curves import Polyline
 from poe_kinematics.motion.cartesian.lines import Lines
-from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.rules import TURN_PER_STEP, Rules
 from poe_kinematics.motion.cartesian.timing import READINGS, Timed
-from poe_kinematics.motion.cartesian.tolerance import lengths
+from poe_kinematics.motion.cartesian.tolerance import Tolerance, lengths
 from poe_kinematics.motion.path import Accept
 from poe_kinematics.types import Array
 
 OVERSHOOT = 1.005  # of a speed or acceleration limit
 FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
-WAY_OUT = 0.01  # metres of motion in which a start that `accept` refuses may become acceptable
+WAY_OUT = 0.01  # metres of the tool's motion in which a start that `accept` refuses must become acceptable
 
 
 class Breach(NamedTuple):
@@ -61,7 +62,7 @@ def first_refusal(rules: Rules, timed: Timed) -> Breach | None:
     _, places, q = _readings(timed)
     breach = None
     for check in _each_of(rules.accept):
-        found = first_contact(check, q) if isinstance(check, Contacts) else _ask_along(rules, check, q)
+        found = _sweep(rules, check, q) if isinstance(check, Contacts) else _ask_along(rules, check, q)
         if found is not None:
             row, verdict = found
             place = float(np.interp(row, np.arange(len(places)), places))
@@ -79,6 +80,16 @@ def _each_of(accept: Accept) -> Iterator[Accept]:
     yield from accept.checks if isinstance(accept, AllOf) else [accept]
 
 
+def _sweep(rules: Rules, check: Contacts, q: Array) -> tuple[float, object] | None:
+    """first_contact lets touching parts slide for ever, but a path has to come free."""
+    contact = first_contact(check, q)
+    if not check(q[0]):
+        row = min(_row_after(WAY_OUT, rules, q), contact[0] if contact else np.inf)
+        if not (verdict := check(Polyline(np.arange(len(q), dtype=np.float64), q)(np.array([row]))[0])):
+            return 0.0, verdict
+    return contact
+
+
 def _ask_along(rules: Rules, accept: Accept, q: Array) -> tuple[float, object] | None:
     """A filter knows no distances, so it is asked at every point, and at short steps between them."""
     rows = np.arange(len(q), dtype=np.float64)
@@ -87,11 +98,17 @@ def _ask_along(rules: Rules, accept: Accept, q: Array) -> tuple[float, object] |
     travel = np.append(0, np.cumsum(np.maximum(shifts, swings)))
     points = np.append(rows[:-1:READINGS], rows[-1])
     asked = subdivided(points, 1 + (np.diff(travel[points.astype(int)]) / FILTER_STEP).astype(np.intp))
-    way_out = np.interp(min(WAY_OUT, rules.max_step), np.append(0, np.cumsum(shifts)), rows)
-    last_accepted = None
+    way_out, last_accepted = _row_after(min(WAY_OUT, rules.max_step), rules, q), None
     for row, configuration in zip(asked, Polyline(rows, q)(asked), strict=True):
         if verdict := accept(configuration.copy()):
             last_accepted = row
         elif last_accepted is not None or row >= way_out:
             return last_accepted or 0.0, verdict
     return None
+
+
+def _row_after(distance: float, rules: Rules, q: Array) -> float:
+    """Where the tool has come so far, with turning counted as for max_step; or the last row."""
+    poses = rules.arm.fk(q)
+    steps = Tolerance(1, TURN_PER_STEP).used_by(gaps(poses[:-1], poses[1:], "pose"))
+    return float(np.interp(distance, np.append(0, np.cumsum(steps)), np.arange(len(q))))

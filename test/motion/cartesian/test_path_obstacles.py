@@ -45,7 +45,7 @@ def test_a_thin_plate_between_two_steps_stops_the_path(max_step, rng):
 
 def test_a_rounded_corner_is_checked_too():
     waypoints = shifted(HERE, [[0, 0, -0.1], [0, 0.1, -0.1]])
-    accept = checker(Shape.sphere(0.002, pose(CENTRE + [0, 0.01, -0.09])))  # inside the corner
+    accept = checker(Shape.sphere(0.002, pose(CENTRE - [0, -0.01, 0.09])))  # inside the corner
     assert plan_cartesian(UR, ABOVE, waypoints, accept=accept).fraction == 1
     assert "plate" in plan_cartesian(UR, ABOVE, waypoints, accept=accept, blend_radius=0.04).reason
 
@@ -56,6 +56,13 @@ def test_a_start_in_contact_may_leave_but_not_press_on():
     assert plan_cartesian(UR, ABOVE, shifted(HERE, [[0, 0, 0.1]]), accept=accept).fraction == 1
     pressing = plan_cartesian(UR, ABOVE, LOWER, accept=accept)
     assert depths(pressing).max() < 2e-4 and "plate" in pressing.reason
+
+
+@pytest.mark.parametrize(("overlap", "offset"), [(2e-4, [0.03, 0, 0]), (0.02, [0, 0, 0.1])])
+def test_a_start_in_contact_must_soon_come_free(overlap, offset):
+    accept = checker(plate(BEAD - overlap, 0.05))
+    trajectory = plan_cartesian(UR, ABOVE, shifted(HERE, [offset]), accept=accept)
+    assert (trajectory.fraction, len(trajectory.q)) == (0, 1) and "plate" in trajectory.reason
 
 
 def test_any_filter_is_asked_between_the_points():
