@@ -54,10 +54,9 @@ class ComputeCartesianPath(Service):
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
         if trajectory.reason:
             notes.append(trajectory.reason)
-        response.fraction = trajectory.fraction
         message = response.solution.joint_trajectory
         message.header.frame_id, message.joint_names = robot.root, list(robot.joint_names)
-        message.points = _points(trajectory)
+        message.points, response.fraction = _points(trajectory), trajectory.fraction
 
 
 def _waypoints(world: World, request: Request, arm: Chain) -> np.ndarray:
@@ -123,6 +122,8 @@ def _jumps(request: Request) -> JumpThresholds | None:
 
 
 def _points(trajectory: Trajectory) -> list[JointTrajectoryPoint]:
+    if trajectory.times[-1] >= 2**31:
+        raise InputError(f"the path would last {trajectory.times[-1]:.3g} s, more than a Duration can hold")
     stamps = (divmod(round(1e9 * seconds), 10**9) for seconds in trajectory.times.tolist())
     rows = trajectory.q.tolist(), trajectory.velocities.tolist(), trajectory.accelerations.tolist()
     return [
