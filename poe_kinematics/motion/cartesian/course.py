@@ -14,6 +14,8 @@ from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE, lengths
 from poe_kinematics.types import Array
 
 SHORTEST_SPAN = 1e-9
+SLICES = 16  # of a span. An error that lasts for less than one is noise
+SPIKE = 1.33  # noise may stand out this much farther, since the tool does not go there
 
 
 class Course:
@@ -25,13 +27,14 @@ class Course:
         first, last = np.searchsorted(lines.places, [begin, end])
         waypoints, knots = np.r_[begin, lines.places[first:last], end], np.array([begin, end])
         while True:
-            places = np.union1d(waypoints, subdivided(knots, 4))
-            points, spans = lines.points_at(places), np.searchsorted(places, knots[:-1])
-            areas = np.diff(places)[:, None] * (points[:-1] + points[1:]) / 2
-            means = np.add.reduceat(areas, spans) / np.diff(knots)[:, None]
-            self.curve = Parabolas(knots, np.vstack([points[0], means, points[-1]]))
-            errors = np.maximum.reduceat(lengths(self.curve(places) - points), spans)
-            cuts = _cuts(knots, errors > share * lines.width, waypoints)
+            slices = subdivided(knots, SLICES)
+            places = np.union1d(waypoints, slices)
+            points = lines.points_at(places)
+            self.curve = Parabolas(knots, np.vstack([points[0], _means(places, points, knots), points[-1]]))
+            errors = self.curve(places) - points
+            lasting = _sizes(_means(places, errors, slices)).reshape(-1, SLICES).max(axis=1)
+            peaks = np.maximum.reduceat(_sizes(errors), np.searchsorted(places, knots[:-1]))
+            cuts = _cuts(knots, np.maximum(lasting, peaks / SPIKE) > share * lines.width)
             if not len(cuts):
                 return
             knots = np.union1d(knots, cuts)
@@ -48,7 +51,18 @@ class Course:
         return float(near[misses.argmax()]) if misses.max(initial=0) > NEGLIGIBLE * self.lines.width else None
 
 
-def _cuts(knots: Array, is_off: NDArray[np.bool_], waypoints: Array) -> Array:
+def _means(places: Array, rows: Array, bounds: Array) -> Array:
+    """Of the polyline through the rows, from each bound to the next."""
+    areas = np.diff(places)[:, None] * (rows[:-1] + rows[1:]) / 2
+    return np.add.reduceat(areas, np.searchsorted(places, bounds[:-1])) / np.diff(bounds)[:, None]
+
+
+def _sizes(errors: Array) -> Array:
+    """The turn and the shift each have the whole tolerance."""
+    return np.maximum(lengths(errors[:, :3]), lengths(errors[:, 3:]))
+
+
+def _cuts(knots: Array, is_off: NDArray[np.bool_]) -> Array:
     """Where to split the spans that are off the lines, or the much longer neighbours that pull them off."""
     size = np.diff(knots)
     by_last = 1 + np.flatnonzero(is_off[1:] & (size[:-1] > 1.5 * size[1:]))  # spans that are pulled
@@ -56,10 +70,4 @@ def _cuts(knots: Array, is_off: NDArray[np.bool_], waypoints: Array) -> Array:
     chosen = is_off.copy()
     chosen[by_last] = chosen[by_next] = False
     chosen[by_last - 1] = chosen[by_next + 1] = True
-    chosen &= size > SHORTEST_SPAN
-    middles, size = (knots[:-1] + size / 2)[chosen], size[chosen]
-    # A knot right on a corner rounds it evenly.
-    line = span_of(middles, waypoints)
-    before, after = waypoints[line], waypoints[line + 1]
-    nearest = np.where(middles - before < after - middles, before, after)
-    return np.where(np.abs(nearest - middles) < 0.2 * size, nearest, middles)
+    return (knots[:-1] + size / 2)[chosen & (size > SHORTEST_SPAN)]

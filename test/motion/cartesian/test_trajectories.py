@@ -37,10 +37,22 @@ def test_a_repeated_waypoint_costs_no_time(repeat):
     assert repeated == pytest.approx(plain, rel=0.005) and 1.3 < plain < 1.45
 
 
-def test_noise_costs_little_time(rng):
-    offsets = np.linspace([0, 0, 0], [-0.1, 0.1, -0.2], 400)[1:]
-    noisy = offsets + rng.uniform(-5e-5, 5e-5, offsets.shape)
-    assert whole(shifted(HERE, noisy)).t[-1] < 1.02 * whole(shifted(HERE, offsets)).t[-1]
+@pytest.mark.parametrize("count", [20, 200, 1000])
+def test_noise_within_the_tolerance_costs_no_time(count, rng):
+    clean = shifted(HERE, np.linspace([0, 0, 0], [-0.1, 0.1, -0.2], count + 1)[1:])
+    noisy = np.array([T @ pose(*rng.normal(0, 1e-4, (2, 3))) for T in clean])
+    assert whole(noisy).t[-1] < 1.01 * whole(clean).t[-1]
+
+
+def test_a_circle_lasts_as_long_however_many_points_it_has():
+    durations = [whole(circle(HERE, count=count)).t[-1] for count in (50, 100, 128, 360)]
+    assert max(durations) < 1.01 * min(durations)
+
+
+def test_a_spike_beyond_the_tolerance_is_visited():
+    offsets = np.linspace([0, 0, 0], [0, 0.1, 0], 1001)[1:]
+    offsets[500, 2] = -0.001
+    assert UR.fk(whole(shifted(HERE, offsets)).q)[:, 2, 3].min() < HERE[2, 3] - 0.0005
 
 
 def test_a_square_is_rounded_within_the_limits():
