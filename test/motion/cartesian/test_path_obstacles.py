@@ -5,7 +5,7 @@ import pytest
 
 from arms import assert_close, configured, pose
 from poe_kinematics.motion import Attached, Scene, Shape, plan_cartesian
-from trajectories import assert_sound, run, shifted
+from trajectories import assert_sound, run, shifted, untidy_polyline
 
 UR, ABOVE = configured("ur5e"), np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
 HERE = UR.fk(ABOVE)
@@ -85,3 +85,18 @@ def test_a_redundant_arm_swings_its_elbow_round_an_obstacle():
     assert trajectory.fraction == 1
     motion = assert_sound(PANDA, READY, waypoints, trajectory)
     assert all(accept(q) for q in motion.q)
+
+
+@pytest.mark.parametrize(("arm", "start"), [(UR, ABOVE), (PANDA, READY)])
+def test_random_polylines_among_thin_plates_are_free_everywhere(arm, start, rng):
+    stopped = 0
+    for _ in range(10):
+        waypoints, scene = untidy_polyline(arm, start, rng, reach=0.5), Scene(arm)
+        for number in range(2):
+            place = pose(rng.choice(waypoints)[:3, 3] + rng.normal(0, 0.05, 3), rng.normal(size=3))
+            scene.add(f"plate {number}", Shape.box([0.1, 0.1, 0.002], place))
+        if (accept := scene.checker())(start):
+            trajectory = plan_cartesian(arm, start, waypoints, accept=accept, max_step=1)
+            assert all(accept(q) for q in assert_sound(arm, start, waypoints, trajectory).q)
+            stopped += "plate" in trajectory.reason
+    assert stopped >= 2
