@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain
 from poe_kinematics.ik.options import positive
-from poe_kinematics.motion.velocity import joint_velocity
+from poe_kinematics.kernels.motion.velocity import straight_twist
+from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array
 
 INSTANT = 1e-5  # seconds, for differentiating the trajectory
@@ -18,7 +19,7 @@ class Tracker:
     """Follows T_sd(t) with V = Ad(X) V_d + gain · log(X), where X = T_sb⁻¹ T_sd.
 
     The first term keeps pace with the goal, and the second lets the error decay as e^(-gain · t).
-    `options` are those of joint_velocity.
+    `options` are those of joint_velocity. An arm with too few joints comes as near as it can.
     """
 
     def __init__(
@@ -28,8 +29,13 @@ class Tracker:
         self._gain = positive(gain, "gain")
 
     def joint_velocity(self, q: ArrayLike, t: float) -> Array:
-        T_sd, soon = self._trajectory(t), t + INSTANT
-        X = lie.inverse(lie.inverse(T_sd) @ self._arm.fk(q))
-        V_d = -lie.log(lie.inverse(self._trajectory(soon)) @ T_sd) / (soon - t)
-        twist = lie.adjoint(X) @ V_d + self._gain * lie.log(X)
-        return joint_velocity(self._arm, q, twist, "body", **self._options)
+        soon, goal = t + INSTANT, self._options.get("goal", "pose")
+        T_sb, T_sd, T_sd_soon = self._arm.fk(q), self._trajectory(t), self._trajectory(soon)
+        if goal == "pose":
+            X = lie.inverse(lie.inverse(T_sd) @ T_sb)
+            V_d = -lie.log(lie.inverse(T_sd_soon) @ T_sd) / (soon - t)
+            twist, frame = lie.adjoint(X) @ V_d + self._gain * lie.log(X), "body"
+        else:  # log(X) is a screw motion, whose v would depend on the turn that this goal leaves free
+            pace = straight_twist(T_sd, T_sd_soon, goal) / (soon - t)
+            twist, frame = pace + self._gain * straight_twist(T_sb, T_sd, goal), "base"
+        return solve_velocity(self._arm, q, twist, frame, may_bend=True, **self._options)

@@ -2,21 +2,27 @@
 
 import math
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.chain import Chain
+from poe_kinematics import lie
+from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.options import positive
+from poe_kinematics.ik.task import GOALS
 from poe_kinematics.kernels.arrays import real_array
-from poe_kinematics.kernels.motion.velocity import exact_velocity
+from poe_kinematics.kernels.motion.velocity import LimitedArm, exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array
 
 NEARLY_SINGULAR = 0.01  # below this singular value, the gain 1/σ gives way to σ/0.01²
 PARTS = {"all": slice(0, 6), "angular": slice(0, 3), "linear": slice(3, 6)}
+
+_limited_arms: WeakKeyDictionary[Chain, LimitedArm] = WeakKeyDictionary()
 
 
 def joint_velocity(
@@ -30,6 +36,7 @@ def joint_velocity(
     null_gain: float = 1.0,
     speed_limits: ArrayLike | None = None,
     horizon: float | None = None,
+    goal: str = "pose",
 ) -> Array:
     """The joint velocities that give the tip a twist (ω, v), in one of the Jacobian's frames.
 
@@ -37,38 +44,68 @@ def joint_velocity(
     null_space: "potential" lowers the potential energy, "limits" keeps clear of them; at a rate of null_gain.
     speed_limits: "model", or one number, or one for each joint.
     horizon: seconds for which the result can be kept up without passing a position limit.
-    Limits slow the twist down, and never turn it.
+    goal: "pose"; "axis", which frees the roll about the tip's z; or "position", the velocity of the tip alone.
+
+    With speed_limits or a horizon, the tip gets a share of the twist, from all to none, and never another one.
+    A twist that is held then comes to rest before a singularity too.
 
     >>> arm = Chain.from_screws([[0, 0, 1, 0, 0, 0], [0, 0, 1, 0, -1, 0]], np.eye(4))
     >>> joint_velocity(arm, [0, 0], [0, 0, 1, 0, -3, 0], frame="space").round(6)
     array([-2.,  3.])
     """
-    velocity = exact_velocity(arm, q, twist, frame, NEARLY_SINGULAR)
-    if velocity is None:
-        U, sigma, Vt = np.linalg.svd(arm.jacobian(q, frame), full_matrices=False)
-        velocity = (real_array(twist, "the twist") @ U * sigma / np.maximum(sigma, NEARLY_SINGULAR) ** 2) @ Vt
-    if weights is None and null_space is None and speed_limits is None and horizon is None:
-        return velocity
+    if weights is None and null_space is None and speed_limits is None and horizon is None and goal == "pose":
+        velocity = exact_velocity(arm, q, twist, frame, NEARLY_SINGULAR)
+        if velocity is not None:
+            return velocity
+    return solve_velocity(arm, q, twist, frame, weights, null_space, null_gain, speed_limits, horizon, goal)
 
-    q, spare = real_array(q, "q"), np.zeros(arm.dof)
-    if weights is not None or null_space is not None:
-        _, sigma, Vt = np.linalg.svd(arm.jacobian(q, frame))
+
+def solve_velocity(
+    arm: Chain,
+    q: ArrayLike,
+    twist: ArrayLike,
+    frame: str,
+    weights: ArrayLike | None = None,
+    null_space: str | None = None,
+    null_gain: float = 1.0,
+    speed_limits: ArrayLike | None = None,
+    horizon: float | None = None,
+    goal: str = "pose",
+    may_bend: bool = False,
+) -> Array:
+    """joint_velocity. With may_bend, limits do not stop an arm with too few joints from doing what it can."""
+    is_limited = speed_limits is not None or horizon is not None
+    preferred = spare = None  # self-motions, for the weights and for null_space
+    if weights is not None or null_space is not None or not is_limited:
+        J, V = _task(arm, q, twist, frame, goal)
+        U, sigma, Vt = np.linalg.svd(J)
+        gains = sigma / np.maximum(sigma, NEARLY_SINGULAR) ** 2
+        velocity = (V @ U[:, : len(sigma)] * gains) @ Vt[: len(sigma)]
         N = Vt[np.count_nonzero(sigma > 1e-9) :].T  # its columns do not move the tip
         if weights is not None:
-            NtW = N.T @ _weight_matrix(arm, q, weights)
-            velocity = velocity - N @ np.linalg.lstsq(NtW @ N, NtW @ velocity, rcond=None)[0]
+            NtW = N.T @ _weight_matrix(arm, real_array(q, "q"), weights)
+            preferred = -N @ np.linalg.lstsq(NtW @ N, NtW @ velocity, rcond=None)[0]
         if null_space is not None:
-            spare = -positive(null_gain, "null_gain") * N @ (N.T @ _gradient(arm, q, null_space))
+            downhill = -_gradient(arm, real_array(q, "q"), null_space)
+            spare = positive(null_gain, "null_gain") * N @ (N.T @ downhill)
+        if not is_limited:
+            return velocity + sum(motion for motion in (preferred, spare) if motion is not None)
 
-    highest = np.full(arm.dof, math.inf)
-    if speed_limits is not None:
-        highest = per_joint(speed_limits, "speed_limits", arm.speed_limits)
-    lowest = -highest
-    if horizon is not None:  # a joint that is outside its limits may still come back
-        lowest = np.clip((arm.lower - q) / positive(horizon, "horizon"), lowest, 0)
-        highest = np.clip((arm.upper - q) / horizon, 0, highest)
-    velocity = velocity * _share_that_fits(velocity, lowest, highest)
-    return velocity + spare * _share_that_fits(spare, lowest - velocity, highest - velocity)
+    speeds: float | Array = math.inf
+    if type(speed_limits) in (int, float):  # the usual case, for which an array would take longer than the rest
+        speeds = positive(speed_limits, "speed_limits")
+    elif speed_limits is not None:
+        speeds = per_joint(speed_limits, "speed_limits", arm.speed_limits)
+    seconds = 0.0 if horizon is None else positive(horizon, "horizon")
+    return limited_arm(arm).velocity(q, twist, frame, goal, speeds, seconds, may_bend, preferred, spare)
+
+
+def limited_arm(arm: Chain) -> LimitedArm:
+    if (limited := _limited_arms.get(arm)) is None:
+        # The singular values of an arm shorter than a metre are small everywhere.
+        least_sigma = NEARLY_SINGULAR * min(anatomy_of(model_of(arm)).size, 1)
+        limited = _limited_arms[arm] = LimitedArm(arm, arm.lower, arm.upper, least_sigma)
+    return limited
 
 
 class Manipulability(NamedTuple):
@@ -83,6 +120,23 @@ def manipulability(arm: Chain, q: ArrayLike, part: str = "all") -> Manipulabilit
         raise InputError(unknown_name("part", part, PARTS))
     sigma = np.linalg.svd(arm.jacobian(q, "body")[PARTS[part]], compute_uv=False).tolist()
     return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
+
+
+def _task(arm: Chain, q: ArrayLike, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
+    """The rows of J θ̇ = V that the goal cares about."""
+    J, V = arm.jacobian(q, frame), real_array(twist, "the twist")
+    if V.shape != (6,):
+        raise InputError(f"the twist must hold 6 numbers, but has shape {V.shape}")
+    if not isinstance(goal, str) or goal not in GOALS:
+        raise InputError(unknown_name("goal", goal, GOALS))
+    if goal == "pose":
+        return J, V
+    T_base_tip = arm.fk(q)
+    if frame == "space":
+        V = lie.adjoint(lie.inverse(T_base_tip)) @ V
+    elif frame == "base":
+        V = np.ravel(V.reshape(2, 3) @ T_base_tip[:3, :3])
+    return arm.jacobian(q, "body")[GOALS[goal]], V[GOALS[goal]]
 
 
 def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:
@@ -106,9 +160,3 @@ def _gradient(arm: Chain, q: Array, aim: str) -> Array:
     lower, upper = np.where(limited, arm.lower, q - 1), np.where(limited, arm.upper, q + 1)
     # Of half the squared share of the way to a limit.
     return (2 * q - lower - upper) * 2 / (upper - lower) ** 2
-
-
-def _share_that_fits(velocity: Array, lowest: Array, highest: Array) -> float:
-    moving = np.abs(velocity) > 1e-12  # rounding must not stop an arm that has a joint resting on its limit
-    shares = np.where(velocity > 0, highest, lowest)[moving] / velocity[moving]
-    return max(float(shares.min(initial=1)), 0)

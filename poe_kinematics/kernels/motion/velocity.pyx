@@ -1,11 +1,19 @@
-"""θ̇ = J†V, away from singularities."""
+"""θ̇ = J†V for Python: exact away from singularities, or within limits."""
 
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from scipy.linalg.cython_lapack cimport dposv, dpotf2
 
-from ..algebra.vectors cimport MAX_JOINTS, Twist
-from ..arrays cimport LARGEST_NUMBER, data, new_array, read_vector
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
+from ..arrays cimport LARGEST_NUMBER, as_doubles, data, load_vec, new_array, read_pose, read_vector, store_vec
 from ..forward cimport Kinematics, jacobian_at, read_frame
+from .limited cimport Answer, Request, limit_velocity
+from .task cimport AXIS, POSE, POSITION, way_between
+
+from poe_kinematics.errors import InputError, unknown_name
+
+cdef dict GOALS = {"pose": POSE, "position": POSITION, "axis": AXIS}
+cdef double SINGULAR_HORIZON = 0.1  # seconds
 
 
 def exact_velocity(Kinematics arm not None, q, twist, frame, double least):
@@ -43,3 +51,77 @@ cdef inline double dot_product(const double* a, const double* b, int count, int 
     for i in range(count):
         total += a[i * stride] * b[i * stride]
     return total
+
+
+def straight_twist(T_base_tip, T_base_target, goal):
+    """The "base" twist that reaches the target in unit time, along a straight line and by the least turn."""
+    cdef Pose tip, target
+    read_pose(T_base_tip, "the tip's pose", &tip)
+    read_pose(T_base_target, "the target", &target)
+    cdef Twist way = way_between(&tip, &target, read_goal(goal))
+    cdef cnp.ndarray twist = new_array(1, 6, 0, 0)
+    store_vec(way.w, data(twist))
+    store_vec(way.v, data(twist) + 3)
+    return twist
+
+
+cdef class LimitedArm:
+    """An arm with its position limits, and the singular value at which it is to stop."""
+
+    def __init__(self, Kinematics arm not None, lower, upper, double least_sigma):
+        self.arm = arm.arm
+        read_limits(lower, "lower", self.arm.dof, self.bounds.lower)
+        read_limits(upper, "upper", self.arm.dof, self.bounds.upper)
+        for j in range(self.arm.dof):
+            self.bounds.speed[j] = INFINITY
+        self.bounds.horizon, self.bounds.singular_horizon = 0, SINGULAR_HORIZON
+        self.bounds.least_sigma = least_sigma
+
+    def velocity(self, q, twist, frame, goal, speeds, double horizon, bint may_bend, preferred, spare):
+        """limited.pxd explains the arguments. `speeds` is a float, or one for each joint."""
+        cdef double[MAX_JOINTS] values, preferred_values, spare_values
+        cdef Bounds bounds = self.bounds
+        cdef Answer answer
+        cdef int j, dof = self.arm.dof
+        read_vector(q, "q", dof, LARGEST_NUMBER, values)
+        cdef Request request = Request(
+            read_twist(twist), read_frame(frame), read_goal(goal), may_bend, 0, NULL, NULL
+        )
+        if preferred is not None:
+            read_vector(preferred, "the weighted self-motion", dof, LARGEST_NUMBER, preferred_values)
+            request.preferred = preferred_values
+        if spare is not None:
+            read_vector(spare, "the null-space motion", dof, LARGEST_NUMBER, spare_values)
+            request.spare = spare_values
+        if isinstance(speeds, float):
+            for j in range(dof):
+                bounds.speed[j] = speeds
+        else:
+            read_limits(speeds, "speed_limits", dof, bounds.speed)
+        bounds.horizon = horizon
+        limit_velocity(&self.arm, &bounds, values, &request, &answer)
+        cdef cnp.ndarray velocity = new_array(1, dof, 0, 0)
+        for j in range(dof):
+            data(velocity)[j] = answer.velocity[j]
+        return velocity
+
+
+cdef Goal read_goal(object name) except *:
+    if not isinstance(name, str) or name not in GOALS:
+        raise InputError(unknown_name("goal", name, GOALS))
+    return GOALS[name]
+
+
+cdef Twist read_twist(object value) except *:
+    cdef double[6] V
+    read_vector(value, "the twist", 6, LARGEST_NUMBER, V)
+    return Twist(load_vec(V), load_vec(V + 3))
+
+
+cdef int read_limits(object value, str name, int dof, double* out) except -1:
+    cdef cnp.ndarray array = as_doubles(value, name)
+    if array.ndim != 1 or array.shape[0] != dof:
+        raise InputError(f"{name} must hold {dof} numbers")
+    for j in range(dof):
+        out[j] = data(array)[j]
+    return 0

@@ -1,0 +1,43 @@
+from ..algebra.svd cimport Svd, Wide
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
+from ..forward cimport Arm, Frame
+from .task cimport Goal
+
+cpdef enum Restraint:  # why a command is given less than it asks
+    FREE, SPEED_LIMIT, JOINT_LIMIT, SINGULARITY, TOO_FEW_JOINTS, OUT_OF_REACH
+
+ctypedef struct Bounds:
+    double lower[MAX_JOINTS]
+    double upper[MAX_JOINTS]
+    double speed[MAX_JOINTS]
+    double horizon  # no joint reaches a limit within these seconds; 0 leaves the position limits out
+    double singular_horizon  # no singular value reaches `least_sigma` within these
+    double least_sigma
+
+ctypedef struct Request:
+    Twist twist
+    Frame frame
+    Goal goal
+    bint may_bend  # an arm with too few joints gives the nearest twist that it can, and not nothing
+    double damping  # λ². If not 0, damped least squares: they bend, and need not shun singularities
+    const double* preferred  # a self-motion to go with the whole twist, or NULL
+    const double* spare  # a self-motion that gets what room is left, or NULL
+
+ctypedef struct Answer:
+    double velocity[MAX_JOINTS]
+    double share  # of the twist, from 0 to 1
+    Restraint restraint
+    int joint  # that is at its speed or position limit
+    Pose tip  # these three describe the arm at q, whatever the twist
+    Wide A
+    Svd svd
+
+# The joint velocities for the largest share of the twist that the bounds allow.
+cdef void limit_velocity(
+    const Arm* arm, const Bounds* bounds, const double* q, const Request* request, Answer* answer
+) noexcept nogil
+
+
+cdef inline double weak_sigma(const Bounds* bounds) noexcept nogil:
+    """No jog comes to rest under this. An arm that is there started at the singularity."""
+    return 0.1 * bounds.least_sigma

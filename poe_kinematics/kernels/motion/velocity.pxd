@@ -1,0 +1,16 @@
+from ..algebra.vectors cimport Twist
+from ..forward cimport Arm
+from .limited cimport Bounds
+from .task cimport Goal
+
+# From "pose", "axis" or "position". Raises InputError for anything else.
+cdef Goal read_goal(object name) except *
+# From six numbers (ω, v). Raises InputError unless they are finite.
+cdef Twist read_twist(object value) except *
+# Copy one number for each joint, infinite or not. Raises InputError for another shape.
+cdef int read_limits(object value, str name, int dof, double* out) except -1
+
+
+cdef class LimitedArm:
+    cdef Arm arm
+    cdef Bounds bounds  # with no speed limits and no horizon
