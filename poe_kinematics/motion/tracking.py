@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain
 from poe_kinematics.ik.options import positive
-from poe_kinematics.kernels.motion.velocity import straight_twist
+from poe_kinematics.kernels.jogging.velocity import straight_twist
 from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array
 

@@ -14,7 +14,7 @@ from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.task import GOALS
 from poe_kinematics.kernels.arrays import real_array
-from poe_kinematics.kernels.motion.velocity import LimitedArm, exact_velocity
+from poe_kinematics.kernels.jogging.velocity import LimitedArm, exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array

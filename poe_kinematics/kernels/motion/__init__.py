@@ -1,1 +1,1 @@
-"""Paths, velocities, and the bounds that spare most collision checks."""
+"""Paths, and the bounds that spare most collision checks."""

@@ -7,8 +7,9 @@ from scipy.linalg.cython_lapack cimport dposv, dpotf2
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
 from ..arrays cimport LARGEST_NUMBER, as_doubles, data, load_vec, new_array, read_pose, read_vector, store_vec
 from ..forward cimport Kinematics, jacobian_at, read_frame
-from .limited cimport Answer, Request, limit_velocity
+from .limited cimport limit_velocity
 from .task cimport AXIS, POSE, POSITION, way_between
+from .terms cimport Answer, Request
 
 from poe_kinematics.errors import InputError, unknown_name
 
@@ -78,7 +79,7 @@ cdef class LimitedArm:
         self.bounds.least_sigma = least_sigma
 
     def velocity(self, q, twist, frame, goal, speeds, double horizon, bint may_bend, preferred, spare):
-        """limited.pxd explains the arguments. `speeds` is a float, or one for each joint."""
+        """terms.pxd explains the arguments. `speeds` is a float, or one for each joint."""
         cdef double[MAX_JOINTS] values, preferred_values, spare_values
         cdef Bounds bounds = self.bounds
         cdef Answer answer
@@ -100,10 +101,7 @@ cdef class LimitedArm:
             read_limits(speeds, "speed_limits", dof, bounds.speed)
         bounds.horizon = horizon
         limit_velocity(&self.arm, &bounds, values, &request, &answer)
-        cdef cnp.ndarray velocity = new_array(1, dof, 0, 0)
-        for j in range(dof):
-            data(velocity)[j] = answer.velocity[j]
-        return velocity
+        return joint_array(answer.velocity, dof)
 
 
 cdef Goal read_goal(object name) except *:
@@ -125,3 +123,10 @@ cdef int read_limits(object value, str name, int dof, double* out) except -1:
     for j in range(dof):
         out[j] = data(array)[j]
     return 0
+
+
+cdef object joint_array(const double* values, int dof):
+    cdef cnp.ndarray array = new_array(1, dof, 0, 0)
+    for j in range(dof):
+        data(array)[j] = values[j]
+    return array

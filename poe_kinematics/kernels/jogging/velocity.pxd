@@ -1,7 +1,7 @@
 from ..algebra.vectors cimport Twist
 from ..forward cimport Arm
-from .limited cimport Bounds
 from .task cimport Goal
+from .terms cimport Bounds
 
 # From "pose", "axis" or "position". Raises InputError for anything else.
 cdef Goal read_goal(object name) except *
@@ -9,6 +9,8 @@ cdef Goal read_goal(object name) except *
 cdef Twist read_twist(object value) except *
 # Copy one number for each joint, infinite or not. Raises InputError for another shape.
 cdef int read_limits(object value, str name, int dof, double* out) except -1
+# A copy for Python.
+cdef object joint_array(const double* values, int dof)
 
 
 cdef class LimitedArm:

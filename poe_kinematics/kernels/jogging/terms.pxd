@@ -1,7 +1,7 @@
-from ..algebra.svd cimport Svd, Wide
+from ..algebra.svd cimport Svd, Wide, inner
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
 from ..forward cimport Arm, Frame
-from .task cimport Goal
+from .task cimport Goal, base_twist
 
 cpdef enum Restraint:  # why a command is given less than it asks
     FREE, SPEED_LIMIT, JOINT_LIMIT, SINGULARITY, TOO_FEW_JOINTS, OUT_OF_REACH
@@ -32,12 +32,16 @@ ctypedef struct Answer:
     Wide A
     Svd svd
 
-# The joint velocities for the largest share of the twist that the bounds allow.
-cdef void limit_velocity(
-    const Arm* arm, const Bounds* bounds, const double* q, const Request* request, Answer* answer
-) noexcept nogil
-
 
 cdef inline double weak_sigma(const Bounds* bounds) noexcept nogil:
     """No jog comes to rest under this. An arm that is there started at the singularity."""
     return 0.1 * bounds.least_sigma
+
+
+cdef inline Twist twist_of(const Answer* answer, const double* velocity) noexcept nogil:
+    """The BASE twist that joint velocities give, as far as the goal cares about it."""
+    cdef double[6] rows
+    cdef int i
+    for i in range(6):
+        rows[i] = inner(answer.A.at[i], velocity, answer.A.columns)
+    return base_twist(&answer.tip, rows)

@@ -45,6 +45,11 @@ cdef inline void task_vector(const Pose* T, Twist twist, Frame frame, Goal goal,
     pick_rows(twist, goal, b)
 
 
+cdef inline Twist base_twist(const Pose* T, const double* b) noexcept nogil:
+    """The reverse of task_vector."""
+    return Twist(rotate(T, Vec(b[3], b[4], b[5])), rotate(T, Vec(b[0], b[1], b[2])))
+
+
 cdef inline Twist way_between(const Pose* T, const Pose* target, Goal goal) noexcept nogil:
     """The BASE twist that reaches the target in unit time, along a straight line and by the least turn."""
     cdef Pose X = between(T, target)
@@ -62,6 +67,10 @@ cdef inline Twist way_between(const Pose* T, const Pose* target, Goal goal) noex
 
 cdef inline Twist scale_twist(double k, Twist V) noexcept nogil:
     return Twist(scale(k, V.w), scale(k, V.v))
+
+
+cdef inline Twist mix(double a, Twist A, double b, Twist B) noexcept nogil:
+    return Twist(add(scale(a, A.w), scale(b, B.w)), add(scale(a, A.v), scale(b, B.v)))
 
 
 cdef inline double largest(const double* values, int count) noexcept nogil:

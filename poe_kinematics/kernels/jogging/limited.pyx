@@ -8,35 +8,17 @@ Every leg gives a share of b, so their blend does too, and it shifts smoothly as
 
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 
-from ..algebra.svd cimport decompose, inner
-from ..algebra.vectors cimport Mask
+from ..algebra.svd cimport Svd, Wide, decompose, inner
+from ..algebra.vectors cimport MAX_JOINTS, Pose
+from .leg cimport Leg, Problem, choose_leg, solve_leg
+from .singular cimport share_before_singularity
 from .task cimport largest, task_matrix, task_vector
+from .terms cimport FREE, JOINT_LIMIT, SINGULARITY, SPEED_LIMIT, TOO_FEW_JOINTS, Restraint
 
-# The parts of a twist that may go missing, since no real arm stands exactly where the twist was meant for.
+# The part of a twist that may go missing, since no real arm stands exactly where the twist was meant for.
 cdef double SLACK_OF_SHORT_ARM = 5e-3
-cdef double SLACK_AT_SINGULARITY = 1e-3
-cdef double SLACK_AT_LIMIT = 1e-4
-cdef double LONGEST_STEP = 0.03  # radians that a caller's step may have gone past the first of these
-cdef double FAR_ENOUGH = 0.5  # radians: a σ that falls too gently to vanish within them is no reason to stop
+cdef double LONGEST_STEP = 0.03  # radians that a caller's step may have gone past that
 cdef double NUDGE = 1e-5  # radians
-
-ctypedef struct Problem:
-    const Arm* arm
-    const Bounds* bounds
-    const Request* request
-    const double* q
-    double b[6]
-    double size  # |b|
-    double lowest[MAX_JOINTS]  # the rates that the position limits allow
-    double highest[MAX_JOINTS]
-    double speed[MAX_JOINTS]
-
-ctypedef struct Leg:
-    double direction[MAX_JOINTS]  # θ̇ for the whole twist
-    Mask held
-    Svd reduced  # of A without the held joints, if there are any
-    double miss  # the length of the part of b that the others cannot give
-    bint needs[6]  # whether it uses each singular direction
 
 ctypedef struct Pace:  # how fast a leg may go, and why no faster
     double share
@@ -166,89 +148,15 @@ cdef void blend_legs(const Problem* problem, Answer* answer) noexcept nogil:
         left -= taken / pace.share
 
 
-cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil:
-    """Hold just those joints that would overstep. False if the others cannot give b.
-
-    Changing the first wrong joint, and no other, cannot go round in circles (Murty's rule).
-    """
-    cdef double[MAX_JOINTS] wish
-    cdef bint oversteps
-    cdef int j, dof = problem.arm.dof
-    leg.held = 0
-    for _ in range(8 * dof):
-        solve_leg(problem, answer, leg, wish)
-        for j in range(dof):
-            if wish[j] == 0:
-                continue
-            oversteps = (
-                answer.velocity[j] >= problem.highest[j] if wish[j] > 0
-                else answer.velocity[j] <= problem.lowest[j]
-            )
-            if oversteps != (leg.held >> j & 1):
-                leg.held ^= <Mask> 1 << j
-                break
-        else:
-            return leg.miss <= SLACK_AT_LIMIT * problem.size
-    return False
-
-
-cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil:
-    """The least direction that gives b without the held joints. `wish` has the way each joint would go."""
-    cdef const Svd* svd = &answer.svd
-    cdef const double* preferred = problem.request.preferred
-    cdef double[6] rest, pull, lack
-    cdef double part, sigma, slack, damping = problem.request.damping
-    cdef int i, j, k, rows = answer.A.rows, dof = answer.A.columns
-    if leg.held:
-        decompose(&answer.A, leg.held, &leg.reduced)
-        svd = &leg.reduced
-    for j in range(dof):
-        leg.direction[j] = preferred[j] if preferred and not leg.held >> j & 1 else 0
-    for k in range(rows):
-        rest[k], pull[k], lack[k] = problem.b[k] - inner(answer.A.at[k], leg.direction, dof), 0, 0
-
-    for i in range(rows):
-        part, sigma = inner(svd.u[i], rest, rows), svd.sigma[i]
-        if sigma == 0 and not damping:
-            for k in range(rows):
-                lack[k] += part * svd.u[i][k]
-            continue
-        if sigma < weak_sigma(problem.bounds) and not damping:  # 1/σ would make a large motion of mere noise
-            slack = SLACK_AT_SINGULARITY * problem.size * (1 - sigma / weak_sigma(problem.bounds))
-            part = copysign(max(fabs(part) - slack, 0), part)
-        leg.needs[i] = part != 0
-        part /= sigma * sigma + damping
-        for k in range(rows):
-            pull[k] += part * svd.u[i][k]
-        for j in range(dof):
-            leg.direction[j] += part * sigma * svd.v[i][j]
-
-    leg.miss = sqrt(inner(lack, lack, rows))
-    cdef bint is_lacking = leg.miss > 1e-9 * problem.size
-    for j in range(dof):
-        wish[j] = leg.direction[j]
-        if leg.held >> j & 1:
-            wish[j] = preferred[j] if preferred and not is_lacking else 0
-            for k in range(rows):
-                wish[j] += answer.A.at[k][j] * (lack[k] if is_lacking else pull[k])
-        if fabs(wish[j]) <= 1e-13 * problem.size:  # rounding must not stop an arm with a joint on its limit
-            wish[j] = leg.direction[j] = 0
-
-
 cdef Pace slow_down(const Problem* problem, const Answer* answer, const Leg* leg, Pace pace) noexcept nogil:
     """The pace, or a slower one if the leg's speeds or the singularities ask for it."""
-    cdef double share
-    cdef Wide change
     cdef int j
     for j in range(problem.arm.dof):
         if pace.share * fabs(leg.direction[j]) > problem.speed[j]:
             pace = Pace(problem.speed[j] / fabs(leg.direction[j]), SPEED_LIMIT, j)
     if problem.request.damping:
         return pace
-    differentiate(problem, leg.direction, &change)
-    share = singular_share(problem.bounds, &answer.svd, &change, leg, not leg.held)
-    if leg.held:  # the joints that are left have singularities of their own
-        share = min(share, singular_share(problem.bounds, &leg.reduced, &change, leg, True))
+    cdef double share = share_before_singularity(problem, answer, leg)
     return Pace(max(share, 0), SINGULARITY, 0) if share < pace.share else pace
 
 
@@ -265,44 +173,6 @@ cdef double add_what_fits(const Problem* problem, const Leg* leg, double share, 
     if first >= 0:
         answer.velocity[first] = bound[first]  # exactly, so that the next leg finds the joint there
         answer.restraint, answer.joint = JOINT_LIMIT, first
-    return share
-
-
-cdef void differentiate(const Problem* problem, const double* velocity, Wide* change) noexcept nogil:
-    """dA/dt, by a central difference."""
-    cdef double[MAX_JOINTS] ahead, behind
-    cdef Wide before
-    cdef int i, j, dof = problem.arm.dof
-    cdef double instant = 1e-5 / max(largest(velocity, dof), 1e-200)
-    for j in range(dof):
-        ahead[j], behind[j] = problem.q[j] + instant * velocity[j], problem.q[j] - instant * velocity[j]
-    task_matrix(problem.arm, ahead, problem.request.goal, change)
-    task_matrix(problem.arm, behind, problem.request.goal, &before)
-    cdef double per_second = 0.5 / instant
-    for i in range(change.rows):
-        for j in range(dof):
-            change.at[i][j] = (change.at[i][j] - before.at[i][j]) * per_second
-
-
-cdef double singular_share(
-    const Bounds* bounds, const Svd* svd, const Wide* change, const Leg* leg, bint is_solved_with
-) noexcept nogil:
-    """The share of the leg at which some singular value falls as fast as it may: σ̇ = uᵀ Ȧ v."""
-    cdef double fall, floor, share = INFINITY, fastest = largest(leg.direction, change.columns)
-    cdef int i, k
-    for i in range(change.rows):
-        fall = 0
-        for k in range(change.rows):
-            fall -= svd.u[i][k] * inner(change.at[k], svd.v[i], change.columns)
-        if fall <= 1e-8 * fastest:
-            continue
-        if svd.sigma[i] >= weak_sigma(bounds):
-            floor = min(bounds.least_sigma, FAR_ENOUGH * fall / fastest)
-        elif is_solved_with and leg.needs[i]:
-            floor = 0  # the way out of a singularity may first lead deeper, but never across
-        else:
-            continue
-        share = min(share, (svd.sigma[i] - floor) / (bounds.singular_horizon * fall))
     return share
 
 

@@ -1,0 +1,27 @@
+from ..algebra.svd cimport Svd
+from ..algebra.vectors cimport MAX_JOINTS, Mask
+from ..forward cimport Arm
+from .terms cimport Answer, Bounds, Request
+
+ctypedef struct Problem:
+    const Arm* arm
+    const Bounds* bounds
+    const Request* request
+    const double* q
+    double b[6]
+    double size  # |b|
+    double lowest[MAX_JOINTS]  # the rates that the position limits allow
+    double highest[MAX_JOINTS]
+    double speed[MAX_JOINTS]
+
+ctypedef struct Leg:
+    double direction[MAX_JOINTS]  # θ̇ for the whole twist
+    Mask held
+    Svd reduced  # of A without the held joints, if there are any
+    double miss  # the length of the part of b that the others cannot give
+    bint needs[6]  # whether it uses each singular direction
+
+# The least direction that gives b without the joints that the leg holds. `wish` gets the way each joint would go.
+cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil
+# Solve a leg that holds just those joints that the answer has no more room for. False if the others cannot give b.
+cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil
