@@ -44,9 +44,9 @@ def joint_velocity(
     null_space: "potential" lowers the potential energy, "limits" keeps clear of them; at a rate of null_gain.
     speed_limits: "model", or one number, or one for each joint.
     horizon: seconds for which the result can be kept up without passing a position limit.
-    goal: "pose"; "axis", which frees the roll about the tip's z; or "position", the velocity of the tip alone.
+    goal: "pose"; "axis", which frees the roll about the tip's z; or "position", which frees every turn.
 
-    With speed_limits or a horizon, the tip gets a share of the twist, from all to none, and never another one.
+    With speed_limits or a horizon, the tip gets a share of the twist, from all to none, but no other twist.
     A twist that is held then comes to rest before a singularity too.
 
     >>> arm = Chain.from_screws([[0, 0, 1, 0, 0, 0], [0, 0, 1, 0, -1, 0]], np.eye(4))
@@ -92,7 +92,10 @@ def solve_velocity(
             return velocity + sum(motion for motion in (preferred, spare) if motion is not None)
 
     speeds: float | Array = math.inf
-    if type(speed_limits) in (int, float):  # the usual case, for which an array would take longer than the rest
+    if type(speed_limits) in (
+        int,
+        float,
+    ):  # an array would take longer than all the rest
         speeds = positive(speed_limits, "speed_limits")
     elif speed_limits is not None:
         speeds = per_joint(speed_limits, "speed_limits", arm.speed_limits)

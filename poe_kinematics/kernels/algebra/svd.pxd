@@ -11,6 +11,8 @@ ctypedef struct Svd:  # A = Σ σᵢ uᵢ vᵢᵀ, with a term for each row, in 
 
 # Decompose A, with the columns in `without` taken as zero. A singular value under 1e-7 becomes 0.
 cdef void decompose(const Wide* A, Mask without, Svd* out) noexcept nogil
+# The same in half the time, if `svd` is that of a matrix much like A.
+cdef void decompose_again(const Wide* A, Svd* svd) noexcept nogil
 
 
 cdef inline double inner(const double* a, const double* b, int count) noexcept nogil:

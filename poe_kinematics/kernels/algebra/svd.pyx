@@ -16,13 +16,29 @@ cdef int[15][2] PAIRS = [
 
 cdef void decompose(const Wide* A, Mask without, Svd* out) noexcept nogil:
     cdef int i, j, k
-    cdef bint has_turned
-    cdef double length, stretch
     for i in range(A.rows):
         for j in range(A.columns):
             out.v[i][j] = 0 if without >> j & 1 else A.at[i][j]
         for k in range(6):
             out.u[i][k] = i == k
+    square_up_all(A, out)
+
+
+cdef void decompose_again(const Wide* A, Svd* svd) noexcept nogil:
+    cdef int i, j, k
+    for i in range(A.rows):
+        for j in range(A.columns):
+            svd.v[i][j] = 0
+            for k in range(A.rows):
+                svd.v[i][j] += svd.u[i][k] * A.at[k][j]
+    square_up_all(A, svd)
+
+
+cdef void square_up_all(const Wide* A, Svd* out) noexcept nogil:
+    """Given any orthonormal U, and UᵀA in the place of V."""
+    cdef int i, j, k
+    cdef bint has_turned
+    cdef double length, stretch
     for _ in range(MOST_SWEEPS):
         has_turned = False
         for k in range(15):

@@ -21,7 +21,7 @@ ctypedef struct Leg:
     double miss  # the length of the part of b that the others cannot give
     bint needs[6]  # whether it uses each singular direction
 
-# The least direction that gives b without the joints that the leg holds. `wish` gets the way each joint would go.
+# The least direction that gives b without the held joints. `wish` gets the way each joint would go.
 cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil
-# Solve a leg that holds just those joints that the answer has no more room for. False if the others cannot give b.
+# Solve a leg that holds just those joints that have no room left. False if the others cannot give b.
 cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil

@@ -8,7 +8,7 @@ Every leg gives a share of b, so their blend does too, and it shifts smoothly as
 
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 
-from ..algebra.svd cimport Svd, Wide, decompose, inner
+from ..algebra.svd cimport Svd, Wide, decompose, decompose_again, inner
 from ..algebra.vectors cimport MAX_JOINTS, Pose
 from .leg cimport Leg, Problem, choose_leg, solve_leg
 from .singular cimport share_before_singularity
@@ -32,9 +32,10 @@ cdef void limit_velocity(
     find_share(arm, bounds, q, request, answer)
     if answer.restraint != TOO_FEW_JOINTS:
         return
-    # Exactly on a singularity, J cannot tell that an elbow may bend or a wrist turn. A hair to one side it can.
+    # Exactly on a singularity, J cannot tell that an elbow may bend or a wrist turn. A hair aside it can.
     cdef double[MAX_JOINTS] beside
-    cdef Answer other
+    cdef Answer other = answer[0]
+    cdef double way
     cdef int side, j
     for side in range(-1, 2, 2):
         for j in range(arm.dof):
@@ -43,7 +44,9 @@ cdef void limit_velocity(
         if rank(&other) <= rank(answer):
             return
         answer.restraint = SINGULARITY
-        if other.restraint == FREE or other.restraint == SPEED_LIMIT:
+        # The side from which the twist leads into the singularity gives no more than the way back to it.
+        way = largest(other.velocity, arm.dof) * bounds.singular_horizon
+        if other.restraint <= SPEED_LIMIT or way > 100 * NUDGE:
             answer.share = other.share
             for j in range(arm.dof):
                 answer.velocity[j] = other.velocity[j]
@@ -78,7 +81,10 @@ cdef void set_up(Problem* problem, Answer* answer) noexcept nogil:
     cdef const Request* request = problem.request
     cdef int j
     answer.tip = task_matrix(problem.arm, problem.q, request.goal, &answer.A)
-    decompose(&answer.A, 0, &answer.svd)
+    if request.is_sequel:
+        decompose_again(&answer.A, &answer.svd)
+    else:
+        decompose(&answer.A, 0, &answer.svd)
     task_vector(&answer.tip, request.twist, request.frame, request.goal, problem.b)
     problem.size = sqrt(inner(problem.b, problem.b, 6))
     answer.share, answer.restraint, answer.joint = 0, FREE, 0
@@ -160,8 +166,10 @@ cdef Pace slow_down(const Problem* problem, const Answer* answer, const Leg* leg
     return Pace(max(share, 0), SINGULARITY, 0) if share < pace.share else pace
 
 
-cdef double add_what_fits(const Problem* problem, const Leg* leg, double share, Answer* answer) noexcept nogil:
-    """Add this share of the leg, or less if a position limit comes first. Returns the share that was added."""
+cdef double add_what_fits(
+    const Problem* problem, const Leg* leg, double share, Answer* answer
+) noexcept nogil:
+    """Add this share of the leg, or less if a position limit comes first. Returns the share added."""
     cdef double[MAX_JOINTS] bound
     cdef int j, first = -1
     for j in range(problem.arm.dof):
@@ -179,12 +187,14 @@ cdef double add_what_fits(const Problem* problem, const Leg* leg, double share, 
 cdef void add_spare(Problem* problem, Answer* answer) noexcept nogil:
     cdef Restraint restraint = answer.restraint
     cdef int i, j, joint = answer.joint
+    cdef double used
     cdef Leg leg
     leg.held = 0
     for i in range(6):
         leg.needs[i] = True
     for j in range(problem.arm.dof):  # rounding must not stop it when a joint rests on its limit
         leg.direction[j] = problem.request.spare[j] if fabs(problem.request.spare[j]) > 1e-12 else 0
-        problem.speed[j] = max(problem.bounds.speed[j] - copysign(1, leg.direction[j]) * answer.velocity[j], 0)
+        used = copysign(1, leg.direction[j]) * answer.velocity[j]
+        problem.speed[j] = max(problem.bounds.speed[j] - used, 0)
     add_what_fits(problem, &leg, slow_down(problem, answer, &leg, Pace(1, FREE, 0)).share, answer)
     answer.restraint, answer.joint = restraint, joint

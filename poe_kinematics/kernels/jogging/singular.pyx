@@ -10,12 +10,17 @@ from .terms cimport Bounds, weak_sigma
 cdef double FAR_ENOUGH = 0.5  # radians: a σ that falls too gently to vanish within them is no reason to stop
 
 
-cdef double share_before_singularity(const Problem* problem, const Answer* answer, const Leg* leg) noexcept nogil:
+cdef double share_before_singularity(
+    const Problem* problem, const Answer* answer, const Leg* leg
+) noexcept nogil:
     cdef Wide change
+    cdef double speed
     differentiate(problem, leg.direction, &change)
     cdef double share = singular_share(problem.bounds, &answer.svd, &change, leg, not leg.held)
     if leg.held:  # the joints that are left have singularities of their own
         share = min(share, singular_share(problem.bounds, &leg.reduced, &change, leg, True))
+        speed = fade_out(problem.bounds, &leg.reduced, change.rows, leg)
+        share = min(share, speed / max(largest(leg.direction, change.columns), 1e-100))
     return share
 
 
@@ -35,23 +40,45 @@ cdef void differentiate(const Problem* problem, const double* velocity, Wide* ch
             change.at[i][j] = (change.at[i][j] - before.at[i][j]) * per_second
 
 
+cdef void find_falls(const Svd* svd, const Wide* change, double* falls) noexcept nogil:
+    """A singular value changes by σ̇ = uᵀ Ȧ v."""
+    cdef int i, k
+    for i in range(change.rows):
+        falls[i] = 0
+        for k in range(change.rows):
+            falls[i] -= svd.u[i][k] * inner(change.at[k], svd.v[i], change.columns)
+
+
 cdef double singular_share(
     const Bounds* bounds, const Svd* svd, const Wide* change, const Leg* leg, bint is_solved_with
 ) noexcept nogil:
-    """A singular value changes by σ̇ = uᵀ Ȧ v."""
-    cdef double fall, floor, share = INFINITY, fastest = largest(leg.direction, change.columns)
-    cdef int i, k
+    cdef double[6] falls
+    cdef double sigma, height, growth = 0, share = INFINITY, weak = weak_sigma(bounds)
+    cdef double fastest = largest(leg.direction, change.columns)
+    cdef int i
+    find_falls(svd, change, falls)
+    for i in range(change.rows):  # of the logarithm of their product
+        growth -= falls[i] / (svd.sigma[i] + weak)
     for i in range(change.rows):
-        fall = 0
-        for k in range(change.rows):
-            fall -= svd.u[i][k] * inner(change.at[k], svd.v[i], change.columns)
-        if fall <= 1e-8 * fastest:
+        sigma = svd.sigma[i]
+        if falls[i] <= 1e-8 * fastest or sigma < weak and not (is_solved_with and leg.needs[i]):
             continue
-        if svd.sigma[i] >= weak_sigma(bounds):
-            floor = min(bounds.least_sigma, FAR_ENOUGH * fall / fastest)
-        elif is_solved_with and leg.needs[i]:
-            floor = 0  # the way out of a singularity may first lead deeper, but never across
-        else:
-            continue
-        share = min(share, (svd.sigma[i] - floor) / (bounds.singular_horizon * fall))
+        # An arm that starts at a singularity may have to go deeper to get out, but not across.
+        height = sigma - min(bounds.least_sigma, FAR_ENOUGH * falls[i] / fastest) if sigma >= weak else sigma
+        if growth > 0:  # where several meet, one may dip while the others rise by more
+            height = max(height, (sigma + weak) * min(growth * (sigma + weak) / falls[i], 1))
+        share = min(share, height / (bounds.singular_horizon * falls[i]))
     return share
+
+
+cdef double fade_out(const Bounds* bounds, const Svd* svd, int rows, const Leg* leg) noexcept nogil:
+    """The joint speed for a leg that takes over near a singularity of its own.
+
+    Even one that leads away must be slow: the leg before it leads back, and the two would take turns.
+    """
+    cdef double way = INFINITY, weak = weak_sigma(bounds), least = bounds.least_sigma
+    cdef int i
+    for i in range(rows):
+        if 0 < svd.sigma[i] < least and leg.needs[i]:
+            way = min(way, least * (svd.sigma[i] - weak) / (least - svd.sigma[i]))
+    return way / bounds.singular_horizon

@@ -20,6 +20,7 @@ ctypedef struct Request:
     Goal goal
     bint may_bend  # an arm with too few joints gives the nearest twist that it can, and not nothing
     double damping  # λ². If not 0, damped least squares: they bend, and need not shun singularities
+    bint is_sequel  # the answer still holds the last one, for a posture close by
     const double* preferred  # a self-motion to go with the whole twist, or NULL
     const double* spare  # a self-motion that gets what room is left, or NULL
 

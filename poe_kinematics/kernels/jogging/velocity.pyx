@@ -86,7 +86,7 @@ cdef class LimitedArm:
         cdef int j, dof = self.arm.dof
         read_vector(q, "q", dof, LARGEST_NUMBER, values)
         cdef Request request = Request(
-            read_twist(twist), read_frame(frame), read_goal(goal), may_bend, 0, NULL, NULL
+            read_twist(twist), read_frame(frame), read_goal(goal), may_bend, 0, False, NULL, NULL
         )
         if preferred is not None:
             read_vector(preferred, "the weighted self-motion", dof, LARGEST_NUMBER, preferred_values)
