@@ -45,6 +45,7 @@ class KinematicsNode(Node):
         self._settings, self._listener = settings, Listener(self)
         self._world: LiveWorld | None = None  # until there is a robot
         self._served: list[Service] = []
+        self._control: VelocityControl | None = None
         self._on_exit: list[Callable[[], object]] = []
         self._refused_description = ""  # why the robot on the topic is not the one that is served
         publish_diagnostics(self, self._health)
@@ -68,7 +69,9 @@ class KinematicsNode(Node):
             stop()
 
     def _health(self) -> Iterator[Report]:
-        return health(self._world.now if self._world else None, self._served, self._refused_description)
+        yield from health(self._world.now if self._world else None, self._served, self._refused_description)
+        if self._control:
+            yield self._control.report()
 
     def _serve(self, parameters: dict[str, Any]) -> None:
         """Serve this robot from now on; or raise a KinematicsError, with nothing changed."""
@@ -110,7 +113,8 @@ class KinematicsNode(Node):
             ArmMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
-                self._on_exit.append(VelocityControl(self, self._listener, world).stop)
+                self._control = VelocityControl(self, self._listener, world)
+                self._on_exit.append(self._control.stop)
             if settings.publish_description:
                 GeneratedDescription(self, world, poses)
         self._served = [service(self, lambda: world.now) for service in services]

@@ -1,1 +1,1 @@
-"""Twists in, and commands for a controller out."""
+"""Twists and poses in, and commands for a controller out."""

@@ -1,28 +1,44 @@
-"""Twists in, joint velocities out, for ros2_control's velocity controller."""
+"""Twists and poses in; joint velocities and positions out, for ros2_control's forward controllers."""
 
 import math
+import re
 import threading
 import time
+from typing import NamedTuple
 
 import numpy as np
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import PoseStamped, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from std_msgs.msg import Float64MultiArray
 
-from poe_kinematics.motion import joint_velocity
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.motion.jogging import Jog
 from poe_kinematics.motion.rate_limits import known_or
 
+from ..runtime.diagnostics import ERROR, OK, WARN, Report
 from ..runtime.listener import Listener
-from ..state.frames import in_base
 from ..state.serial_robot import Robot
 from ..world import LiveWorld, World
+from .aims import read_pose, read_twist
+
+QUIET = 2.0  # seconds before the log repeats a cause
+
+
+class Heard(NamedTuple):
+    message: TwistStamped | PoseStamped
+    arrival: float  # on the monotonic clock
+    age: float  # of its stamp, when it came
+
+
+class Wait(Exception):
+    """The arm must not move yet, though there is nothing wrong with the command."""
 
 
 class VelocityControl:
-    """The controller keeps its last command, so every doubt commands zero.
+    """A velocity controller keeps its last command, so every doubt commands zero.
 
     The loop has a thread of its own, so that it keeps its rate, and stops the arm, whatever else is held up.
     """
@@ -31,10 +47,15 @@ class VelocityControl:
         self._node, self._world, settings = node, world, world.now.settings
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
         self._at_rest = np.zeros(len(world.now.q))  # a new robot must have the same joints
-        self._latest = TwistStamped(), -math.inf  # with the time at which it came
-        self._publisher = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
+        self._jog = self._new_jog(world.now)
+        self._latest = Heard(TwistStamped(), -math.inf, 0.0)
+        self._status, self._last_stop, self._logged = (OK, "idle"), "", ("", -math.inf)
+
+        self._velocities = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
+        self._positions = node.create_publisher(Float64MultiArray, "~/joint_positions", 1)
         newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         listener.subscribe(TwistStamped, "~/twist", self._receive, newest_only)
+        listener.subscribe(PoseStamped, "~/pose_command", self._receive, newest_only)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -42,45 +63,83 @@ class VelocityControl:
     def stop(self) -> None:
         self._stopping.set()
         self._thread.join()
-        self._publish(self._at_rest)
-        self._publisher.wait_for_all_acked(Duration(seconds=1))
+        self._velocities.publish(Float64MultiArray(data=self._at_rest.tolist()))
+        self._velocities.wait_for_all_acked(Duration(seconds=1))
 
-    def _receive(self, twist: TwistStamped) -> None:
-        stamp = Time.from_msg(twist.header.stamp).nanoseconds
+    def report(self) -> Report:
+        return Report("velocity_control", *self._status, {"last stop": self._last_stop})
+
+    def _new_jog(self, world: World[Robot]) -> Jog:
+        arm, settings = world.robot.arm, world.settings
+        if unknown := np.compress(np.isinf(arm.acceleration_limits), arm.joint_names).tolist():
+            self._node.get_logger().info(
+                f"no acceleration limit is known for {', '.join(unknown)}: "
+                f"jogging keeps to max_joint_acceleration, {settings.max_joint_acceleration:g}"
+            )
+        speeds = known_or(settings.max_joint_speed, arm.speed_limits)
+        accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
+        return Jog(arm, speeds, accelerations, self._period, settings.command_goal)
+
+    def _receive(self, message: TwistStamped | PoseStamped) -> None:
+        stamp = Time.from_msg(message.header.stamp).nanoseconds
         age = (self._node.get_clock().now().nanoseconds - stamp) * 1e-9 if stamp else 0.0
-        if age > self._timeout:
-            self._warn(f"the twist's stamp is {age:.3g} s old")
-        self._latest = twist, time.monotonic() - max(age, 0.0)
+        self._latest = Heard(message, time.monotonic(), max(age, 0.0))
 
     def _run(self) -> None:
-        due = time.monotonic()
+        due = last = time.monotonic()
         while not self._stopping.wait(due - time.monotonic()):
-            due = max(due + self._period, time.monotonic())
+            now = time.monotonic()
+            elapsed, last, due = now - last, now, max(due + self._period, now)
             try:
-                velocities = self._command(self._world.now)
+                velocities = self._command(self._world.now, elapsed)
             except Exception as error:
-                self._warn(str(error))
+                self._jog.halt()
+                self._note_stop(error)
                 velocities = self._at_rest
-            self._publish(velocities)
+            self._velocities.publish(Float64MultiArray(data=velocities.tolist()))
+            if (positions := self._jog.positions) is not None:
+                self._positions.publish(Float64MultiArray(data=positions.tolist()))
 
-    def _command(self, world: World[Robot]) -> np.ndarray:
-        (message, arrival), arm = self._latest, world.robot.arm
-        if time.monotonic() - arrival > self._timeout:
+    def _command(self, world: World[Robot], elapsed: float) -> np.ndarray:
+        if world.robot.arm is not self._jog.arm:
+            self._jog = self._new_jog(world)
+        jog, (message, arrival, age) = self._jog, self._latest
+        if not world.missing_joints:
+            jog.observe(world.q, elapsed)
+        waited, is_twist = time.monotonic() - arrival, isinstance(message, TwistStamped)
+        if age > self._timeout >= waited:
+            raise Wait(f"the {'twist' if is_twist else 'pose'}'s stamp is {age:.3g} s old")
+        if age + waited > self._timeout:
+            jog.halt()
+            self._status = OK, "idle"
             return self._at_rest
-        if world.age(arm.joint_names) > self._timeout:
-            self._warn("the joint state is stale")
-            return self._at_rest
-        # As in MoveIt Servo, the frame gives only the axes: the linear velocity is that of the tip.
-        R_base_frame = in_base(world, message.header.frame_id)[:3, :3]
-        twist = [R_base_frame @ (v.x, v.y, v.z) for v in (message.twist.angular, message.twist.linear)]
-        speeds, horizon = (
-            known_or(world.settings.max_joint_speed, arm.speed_limits),
-            self._timeout + self._period,
-        )
-        return joint_velocity(arm, world.q, np.ravel(twist), "base", speed_limits=speeds, horizon=horizon)
 
-    def _publish(self, velocities: np.ndarray) -> None:
-        self._publisher.publish(Float64MultiArray(data=velocities.tolist()))
+        aim = read_twist(message, world) if is_twist else read_pose(message, world)
+        if world.missing_joints or world.age(jog.arm.joint_names) > self._timeout:
+            raise Wait("the joint state is stale")
+        velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, _check_in(world))
+        if reason := jog.reason:
+            self._status = WARN, f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
+        else:
+            self._status = OK, "following a twist" if is_twist else "following a pose"
+        return velocities
 
-    def _warn(self, cause: str) -> None:
-        self._node.get_logger().warning(f"commanding zero: {cause}", throttle_duration_sec=2.0)
+    def _note_stop(self, error: Exception) -> None:
+        is_waiting, log = isinstance(error, Wait), self._node.get_logger()
+        self._status, self._last_stop = (WARN if is_waiting else ERROR, f"stopped: {error}"), str(error)
+        # The logger's own throttle would hide one cause behind another.
+        cause, now = re.sub(r"[-\d.]", "", str(error)), time.monotonic()
+        if cause == self._logged[0] and now < self._logged[1] + QUIET:
+            return
+        self._logged = cause, now
+        if is_waiting:
+            log.warning(f"commanding zero: {error}")
+        else:
+            log.error(f"commanding zero: {error}")
+
+
+def _check_in(world: World[Robot]) -> Contacts | None:
+    assert world.collisions is not None
+    if world.collisions.is_loading:  # to wait for it here would hold up the loop
+        raise Wait("the collision geometry is still loading")
+    return world.collisions.checker(world, world.obstacles, world.attachments, (), [])
