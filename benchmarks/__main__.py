@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.robots import FOLDER
 
-NEED_ROBOTS = ["closed_form", "hard_arms", "scaling", "motion"]
+NEED_ROBOTS = ["closed_form", "hard_arms", "scaling", "motion", "jogging"]
 PARTS = [*NEED_ROBOTS, "trajectories", "workspace", "service"]
 
 for part in sys.argv[1:] or PARTS:

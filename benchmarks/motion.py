@@ -1,15 +1,14 @@
-"""Paths beside their own ik_all calls, and joint velocities beside Pinocchio's Jacobian."""
+"""Paths beside their own ik_all calls."""
 
 import tracemalloc
 from functools import partial
 
 import numpy as np
-import pinocchio as pin
 
 from benchmarks.robots import Robot
 from benchmarks.scaling import milliseconds
-from benchmarks.timing import Runner, heading, race, report, require
-from poe_kinematics.motion import follow_path, joint_velocity
+from benchmarks.timing import heading, report, require
+from poe_kinematics.motion import follow_path
 
 
 def peak_megabytes(function: partial) -> float:
@@ -38,14 +37,3 @@ def main() -> None:
     report("1,000 poses / their ik_all calls", short_time, calls, 5)
     report("10,000 poses / 1,000", long_time, short_time, 12)
     report("the same, memory", peak_megabytes(long), peak_megabytes(short), 12)
-
-    twist, frame = np.array([0.1, -0.2, 0.3, 0.2, 0.1, -0.3]), robot.model.getFrameId(robot.tip, pin.BODY)
-    ours = Runner(joint_velocity, [(arm, q, twist) for q in robot.goals])
-    peer = Runner(pin.computeFrameJacobian, [(robot.model, robot.data, q, frame) for q in robot.goals])
-    race(ours, peer, rounds=10)
-    for velocity, J in zip(ours.answers(), peer.answers(), strict=True):
-        require(
-            np.linalg.svd(J)[1][-1] < 0.01 or np.allclose(np.roll(J @ velocity, 3), twist), "joint_velocity"
-        )
-    heading("Velocities on ur5e: median µs a call")
-    report("joint_velocity / Pinocchio's computeFrameJacobian", ours.median, peer.median, 2)
