@@ -6,7 +6,7 @@ from .task cimport Goal
 ctypedef struct Pursuit:
     Pose target
     Goal goal
-    bint is_detouring  # the straight way was barred, and the target has not been reached since
+    bint is_detouring  # the straight way was barred, and has not been free since
 
 # The joint velocities that lead from q towards the target. Returns whether they keep to the straight way.
 cdef bint pursue(

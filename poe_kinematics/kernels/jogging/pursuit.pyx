@@ -25,11 +25,14 @@ cdef bint pursue(
     )
     if distance < ARRIVED:
         pursuit.is_detouring = False
-    elif not pursuit.is_detouring:
+    else:
         limit_velocity(arm, bounds, q, &request, answer)
-        if not is_barred(bounds, answer):
+        # A detour lasts until the straight way is wholly free, or the two would take turns.
+        pursuit.is_detouring = (
+            is_barred(bounds, answer) or pursuit.is_detouring and answer.restraint > SPEED_LIMIT
+        )
+        if not pursuit.is_detouring:
             return True
-        pursuit.is_detouring = True
 
     cdef double[MAX_JOINTS] beside  # an elbow that is exactly straight would not know which way to bend
     cdef int j

@@ -1,6 +1,6 @@
 """Stopping before a singularity: a singular value may fall only in proportion to its height above a floor."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from ..algebra.svd cimport Svd, Wide, inner
 from ..algebra.vectors cimport MAX_JOINTS
@@ -8,6 +8,7 @@ from .task cimport largest, task_matrix
 from .terms cimport Bounds, weak_sigma
 
 cdef double FAR_ENOUGH = 0.5  # radians: a σ that falls too gently to vanish within them is no reason to stop
+cdef double WELL_BEYOND = 0.01  # metres past the edge of reach
 
 
 cdef double share_before_singularity(
@@ -22,6 +23,41 @@ cdef double share_before_singularity(
         speed = fade_out(problem.bounds, &leg.reduced, change.rows, leg)
         share = min(share, speed / max(largest(leg.direction, change.columns), 1e-100))
     return share
+
+
+cdef void keep_to_this_side(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil:
+    """At the edge of reach two branches meet, and damped least squares would slip from one to the other.
+
+    There σ changes along its own weak direction v, so a little of v holds it up, and hardly moves the tip.
+    A wrist's σ does not, and the arm may pass.
+    """
+    cdef const Bounds* bounds = problem.bounds
+    cdef double[MAX_JOINTS] weak_way
+    cdef double sigma, slope, firmness, excess
+    cdef int i, j, dof = problem.arm.dof
+    # A pose that lies right on the edge is still reached.
+    cdef double floor = bounds.least_sigma * min(problem.size * bounds.horizon / WELL_BEYOND, 1)
+    for i in range(answer.A.rows):
+        sigma = answer.svd.sigma[i]
+        if sigma == 0:
+            continue
+        for j in range(dof):
+            weak_way[j] = 0 if leg.held >> j & 1 else answer.svd.v[i][j]
+        slope = fall_along(problem, &answer.svd, i, weak_way)
+        firmness = min(FAR_ENOUGH * fabs(slope) / sigma - 1, 1)
+        if firmness <= 0:
+            continue
+        excess = fall_along(problem, &answer.svd, i, leg.direction) - (sigma - floor) / bounds.singular_horizon
+        for j in range(dof):
+            leg.direction[j] -= firmness * max(excess, 0) / slope * weak_way[j]
+
+
+cdef double fall_along(const Problem* problem, const Svd* svd, int i, const double* velocity) noexcept nogil:
+    cdef double[6] falls
+    cdef Wide change
+    differentiate(problem, velocity, &change)
+    find_falls(svd, &change, falls)
+    return falls[i]
 
 
 cdef void differentiate(const Problem* problem, const double* velocity, Wide* change) noexcept nogil:

@@ -1,0 +1,119 @@
+"""A make-believe arm to jog, and what is promised of its motion, judged with Pinocchio."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from arms import reference_fk, sample
+from poe_kinematics.motion import joint_velocity
+from poe_kinematics.motion.jogging import Jog
+
+PERIOD = 0.01
+ROWS = {"pose": [0, 1, 2, 3, 4, 5], "axis": [0, 1, 3, 4, 5], "position": [3, 4, 5]}
+
+
+class Run(NamedTuple):
+    q: np.ndarray  # before each command, and after the last
+    velocities: np.ndarray
+
+
+def hold(arm, q, twist, seconds, goal="pose", **keywords):
+    """An ideal arm obeys joint_velocity."""
+    rows, velocities = [np.array(q, float)], []
+    keywords = {"speed_limits": 1, "horizon": 0.1, "goal": goal} | keywords
+    for _ in range(round(seconds / PERIOD)):
+        velocities.append(joint_velocity(arm, rows[-1], twist, "base", **keywords))
+        rows.append(rows[-1] + PERIOD * velocities[-1])
+    return Run(np.array(rows), np.array(velocities))
+
+
+class Rig:
+    """A Jog and the arm that obeys it, with a first-order lag. With `sag`, the arm obeys the positions."""
+
+    def __init__(
+        self, arm, q, goal="pose", acceleration=3, speed=1, lag=0, sag=None, gain=1, noise=0, delay=0
+    ):
+        self.arm, self.q, self.velocity = arm, np.array(q, float), np.zeros(arm.dof)
+        self.speeds, self.accelerations = (np.full(arm.dof, limit, float) for limit in (speed, acceleration))
+        self.jog = Jog(arm, self.speeds, self.accelerations, PERIOD, goal)
+        self._weight = -np.expm1(-PERIOD / lag) if lag else 1
+        self._sag, self._gain, self._noise, self._rng = sag, gain, noise, np.random.default_rng(0)
+        self.command, self.setpoint = np.zeros(arm.dof), self.q.copy()
+        self._readings = deque([self.q], maxlen=1 + round(delay / PERIOD))
+
+    def run(self, seconds, aim=None, check=None):
+        """`aim` is a twist, a pose, a function of time that gives one, or None for stale input."""
+        rows, commands = [self.q], [self.command]
+        for t in np.arange(round(seconds / PERIOD)) * PERIOD:
+            noise = self._noise and self._rng.normal(0, self._noise, self.arm.dof)
+            self._readings.append(self.q + noise)
+            self.jog.observe(self._readings[0], PERIOD)
+            now = aim(t) if callable(aim) else aim
+            if now is None:
+                self.jog.halt()
+                self.command = np.zeros(self.arm.dof)
+            else:
+                follow = self.jog.follow_twist if np.ndim(now) == 1 else self.jog.follow_pose
+                self.command = follow(now, check)
+            self._obey()
+            rows.append(self.q)
+            commands.append(self.command)
+        assert np.all(np.abs(commands) <= self.speeds + 1e-12)
+        if aim is not None:
+            assert np.all(np.abs(np.diff(commands, axis=0)) <= PERIOD * self.accelerations + 1e-9)
+        return Run(np.array(rows), np.array(commands[1:]))
+
+    def _obey(self):
+        if (positions := self.jog.positions) is not None:
+            self.setpoint = positions
+        if self._sag is None:
+            self.velocity += self._weight * (self._gain * self.command - self.velocity)
+            self.q = self.q + PERIOD * self.velocity
+        else:
+            self.q = self.q + self._weight * (self.setpoint - self._sag - self.q)
+
+
+def tip_twist(arm, q, velocity):
+    """In the "base" frame."""
+    before, after = (reference_fk(arm, q + side * 1e-6 * velocity) for side in (-1, 1))
+    return np.r_[pin.log3(after[:3, :3] @ before[:3, :3].T), after[:3, 3] - before[:3, 3]] / 2e-6
+
+
+def random_jog(arm, goal, rng):
+    """A start away from singularities, and a twist of up to 0.4 m/s or rad/s: straight, turning, or both."""
+    q = max(sample(arm, rng, 3), key=lambda q: np.linalg.svd(arm.jacobian(q, "body")[ROWS[goal]])[1][-1])
+    twist = rng.normal(size=(2, 3)) * (
+        [[0], [1]] if goal == "position" else rng.choice([[[0], [1]], [[1], [1]], [[1], [0]]])
+    )
+    return q, twist.ravel() * rng.uniform(0.1, 0.4) / np.linalg.norm(twist)
+
+
+def along_and_off(arm, rows, twist, goal="pose"):
+    """For every tenth row, the twist's seconds that it has come, and its distance from there in m and rad."""
+    start, seconds, found = reference_fk(arm, rows[0]), 0.0, []
+    w, v = np.reshape(twist, (2, 3))
+    for q in rows[::10]:
+        T = reference_fk(arm, q)
+        for _ in range(4):
+            R = pin.exp3(seconds * w) @ start[:3, :3]
+            turn, spin = pin.log3(T[:3, :3] @ R.T), w
+            if goal != "pose":
+                turn, spin = np.cross(R[:, 2], T[:3, 2]), w - (w @ R[:, 2]) * R[:, 2]
+            weight = np.repeat([goal != "position", 1], 3)
+            error, way = weight * np.r_[turn, T[:3, 3] - start[:3, 3] - seconds * v], weight * np.r_[spin, v]
+            seconds += error @ way / (way @ way)
+        found.append((seconds, np.linalg.norm(error)))
+    return np.array(found).T
+
+
+def shakes(velocities):
+    """How often, at most, a joint's command jumps by 1 mrad/s or more, and the very next one jumps back."""
+    changes = np.diff(velocities, axis=0)
+    changes[np.abs(changes) < 1e-3] = 0
+    return int((changes[1:] * changes[:-1] < 0).sum(axis=0).max())
+
+
+def overstep(arm, rows):
+    return max((rows - arm.upper).max(), (arm.lower - rows).max())
