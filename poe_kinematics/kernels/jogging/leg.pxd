@@ -8,6 +8,7 @@ ctypedef struct Problem:
     const Bounds* bounds
     const Request* request
     const double* q
+    const double* preferred  # of the velocities that give b, the one nearest to this is chosen. NULL is zero
     double b[6]
     double size  # |b|
     double lowest[MAX_JOINTS]  # the rates that the position limits allow

@@ -3,7 +3,6 @@
 from libc.math cimport copysign, fabs, sqrt
 
 from ..algebra.svd cimport decompose, inner
-from .singular cimport keep_to_this_side
 from .terms cimport weak_sigma
 
 # The parts of a twist that may go missing, since no real arm stands exactly where the twist was meant for.
@@ -36,7 +35,7 @@ cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noe
 
 cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil:
     cdef const Svd* svd = &answer.svd
-    cdef const double* preferred = problem.request.preferred
+    cdef const double* preferred = problem.preferred
     cdef double[6] rest, pull, lack
     cdef double part, sigma, slack, damping = problem.request.damping
     cdef int i, j, k, rows = answer.A.rows, dof = answer.A.columns
@@ -63,8 +62,6 @@ cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, doub
             pull[k] += part * svd.u[i][k]
         for j in range(dof):
             leg.direction[j] += part * sigma * svd.v[i][j]
-    if damping:
-        keep_to_this_side(problem, answer, leg)
 
     leg.miss = sqrt(inner(lack, lack, rows))
     cdef bint is_lacking = leg.miss > 1e-9 * problem.size

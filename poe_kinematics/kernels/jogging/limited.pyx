@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, copysign, fabs, sqrt
 from ..algebra.svd cimport Svd, Wide, decompose, decompose_again, inner
 from ..algebra.vectors cimport MAX_JOINTS, Pose
 from .leg cimport Leg, Problem, choose_leg, solve_leg
-from .singular cimport share_before_singularity
+from .singular cimport hold_off_edge, share_before_singularity
 from .task cimport largest, task_matrix, task_vector
 from .terms cimport FREE, JOINT_LIMIT, SINGULARITY, SPEED_LIMIT, TOO_FEW_JOINTS, Restraint
 
@@ -64,11 +64,20 @@ cdef void find_share(
     const Arm* arm, const Bounds* bounds, const double* q, const Request* request, Answer* answer
 ) noexcept nogil:
     cdef Problem problem
+    cdef double[MAX_JOINTS] wish, away
+    cdef Leg leg
     problem.arm, problem.bounds, problem.request, problem.q = arm, bounds, request, q
+    problem.preferred = request.preferred
     set_up(&problem, answer)
     if problem.size < 1e-100:
         answer.share = 1
-    elif request.damping or keep_attainable(&problem, answer):
+    elif request.damping:
+        leg.held = 0
+        solve_leg(&problem, answer, &leg, wish)
+        hold_off_edge(&problem, answer, &leg, away)
+        problem.preferred = away
+        blend_legs(&problem, answer)
+    elif keep_attainable(&problem, answer):
         blend_legs(&problem, answer)
     else:
         answer.restraint = TOO_FEW_JOINTS

@@ -5,5 +5,7 @@ from .terms cimport Answer
 cdef double share_before_singularity(
     const Problem* problem, const Answer* answer, const Leg* leg
 ) noexcept nogil
-# Change a damped leg so that the arm stays on its branch.
-cdef void keep_to_this_side(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil
+# Fill `preferred` with the motion that keeps a damped leg on its branch.
+cdef void hold_off_edge(
+    const Problem* problem, const Answer* answer, const Leg* leg, double* preferred
+) noexcept nogil

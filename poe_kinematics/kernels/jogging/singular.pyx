@@ -25,39 +25,37 @@ cdef double share_before_singularity(
     return share
 
 
-cdef void keep_to_this_side(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil:
+cdef void hold_off_edge(
+    const Problem* problem, const Answer* answer, const Leg* leg, double* preferred
+) noexcept nogil:
     """At the edge of reach two branches meet, and damped least squares would slip from one to the other.
 
     There σ changes along its own weak direction v, so a little of v holds it up, and hardly moves the tip.
     A wrist's σ does not, and the arm may pass.
     """
     cdef const Bounds* bounds = problem.bounds
-    cdef double[MAX_JOINTS] weak_way
-    cdef double sigma, slope, firmness, excess
+    cdef const Svd* svd = &answer.svd
+    cdef double[6] falls, slopes
+    cdef double sigma, firmness, excess, damping = problem.request.damping
+    cdef Wide change
     cdef int i, j, dof = problem.arm.dof
     # A pose that lies right on the edge is still reached.
     cdef double floor = bounds.least_sigma * min(problem.size * bounds.horizon / WELL_BEYOND, 1)
-    for i in range(answer.A.rows):
-        sigma = answer.svd.sigma[i]
-        if sigma == 0:
-            continue
-        for j in range(dof):
-            weak_way[j] = 0 if leg.held >> j & 1 else answer.svd.v[i][j]
-        slope = fall_along(problem, &answer.svd, i, weak_way)
-        firmness = min(FAR_ENOUGH * fabs(slope) / sigma - 1, 1)
-        if firmness <= 0:
-            continue
-        excess = fall_along(problem, &answer.svd, i, leg.direction) - (sigma - floor) / bounds.singular_horizon
-        for j in range(dof):
-            leg.direction[j] -= firmness * max(excess, 0) / slope * weak_way[j]
-
-
-cdef double fall_along(const Problem* problem, const Svd* svd, int i, const double* velocity) noexcept nogil:
-    cdef double[6] falls
-    cdef Wide change
-    differentiate(problem, velocity, &change)
+    differentiate(problem, leg.direction, &change)
     find_falls(svd, &change, falls)
-    return falls[i]
+    for j in range(dof):
+        preferred[j] = 0
+    for i in range(answer.A.rows):
+        sigma = svd.sigma[i]
+        excess = falls[i] - (sigma - floor) / bounds.singular_horizon
+        if excess <= 0:
+            continue
+        differentiate(problem, svd.v[i], &change)
+        find_falls(svd, &change, slopes)
+        firmness = min(FAR_ENOUGH * fabs(slopes[i]) / max(sigma, bounds.least_sigma) - 1, 1)
+        if firmness > 0:
+            for j in range(dof):  # damping / (σ² + damping) of a preferred motion gets through
+                preferred[j] -= firmness * excess / slopes[i] * (1 + sigma * sigma / damping) * svd.v[i][j]
 
 
 cdef void differentiate(const Problem* problem, const double* velocity, Wide* change) noexcept nogil:
