@@ -1,6 +1,7 @@
 """A make-believe arm to jog, and what is promised of its motion, judged with Pinocchio."""
 
 from collections import deque
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +31,13 @@ def hold(arm, q, twist, seconds, goal="pose", **keywords):
 
 
 class Rig:
-    """A Jog and the arm that obeys it, with a first-order lag. With `sag`, the arm obeys the positions."""
+    """A Jog and the arm that obeys it, with a first-order lag. With `sag`, the arm obeys the positions.
+
+    Its joints are read once in `every` periods, with `noise`, and the reading comes `delay` seconds late.
+    """
 
     def __init__(
-        self, arm, q, goal="pose", acceleration=3, speed=1, lag=0, sag=None, gain=1, noise=0, delay=0
+        self, arm, q, goal="pose", acceleration=3, speed=1, lag=0, sag=None, gain=1, noise=0, delay=0, every=1
     ):
         self.arm, self.q, self.velocity = arm, np.array(q, float), np.zeros(arm.dof)
         self.speeds, self.accelerations = (np.full(arm.dof, limit, float) for limit in (speed, acceleration))
@@ -42,14 +46,16 @@ class Rig:
         self._sag, self._gain, self._noise, self._rng = sag, gain, noise, np.random.default_rng(0)
         self.command, self.setpoint = np.zeros(arm.dof), self.q.copy()
         self._readings = deque([self.q], maxlen=1 + round(delay / PERIOD))
+        self._ages = cycle(np.arange(every) * PERIOD)
 
     def run(self, seconds, aim=None, check=None):
         """`aim` is a twist, a pose, a function of time that gives one, or None for stale input."""
         rows, commands = [self.q], [self.command]
         for t in np.arange(round(seconds / PERIOD)) * PERIOD:
             noise = self._noise and self._rng.normal(0, self._noise, self.arm.dof)
-            self._readings.append(self.q + noise)
-            self.jog.observe(self._readings[0], PERIOD)
+            age = next(self._ages)
+            self._readings.append(self._readings[-1] if age else self.q + noise)
+            self.jog.observe(self._readings[0], PERIOD, age)
             now = aim(t) if callable(aim) else aim
             if now is None:
                 self.jog.halt()

@@ -34,9 +34,9 @@ class Jog:
         self._jogger = Jogger(limited_arm(arm), speeds, accelerations, goal, period)
         self._in_the_way = ""
 
-    def observe(self, q: ArrayLike, elapsed: float) -> None:
-        """The joints' positions, `elapsed` seconds after the last command."""
-        self._jogger.observe(q, elapsed)
+    def observe(self, q: ArrayLike, elapsed: float, age: float = 0.0) -> None:
+        """The joints' positions, read `age` seconds ago. The last command is `elapsed` seconds old."""
+        self._jogger.observe(q, elapsed, age)
 
     def follow_twist(self, twist: ArrayLike, check: Contacts | None = None) -> Array:
         """The next joint velocities, for a twist in the "base" frame."""

@@ -83,14 +83,17 @@ cdef class Jogger:
         """None while the arm is not where the commands have left it."""
         return joint_array(self.setpoint.q, self.arm.dof) if self.setpoint.is_valid else None
 
-    def observe(self, measured, double elapsed):
-        """Take in the joints' positions, `elapsed` seconds after the last command."""
+    def observe(self, measured, double elapsed, double age):
+        """Take in the joints' positions, read `age` seconds ago. The last command is `elapsed` old."""
         cdef Ramp* ramp = &self.ramp
-        cdef int dof = self.arm.dof
+        cdef double[MAX_JOINTS] present
+        cdef int j, dof = self.arm.dof
         read_vector(measured, "the joint positions", dof, LARGEST_NUMBER, self.measured)
         if not self.estimate.is_known:
             anchor(&self.setpoint, dof, self.measured)
-        cdef bint is_anew = update(&self.estimate, dof, self.measured, ramp.velocity, elapsed)
+        for j in range(dof):  # a reading that serves several periods would put a ripple in the commands
+            present[j] = self.measured[j] + age * self.estimate.gain * self.estimate.lagging[j]
+        cdef bint is_anew = update(&self.estimate, dof, present, ramp.velocity, elapsed)
         cdef double seconds = min(elapsed, ramp.period + LATEST)
         move_setpoint(&self.setpoint, dof, &self.hard_bounds, self.measured, ramp.velocity, seconds)
         self.stand_off()

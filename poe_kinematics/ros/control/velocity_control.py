@@ -104,8 +104,9 @@ class VelocityControl:
         if world.robot.arm is not self._jog.arm:
             self._jog = self._new_jog(world)
         jog, (message, arrival, age) = self._jog, self._latest
-        if not world.missing_joints:
-            jog.observe(world.q, elapsed)
+        state_age = math.inf if world.missing_joints else world.age(jog.arm.joint_names)
+        if state_age < math.inf:
+            jog.observe(world.q, elapsed, min(state_age, self._timeout))
         waited, is_twist = time.monotonic() - arrival, isinstance(message, TwistStamped)
         if age > self._timeout >= waited:
             raise Wait(f"the {'twist' if is_twist else 'pose'}'s stamp is {age:.3g} s old")
@@ -115,7 +116,7 @@ class VelocityControl:
             return self._at_rest
 
         aim = read_twist(message, world) if is_twist else read_pose(message, world)
-        if world.missing_joints or world.age(jog.arm.joint_names) > self._timeout:
+        if state_age > self._timeout:
             raise Wait("the joint state is stale")
         velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, _check_in(world))
         if reason := jog.reason:
@@ -139,6 +140,8 @@ class VelocityControl:
 
 
 def _check_in(world: World[Robot]) -> Contacts | None:
+    if not world.settings.command_avoid_collisions:
+        return None
     assert world.collisions is not None
     if world.collisions.is_loading:  # to wait for it here would hold up the loop
         raise Wait("the collision geometry is still loading")

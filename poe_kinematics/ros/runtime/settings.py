@@ -47,6 +47,7 @@ class Settings:
         False, "Turn ~/twist and ~/pose_command into ~/joint_velocities and ~/joint_positions."
     )
     command_goal: str = _setting("pose", "What a twist or a pose commands: pose, axis or position.")
+    command_avoid_collisions: bool = _setting(True, "Stop commands short of obstacles and of the arm itself.")
     command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
     command_timeout: float = _setting(0.1, "Seconds after which a command or a joint state stops the arm.")
 
