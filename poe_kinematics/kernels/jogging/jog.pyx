@@ -30,6 +30,7 @@ cdef double CREEP = 2e-4  # rad/s, under which a restrained arm rests
 cdef double STAND_OFF = 1e-3  # radians from a limit or an obstacle's margin, so that noise stays short of it
 cdef double MOST_SAG = 0.02  # radians
 cdef double LAST_ROOM = 0.65  # of the way to rest
+cdef double EASING = 2  # an arm that may go faster by one part in so many speeds up as hard as it can
 cdef double STRIDE = 0.05  # radians between the rows of the way ahead
 cdef int MOST_STRIDES = 16
 
@@ -253,6 +254,8 @@ cdef class Jogger:
             return share
         cdef double pace = pace_for_bends(&self.line, ramp, self.estimate.q, kept, self.bounds.horizon)
         pace = min(pace, pace_for_limits(ramp, &self.bounds, self.estimate.q))
-        cdef double most = pace * sqrt(ramp.period / ramp.tick) * now / wished
+        pace *= sqrt(ramp.period / ramp.tick)
+        # To take all the room at once would make it speed up and brake by turns.
+        cdef double most = min(pace * now, now + max(pace - 1, 0) * EASING * ramp.period) / wished
         self.is_bending = most < share
         return min(most, share)

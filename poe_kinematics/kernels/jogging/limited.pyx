@@ -34,13 +34,16 @@ cdef void limit_velocity(
         return
     # Exactly on a singularity, J cannot tell that an elbow may bend or a wrist turn. A hair aside it can.
     cdef double[MAX_JOINTS] beside
+    cdef Bounds moved = bounds[0]  # along with q, so that each joint has the same room
     cdef Answer other = answer[0]
     cdef double way
     cdef int side, j
     for side in range(-1, 2, 2):
         for j in range(arm.dof):
             beside[j] = q[j] - side * NUDGE * sqrt(j + 1.0)
-        find_share(arm, bounds, beside, request, &other)
+            moved.lower[j] = beside[j] + (bounds.lower[j] - q[j])
+            moved.upper[j] = beside[j] + (bounds.upper[j] - q[j])
+        find_share(arm, &moved, beside, request, &other)
         if rank(&other) <= rank(answer):
             return
         answer.restraint = SINGULARITY
