@@ -6,13 +6,35 @@ from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
+import pytest
 
-from arms import reference_fk, sample
+from arms import configured, reference_fk, sample
+from poe_kinematics import Chain
 from poe_kinematics.motion import joint_velocity
 from poe_kinematics.motion.jogging import Jog
 
 PERIOD = 0.01
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "axis": [0, 1, 3, 4, 5], "position": [3, 4, 5]}
+OVER_THE_TABLE = np.array([0, -1.2, 1.6, -1.97, -1.57, 0])  # of a UR5e, with its tool pointing down
+each_arm_and_goal = pytest.mark.parametrize(
+    ("name", "goal"),
+    [
+        ("five joints", "axis"),
+        ("five joints", "position"),
+        ("ur5e", "pose"),
+        ("kuka_kr6_r900", "pose"),
+        ("kuka_kr6_r900", "axis"),
+        ("panda", "pose"),
+        ("panda", "position"),
+    ],
+)
+
+
+def jog_arm(name):
+    if name != "five joints":
+        return configured(name)
+    six = configured("kuka_kr6_r900")
+    return Chain.from_screws(six.screws[:5], six.home, limits=np.c_[six.lower, six.upper][:5])
 
 
 class Run(NamedTuple):

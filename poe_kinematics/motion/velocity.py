@@ -92,10 +92,7 @@ def solve_velocity(
             return velocity + sum(motion for motion in (preferred, spare) if motion is not None)
 
     speeds: float | Array = math.inf
-    if type(speed_limits) in (
-        int,
-        float,
-    ):  # an array would take longer than all the rest
+    if type(speed_limits) in (int, float):  # an array would take longer than all the rest
         speeds = positive(speed_limits, "speed_limits")
     elif speed_limits is not None:
         speeds = per_joint(speed_limits, "speed_limits", arm.speed_limits)
