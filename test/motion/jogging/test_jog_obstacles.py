@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from jogs import OVER_THE_TABLE, Rig, along_and_off, jog_arm, random_jog, shakes
+from jogs import OVER_THE_TABLE, Rig, along_and_off, jog_arm, shakes
 
 from arms import assert_close, configured, planar, pose, reference_fk, sample
 from poe_kinematics.collision import Attached, Scene, Shape
@@ -54,17 +54,19 @@ def test_it_stops_short_of_itself():
 def test_random_commands_among_plates_touch_nothing(name, rng):
     arm, stops = jog_arm(name), 0
     for _ in range(6):
-        scene = Scene(arm)
-        for index, place in enumerate(rng.normal(size=(10, 3))):
-            place *= rng.uniform(0.5, 0.8) / np.linalg.norm(place)
+        scene, places = Scene(arm), rng.normal(size=(6, 3))
+        places *= rng.uniform(0.5, 0.7, (6, 1)) / np.linalg.norm(places, axis=1, keepdims=True)
+        for index, place in enumerate(places):
             scene.add(f"plate {index}", Shape.box([0.4, 0.4, 0.002], pose(place, rng.normal(size=3))))
         check = scene.checker()
         free = [q for q in sample(arm, rng, 200) if check(q) is True]
         if not free:  # a plate cuts through the base
             continue
         rig = Rig(arm, free[0], "axis", acceleration=rng.choice([1, 5]), speed=2, lag=0.03)
-        for seconds in rng.uniform(0.5, 2, 5):
-            aim = 2 * random_jog(arm, "axis", rng)[1] if rng.random() < 0.5 else arm.fk(sample(arm, rng))
+        for seconds in rng.uniform(0.5, 3, 5):
+            tip = reference_fk(arm, rig.q)
+            way = min(places - tip[:3, 3], key=np.linalg.norm) + rng.normal(0, 0.1, 3)
+            aim = np.r_[rng.normal(0, 0.2, 3), way] if rng.random() < 0.5 else pose(2 * way) @ tip
             assert all(check(q) is True for q in rig.run(seconds, aim, check).q)
             stops += "plate" in rig.jog.reason
-    assert stops >= 2
+    assert stops >= 8
