@@ -9,8 +9,8 @@ KERNEL_TESTS := test_lie.py model ik kernels collision motion workspace
 demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
 
-test: lint
-	$(RUN) python -m pytest
+test: lint  # in two processes, since the node's tests mostly wait
+	$(RUN) python -m pytest --numprocesses 2 --dist loadfile
 
 # The kernels' tests, on a separate build with bounds checks. It is too slow for acceptance's 37,000 poses.
 test-bounds: test-requirements
