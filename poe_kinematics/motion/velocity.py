@@ -53,10 +53,6 @@ def joint_velocity(
     >>> joint_velocity(arm, [0, 0], [0, 0, 1, 0, -3, 0], frame="space").round(6)
     array([-2.,  3.])
     """
-    if weights is None and null_space is None and speed_limits is None and horizon is None and goal == "pose":
-        velocity = exact_velocity(arm, q, twist, frame, NEARLY_SINGULAR)
-        if velocity is not None:
-            return velocity
     return solve_velocity(arm, q, twist, frame, weights, null_space, null_gain, speed_limits, horizon, goal)
 
 
@@ -75,8 +71,14 @@ def solve_velocity(
 ) -> Array:
     """joint_velocity. With may_bend, limits do not stop an arm with too few joints from doing what it can."""
     is_limited = speed_limits is not None or horizon is not None
+    has_self_motion = weights is not None or null_space is not None
+    if not is_limited and not has_self_motion and goal == "pose":
+        velocity = exact_velocity(arm, q, twist, frame, NEARLY_SINGULAR)
+        if velocity is not None:
+            return velocity
+
     preferred = spare = None  # self-motions, for the weights and for null_space
-    if weights is not None or null_space is not None or not is_limited:
+    if has_self_motion or not is_limited:
         J, V = _task(arm, q, twist, frame, goal)
         U, sigma, Vt = np.linalg.svd(J)
         gains = sigma / np.maximum(sigma, NEARLY_SINGULAR) ** 2
