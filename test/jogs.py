@@ -42,12 +42,13 @@ class Run(NamedTuple):
     velocities: np.ndarray
 
 
-def hold(arm, q, twist, seconds, goal="pose", **keywords):
+def hold(arm, q, twist, seconds, goal="pose"):
     """An ideal arm obeys joint_velocity."""
     rows, velocities = [np.array(q, float)], []
-    keywords = {"speed_limits": 1, "horizon": 0.1, "goal": goal} | keywords
     for _ in range(round(seconds / PERIOD)):
-        velocities.append(joint_velocity(arm, rows[-1], twist, "base", **keywords))
+        velocities.append(
+            joint_velocity(arm, rows[-1], twist, "base", speed_limits=1, horizon=0.1, goal=goal)
+        )
         rows.append(rows[-1] + PERIOD * velocities[-1])
     return Run(np.array(rows), np.array(velocities))
 

@@ -7,7 +7,7 @@ tool keeps to its line.
 """
 
 cimport numpy as cnp
-from libc.math cimport ceil, expm1, sqrt
+from libc.math cimport INFINITY, ceil, expm1, sqrt
 
 from ..algebra.svd cimport inner
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
@@ -22,7 +22,7 @@ from .ramp cimport Ramp, command, farthest_within_reach, pace_for_limits, part_t
 from .setpoint cimport Setpoint, anchor, move_setpoint
 from .steering cimport Course, run_on, steer
 from .task cimport largest, mix, scale_twist
-from .velocity cimport LimitedArm, joint_array, read_goal, read_limits, read_twist
+from .velocity cimport LimitedArm, joint_array, read_goal, read_twist
 
 cdef double REACTION = 0.1  # seconds of horizon, beyond the time that it takes to stop
 cdef double LATEST = 0.05  # seconds by which a command may be late, and the setpoint still make up for it
@@ -56,8 +56,8 @@ cdef class Jogger:
 
     def __init__(self, LimitedArm arm not None, speeds, accelerations, goal, double period):
         self.arm, self.hard_bounds, self.bounds = arm.arm, arm.bounds, arm.bounds
-        read_limits(speeds, "speeds", self.arm.dof, self.bounds.speed)
-        read_limits(accelerations, "accelerations", self.arm.dof, self.ramp.accelerations)
+        read_vector(speeds, "speeds", self.arm.dof, INFINITY, self.bounds.speed)
+        read_vector(accelerations, "accelerations", self.arm.dof, INFINITY, self.ramp.accelerations)
         for j in range(self.arm.dof):
             self.ramp.accelerations[j] = min(self.ramp.accelerations[j], 1e6)  # infinity would make NaN
         period = max(period, 1e-6)

@@ -7,8 +7,6 @@ from .terms cimport Bounds
 cdef Goal read_goal(object name) except *
 # From six numbers (ω, v). Raises InputError unless they are finite.
 cdef Twist read_twist(object value) except *
-# Copy one number for each joint, infinite or not. Raises InputError for another shape.
-cdef int read_limits(object value, str name, int dof, double* out) except -1
 # A copy for Python.
 cdef object joint_array(const double* values, int dof)
 

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from scipy.linalg.cython_lapack cimport dposv, dpotf2
 
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
-from ..arrays cimport LARGEST_NUMBER, as_doubles, data, load_vec, new_array, read_pose, read_vector, store_vec
+from ..arrays cimport LARGEST_NUMBER, data, load_vec, new_array, read_pose, read_vector, store_vec
 from ..forward cimport Kinematics, jacobian_at, read_frame
 from .limited cimport limit_velocity
 from .task cimport AXIS, POSE, POSITION, way_between
@@ -71,8 +71,8 @@ cdef class LimitedArm:
 
     def __init__(self, Kinematics arm not None, lower, upper, double least_sigma):
         self.arm = arm.arm
-        read_limits(lower, "lower", self.arm.dof, self.bounds.lower)
-        read_limits(upper, "upper", self.arm.dof, self.bounds.upper)
+        read_vector(lower, "lower", self.arm.dof, INFINITY, self.bounds.lower)
+        read_vector(upper, "upper", self.arm.dof, INFINITY, self.bounds.upper)
         for j in range(self.arm.dof):
             self.bounds.speed[j] = INFINITY
         self.bounds.horizon, self.bounds.singular_horizon = 0, SINGULAR_HORIZON
@@ -98,7 +98,7 @@ cdef class LimitedArm:
             for j in range(dof):
                 bounds.speed[j] = speeds
         else:
-            read_limits(speeds, "speed_limits", dof, bounds.speed)
+            read_vector(speeds, "speed_limits", dof, INFINITY, bounds.speed)
         bounds.horizon = horizon
         limit_velocity(&self.arm, &bounds, values, &request, &answer)
         return joint_array(answer.velocity, dof)
@@ -114,15 +114,6 @@ cdef Twist read_twist(object value) except *:
     cdef double[6] V
     read_vector(value, "the twist", 6, LARGEST_NUMBER, V)
     return Twist(load_vec(V), load_vec(V + 3))
-
-
-cdef int read_limits(object value, str name, int dof, double* out) except -1:
-    cdef cnp.ndarray array = as_doubles(value, name)
-    if array.ndim != 1 or array.shape[0] != dof:
-        raise InputError(f"{name} must hold {dof} numbers")
-    for j in range(dof):
-        out[j] = data(array)[j]
-    return 0
 
 
 cdef object joint_array(const double* values, int dof):
