@@ -6,7 +6,10 @@
   <maintainer email="maintainers@users.noreply.poekinematics.example">Poekinematics maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <buildtool_depend>cython3</buildtool_depend>
+  <!-- The kernels need Cython 3. On Ubuntu 22.04, cython3 is 0.29. -->
+  <buildtool_depend condition="$ROS_DISTRO != humble">cython3</buildtool_depend>
+  <buildtool_depend condition="$ROS_DISTRO == humble">python3-pip</buildtool_depend>
+  <buildtool_depend condition="$ROS_DISTRO == humble">python-cython-pip</buildtool_depend>
   <buildtool_depend>python3-setuptools</buildtool_depend>
   <build_depend>python3-dev</build_depend>
 

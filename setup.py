@@ -4,9 +4,11 @@ import multiprocessing
 import os
 import shlex
 import subprocess
+import sys
 import sysconfig
 from functools import cache
 from glob import glob
+from pathlib import Path
 from typing import ClassVar
 from xml.etree import ElementTree
 
@@ -14,6 +16,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = "poe_kinematics"
+REQUIREMENTS = Path(__file__).resolve().with_name("requirements.txt")  # colcon may run a link to this file
 CYTHON_DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -36,6 +39,7 @@ class BuildKernels(build_ext):
     checked = False
 
     def run(self) -> None:
+        check_cython()
         import numpy
         from Cython.Build import cythonize
 
@@ -55,6 +59,20 @@ class BuildKernels(build_ext):
             if self.checked:
                 kernel.extra_compile_args, kernel.extra_link_args = CHECKED_FLAGS, [SANITIZERS]
         super().run()
+
+
+def check_cython() -> None:
+    """Ubuntu 22.04 and Debian 12 have 0.29, which would end in a syntax error."""
+    try:
+        from Cython import __version__ as version
+    except ImportError:
+        version = "0"
+    if int(version.split(".")[0]) < 3:
+        found = "none" if version == "0" else version
+        raise SystemExit(
+            f"error: {PACKAGE} needs Cython 3, and this Python has {found}. Run this, and build again:\n"
+            f"    {shlex.quote(sys.executable)} -m pip install --upgrade 'Cython>=3,<4'"
+        )
 
 
 @cache
@@ -93,7 +111,7 @@ setup(
     maintainer_email="maintainers@users.noreply.poekinematics.example",
     license="Apache-2.0",
     python_requires=">=3.10",
-    install_requires=["numpy>=1.26", "scipy", "PyYAML", "tqdm", "xacro"],
+    install_requires=[line for line in REQUIREMENTS.read_text().splitlines() if not line.startswith("#")],
     extras_require={
         "collisions": ["coal"],
         "plot": ["matplotlib"],

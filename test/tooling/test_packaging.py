@@ -1,9 +1,6 @@
 """A wheel, an sdist and a git URL each install into a clean environment, and work there."""
 
 import json
-import os
-import shutil
-import subprocess
 import sys
 import sysconfig
 import venv
@@ -15,17 +12,16 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from arms import CONFIGS, assert_close, configured, reaches, reference_fk, sample
+from installing import ROOT, library_tests, run
 
 pytestmark = pytest.mark.packaging
 
-ROOT = Path(__file__).parents[2]
 # What Ubuntu 24.04, and so ROS 2 Jazzy, builds and runs the package with.
 OLD_LIBRARIES = "numpy==1.26.4", "scipy==1.11.4"
 OLD_BUILD_TOOLS = "Cython==3.0.8", "setuptools==68.1.2", "wheel==0.42.0"
 OLD_PINOCCHIO = "pin==2.7.0"  # later ones need NumPy 2, as coal does
-NEED_ROS_OR_COAL = "ros", "collision", "kernels/test_broad_phase.py", "test_docs.py"
-NEED_ROS_OR_COAL += "motion/cartesian/test_path_obstacles.py", "motion/jogging/test_jog_obstacles.py"
-NEED_THE_SOURCE = ("tooling/test_imports.py",)
+NEED_COAL = "collision", "kernels/test_broad_phase.py", "test_docs.py"
+NEED_COAL += "motion/cartesian/test_path_obstacles.py", "motion/jogging/test_jog_obstacles.py"
 
 # The platform's height above the base, at these joint values.
 MECHANISMS = {"stewart": ([0.68572] * 6, 0.6), "delta": ([0.0] * 3, -np.sqrt(0.7**2 - 0.45**2))}
@@ -38,15 +34,6 @@ from poe_kinematics.parallel.config import parallel_from_parameters
 model = parallel_from_parameters(read_config(shipped_configs()[sys.argv[1]]))
 print(model.fk(json.loads(sys.argv[2]), model.home_pose)[:3, 3].tolist())
 """
-
-
-def run(*command, cwd):
-    """With none of the variables through which the checkout or a sourced ROS could be found."""
-    leaks = "PYTHON", "AMENT_", "COLCON_", "GIT_", "LD_LIBRARY_PATH", "VIRTUAL_ENV"
-    clean = {name: value for name, value in os.environ.items() if not name.startswith(leaks)}
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=clean, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 class Environment:
@@ -62,21 +49,6 @@ class Environment:
     def install(self, *arguments):
         self.run("pip", "install", "--no-compile", *arguments)
         return self
-
-
-@pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    """The working tree as if committed and cloned: no earlier build can supply what a package lacks."""
-    copy = tmp_path_factory.mktemp("checkout")
-    listing = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
-    for name in listing.split("\0"):
-        if (ROOT / name).is_file():
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, copy / name)
-    git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"
-    for words in ["init"], ["add", "."], ["commit", "--no-verify", "--message=The working tree"]:
-        run(*git, *words, cwd=copy)
-    return copy
 
 
 @pytest.fixture(scope="module")
@@ -168,8 +140,5 @@ def test_the_command_writes_a_urdf_and_reads_it_as_xacro(installed):
 
 
 def test_the_librarys_tests_pass_on_the_wheel_with_numpy_1(wheel_on_numpy_1, checkout):
-    suite = wheel_on_numpy_1.folder / "suite"
-    shutil.copytree(checkout, suite, ignore=shutil.ignore_patterns("poe_kinematics"))
     wheel_on_numpy_1.install("pytest", "distributed", "matplotlib", OLD_PINOCCHIO, *OLD_LIBRARIES)
-    left_out = [f"--ignore={suite / 'test' / name}" for name in NEED_ROS_OR_COAL + NEED_THE_SOURCE]
-    print(wheel_on_numpy_1.run("pytest", "--quiet", *left_out, suite / "test"))
+    print(wheel_on_numpy_1.run("pytest", *library_tests(checkout, wheel_on_numpy_1.folder, NEED_COAL)))
