@@ -2,9 +2,10 @@
 RUN := tools/ros-env
 # The middleware that tools/isolation.py can keep from other nodes. It is chosen when rclpy is imported.
 export RMW_IMPLEMENTATION := rmw_fastrtps_cpp
+TOUR := test/ros/test_any_distribution.py
 KERNEL_TESTS := test_lie.py model ik kernels collision motion workspace
 
-.PHONY: demo test test-bounds test-packaging test-all test-requirements lint format bench soak clean
+.PHONY: demo test test-bounds test-packaging test-humble test-kilted test-all test-requirements lint format bench soak clean
 
 demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
@@ -19,7 +20,15 @@ test-bounds: test-requirements
 test-packaging: test-requirements  # install a wheel, an sdist and a git URL into clean environments
 	$(RUN) python -m pytest -m packaging test/tooling/test_packaging.py
 
-test-all: test test-bounds test-packaging
+test-humble: test-requirements  # the node with Humble's messages, and the library on Ubuntu 22.04's versions
+	$(RUN) --humble-messages python -m pytest $(TOUR)
+	$(RUN) python -m pytest -m packaging test/tooling/test_ubuntu_22_04.py
+
+test-kilted:
+	$(RUN) --kilted python -m tools.demo
+	$(RUN) --kilted python -m pytest $(TOUR) test/ros/test_type_hashes.py
+
+test-all: test test-bounds test-packaging test-humble test-kilted
 
 test-requirements:
 	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt

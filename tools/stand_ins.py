@@ -5,6 +5,17 @@ from pathlib import Path
 
 DEFINITIONS = Path(__file__).with_suffix(".txt")
 
+# The fields that moveit_msgs 2.2.1, which is Humble's, does not have yet. All else is the same.
+SINCE_HUMBLE = {
+    "msg/MoveItErrorCodes.msg": ("message", "source"),
+    "srv/GetCartesianPath.srv": (
+        "max_velocity_scaling_factor",
+        "max_acceleration_scaling_factor",
+        "cartesian_speed_limited_link",
+        "max_cartesian_speed",
+    ),
+}
+
 PACKAGE_XML = """\
 <package format="3">
   <name>{name}</name>
@@ -36,6 +47,16 @@ def read_packages() -> dict[str, dict[str, str]]:
     for package, kind, name, fields in sections:
         packages.setdefault(package, {})[f"{kind}/{name}.{kind}"] = fields
     return packages
+
+
+def as_on_humble(moveit_msgs: dict[str, str]) -> dict[str, str]:
+    def is_old(file: str, line: str) -> bool:
+        return line.split()[-1] not in SINCE_HUMBLE.get(file, ())
+
+    return {
+        file: "".join(line for line in fields.splitlines(keepends=True) if is_old(file, line))
+        for file, fields in moveit_msgs.items()
+    }
 
 
 def write_package(folder: Path, definitions: dict[str, str]) -> None:

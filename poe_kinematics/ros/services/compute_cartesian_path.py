@@ -95,7 +95,7 @@ def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) 
 
 
 def _scaling(request: Request, name: str, notes: list[str]) -> float:
-    factor = getattr(request, name)
+    factor = getattr(request, name, 0.0)  # Humble's request has no factors
     if 0 < factor <= 1:
         return factor
     if math.isnan(factor):  # full speed is no safe guess at what was meant
@@ -106,14 +106,15 @@ def _scaling(request: Request, name: str, notes: list[str]) -> float:
 
 
 def _tool_speed(robot: Robot, request: Request, arm: Chain) -> tuple[float, str | None]:
-    if math.isnan(request.max_cartesian_speed):
+    speed = getattr(request, "max_cartesian_speed", 0.0)  # Humble's request has neither this nor its link
+    if math.isnan(speed):
         raise InputError("max_cartesian_speed is not a number")
-    if request.max_cartesian_speed <= 0:
+    if speed <= 0:
         return math.inf, None
     name = request.cartesian_speed_limited_link or arm.tip_frame
     if name not in robot.links:
         raise Refusal(ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist")
-    return request.max_cartesian_speed, robot.links[name]
+    return speed, robot.links[name]
 
 
 def _jumps(request: Request) -> JumpThresholds | None:

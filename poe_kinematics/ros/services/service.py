@@ -33,8 +33,10 @@ class Service:
         """Write the outcome into the response, by default as MoveIt's services do."""
         outcome = response.error_code
         outcome.val = code
-        if message and hasattr(outcome, "message"):  # Humble has only the code
+        if message and hasattr(outcome, "message"):
             outcome.message, outcome.source = message, self._node.get_name()
+        elif message and code == ErrorCode.SUCCESS:  # Humble has only the code. Refusals are logged anyway.
+            self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
     def _respond(self, request: Any, response: Any) -> Any:
         start = time.perf_counter()
