@@ -1,7 +1,7 @@
 """The kinematics node, for a config file or a URDF.
 
 ros2 launch poe_kinematics kinematics.launch.py config:=ur5e
-ros2 launch poe_kinematics kinematics.launch.py urdf:=arm.urdf base_frame:=base_link tip_frame:=tool0
+ros2 launch poe_kinematics kinematics.launch.py urdf:=ur.urdf.xacro xacro_arguments:="ur_type:=ur5e"
 """
 
 from launch import LaunchContext, LaunchDescription

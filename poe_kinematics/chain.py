@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.any_file import model_from_file
+from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
-from poe_kinematics.formats.dh import model_from_dh
+from poe_kinematics.formats.dh.rows import model_from_dh
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import model_from_urdf
+from poe_kinematics.formats.xacro.arguments import Arguments
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
@@ -23,12 +25,12 @@ from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.model.limits import with_soft_limits
+from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.units import check_units
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -53,7 +55,7 @@ class Chain(Kinematics):
         """Use load, or one of the from_… methods."""
         check_units(model)
         self._model, self._anatomy = model, anatomy_of(model)
-        super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, len(model.joints))
+        super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, self.dof, self.joint_names)
         self._links: dict[str, Kinematics] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
         self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick
@@ -65,21 +67,27 @@ class Chain(Kinematics):
         base: str | None = None,
         tip: str | None = None,
         *,
+        arguments: Arguments | None = None,
+        package_paths: Folders = (),
+        srdf: str | os.PathLike[str] | None = None,
+        group: str | None = None,
         convention: str | None = None,
         degrees: bool = False,
         soft_limits: bool = False,
     ) -> Chain:
         """From what the command line takes: a shipped name, or a URDF, xacro, YAML or DH (CSV) file.
 
+        arguments: of a xacro file, such as {"ur_type": "ur5e"}.
+        package_paths: more folders in which to seek what `$(find …)` and package:// name.
+        srdf, group: MoveIt's group gives the base and the tip, unless they are given.
         convention, degrees: how to read a DH table. The chain's own angles are always radians.
         soft_limits: keep to those of a URDF's <safety_controller>, which lie inside the hard ones.
 
         >>> Chain.load("ur5e").dof
         6
         """
-        return cls(
-            model_from_file(robot_file(os.fspath(source)), base, tip, convention, degrees, soft_limits)
-        )
+        choices = Choices(base, tip, arguments, package_paths, srdf, group, soft_limits, convention, degrees)
+        return cls(model_from_file(robot_file(os.fspath(source)), choices))
 
     @classmethod
     def from_screws(
@@ -100,11 +108,15 @@ class Chain(Kinematics):
         base: str | None = None,
         tip: str | None = None,
         *,
+        arguments: Arguments | None = None,
+        package_paths: Folders = (),
+        srdf: str | os.PathLike[str] | None = None,
+        group: str | None = None,
         soft_limits: bool = False,
     ) -> Chain:
-        """From a .urdf or .xacro file, or XML text. By default, from its root to its only end."""
-        model = model_from_urdf(source, base, tip)
-        return cls(with_soft_limits(model) if soft_limits else model)
+        """From a .urdf or .xacro file, or XML text. The keywords are load's."""
+        choices = Choices(base, tip, arguments, package_paths, srdf, group, soft_limits)
+        return cls(model_from_urdf(source, choices))
 
     @classmethod
     def from_dh(
@@ -123,7 +135,7 @@ class Chain(Kinematics):
     @classmethod
     def from_yaml(cls, path: str | os.PathLike[str]) -> Chain:
         """From the file that the node takes."""
-        return cls(model_from_config(path))
+        return cls(model_from_config(path, Choices()))
 
     def with_limits(self, source: str | os.PathLike[str] | Mapping[str, Any]) -> Chain:
         """This arm under MoveIt's joint_limits.yaml, given as a file or as a mapping of the same shape.
@@ -193,14 +205,15 @@ class Chain(Kinematics):
 
     def ik(
         self,
-        T_base_tip: ArrayLike,
-        seed: ArrayLike | None = None,
+        T_base_tip: Poses,
+        seed: Joints | None = None,
         goal: str = "pose",
         accept: Callable[[Array], object] | None = None,
         **options: Unpack[Options],
     ) -> IkResult:
         """The solution nearest to the seed, or else the closest attainable configuration and the reason.
 
+        The target may be SciPy's RigidTransform, and the seed a mapping by joint name.
         goal: "pose"; "position", which also takes three numbers; or "axis", which frees the roll about z.
         accept: is given each solution, nearest first, and returns whether it may be used.
         weights: of the joints' squared distances from the seed.
@@ -231,8 +244,8 @@ class Chain(Kinematics):
 
     def ik_all(
         self,
-        T_base_tip: ArrayLike,
-        seed: ArrayLike | None = None,
+        T_base_tip: Poses,
+        seed: Joints | None = None,
         goal: str = "pose",
         accept: Callable[[Array], object] | None = None,
         **options: Unpack[Options],
@@ -246,8 +259,8 @@ class Chain(Kinematics):
 
     def ik_batch(
         self,
-        targets: ArrayLike,
-        seeds: ArrayLike | None = None,
+        targets: Poses,
+        seeds: Joints | None = None,
         threads: int | None = None,
         goal: str = "pose",
         **options: Unpack[Options],
@@ -256,7 +269,7 @@ class Chain(Kinematics):
         return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads)
 
     def _kinematics_of(self, link: str) -> Kinematics:
-        """For fk(q, link), which like jacobian is inherited."""
+        """For fk and jacobian, which are inherited."""
         if link not in self._model.links:
             raise InputError(unknown_name("link", link, self._model.links))
         if link not in self._links:

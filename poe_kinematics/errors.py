@@ -1,6 +1,7 @@
 """What bad input raises. A goal that cannot be met is not bad input: it is a result."""
 
 import difflib
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -50,6 +51,11 @@ def within(place: object) -> Iterator[None]:
         if place == "":
             raise
         raise ModelError(f"{place}: {error}") from None
+
+
+def warn_at(place: object, line: int | None, cause: str) -> None:
+    """Of a flaw that is no reason to refuse a file. The place and the line may be empty."""
+    warnings.warn(": ".join(map(str, filter(None, [place, line and f"line {line}", cause]))), stacklevel=2)
 
 
 def refuse_slips(kind: str, given: Mapping[str, int | None], known: Collection[str], cutoff: float) -> None:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels import lie as se3
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Poses
 
 __all__ = ["adjoint", "exp", "inverse", "log", "transform_points"]
 
@@ -23,7 +23,7 @@ def exp(twist: ArrayLike) -> Array:
     return se3.exp(values)
 
 
-def log(T: ArrayLike) -> Array:
+def log(T: Poses) -> Array:
     """The twist, with |ω| ≤ π, whose exp is T. A 3×3 rotation gives ω alone.
 
     >>> log(np.diag([1, -1, -1])).round(6)
@@ -37,7 +37,7 @@ def log(T: ArrayLike) -> Array:
     return se3.log(matrix)
 
 
-def inverse(T_a_b: ArrayLike) -> Array:
+def inverse(T_a_b: Poses) -> Array:
     """T_b_a.
 
     >>> inverse(exp([0, 0, 0, 1, 2, 3]))[:3, 3]
@@ -48,7 +48,7 @@ def inverse(T_a_b: ArrayLike) -> Array:
     return T
 
 
-def adjoint(T_a_b: ArrayLike) -> Array:
+def adjoint(T_a_b: Poses) -> Array:
     """The 6×6 matrix that carries a twist from frame b to frame a.
 
     >>> adjoint(exp([0, 0, 0, 1, 0, 0])) @ [0, 0, 1, 0, 0, 0]  # the z axis, moved to (1, 0, 0)
@@ -62,7 +62,7 @@ def adjoint(T_a_b: ArrayLike) -> Array:
     return Ad
 
 
-def transform_points(T_a_b: ArrayLike, points_in_b: ArrayLike) -> Array:
+def transform_points(T_a_b: Poses, points_in_b: ArrayLike) -> Array:
     """The same points in frame a. Takes one point, or an array whose last axis is x, y, z.
 
     >>> T_0_1 = exp([0, 0, 0, 1, 0.5, 0]) @ exp([0, 0, np.radians(30), 0, 0, 0])

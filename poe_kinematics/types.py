@@ -1,6 +1,19 @@
 """Names for annotations."""
 
+from collections.abc import Mapping, Sequence
+from typing import Protocol, TypeAlias
+
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+
+
+class HasMatrix(Protocol):
+    """Such as SciPy's RigidTransform."""
+
+    def as_matrix(self) -> Array: ...
+
+
+Poses: TypeAlias = ArrayLike | HasMatrix | Sequence[HasMatrix]  # one, or many
+Joints: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | Sequence[Mapping[str, float]]  # one q, or many

@@ -1,19 +1,24 @@
 """The arguments that the commands share."""
 
 import math
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.any_file import model_from_file
-from poe_kinematics.formats.dh import CONVENTIONS
+from poe_kinematics.formats.choices import Choices
+from poe_kinematics.formats.dh.rows import CONVENTIONS
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
+from poe_kinematics.formats.packages import folder_list
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.model import Model
+from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 
 
@@ -26,10 +31,21 @@ def real(text: str) -> float:
 
 def add_robot(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "robot", metavar="ROBOT", help="a URDF, xacro, YAML or DH (CSV) file, or a shipped config"
+        "robot",
+        metavar="ROBOT",
+        help="a URDF, xacro, YAML or DH (CSV) file, or a shipped config. After it, xacro's NAME:=VALUE",
     )
     parser.add_argument("--base", metavar="LINK", help="where the arm starts (default: the root)")
     parser.add_argument("--tip", metavar="LINK", help="where it ends (default: the one sensible choice)")
+    parser.add_argument("--srdf", type=Path, metavar="FILE", help="MoveIt's SRDF, for --group")
+    parser.add_argument("--group", metavar="NAME", help="the SRDF's group that gives the base and the tip")
+    parser.add_argument(
+        "--package-path",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="where else to seek what $(find …) and package:// name; may be repeated",
+    )
     parser.add_argument("--convention", choices=CONVENTIONS, help="of a DH table (default: standard)")
     parser.add_argument(
         "--degrees", action="store_true", help="angles in and out, a DH table's too, are degrees"
@@ -46,14 +62,18 @@ def add_robot(parser: ArgumentParser) -> None:
 
 
 def load_model(arguments: Namespace) -> Model:
-    model = model_from_file(
-        arguments.robot,
+    choices = Choices(
         arguments.base,
         arguments.tip,
+        arguments.xacro_arguments,
+        [folder for paths in arguments.package_path for folder in folder_list(paths)],
+        arguments.srdf,
+        arguments.group,
+        arguments.soft_limits,
         arguments.convention,
         arguments.degrees,
-        arguments.soft_limits,
     )
+    model = model_from_file(arguments.robot, choices)
     if arguments.joint_limits:
         return with_joint_limits(model, read_joint_limits(arguments.joint_limits))
     return model
@@ -61,7 +81,7 @@ def load_model(arguments: Namespace) -> Model:
 
 def robot_files(arguments: Namespace) -> list[Path]:
     """Which no output may overwrite."""
-    return [path for path in (arguments.robot, arguments.joint_limits) if path]
+    return [path for path in (arguments.robot, arguments.srdf, arguments.joint_limits) if path]
 
 
 def load_arm(arguments: Namespace) -> Chain:
@@ -74,8 +94,11 @@ def angle_unit(arguments: Namespace) -> float:
 
 def joint_units(arm: Chain, arguments: Namespace) -> Array:
     """What one unit on the command line is, for each joint. A prismatic joint is always in metres."""
-    turning = {axis.joint for axis in model_of(arm).tip.axes if axis.screw[:3].any()}
-    return np.array([angle_unit(arguments) if joint in turning else 1.0 for joint in range(arm.dof)])
+    return np.where(_turning(arm), angle_unit(arguments), 1.0)
+
+
+def _turning(arm: Chain) -> NDArray[np.bool_]:
+    return np.isin(range(arm.dof), [axis.joint for axis in model_of(arm).tip.axes if axis.screw[:3].any()])
 
 
 def joint_values(arm: Chain, arguments: Namespace, values: Sequence[float], flag: str) -> Array:
@@ -83,4 +106,15 @@ def joint_values(arm: Chain, arguments: Namespace, values: Sequence[float], flag
         raise InputError(
             f"{flag} needs {arm.dof} values, for {', '.join(arm.joint_names)}; not {len(values)}"
         )
-    return np.array(values) * joint_units(arm, arguments)
+    q = np.array(values) * joint_units(arm, arguments)
+    if not arguments.degrees:
+        is_doubtful = (q < arm.lower) | (q > arm.upper) | (np.isinf(arm.upper) & (np.abs(q) >= 30))
+        warn_of_degrees(flag, q[is_doubtful & _turning(arm)])
+    return q
+
+
+def warn_of_degrees(what: str, radians: Iterable[float]) -> None:
+    if look_like_degrees(radians):
+        warnings.warn(
+            f"{what} is read as radians, but looks like degrees; if so, give --degrees", stacklevel=1
+        )

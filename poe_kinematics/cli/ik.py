@@ -1,5 +1,7 @@
 """Find the joints that put the tip at a pose, or at each pose of a CSV file."""
 
+import math
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from poe_kinematics.cli import pose_file
 from poe_kinematics.cli.answers import Solve
-from poe_kinematics.cli.arguments import angle_unit, load_arm, real
+from poe_kinematics.cli.arguments import angle_unit, load_arm, real, warn_of_degrees
 from poe_kinematics.cli.output import complain, figures, print_json, print_table
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.task import GOALS
@@ -44,7 +46,14 @@ def run(arguments: Namespace) -> int:
     if arguments.quaternion:
         target = pose_from_quaternion(position, np.array(arguments.quaternion), "--quaternion")
     else:
-        target = pose_from_rpy(position, np.array(arguments.rpy or (0, 0, 0)) * angle_unit(arguments))
+        rpy = np.array(arguments.rpy or (0, 0, 0))
+        if not arguments.degrees:
+            warn_of_degrees("--rpy", rpy)
+        elif any(math.isclose(abs(angle), math.pi / over) for angle in rpy for over in (1, 2, 4)):
+            warnings.warn(
+                "--rpy has a multiple of pi, but with --degrees it is read as degrees", stacklevel=1
+            )
+        target = pose_from_rpy(position, rpy * angle_unit(arguments))
     answer = Solve(arm, arguments, is_oriented)(target)
     if arguments.json:
         print_json(answer)

@@ -14,6 +14,7 @@ from poe_kinematics.cli.arguments import add_robot
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
 from poe_kinematics.formats.shipped import robot_file, version
+from poe_kinematics.formats.xacro.arguments import ASSIGNMENT
 
 COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view, "workspace": workspace}
 NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
@@ -21,6 +22,8 @@ NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if slip := re.match(r"unrecognized arguments: (\w+)[=:]", message):
+            message += f"; a xacro argument is written {slip[1]}:=VALUE"
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
@@ -50,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
-            parsed = parser.parse_args(words)
+            parsed = parser.parse_args([word for word in words if not ASSIGNMENT.fullmatch(word)])
+            parsed.xacro_arguments = [word for word in words if ASSIGNMENT.fullmatch(word)]
             parsed.robot = robot_file(parsed.robot)
             status: int = COMMANDS[parsed.command].run(parsed)
         sys.stdout.flush()

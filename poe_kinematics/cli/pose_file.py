@@ -11,7 +11,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.cli.answers import Answer, Solve
-from poe_kinematics.cli.arguments import angle_unit, robot_files
+from poe_kinematics.cli.arguments import angle_unit, robot_files, warn_of_degrees
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
@@ -27,10 +27,14 @@ def run(arm: Chain, arguments: Namespace) -> int:
     from tqdm import tqdm
 
     check_output(arguments.output, arguments.poses.expanduser(), *robot_files(arguments))
-    table = read_table(arguments.poses, POSITION, {})
+    table = read_table(arguments.poses, POSITION)
     with within(arguments.poses):
         orientation = _orientation_columns(table)
         targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
+    if orientation == RPY and not arguments.degrees:
+        unmarked = [key for key in RPY if not table.units[table.keys.index(key)]]
+        angles = [table.number(line, key, ANGLE_UNITS) for line in table.rows for key in unmarked]
+        warn_of_degrees(f"{arguments.poses}: the orientation", angles)
     others = [key for key in table.keys if key and key not in POSITION + orientation]
     if len(others) >= len(RPY) and not (orientation or arguments.goal):
         warnings.warn(

@@ -8,12 +8,11 @@ from poe_kinematics.cli.arguments import load_arm
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="default: this machine alone")
     parser.add_argument("--port", type=int, default=8080, help="default: 8080")
-    parser.add_argument("--package-path", action="append", default=[], metavar="DIR", help="where meshes are")
 
 
 def run(arguments: Namespace) -> int:
     arm = load_arm(arguments)
     from poe_kinematics.view.app import serve  # an extra, and slow to import
 
-    serve(arm, arguments.host, arguments.port, arguments.package_path)
+    serve(arm, arguments.host, arguments.port)
     return 0

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from poe_kinematics.collision.gauge import Gauge
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.ik.result import Rejection, Status
+from poe_kinematics.kernels.held_values import in_order
 from poe_kinematics.kernels.motion.broad_phase import BroadPhase
 from poe_kinematics.kernels.motion.pair_motion import PairMotion
 from poe_kinematics.lie import inverse
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints
 
 Pair = tuple[int, int]
 WORLD = Link((), np.eye(4))  # carries the obstacles
@@ -42,7 +43,9 @@ class Contacts:
         own: Sequence[Pair],
         foreign: Sequence[Pair] = (),
         samples: Array | None = None,
+        joint_names: Sequence[str] = (),
     ) -> None:
+        self._joint_names = joint_names
         self._coal, self._parts, self._foreign_count = import_coal(), parts, len(foreign)
         # Parts with the same axes move as one body, by e^[S1]θ1 … e^[Sk]θk. Body 0 stands still.
         bodies = list(dict.fromkeys([(), *(part.link.axes for part in parts)]))
@@ -59,8 +62,8 @@ class Contacts:
         # Without contacts, coal forgets a capsule's radius when its axis is within this of the other solid.
         self._request.security_margin = self._request.gjk_tolerance
 
-    def __call__(self, q: ArrayLike) -> Literal[True] | Rejection:
-        for pair in self.touching(q):
+    def __call__(self, q: Joints) -> Literal[True] | Rejection:
+        for pair in self.touching(q if type(q) is np.ndarray else in_order(q, "q", self._joint_names)):
             return self._rejection(pair)
         return True
 

@@ -40,8 +40,8 @@ class Attached(NamedTuple):
 class Scene:
     """The shapes of an arm's links, and the obstacles around it.
 
-    srdf: a path or XML text, whose disabled pairs of links are not checked.
-    package_paths: more folders in which to look for package:// meshes.
+    srdf: a path or XML text, whose disabled pairs of links are not checked. By default, the arm's own.
+    package_paths: more folders in which to look for package:// meshes, before the arm's own.
     link_radius: of the capsules around the links of an arm that has no URDF.
     """
 
@@ -54,15 +54,14 @@ class Scene:
     ) -> None:
         import_coal()
         link_radius = positive(link_radius, "link_radius", LARGEST_NUMBER)
-        folders = [package_paths] if isinstance(package_paths, str | os.PathLike) else list(package_paths)
         self._arm, self._model = arm, model_of(arm)
         bodies = self._model.bodies
-        by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, folders))
+        by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, package_paths))
         self._solids = [(link, Solid(shape)) for link, shapes in by_link.items() for shape in shapes]
         self._obstacles: dict[str, list[Solid]] = {}
         self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
         skipped = bodies.neighbours(self._model, link_radius, {*by_link, *self._missing})
-        if srdf is not None:
+        if (srdf := bodies.srdf if srdf is None else srdf) is not None:
             skipped |= disabled_by(srdf, arm.link_names)
         self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
         self._samples = sample_configurations(arm)
@@ -119,7 +118,7 @@ class Scene:
         first = len(parts)
         parts += [Part(name, solid, WORLD) for name, solids in obstacles.items() for solid in solids]
         foreign += product(range(first), range(first, len(parts)))
-        return Contacts(self._arm.dof, parts, self._own_pairs, foreign, self._samples)
+        return Contacts(self._arm.dof, parts, self._own_pairs, foreign, self._samples, self._arm.joint_names)
 
     def _check_links_of(self, held: Attached, attached_names: list[str]) -> None:
         links = self._arm.link_names

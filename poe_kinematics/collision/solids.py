@@ -8,6 +8,7 @@ import numpy as np
 
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
+from poe_kinematics.formats.meshes.files import MeshFile
 from poe_kinematics.types import Array
 
 
@@ -23,14 +24,19 @@ def import_coal() -> Any:
 
 
 def read_mesh(path: Path, scale: Array, pose: Array) -> Shape:
-    try:
-        mesh = import_coal().MeshLoader().load(str(path), scale)
-    except (ValueError, RuntimeError) as error:
-        raise ModelError(f"cannot read the mesh {path}: {_gist(error)}") from None
-    if not mesh.num_tris:
-        raise ModelError(f"the mesh {path} has no triangles")
-    triangles = [(t[0], t[1], t[2]) for t in map(mesh.tri_indices, range(mesh.num_tris))]
-    return Shape.mesh(mesh.vertices(), triangles, pose)
+    file = MeshFile(path)
+    with file.faults(), file.readable() as readable:
+        try:
+            mesh = import_coal().MeshLoader().load(str(readable), np.ones(3))
+        except (ValueError, RuntimeError) as error:
+            raise ModelError(_gist(error).replace(str(readable), path.name)) from None
+        if not mesh.num_tris:
+            raise ModelError("it has no triangles")
+        points = mesh.vertices()
+        triangles = np.array([(t[0], t[1], t[2]) for t in map(mesh.tri_indices, range(mesh.num_tris))])
+        if len(np.unique(triangles)) < len(points):  # the sign of coal's misnumbering
+            raise ModelError("coal would lose the parts in its nested nodes; save it as STL, OBJ or COLLADA")
+    return Shape.mesh(points * file.scale(scale, np.ptp(points, axis=0)), triangles, pose)
 
 
 def _gist(error: Exception) -> str:

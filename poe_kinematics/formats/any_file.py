@@ -4,33 +4,28 @@ from dataclasses import replace
 from pathlib import Path
 
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.formats.choices import Choices, refuse_what_needs_a_urdf
 from poe_kinematics.formats.config import model_from_config
-from poe_kinematics.formats.dh import model_from_dh_file
+from poe_kinematics.formats.dh.table_file import model_from_dh_file
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.urdf import model_from_urdf
-from poe_kinematics.model.limits import with_soft_limits
 from poe_kinematics.model.model import Model
 
 
-def model_from_file(
-    path: Path,
-    base: str | None,
-    tip: str | None,
-    convention: str | None,
-    degrees: bool,
-    soft_limits: bool = False,
-) -> Model:
-    if convention and not is_dh_table(path):
+def model_from_file(path: Path, choices: Choices) -> Model:
+    if choices.convention and not is_dh_table(path):
         raise InputError("--convention is for a DH table, which is a .csv file")
     if path.suffix.lower() in (".urdf", ".xacro") or is_xml(read_text(path)):
-        model = model_from_urdf(path, base, tip)
-        return with_soft_limits(model) if soft_limits else model
+        return model_from_urdf(path, choices)
     if is_dh_table(path):
-        model = model_from_dh_file(path, convention or "standard", degrees)
+        refuse_what_needs_a_urdf(choices)
+        model = model_from_dh_file(path, choices.convention, choices.degrees)
     else:
-        model = model_from_config(path, base, tip, soft_limits)
-    return model if model.tree.is_shared else _up_to(model, base or model.base_frame, tip or model.tip_frame)
+        model = model_from_config(path, choices)
+    if model.tree.is_shared:
+        return model
+    return _up_to(model, choices.base or model.base_frame, choices.tip or model.tip_frame)
 
 
 def other_format(path: Path, model: Model) -> str:

@@ -1,6 +1,7 @@
 """The entries that an arm's parameters and a parallel mechanism's have in common."""
 
 import math
+import warnings
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips
 from poe_kinematics.formats.text.numbers import number, numbers
 from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 
 
@@ -68,4 +70,7 @@ def read_home(value: Any) -> Array:
         what = "home orientation"
         with at_line(line_number(home["orientation"])):
             return pose_from_quaternion(position, numbers(home["orientation"], 4, what), what)
-    return pose_from_rpy(position, numbers(home.get("rpy", (0, 0, 0)), 3, "home rpy"))
+    rpy = numbers(home.get("rpy", (0, 0, 0)), 3, "home rpy")
+    if look_like_degrees(rpy):
+        warnings.warn("home rpy is read as radians, but looks like degrees; write !degrees 180", stacklevel=2)
+    return pose_from_rpy(position, rpy)

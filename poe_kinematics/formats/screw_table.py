@@ -13,7 +13,7 @@ from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
 from poe_kinematics.model.lines import Line
 from poe_kinematics.model.model import Joint, Model, driven_joints
 from poe_kinematics.model.poses import screw_of
-from poe_kinematics.model.screws import FRAMES, assemble, unit_screw
+from poe_kinematics.model.screws import FRAMES, assemble, check_layout, unit_screw
 from poe_kinematics.model.tree import Mimic
 from poe_kinematics.types import Array
 
@@ -48,6 +48,7 @@ def model_from_table(parameters: Mapping[str, Any], base: str | None, tip: str |
         raise ModelError(f"joint {missing[0]!r}: it has no entry under screws", line_number(screws))
     if (frame := text_at(parameters, "screw_frame") or "space") not in FRAMES:
         raise ModelError(unknown_name("screw_frame", frame, FRAMES), line_number(parameters["screw_frame"]))
+    _check_layout([screws[name] for name in names], line_number(screws))
     return assemble(
         {name: _screw(screws[name], name) for name in names},
         read_home(parameters["home"]),
@@ -57,6 +58,15 @@ def model_from_table(parameters: Mapping[str, Any], base: str | None, tip: str |
         base or "base_link",
         tip or "tool0",
     )
+
+
+def _check_layout(rows: list[Any], line: int | None) -> None:
+    try:
+        table = np.array([numbers(row, 6, "a screw") for row in rows])
+    except ModelError:  # each screw will be judged by itself
+        return
+    with at_line(line):
+        check_layout(table)
 
 
 def _limited_joints(names: list[str], parameters: Mapping[str, Any]) -> list[Joint]:

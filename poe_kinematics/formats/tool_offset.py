@@ -1,5 +1,6 @@
 """The tool offset, which puts the end effector at a fixed pose from the tip."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.screws import unused
 from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 
 
@@ -29,6 +31,8 @@ def read_tool_offset(value: Any) -> Array:
     position, turn = np.split(numbers(value, count, "tool_offset"), [3])
     if count == 7:
         return pose_from_quaternion(position, turn, "the orientation in tool_offset")
+    if look_like_degrees(turn):
+        warnings.warn("the angles in tool_offset are read as radians, but look like degrees", stacklevel=2)
     return pose_from_rpy(position, turn if count == 6 else np.zeros(3))
 
 

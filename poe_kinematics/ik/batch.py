@@ -11,18 +11,24 @@ from numpy.typing import ArrayLike, NDArray
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import IkBatch, Status
 from poe_kinematics.kernels.arrays import check_count, real_array
+from poe_kinematics.kernels.held_values import as_matrices, in_order
 from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.types import Joints, Poses
 
 SMALLEST_PIECE, LARGEST_PIECE = 16, 2048
 MOST_THREADS = 1024
 PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alone
 
 
-def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, threads: int | None) -> IkBatch:
+def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None) -> IkBatch:
     setup = solver.setup
     goals = target_list(targets, setup.goal, "targets")
     count, dof = len(goals), len(setup.lower)
-    starts = np.clip(0.0, setup.lower, setup.upper) if seeds is None else _uncopied(seeds, "seeds")
+    starts = (
+        np.clip(0.0, setup.lower, setup.upper)
+        if seeds is None
+        else _uncopied(in_order(seeds, "seeds", solver.joint_names), "seeds")
+    )
     if starts.shape not in [(dof,), (count, dof)]:
         raise InputError(f"seeds must be ({count}, {dof}), or ({dof},) for all alike, not {starts.shape}")
     starts = np.broadcast_to(starts, (count, dof))
@@ -47,9 +53,9 @@ def solve_batch(solver: Solver, targets: ArrayLike, seeds: ArrayLike | None, thr
     return IkBatch(q, errors[:, 0], errors[:, 1], status, status == np.int8(Status.SOLVED))
 
 
-def target_list(targets: ArrayLike, goal: str, name: str) -> NDArray[Any]:
+def target_list(targets: Poses, goal: str, name: str) -> NDArray[Any]:
     """Checks the shape and the count, but not yet the numbers."""
-    array, shapes = _uncopied(targets, name), [(4, 4), (3,)] if goal == "position" else [(4, 4)]
+    array, shapes = _uncopied(as_matrices(targets), name), [(4, 4), (3,)] if goal == "position" else [(4, 4)]
     if array.shape != (0,) and array.shape[1:] not in shapes:
         raise InputError(f'{name} must be (N, 4, 4), or (N, 3) with goal="position", not {array.shape}')
     check_count(len(array), name)

@@ -81,7 +81,7 @@ class Solvers(dict[str, Solver]):
             given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
         weights = _weights(options.get("weights"), len(lower))
         setup = task.setup(plans)._replace(lower=lower, upper=upper, weights=weights, method=method, **given)
-        return Solver(self._anatomy.kinematics, setup)
+        return Solver(self._anatomy.kinematics, setup, self._names)
 
     def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:
         if by_name is None:

@@ -6,6 +6,8 @@ from .algebra.vectors cimport Pose, Vec
 
 # The value as a contiguous float64 array: itself where it already is one. Raises unless it holds reals.
 cdef cnp.ndarray as_doubles(object value, str name)
+# The same, for joint values, which may also be a mapping by these names.
+cdef cnp.ndarray as_joints(object value, str name, tuple joint_names)
 # Raises if there are more rows than LARGEST_BATCH.
 cpdef int check_count(Py_ssize_t rows, str name) except -1
 # An uninitialised float64 array, shaped by the first `ndim` of the three sizes.

@@ -8,12 +8,20 @@ from .algebra.vectors cimport Pose, Vec, add, cross, dot, scale, sub
 import numpy as np
 
 from poe_kinematics.errors import InputError
+from poe_kinematics.kernels.held_values import as_matrices, in_order
 
 cnp.import_array()
 
 # Squared departures from a rotation: mere floating point, and entries typed to two decimals.
 cdef double ORTHONORMAL = 1e-28
 cdef double ROUNDED = 1e-3
+
+
+cdef inline bint holds_numbers(object value) except -1:
+    """At a glance. What does not is slower to read, and no less right."""
+    if isinstance(value, (list, tuple)) and len(value):
+        value = value[0]
+    return isinstance(value, (float, int, list, tuple)) or cnp.PyArray_Check(value)
 
 
 cdef cnp.ndarray as_doubles(object value, str name):
@@ -24,7 +32,7 @@ cdef cnp.ndarray as_doubles(object value, str name):
     ):
         return <cnp.ndarray> value
     try:
-        array = np.asarray(value)
+        array = np.asarray(value if holds_numbers(value) else as_matrices(value))
     except (TypeError, ValueError):
         array = None
     if array is None or array.dtype.kind not in "fiu":
@@ -32,6 +40,12 @@ cdef cnp.ndarray as_doubles(object value, str name):
     if cnp.PyArray_NDIM(array) > 0:  # before the copy: a view can stand for more than memory holds
         check_count(cnp.PyArray_DIM(array, 0), name)
     return np.array(array, dtype=np.float64, order="C")
+
+
+cdef cnp.ndarray as_joints(object value, str name, tuple joint_names):
+    if not cnp.PyArray_CheckExact(value) and joint_names and not holds_numbers(value):
+        value = in_order(value, name, joint_names)
+    return as_doubles(value, name)
 
 
 cpdef int check_count(Py_ssize_t rows, str name) except -1:

@@ -26,3 +26,4 @@ cdef Axis read_axis(object line) except *
 
 cdef class Kinematics:
     cdef Arm arm
+    cdef tuple names  # of the joints; empty if q cannot be given by name

@@ -11,7 +11,7 @@ from .algebra.vectors cimport (
     Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
 )
 from .arrays cimport (
-    LARGEST_NUMBER, all_within, as_doubles, check_count, check_vector, data, load_vec, new_array, read_pose,
+    LARGEST_NUMBER, all_within, as_joints, check_count, check_vector, data, load_vec, new_array, read_pose,
     read_vector, store_pose
 )
 
@@ -103,11 +103,11 @@ cdef Axis read_axis(object line) except *:
 cdef class Kinematics:
     """The pose and the Jacobian of one link. Chain inherits them, which spares each call a Python frame."""
 
-    def __init__(self, lines, drives, home, int dof):
+    def __init__(self, lines, drives, home, int dof, names=()):
         """A drive is the joint that moves a line, and its multiplier."""
         if max(len(lines), dof) > MAX_JOINTS or not all([0 <= joint < dof for joint, _ in drives]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
-        self.arm.dof, self.arm.axis_count = dof, len(lines)
+        self.arm.dof, self.arm.axis_count, self.names = dof, len(lines), tuple(names)
         cdef Pose before = identity(), frame
         cdef Axis axis
         for i, line in enumerate(lines):
@@ -120,10 +120,10 @@ cdef class Kinematics:
         self.arm.links[self.arm.axis_count] = between(&before, &self.arm.home)
 
     def fk(self, q, link=None):
-        """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4)."""
+        """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4). q may be a mapping by name."""
+        cdef cnp.ndarray rows = as_joints(q, "q", self.names), poses
         if link is not None:
-            return self._kinematics_of(link).fk(q)
-        cdef cnp.ndarray rows = as_doubles(q, "q"), poses
+            return self._kinematics_of(link).fk(rows)
         cdef Pose T
         if rows.ndim != 2:
             check_vector(rows, "q", self.arm.dof, LARGEST_NUMBER)
@@ -132,15 +132,9 @@ cdef class Kinematics:
             store_pose(&T, data(poses))
             return poses
 
-        if rows.shape[1] != self.arm.dof:
-            raise InputError(f"each row of q must hold {self.arm.dof} numbers; the shape is {np.shape(rows)}")
-        cdef Py_ssize_t i, count = rows.shape[0]
-        cdef double* source = data(rows)
-        check_count(count, "q")
-        for i in range(count):
-            if not all_within(source + i * self.arm.dof, self.arm.dof, LARGEST_NUMBER):
-                check_vector(rows[i], f"row {i} of q", self.arm.dof, LARGEST_NUMBER)
+        cdef Py_ssize_t i, count = check_rows(rows, self.arm.dof)
         poses = new_array(3, count, 4, 4)
+        cdef double* source = data(rows)
         cdef double* out = data(poses)
         with nogil:
             for i in range(count):
@@ -148,15 +142,55 @@ cdef class Kinematics:
                 store_pose(&T, out + 16 * i)
         return poses
 
-    def jacobian(self, q, frame="space"):
-        """(6, n), rows (ω, v). "space", "body", or "base": base axes, and the velocity of the tip."""
-        cdef double[MAX_JOINTS] values
-        cdef Twist[MAX_JOINTS] columns
-        cdef int row, joint, dof = self.arm.dof
-        read_vector(q, "q", dof, LARGEST_NUMBER, values)
-        jacobian_at(&self.arm, values, read_frame(frame), columns)
-        cdef cnp.ndarray J = new_array(2, 6, dof, 0)
-        for joint in range(dof):
-            for row in range(6):
-                data(J)[row * dof + joint] = (<double*> &columns[joint])[row]
+    def jacobian(self, q, frame="space", link=None):
+        """Of the tip, or of a link: (n,) → (6, n), and (N, n) → (N, 6, n). The rows are (ω, v).
+
+        frame: "space", "body", or "base", which has the base's axes and the velocity of the link's origin.
+        """
+        cdef cnp.ndarray rows = as_joints(q, "q", self.names), J
+        if link is not None:
+            return self._kinematics_of(link).jacobian(rows, frame)
+        cdef Frame chosen = read_frame(frame)
+        cdef int dof = self.arm.dof
+        if rows.ndim != 2:
+            check_vector(rows, "q", dof, LARGEST_NUMBER)
+            J = new_array(2, 6, dof, 0)
+            store_jacobian(&self.arm, data(rows), chosen, data(J))
+            return J
+
+        cdef Py_ssize_t i, count = check_rows(rows, dof)
+        J = new_array(3, count, 6, dof)
+        cdef double* source = data(rows)
+        cdef double* out = data(J)
+        with nogil:
+            for i in range(count):
+                store_jacobian(&self.arm, source + i * dof, chosen, out + i * 6 * dof)
         return J
+
+
+def one_configuration(Kinematics arm not None, q, str name):
+    """q as a checked (n,) array, in whatever form it was given."""
+    cdef cnp.ndarray values = as_joints(q, name, arm.names)
+    check_vector(values, name, arm.arm.dof, LARGEST_NUMBER)
+    return values
+
+
+cdef Py_ssize_t check_rows(cnp.ndarray rows, int dof) except -1:
+    """Their count."""
+    if rows.shape[1] != dof:
+        raise InputError(f"each row of q must hold {dof} numbers; the shape is {np.shape(rows)}")
+    cdef Py_ssize_t i
+    check_count(rows.shape[0], "q")
+    for i in range(rows.shape[0]):
+        if not all_within(data(rows) + i * dof, dof, LARGEST_NUMBER):
+            check_vector(rows[i], f"row {i} of q", dof, LARGEST_NUMBER)
+    return rows.shape[0]
+
+
+cdef inline void store_jacobian(const Arm* arm, const double* q, Frame frame, double* J) noexcept nogil:
+    cdef Twist[MAX_JOINTS] columns
+    cdef int row, joint
+    jacobian_at(arm, q, frame, columns)
+    for joint in range(arm.dof):
+        for row in range(6):
+            J[row * arm.dof + joint] = (<double*> &columns[joint])[row]

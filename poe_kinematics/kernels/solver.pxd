@@ -5,6 +5,7 @@ from .problem cimport Problem, Setup
 cdef class Solver:
     cdef Setup compiled
     cdef readonly object setup  # the arguments.Setup that `compiled` was read from
+    cdef readonly tuple joint_names  # empty if a seed cannot be given by name
 
     # A 4×4 pose, or three numbers for a position goal. Raises InputError, which calls it `name`.
     cdef int read_target(self, object target, str name, Pose* out) except -1

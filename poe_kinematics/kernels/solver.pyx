@@ -6,8 +6,8 @@ from .algebra.vectors cimport Mask, Pose, identity
 from .analytic.candidates cimport find_candidates, usual_slack, values_of
 from .analytic.loop cimport Candidates
 from .arrays cimport (
-    LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, data, load_pose, load_vec, new_array, read_pose,
-    read_vector
+    LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, as_joints, data, load_pose, load_vec, new_array,
+    read_pose, read_vector
 )
 from .forward cimport Kinematics, read_axis
 from .pipeline cimport solve_all, solve_nearest
@@ -48,9 +48,9 @@ cdef int read_plan(plan, Plan* out) except -1:
 cdef class Solver:
     """One arm with one Setup. It never changes, so threads may share it."""
 
-    def __init__(self, Kinematics kinematics not None, setup):
+    def __init__(self, Kinematics kinematics not None, setup, joint_names=()):
         cdef Setup* out = &self.compiled
-        self.setup = setup
+        self.setup, self.joint_names = setup, tuple(joint_names)
         out.arm = kinematics.arm
         out.goal = {"pose": POSE, "position": POSITION, "axis": AXIS}[setup.goal]
         out.method = {"auto": AUTO, "analytic": ANALYTIC, "newton": NEWTON}[setup.method]
@@ -83,6 +83,7 @@ cdef class Solver:
         problem.setup = &self.compiled
         self.read_target(target, "the target", &problem.target)
         if seed is not None:
+            seed = as_joints(seed, "the seed", self.joint_names)
             return read_vector(seed, "the seed", self.compiled.arm.dof, LARGEST_SEED, problem.seed)
         for j in range(self.compiled.arm.dof):
             problem.seed[j] = min(max(0.0, self.compiled.lower[j]), self.compiled.upper[j])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from poe_kinematics.types import Array
 
 Colour = tuple[int, int, int]
-Folders = Iterable[str | os.PathLike[str]]
+Folders = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 class Figure(NamedTuple):

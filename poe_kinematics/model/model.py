@@ -89,6 +89,8 @@ class Link:
 class Bodies(Protocol):
     """What the links are made of. It is read when it is needed, so a flaw in it spares the kinematics."""
 
+    srdf: str | None  # the one that the robot was opened with: its text, or its path
+
     def collisions(self, model: "Model", radius: float, package_paths: Folders) -> Figures:
         """`radius` is for links that have to be sketched."""
 

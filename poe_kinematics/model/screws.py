@@ -1,5 +1,6 @@
 """A table of screws and a home pose → Model."""
 
+import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from poe_kinematics.types import Array
 
 FRAMES = ("space", "body")
 ROUNDED = 0.02  # a length this near to 1 was meant to be 1
+TRANSPOSE = "The textbook's Slist has a screw in each column: transpose it"
 _IDENTITY = np.eye(4)
 
 
@@ -33,7 +35,11 @@ def model_from_screws(
     except InputError as error:
         raise ModelError(str(error)) from None
     if table.ndim != 2 or table.shape[1] != 6 or len(table) == 0:
-        raise ModelError(f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}")
+        hint = f". {TRANSPOSE}" if table.ndim == 2 and len(table) == 6 else ""
+        raise ModelError(
+            f"screws must have one row (ω, v) of 6 numbers a joint; the shape is {table.shape}{hint}"
+        )
+    check_layout(table)
     if frame not in FRAMES:
         raise ModelError(unknown_name("screw frame", frame, FRAMES))
     check_joint_count(len(table))
@@ -152,6 +158,26 @@ def named_joints(count: int, names: Sequence[str] | None, limits: ArrayLike | No
             f"limits must have one row (lower, upper) for each of {count} joints: {limits!r:.80}"
         )
     return tuple(Joint(name, *pair) for name, pair in zip(names, bounds.tolist(), strict=True))
+
+
+def check_layout(table: Array) -> None:
+    """Books write a screw as a column, or as (v, ω). Either would be refused here for the wrong reason."""
+
+    def are_unit(screws: Array) -> bool:
+        turn, travel = np.linalg.norm(screws[:, :3], axis=1), np.linalg.norm(screws[:, 3:], axis=1)
+        return bool((np.abs(np.where(turn < 1e-9, travel, turn) - 1) <= ROUNDED).all())
+
+    def are_ordinary(screws: Array) -> bool:
+        return are_unit(screws) and np.abs((screws[:, :3] * screws[:, 3:]).sum(axis=1)).max() <= ROUNDED
+
+    is_square = table.shape == (6, 6)
+    if are_unit(table):
+        if is_square and not are_ordinary(table) and are_ordinary(table.T):
+            warnings.warn(f"the rows make helical joints, and the columns do not. {TRANSPOSE}", stacklevel=2)
+    elif is_square and are_unit(table.T):
+        raise ModelError(f"the table's columns are unit screws, and its rows are not. {TRANSPOSE}")
+    elif len(table) > 1 and are_ordinary(np.roll(table, 3, axis=1)):
+        raise ModelError("the screws seem to be (v, ω); swap their halves, so that the axis ω comes first")
 
 
 def unit_screw(screw: Array, joint: str) -> Array:

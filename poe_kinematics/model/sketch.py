@@ -16,6 +16,8 @@ _HOUSING = 4  # radii: capsules joined by less than this belong to one joint hou
 
 
 class Sketch:
+    srdf: str | None = None
+
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         """Each moving link reaches from its own axis to the next, and the last one to the tip."""
         names, points, lengths = _bones(model)

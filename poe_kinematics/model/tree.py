@@ -75,6 +75,7 @@ class Step(NamedTuple):
 
 class Tree:
     def __init__(self, links: Sequence[str], joints: Sequence[TreeJoint], tf_names: dict[str, str]) -> None:
+        """A link is the child of one joint at most, and every mimic leads to a joint that is driven."""
         self.tf_names = tf_names  # of the links that we may publish
         self.links = tuple(links)
         self.joints = {joint.name: joint for joint in joints}
@@ -129,12 +130,6 @@ class Tree:
                 raise ModelError(
                     f"joint {joint.name!r}: {unknown_name('link', link, self.links)}", joint.line
                 )
-        if other := self.joint_above.get(joint.child):
-            raise ModelError(
-                f"link {joint.child!r} is the child of both {other.name!r} and {joint.name!r}; "
-                "a URDF is a tree, so remove one",
-                joint.line,
-            )
         self.joint_above[joint.child] = joint
         self._steps_from[joint.parent].append(Step(joint, True))
         self._steps_from[joint.child].append(Step(joint, False))
@@ -151,20 +146,11 @@ class Tree:
 
     def _driver(self, joint: TreeJoint) -> Mimic:
         """The joint that in the end moves this one: itself, unless it mimics."""
-        driver, follower = Mimic(joint.name), joint
-        for _ in self.joints:
-            if follower.mimic is None:
-                return driver
-            name, multiplier, offset = follower.mimic
-            if name not in self.joints or not self.joints[name].moves:
-                movable = [other.name for other in self.joints.values() if other.moves]
-                cause = f"joint {follower.name!r} mimics an {unknown_name('joint', name, movable)}"
-                raise ModelError(cause, follower.line)
+        driver = Mimic(joint.name)
+        while mimic := self.joints[driver.joint].mimic:
+            name, multiplier, offset = mimic
             driver = Mimic(name, driver.multiplier * multiplier, driver.offset + driver.multiplier * offset)
-            follower = self.joints[name]
-        raise ModelError(
-            f"joint {joint.name!r} mimics in a circle; one of the joints must be driven", joint.line
-        )
+        return driver
 
     def known(self, link: str) -> str:
         if link not in self.links:

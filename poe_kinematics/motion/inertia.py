@@ -4,14 +4,13 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import ModelError
-from poe_kinematics.kernels.forward import Kinematics
+from poe_kinematics.kernels.forward import Kinematics, one_configuration
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints
 
 GRAVITY = np.array([0, 0, -9.81])  # in the base frame
 
@@ -25,16 +24,16 @@ class Body(NamedTuple):
 _bodies: WeakKeyDictionary[Chain, list[Body]] = WeakKeyDictionary()
 
 
-def mass_matrix(arm: Chain, q: ArrayLike) -> Array:
+def mass_matrix(arm: Chain, q: Joints) -> Array:
     """M, such that the kinetic energy is θ̇ᵀ M θ̇ / 2. Links off the chain count, with their joints at zero."""
-    M = np.zeros((arm.dof, arm.dof))
+    q, M = one_configuration(arm, q, "q"), np.zeros((arm.dof, arm.dof))
     for body in _bodies_of(arm):
         J = body.centre.jacobian(q, "body")
         M += J[:3].T @ body.inertia @ J[:3] + body.mass * J[3:].T @ J[3:]
     return M
 
 
-def potential_gradient(arm: Chain, q: ArrayLike) -> Array:
+def potential_gradient(arm: Chain, q: Joints) -> Array:
     """∂U/∂q: the torques that hold the arm up."""
     return -np.sum(
         [body.mass * GRAVITY @ body.centre.jacobian(q, "base")[3:] for body in _bodies_of(arm)], axis=0

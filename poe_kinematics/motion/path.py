@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.errors import InputError
@@ -16,9 +15,10 @@ from poe_kinematics.ik.batch import target_list
 from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.ik.result import Status, explain_rejection
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -40,8 +40,8 @@ class JointPath:
 
 def follow_path(
     arm: Chain,
-    poses: ArrayLike,
-    start: ArrayLike | None = None,
+    poses: Poses,
+    start: Joints | None = None,
     goal: str = "pose",
     accept: Accept | None = None,
     max_joint_step: float = math.pi / 4,
@@ -58,7 +58,7 @@ def follow_path(
     if not 0 < len(listed) <= MOST_POSES:
         raise InputError(f"a path has between 1 and {MOST_POSES} poses, not {len(listed)}")
     targets = real_array(listed, "poses")
-    first = None if start is None else real_array(start, "the start")
+    first = None if start is None else one_configuration(arm, start, "the start")
 
     if first is not None:
         starts = first[None]

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain
 from poe_kinematics.ik.options import positive
+from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import straight_twist
 from poe_kinematics.motion.velocity import solve_velocity
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints
 
 INSTANT = 1e-5  # seconds, for differentiating the trajectory
 
@@ -28,7 +27,8 @@ class Tracker:
         self._arm, self._trajectory, self._options = arm, trajectory, options
         self._gain = positive(gain, "gain")
 
-    def joint_velocity(self, q: ArrayLike, t: float) -> Array:
+    def joint_velocity(self, q: Joints, t: float) -> Array:
+        q = one_configuration(self._arm, q, "q")
         soon, goal = t + INSTANT, self._options.get("goal", "pose")
         T_sb, T_sd, T_sd_soon = self._arm.fk(q), self._trajectory(t), self._trajectory(soon)
         if goal == "pose":

@@ -14,10 +14,11 @@ from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.task import GOALS
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import LimitedArm, exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.motion.rate_limits import per_joint
-from poe_kinematics.types import Array
+from poe_kinematics.types import Array, Joints
 
 NEARLY_SINGULAR = 0.01  # below this singular value, the gain 1/σ gives way to σ/0.01²
 PARTS = {"all": slice(0, 6), "angular": slice(0, 3), "linear": slice(3, 6)}
@@ -27,7 +28,7 @@ _limited_arms: WeakKeyDictionary[Chain, LimitedArm] = WeakKeyDictionary()
 
 def joint_velocity(
     arm: Chain,
-    q: ArrayLike,
+    q: Joints,
     twist: ArrayLike,
     frame: str = "body",
     weights: ArrayLike | None = None,
@@ -58,7 +59,7 @@ def joint_velocity(
 
 def solve_velocity(
     arm: Chain,
-    q: ArrayLike,
+    q: Joints,
     twist: ArrayLike,
     frame: str,
     weights: ArrayLike | None = None,
@@ -70,6 +71,7 @@ def solve_velocity(
     may_bend: bool = False,
 ) -> Array:
     """joint_velocity. With may_bend, limits do not stop an arm with too few joints from doing what it can."""
+    q = one_configuration(arm, q, "q")
     is_limited = speed_limits is not None or horizon is not None
     has_self_motion = weights is not None or null_space is not None
     if not is_limited and not has_self_motion and goal == "pose":
@@ -85,10 +87,10 @@ def solve_velocity(
         velocity = (V @ U[:, : len(sigma)] * gains) @ Vt[: len(sigma)]
         N = Vt[np.count_nonzero(sigma > 1e-9) :].T  # its columns do not move the tip
         if weights is not None:
-            NtW = N.T @ _weight_matrix(arm, real_array(q, "q"), weights)
+            NtW = N.T @ _weight_matrix(arm, q, weights)
             preferred = -N @ np.linalg.lstsq(NtW @ N, NtW @ velocity, rcond=None)[0]
         if null_space is not None:
-            downhill = -_gradient(arm, real_array(q, "q"), null_space)
+            downhill = -_gradient(arm, q, null_space)
             spare = positive(null_gain, "null_gain") * N @ (N.T @ downhill)
         if not is_limited:
             return velocity + sum(motion for motion in (preferred, spare) if motion is not None)
@@ -116,15 +118,17 @@ class Manipulability(NamedTuple):
     least: float
 
 
-def manipulability(arm: Chain, q: ArrayLike, part: str = "all") -> Manipulability:
+def manipulability(arm: Chain, q: Joints, part: str = "all") -> Manipulability:
     """How freely the tip moves, from the body Jacobian's "linear" rows, its "angular" ones, or "all"."""
     if part not in PARTS:
         raise InputError(unknown_name("part", part, PARTS))
-    sigma = np.linalg.svd(arm.jacobian(q, "body")[PARTS[part]], compute_uv=False).tolist()
+    sigma = np.linalg.svd(
+        arm.jacobian(one_configuration(arm, q, "q"), "body")[PARTS[part]], compute_uv=False
+    ).tolist()
     return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
 
 
-def _task(arm: Chain, q: ArrayLike, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
+def _task(arm: Chain, q: Joints, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
     """The rows of J θ̇ = V that the goal cares about."""
     J, V = arm.jacobian(q, frame), real_array(twist, "the twist")
     if V.shape != (6,):

@@ -1,7 +1,7 @@
 """What the launch files share: their arguments, and how those become the node's parameters."""
 
+import warnings
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext
@@ -11,18 +11,16 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from poe_kinematics.errors import within
-from poe_kinematics.formats.config import model_from_parameters, read_config
+from poe_kinematics.formats.config import read_config
+from poe_kinematics.formats.named_files import with_files_read
+from poe_kinematics.formats.parameters import heeds_the_group, model_from_parameters
 from poe_kinematics.formats.shipped import robot_file
-from poe_kinematics.formats.urdf import urdf_text
 from poe_kinematics.model.model import Model
 
-from .runtime.parameters import TOOL_OFFSET
+from .runtime.parameters import TOOL_OFFSET, laid_over_the_file
 from .runtime.settings import Settings
 
-MODEL_ARGUMENTS = {
-    "config": "A config file, or the name of a shipped one, such as ur5e.",
-    "urdf": "A URDF or xacro file. Give base_frame and tip_frame with it.",
-}
+CONFIG = {"config": "A config file, or the name of a shipped one, such as ur5e."}
 PASSED_ON = {"use_sim_time": "Take the time from /clock.", "tool_offset": TOOL_OFFSET} | {
     setting.name: setting.metadata["description"]
     for setting in fields(Settings)
@@ -34,7 +32,7 @@ def declare_arguments() -> list[DeclareLaunchArgument]:
     """All are empty by default, so that they hide nothing that the config file sets."""
     return [
         DeclareLaunchArgument(name, default_value="", description=description)
-        for name, description in (MODEL_ARGUMENTS | PASSED_ON).items()
+        for name, description in (CONFIG | PASSED_ON).items()
     ]
 
 
@@ -42,12 +40,11 @@ def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str
     """The node's parameters, as text."""
     arguments = context.launch_configurations
     parameters = {name: arguments[name] for name in PASSED_ON if arguments[name]}
-    if arguments["urdf"]:
-        parameters["robot_description"] = urdf_text(arguments["urdf"])
-        parameters.setdefault("urdf_folder", str(Path(arguments["urdf"]).expanduser().resolve().parent))
     if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
         # Not as a parameter file: ROS refuses a list that mixes integers and floats.
         parameters["config_file"] = str(robot_file(config).absolute())
+    if arguments["urdf"]:
+        read_model(parameters)  # so that a fault fails the launch, and not only its node
     return parameters
 
 
@@ -67,5 +64,9 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
 def read_model(parameters: dict[str, str]) -> Model:
     path = parameters.get("config_file", "")
     in_file = read_config(path) if path else {}
-    with within(path):
-        return model_from_parameters(in_file | parameters)
+    values = laid_over_the_file(in_file, parameters)
+    if not heeds_the_group(values):
+        values.pop("group_name", None)
+    with within(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the node logs them
+        return model_from_parameters(with_files_read(values))

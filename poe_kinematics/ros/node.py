@@ -83,7 +83,7 @@ class KinematicsNode(Node):
             robot = ParallelRobot(parameters, settings.end_effector_frame)
             unused, owner = [*arm_settings_in(settings), *parameters.keys() & {PLANNING}], "arms"
         else:
-            robot = Robot(parameters, settings.end_effector_frame, settings.urdf_folder, self._overlays)
+            robot = Robot(parameters, settings.end_effector_frame, self._overlays)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         if old and settings.velocity_control and robot.joint_names != old.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")

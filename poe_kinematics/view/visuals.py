@@ -8,6 +8,7 @@ import trimesh
 from poe_kinematics.collision.link_shapes import shape_of
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
+from poe_kinematics.formats.meshes.files import MeshFile
 from poe_kinematics.model.figures import Colour, Figure, Folders
 from poe_kinematics.model.model import Model
 
@@ -62,18 +63,27 @@ def _primitive(shape: Shape) -> trimesh.Trimesh:
 
 def _read_meshes(figure: Figure) -> list[trimesh.Trimesh]:
     """A file may hold several, each in its own colour."""
-    try:
-        meshes = [
-            mesh for mesh in trimesh.load_scene(figure.file).dump() if isinstance(mesh, trimesh.Trimesh)
-        ]
-        for mesh in meshes:
-            if mesh.units:  # COLLADA names its unit
-                mesh.convert_units("meters")
-    except Exception as error:  # each format's reader has its own
-        raise ModelError(f"cannot read the mesh {figure.file}: {' '.join(str(error).split())}") from None
-    if not any(len(mesh.faces) for mesh in meshes):
-        raise ModelError(f"the mesh {figure.file} has no triangles")
-    return [mesh.apply_transform(np.diag([*figure.size, 1])) for mesh in meshes if len(mesh.faces)]
+    file = MeshFile(figure.file)
+    with file.faults():
+        meshes, expected = _load(file, with_materials=True), file.collada.surfaces if file.collada else 0
+        if len(meshes) < expected:  # trimesh drops a part whose material is broken
+            meshes = _load(file, with_materials=False)
+        if len(meshes) < expected:
+            raise ModelError(f"only {len(meshes)} of its {expected} parts can be drawn")
+        if not meshes:
+            raise ModelError("it has no triangles")
+    scale = file.scale(figure.size, np.ptp(np.vstack([mesh.bounds for mesh in meshes]), axis=0))
+    return [mesh.apply_transform(np.diag([*scale, 1])) for mesh in meshes]
+
+
+def _load(file: MeshFile, with_materials: bool) -> list[trimesh.Trimesh]:
+    with file.readable(with_materials) as readable:
+        try:
+            textures = trimesh.resolvers.FilePathResolver(str(file.path))
+            parts = trimesh.load_scene(readable, resolver=textures).dump()
+        except Exception as error:  # each format's reader has its own
+            raise ModelError(" ".join(str(error).split())) from None
+    return [part for part in parts if isinstance(part, trimesh.Trimesh) and len(part.faces)]
 
 
 def _own_colour(mesh: trimesh.Trimesh) -> Colour | None:

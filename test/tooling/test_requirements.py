@@ -1,4 +1,4 @@
-"""requirements.txt is the one list of what the package needs. pip, tools/ros-env and rosdep must all heed it."""
+"""requirements.txt is the one list of what the package needs, for pip, tools/ros-env and rosdep alike."""
 
 import importlib.metadata
 import re

@@ -7,17 +7,27 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from poe_kinematics.errors import ModelError, at_line, within
+from poe_kinematics.errors import ModelError, at_line, warn_at, within
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.numbers import number
 
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
+_UNIT_WORDS = {
+    "m": "met(er|re)s?",
+    "cm": "centimet(er|re)s?",
+    "mm": "millimet(er|re)s?",
+    "rad": "radians?",
+    "deg": "degrees?|degs|°|º",
+    "": "[-–—1]|none|unitless",
+}
 _TITLE_LINES = 50
+_CELL_WITH_UNIT = re.compile(r"(.*\d) ?(m|cm|mm|rad|deg|°)")
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|gesamt|somme|average|mean):?", re.IGNORECASE)
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^(\[]*)[)\]]|[ _](m|cm|mm|rad|deg))?", re.DOTALL)
 _DECIMAL = re.compile(r"[-+\N{MINUS SIGN}]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _LIKE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,])\d{3}")
@@ -36,13 +46,21 @@ class Table:
         return self.rows[line][self.keys.index(key)] if key in self.keys else ""
 
     def number(
-        self, line: int, key: str, units: dict[str, float], unless_stated: float = 1.0, infinite: bool = False
+        self,
+        line: int,
+        key: str,
+        units: dict[str, float],
+        unless_stated: float = 1.0,
+        infinite: bool = False,
+        text: str | None = None,
     ) -> float:
-        """In metres or radians. `units` are those that the heading may state."""
-        text, unit = self.text(line, key), self.units[self.keys.index(key)]
+        """In metres or radians. `units` are those that may be stated. `text` stands in for the cell's."""
+        text, unit = text or self.text(line, key), self.units[self.keys.index(key)]
         if unit and unit not in units:
             cause = f"column {key!r} cannot be in {unit!r}, only in: {', '.join(units) or 'no unit'}"
             raise ModelError(cause, self.header_line)
+        if (marked := _CELL_WITH_UNIT.fullmatch(text)) and marked[2] in units:
+            text, unit = marked.groups()
         if (doubtful := _LIKE_THOUSANDS.fullmatch(text)) and doubtful[1] != self._decimal_mark:
             thousands = text.replace(doubtful[1], "")
             raise ModelError(f"{key} is {text}, which may mean {thousands}; write that, or {text}0", line)
@@ -62,17 +80,27 @@ class Table:
         return "," if self.delimiter == ";" else "."
 
 
-def read_table(path: str | os.PathLike[str], required: Collection[str], synonyms: dict[str, str]) -> Table:
-    """The header is the first line that names the required columns. What stands above it is a title."""
+def read_table(
+    path: str | os.PathLike[str], required: Collection[str], plain: Callable[[str], str] = str
+) -> Table:
+    """The header is the first line that names the required columns. What stands above it is a title.
+
+    `plain` turns a heading, in lower case, into its usual spelling.
+    """
     text = read_text(path)
     with within(path):
         for delimiter in ",;\t":
             records = _records(text, delimiter)
             for line, headings in records:
-                keys, units = _read_headings(headings, synonyms)
+                keys, units = _read_headings(headings, plain)
                 if set(required) <= set(keys):
                     rows = {line: [cell.strip() for cell in row] for line, row in records}
-                    return _checked(Table(line, headings, keys, units, rows, delimiter))
+                    table = _checked(Table(line, headings, keys, units, rows, delimiter))
+                    _take_row_of_units(table, required)
+                    _drop_summaries(table, path)
+                    if not table.rows:
+                        raise ModelError("there are no rows below the header", line)
+                    return table
                 if line > _TITLE_LINES:
                     break
         raise ModelError(f"no header line names the columns {', '.join(required)}")
@@ -89,11 +117,45 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise ModelError(f"{error}; is a quotation mark left open?", line) from None
 
 
-def _read_headings(headings: Sequence[str], synonyms: dict[str, str]) -> tuple[list[str], list[str]]:
-    plain = (" ".join(unicodedata.normalize("NFKC", heading).split()) for heading in headings)
-    parts = [_HEADING.fullmatch(heading.strip("# ").lower()) for heading in plain]
-    keys = [synonyms.get(part[1], part[1]) for part in parts if part]
-    return keys, [(part[2] or part[3] or "").strip() for part in parts if part]
+def normalised(heading: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", heading).split()).strip("# ").lower()
+
+
+def _read_headings(headings: Sequence[str], plain: Callable[[str], str]) -> tuple[list[str], list[str]]:
+    parts = [part for heading in headings if (part := _HEADING.fullmatch(plain(normalised(heading))))]
+    return [plain(part[1]) for part in parts], [_unit(part[2] or part[3] or "") for part in parts]
+
+
+def _unit(text: str) -> str:
+    word = text.strip("()[] ").lower()
+    return next((unit for unit, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
+
+
+def _take_row_of_units(table: Table, required: Collection[str]) -> None:
+    """Some tables have their units in a row of their own, under the header."""
+    line = min(table.rows, default=0)
+    cells = [table.text(line, key) for key in required] if line else []
+    if not any(_unit(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells) or re.search(
+        r"\d", "".join(cells)
+    ):
+        return
+    for index, unit in enumerate(map(_unit, table.rows.pop(line)[: len(table.keys)])):
+        if unit and table.units[index] not in ("", unit):
+            raise ModelError(
+                f"{table.keys[index]!r} is in {table.units[index]} above, and in {unit} here", line
+            )
+        table.units[index] = unit or table.units[index]
+
+
+def _drop_summaries(table: Table, path: object) -> None:
+    """A spreadsheet's row of totals may well be within the arm's reach."""
+    is_at_the_end = True
+    for line, row in reversed(list(table.rows.items())):
+        label = next(filter(_SUMMARY.fullmatch, row), "")
+        is_at_the_end &= bool(label)
+        if is_at_the_end or "total" in label.lower():
+            warn_at(path, line, f"the row {label!r} looks like a summary of the others, and is left out")
+            del table.rows[line]
 
 
 def _checked(table: Table) -> Table:
@@ -108,6 +170,4 @@ def _checked(table: Table) -> Table:
             raise ModelError(f"it has {len(row)} cells, but the header has {width}", line)
         else:
             row += [""] * (width - len(row))
-    if not table.rows:
-        raise ModelError("there are no rows below the header", table.header_line)
     return table

@@ -22,7 +22,8 @@ _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "surrogateescape"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], quietly: bool = False) -> str:
+    """`quietly` is for a file of which only a plain name is wanted: stray bytes are left as they are."""
     try:
         with Path(path).expanduser().open("rb") as file:
             raw = file.read(LARGEST_FILE + 1)
@@ -31,7 +32,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     check_size(len(raw), path)
     with within(path):
         text = _decoded(raw).replace("\r\n", "\n").replace("\r", "\n")
-        return _with_code_page(text, path) if _STRAY_BYTE.search(text) else text
+        return _with_code_page(text, path) if _STRAY_BYTE.search(text) and not quietly else text
 
 
 def _decoded(raw: bytes) -> str:

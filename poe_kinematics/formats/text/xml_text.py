@@ -4,8 +4,9 @@ import re
 import xml.etree.ElementTree as ET
 from xml.parsers import expat
 
-from poe_kinematics.errors import ModelError, line_number
+from poe_kinematics.errors import ModelError, line_number, warn_at
 from poe_kinematics.formats.text.encodings import check_extent, check_size
+from poe_kinematics.formats.text.sloppy_xml import mended
 
 _PADDING = "\N{ZERO WIDTH NO-BREAK SPACE} \t\r\n"
 
@@ -20,29 +21,55 @@ def without_declaration(text: str) -> str:
     return re.sub(rf"^[{_PADDING}]*(<\?xml\s[^>]*>)?", lambda found: "\n" * found[0].count("\n"), text)
 
 
-def parse_xml(text: str) -> ET.Element:
-    """Elements and their attributes. Nothing that we read is in the text between them."""
+def well_formed(text: str, place: object = "") -> tuple[str, ET.Element]:
+    """The text, mended if it is merely sloppy, and its root. `place` is for the warning to name."""
     check_size(len(text), "the XML")
+    text = without_declaration(text)
+    try:
+        return text, _parse(text)
+    except _Malformed as fault:
+        root = _parse(text := mended(text))
+        warn_at(place, fault.line, f"{fault.cause}; it is read all the same, as urdfdom would")
+        return text, root
+
+
+def parse_robot(text: str, kind: str, place: object = "") -> ET.Element:
+    """The <robot> of "a URDF" or of "an SRDF". This reads no file and evaluates nothing."""
+    _, robot = well_formed(text, place)
+    if robot.tag != "robot":
+        raise ModelError(f"{kind} begins with <robot>, not <{robot.tag}>", line_number(robot))
+    return robot
+
+
+def xacro_in(element: ET.Element) -> list[ET.Element]:
+    return [each for each in element.iter() if each.tag.startswith("xacro:")]
+
+
+def unexpanded(element: ET.Element) -> str:
+    return f"<{element.tag}> is xacro, which is expanded only in a file named *.xacro"
+
+
+def required(element: ET.Element | None, attribute: str, what: str) -> str:
+    value = None if element is None else element.get(attribute)
+    if not value:
+        raise ModelError(f"{what} needs a {attribute!r} attribute", line_number(element))
+    return value
+
+
+def _parse(text: str) -> ET.Element:
+    """Elements and their attributes. Nothing that we read is in the text between them."""
     reader = _Reader()
     try:
-        reader.parser.Parse(without_declaration(text), True)
+        reader.parser.Parse(text, True)
     except expat.ExpatError as error:
-        raise ModelError(f"not valid XML: {expat.ErrorString(error.code)}", error.lineno) from None
+        raise _Malformed(f"not valid XML: {expat.ErrorString(error.code)}", error.lineno) from None
     except UnicodeError as error:
         raise ModelError(f"not valid XML: {error}") from None
     return reader.builder.close()
 
 
-def parse_robot(text: str, kind: str, if_xacro: str = "expand it first") -> ET.Element:
-    """The <robot> of "a URDF" or of "an SRDF". This reads no file and evaluates nothing."""
-    robot = parse_xml(text)
-    if robot.tag != "robot":
-        raise ModelError(f"{kind} begins with <robot>, not <{robot.tag}>", line_number(robot))
-    for element in robot.iter():
-        if element.tag.startswith("xacro:"):
-            cause = f"<{element.tag}> is xacro, which {kind} cannot hold; {if_xacro}"
-            raise ModelError(cause, line_number(element))
-    return robot
+class _Malformed(ModelError):
+    pass
 
 
 class _Element(ET.Element):

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import Options, positive
-from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.cartesian.planner import Planner
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.motion.path import Accept
 from poe_kinematics.motion.rate_limits import known_or, per_joint
+from poe_kinematics.types import Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 
 def plan_cartesian(
     arm: Chain,
-    start: ArrayLike,
-    waypoints: ArrayLike,
+    start: Joints,
+    waypoints: Poses,
     goal: str = "pose",
     accept: Accept | None = None,
     max_joint_step: float = math.pi / 4,
@@ -56,7 +57,7 @@ def plan_cartesian(
     solver_of(arm, goal, options)  # which checks the options before they are read
     rules = Rules(
         arm,
-        real_array(start, "the start"),
+        one_configuration(arm, start, "the start"),
         goal,
         options,
         accept,

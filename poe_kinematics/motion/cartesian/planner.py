@@ -5,7 +5,6 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.batch import target_list
@@ -21,6 +20,7 @@ from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, t
 from poe_kinematics.motion.cartesian.tolerance import FOR_SMOOTHING
 from poe_kinematics.motion.cartesian.trajectory import Trajectory, at_rest
 from poe_kinematics.motion.path import Accept
+from poe_kinematics.types import Poses
 
 MOST_WAYPOINTS = 100_000
 STOP_SHORT = 1e-3  # of place, before whatever is in the way
@@ -35,9 +35,7 @@ class Attempt(NamedTuple):
 
 
 class Planner:
-    def __init__(self, rules: Rules, waypoints: ArrayLike, blend_radius: float = 0.0) -> None:
-        if rules.start.shape != (rules.arm.dof,):
-            raise InputError(f"the start must hold {rules.arm.dof} numbers; its shape is {rules.start.shape}")
+    def __init__(self, rules: Rules, waypoints: Poses, blend_radius: float = 0.0) -> None:
         if not (isinstance(blend_radius, Real) and float(blend_radius) >= 0):
             raise InputError(f"blend_radius must be zero or more, not {blend_radius!r}")
         listed = target_list(waypoints, rules.goal, "waypoints")

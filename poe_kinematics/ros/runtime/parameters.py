@@ -11,11 +11,14 @@ from rclpy.parameter import Parameter
 
 from poe_kinematics import ModelError
 from poe_kinematics.errors import at_line, line_number, unknown_name, within
-from poe_kinematics.formats.config import MODEL_KEYS, nest, read_config
+from poe_kinematics.formats.config import nest, read_config
 from poe_kinematics.formats.joint_limits import flatten
+from poe_kinematics.formats.named_files import SRDF, with_files_read
 from poe_kinematics.formats.overlays import OWN_KEYS, PLANNING, Overlays
+from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group
 from poe_kinematics.formats.text.numbers import truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
+from poe_kinematics.formats.xacro.arguments import read_arguments
 from poe_kinematics.ik.task import GOALS
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
@@ -78,9 +81,10 @@ def declare_parameters(node: Node) -> Declared:
     if "config_file" in values:
         path = _convert("config_file", values["config_file"], str)
         in_file = _read_checked(path)
-        values = _lay_over(in_file, values)
+        values = laid_over_the_file(in_file, values)
         if model_sources(in_file):
             model_file = path
+    values = with_files_read(values)
     if "use_sim_time" in values:
         use_sim_time = _convert("use_sim_time", values["use_sim_time"], bool)
         node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
@@ -105,6 +109,9 @@ def declare_parameters(node: Node) -> Declared:
         node.declare_parameter(name, None, descriptor)
 
     model = {key: settings.get(key, values[key]) for key in ROBOT_KEYS if key in values}
+    if not describes_parallel(values):
+        model |= {key: settings[key] for key in ("urdf_folder", "package_paths")}
+        model |= {key: settings[key] for key in ("group_name", SRDF) if heeds_the_group(settings)}
     laid_over = model | settings
     if model_file and "screws" in model:
         # The file's own limits are part of its table. Those given through ROS have the last word.
@@ -119,7 +126,7 @@ def model_sources(values: dict[str, Any]) -> list[str]:
     """Which of the ways to describe a robot these parameters use."""
     if describes_parallel(values):
         return sorted(values.keys() & PARALLEL_KEYS)
-    sources = ["robot_description"] if values.get("robot_description") else []
+    sources = [key for key in ("robot_description", "urdf") if values.get(key)][:1]
     return sources + (["a screw table"] if values.keys() & {"joints", "screws", "home"} else [])
 
 
@@ -137,13 +144,15 @@ def _read_checked(path: str) -> dict[str, Any]:
     return in_file
 
 
-def _lay_over(in_file: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+def laid_over_the_file(in_file: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
     if model_sources(in_file) and (others := model_sources(values)):
         raise ModelError(f"both config_file and {others[0]} describe the robot; give only one")
     merged = in_file | values
     for key in *OWN_KEYS, "safety_limits", "mimic":
         if isinstance(in_file.get(key), dict) and isinstance(values.get(key), dict):
             merged[key] = in_file[key] | values[key]
+    arguments = read_arguments(in_file.get("xacro_arguments")) | read_arguments(values.get("xacro_arguments"))
+    merged["xacro_arguments"] = arguments
     if in_file.get(PLANNING) and values.get(PLANNING):
         merged[PLANNING] = dict([*flatten(in_file[PLANNING]), *flatten(values[PLANNING])])
     return merged

@@ -12,6 +12,8 @@ def _setting(default: str | bool | float, description: str) -> Any:
 class Settings:
     config_file: str = _setting("", "A YAML file of these parameters, which the node reads itself.")
     robot_description: str = _setting("", "The robot as URDF text.")
+    urdf: str = _setting("", "The robot as a URDF or xacro file.")
+    xacro_arguments: str = _setting("", "The xacro file's arguments, such as 'ur_type:=ur5e name:=ur'.")
     base_frame: str = _setting("", "The link at which the arm starts.")
     tip_frame: str = _setting("", "The link at which the arm ends.")
     end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
@@ -19,14 +21,16 @@ class Settings:
     publish_description: bool = _setting(
         False, "Publish a screw table as robot_description, and its links on /tf."
     )
-    group_name: str = _setting("", "The MoveIt group that the node serves. Empty: any.")
+    group_name: str = _setting("", "The MoveIt group to serve. Without tip_frame, it gives the arm's ends.")
     stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
     stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
     workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
-    robot_description_semantic: str = _setting("", "An SRDF, as text or a path: the link pairs not to check.")
+    robot_description_semantic: str = _setting(
+        "", "An SRDF, as text or a path: groups, and link pairs not to check."
+    )
     urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
     package_paths: str = _setting(
-        "", "More folders in which to look for package:// meshes, joined by colons."
+        "", "More folders in which to seek what $(find …) and package:// name, joined by colons."
     )
     link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
     joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")

@@ -1,6 +1,5 @@
 """The robot's geometry, the obstacles and the attached objects, brought together as one check."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -166,7 +165,6 @@ class Collisions:
             scene = Scene(
                 arm,
                 srdf=settings.robot_description_semantic or None,
-                package_paths=[path for path in settings.package_paths.split(os.pathsep) if path],
                 link_radius=settings.link_radius,
             )
         except Exception as error:  # whatever is raised in this thread, the log must tell

@@ -1,17 +1,15 @@
 """An arm as ROS sees it: the chain, and the links and joints around it."""
 
 import dataclasses
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from poe_kinematics import Chain, IkResult, ModelError
 from poe_kinematics.errors import unknown_name
-from poe_kinematics.formats.config import model_from_parameters
 from poe_kinematics.formats.overlays import Overlays
+from poe_kinematics.formats.parameters import model_from_parameters
 from poe_kinematics.formats.write_urdf import urdf_of
 
 from ..refusal import ErrorCode, Refusal
@@ -33,11 +31,9 @@ class Robot(Mechanism):
         self,
         parameters: Mapping[str, Any],
         end_effector_frame: str = "",
-        urdf_folder: str = "",
         overlays: Overlays | None = None,
     ) -> None:
-        folder = Path(os.path.expanduser(urdf_folder)) if urdf_folder else None
-        self._model = model_from_parameters(parameters, folder, overlays)
+        self._model = model_from_parameters(parameters, overlays=overlays)
         self._tree = tree = self._model.tree
         self.arm = arm = Chain(self._model)
         self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame

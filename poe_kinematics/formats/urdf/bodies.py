@@ -1,39 +1,44 @@
 """A URDF's <collision>, <visual> and <inertial> elements."""
 
+import warnings
 import xml.etree.ElementTree as ET
 from collections.abc import Collection
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number
-from poe_kinematics.formats.resources import find_resource
+from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.text.numbers import number, numbers
-from poe_kinematics.formats.text.xml_text import parse_xml
+from poe_kinematics.formats.text.xml_text import well_formed
 from poe_kinematics.model.figures import Colour, Figure, Figures, Folders, Inertial
 from poe_kinematics.model.model import LinkPair, Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
 
+_SHEET = 1e-6  # metres: the thickness of a plate or a disc that is given none
 _SIZES = {"sphere": ["radius"], "cylinder": ["radius", "length"], "capsule": ["radius", "length"]}
 
 
 class UrdfBodies:
-    def __init__(self, text: str, folder: Path | None, robot: ET.Element | None = None) -> None:
-        """Relative paths count from the folder."""
-        self._text, self._folder = text, folder
-        self._robot = parse_xml(text) if robot is None else robot
+    def __init__(
+        self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None
+    ) -> None:
+        self._text, self._packages, self.srdf = str(text), packages, srdf
+        self._robot = well_formed(text)[1] if robot is None else robot
 
-    def __reduce__(self) -> tuple[type["UrdfBodies"], tuple[str, Path | None]]:
-        return UrdfBodies, (self._text, self._folder)  # a pickled element would lose its line
+    def __reduce__(self) -> tuple[type["UrdfBodies"], tuple[str, Packages, str | None]]:
+        return UrdfBodies, (self._text, self._packages, self.srdf)  # a pickled element would lose its line
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
-        found = [
-            (link, partial(self._figure, element, package_paths, "package_paths"))
-            for link, element in self._elements("collision")
-        ]
-        return found or [(link, _no_collisions) for link in model.tree.links]
+        if not self._elements("collision"):
+            return [(link, _no_collisions) for link in model.tree.links]
+        packages = self._packages.with_paths(package_paths)
+        if not (shapes := self._shapes("collision")):
+            warnings.warn(
+                "every <collision> of the URDF is empty, so nothing can touch the arm", stacklevel=1
+            )
+        return [(link, partial(_figure, element, shape, packages)) for link, element, shape in shapes]
 
     def neighbours(self, model: Model, radius: float, solid: set[str]) -> set[LinkPair]:
         """Links that a joint connects, directly or through links that have no shape."""
@@ -44,11 +49,12 @@ class UrdfBodies:
         return pairs
 
     def visuals(self, package_paths: Folders) -> Figures:
-        def painted(visual: ET.Element) -> Figure:
-            figure = self._figure(visual, package_paths, "--package-path")
-            return figure._replace(colour=_material_colour(visual, self._robot))
+        packages = self._packages.with_paths(package_paths)
 
-        return [(link, partial(painted, visual)) for link, visual in self._elements("visual")]
+        def painted(visual: ET.Element, shape: ET.Element) -> Figure:
+            return _figure(visual, shape, packages)._replace(colour=_material_colour(visual, self._robot))
+
+        return [(link, partial(painted, visual, shape)) for link, visual, shape in self._shapes("visual")]
 
     def inertials(self, links: Collection[str]) -> dict[str, Inertial]:
         return {
@@ -61,20 +67,36 @@ class UrdfBodies:
         links = self._robot.findall("link")
         return [(link.attrib["name"], element) for link in links for element in link.findall(path)]
 
-    def _figure(self, element: ET.Element, package_paths: Folders, option: str) -> Figure:
-        pose, elements = origin_of(element, element.tag), element.findall("geometry/*")
-        if len(elements) != 1:
-            raise ModelError(f"a <{element.tag}> needs one shape in its <geometry>, but has {len(elements)}")
-        kind, given = elements[0].tag, elements[0].attrib
-        if kind == "mesh":
-            scale = numbers(given.get("scale", "1 1 1").split(), 3, "mesh scale")
-            file = find_resource(given.get("filename", ""), self._folder, package_paths, option)
-            return Figure(kind, scale, pose, file)
-        if kind == "box":
-            return Figure(kind, numbers(given.get("size", "").split(), 3, "box size"), pose)
-        if kind not in _SIZES:
-            raise ModelError(f"<{kind}> is not a box, sphere, cylinder, capsule or mesh")
-        return Figure(kind, np.array([number(given.get(key), f"{kind} {key}") for key in _SIZES[kind]]), pose)
+    def _shapes(self, tag: str) -> list[tuple[str, ET.Element, ET.Element]]:
+        """Each with its link and its element. Exporters give a mere frame a box of size zero."""
+        found = []
+        for link, element in self._elements(tag):
+            if len(shapes := element.findall("geometry/*")) != 1:
+                warnings.warn(f"link {link!r}: a <{tag}> has {len(shapes)} shapes, not one", stacklevel=1)
+            found += [(link, element, shape) for shape in shapes if not _has_no_size(shape)]
+        return found
+
+
+def _has_no_size(shape: ET.Element) -> bool:
+    sizes = [word for key in ("size", "radius", "length", "scale") for word in shape.get(key, "").split()]
+    try:
+        return bool(sizes) and not any(number(size, "a size") for size in sizes)
+    except ModelError:
+        return False
+
+
+def _figure(element: ET.Element, shape: ET.Element, packages: Packages) -> Figure:
+    pose, kind, given = origin_of(element, element.tag), shape.tag, shape.attrib
+    if kind == "mesh":
+        scale = numbers(given.get("scale", "1 1 1").split(), 3, "mesh scale")
+        return Figure(kind, scale, pose, packages.file(given.get("filename", "").strip()))
+    if kind == "box":
+        size = numbers(given.get("size", "").split(), 3, "box size")
+    elif kind in _SIZES:
+        size = np.array([number(given.get(key), f"{kind} {key}") for key in _SIZES[kind]])
+    else:
+        raise ModelError(f"<{kind}> is not a box, sphere, cylinder, capsule or mesh")
+    return Figure(kind, np.where(size == 0, _SHEET, size), pose)
 
 
 def origin_of(element: ET.Element, what: str) -> Array:

@@ -1,0 +1,69 @@
+"""A mesh file, checked and made ready for coal or trimesh to read."""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from poe_kinematics.errors import ModelError, within
+from poe_kinematics.formats.meshes.collada import Collada
+from poe_kinematics.types import Array
+
+LARGEST_MESH = 128 * 2**20  # bytes, which is 2.7 million triangles of binary STL
+_SPECK = 0.005  # metres across
+
+
+class MeshFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self.faults():
+            _check_is_whole(path)
+            self.collada = Collada(path) if path.suffix.lower() == ".dae" else None
+
+    @contextmanager
+    def faults(self) -> Iterator[None]:
+        with within(f"cannot read the mesh {self.path}"):
+            try:
+                yield
+            except OSError as error:
+                raise ModelError(error.strerror or str(error)) from None
+
+    @contextmanager
+    def readable(self, with_materials: bool = False) -> Iterator[Path]:
+        if self.collada is None:
+            yield self.path
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            self.collada.write(copy := Path(folder, self.path.name), with_materials)
+            yield copy
+
+    def scale(self, given: Array, extent: Array) -> Array:
+        """The URDF's scale, with COLLADA's unit. MoveIt ignores that unit, so some files make up for it."""
+        metres = self.collada.metres if self.collada else 1.0
+        if metres < 1 and np.linalg.norm(metres * given * extent) < _SPECK <= np.linalg.norm(given * extent):
+            cause = f"its unit of {metres:g} m would leave only a speck, so it is not applied"
+            warnings.warn(f"{self.path}: {cause}", stacklevel=1)
+            return given
+        return metres * given
+
+
+def _check_is_whole(path: Path) -> None:
+    if (size := path.stat().st_size) > LARGEST_MESH:
+        raise ModelError(f"it is larger than {LARGEST_MESH // 2**20} MiB")
+    with path.open("rb") as file:
+        head = file.read(200)
+        file.seek(max(size - 2000, 0))
+        tail = file.read()
+    if head.startswith(b"version https://git-lfs"):
+        raise ModelError("it is only a pointer to the mesh; run `git lfs pull` in its clone")
+    is_binary = size == 84 + 50 * int.from_bytes(head[80:84], "little")
+    if (
+        path.suffix.lower() == ".stl"
+        and not is_binary
+        and not re.search(rb"(?i)end\s?solid.*[\s\0\x1a]*\Z", tail)
+    ):
+        raise ModelError("it is cut short, or is not an STL file")

@@ -1,0 +1,103 @@
+"""The parameters that describe an arm → Model."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from poe_kinematics.errors import ModelError, at_line, line_number
+from poe_kinematics.formats.entries import check_keys, text_at
+from poe_kinematics.formats.named_files import SRDF
+from poe_kinematics.formats.overlays import OWN_KEYS, Overlays
+from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.screw_table import TABLE_KEYS, model_from_table
+from poe_kinematics.formats.srdf import Semantics
+from poe_kinematics.formats.tool_offset import read_tool_offset, with_moved_tip, with_tool_link
+from poe_kinematics.formats.urdf import parse_urdf
+from poe_kinematics.formats.xacro.expand import is_xacro
+from poe_kinematics.model.model import Model
+
+MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *TABLE_KEYS})
+_OPTIONAL_KEYS = frozenset(
+    {"accelerations", "safety_limits", "soft_limits", "joint_limits_file", "xacro_arguments", "group_name"}
+)
+
+
+def heeds_the_group(parameters: Mapping[str, Any]) -> bool:
+    """With a tip_frame of its own, a config uses group_name only to say which requests it serves."""
+    return bool(parameters.get("group_name") and not parameters.get("tip_frame"))
+
+
+def model_from_parameters(
+    parameters: Mapping[str, Any],
+    folder: Path | None = None,
+    overlays: Overlays | None = None,
+    insists_on_group: bool = False,
+) -> Model:
+    """This never runs xacro. The folder stands in for urdf_folder, and the overlays default to their own."""
+    if "mechanism" in parameters:
+        raise ModelError(
+            "it describes a parallel mechanism, not an arm; kinematics.launch.py serves it, "
+            "and poe_kinematics.parallel has its classes"
+        )
+    check_keys(parameters, MODEL_KEYS - _OPTIONAL_KEYS)
+    _warn_of_slips(parameters)
+    return (overlays or Overlays(parameters)).laid_over(_described(parameters, folder, insists_on_group))
+
+
+def _warn_of_slips(parameters: Mapping[str, Any]) -> None:
+    """Files that open today hold such keys as `acceleration` for other readers, so these are not refused."""
+    try:
+        check_keys(parameters, _OPTIONAL_KEYS)
+    except ModelError as error:
+        warnings.warn(f"{error} It is not read", stacklevel=2)
+
+
+def _described(parameters: Mapping[str, Any], folder: Path | None, insists_on_group: bool) -> Model:
+    base, tip = (text_at(parameters, key) for key in ("base_frame", "tip_frame"))
+    with at_line(line_number(parameters.get("tool_offset"))):
+        T_tip_tool = read_tool_offset(parameters["tool_offset"]) if "tool_offset" in parameters else None
+    if text_at(parameters, "robot_description"):
+        if extra := [key for key in TABLE_KEYS if key in parameters and key not in OWN_KEYS]:
+            raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
+        model = _from_the_urdf(parameters, base, tip, folder, insists_on_group)
+        return model if T_tip_tool is None else with_tool_link(model, T_tip_tool)
+    model = model_from_table(parameters, base, tip)
+    return model if T_tip_tool is None else with_moved_tip(model, T_tip_tool)
+
+
+def _from_the_urdf(
+    parameters: Mapping[str, Any],
+    base: str | None,
+    tip: str | None,
+    folder: Path | None,
+    insists_on_group: bool,
+) -> Model:
+    text, own_folder = parameters["robot_description"], optional_text(parameters, "urdf_folder")
+    folder = Path(os.path.expanduser(own_folder)) if own_folder else folder
+    packages = Packages(folder, optional_text(parameters, "package_paths") or ())
+    srdf, group = optional_text(parameters, SRDF), optional_text(parameters, "group_name")
+    place = getattr(text, "path", "robot_description")
+
+    def parsed(group: str | None) -> Model:
+        semantics = Semantics(srdf, group) if srdf else None
+        return parse_urdf(str(text), base, tip, packages, semantics, place, is_xacro(place))
+
+    try:
+        return parsed(group)
+    except ModelError as fault:
+        if insists_on_group or not (srdf and group):
+            raise
+        try:  # group_name may only be the name by which callers know the arm
+            model = parsed(None)
+        except ModelError:
+            raise fault from None
+        ends = f"{model.base_frame!r} to {model.tip_frame!r}"
+        warnings.warn(f"{fault}. Without the group, the arm runs from {ends}", stacklevel=2)
+        return model
+
+
+def optional_text(parameters: Mapping[str, Any], key: str) -> str | None:
+    """Files that open today may hold these keys in other forms, for other readers."""
+    return parameters[key] or None if isinstance(parameters.get(key), str) else None

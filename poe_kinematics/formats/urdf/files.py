@@ -1,0 +1,70 @@
+"""Opening a URDF or xacro file, and the SRDF that goes with it."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from poe_kinematics.errors import InputError, within
+from poe_kinematics.formats.choices import Choices, File, needs_its_srdf, only_for_xacro
+from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.srdf import Semantics
+from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.xml_text import is_xml
+from poe_kinematics.formats.urdf.robot import parse_urdf
+from poe_kinematics.formats.xacro.arguments import check_all_were_used, read_arguments
+from poe_kinematics.formats.xacro.expand import Expansion, is_xacro
+from poe_kinematics.model.limits import with_soft_limits
+from poe_kinematics.model.model import Model
+
+
+class Description(NamedTuple):
+    """With xacro's work done."""
+
+    urdf: str
+    packages: Packages
+    srdf: str | None  # its text if it was xacro, or else as it was given
+
+
+def model_from_urdf(source: File, choices: Choices) -> Model:
+    """From XML text, or from the path of a URDF or xacro file."""
+    if choices.group and choices.srdf is None:
+        raise InputError(needs_its_srdf(choices.group))
+    urdf, packages, srdf = read_description(source, choices)
+    semantics = None if srdf is None else Semantics(srdf, choices.group, picks_a_group=True)
+    place = "" if is_xml(source) else source
+    model = parse_urdf(urdf, choices.base, choices.tip, packages, semantics, place, _is_xacro_file(source))
+    return with_soft_limits(model) if choices.soft_limits else model
+
+
+def read_description(source: File, choices: Choices) -> Description:
+    """Only a file named *.xacro is expanded, never text. The SRDF gets the same arguments as the URDF."""
+    arguments, sought = read_arguments(choices.arguments), set()
+
+    def expanded(path: File) -> str:
+        expansion = Expansion(path, arguments, _packages_around(path, choices))
+        sought.update(expansion.sought)
+        return expansion.text
+
+    if arguments and not (_is_xacro_file(source) or _is_xacro_file(choices.srdf)):
+        raise InputError(only_for_xacro(arguments))
+    urdf = str(source) if is_xml(source) else expanded(source) if is_xacro(source) else read_text(source)
+    srdf = None if choices.srdf is None else os.fspath(choices.srdf)
+    if srdf and not is_xml(srdf):
+        srdf = expanded(srdf) if is_xacro(srdf) else os.path.abspath(os.path.expanduser(srdf))
+    with within("" if is_xml(source) else source):
+        check_all_were_used(arguments, sought)
+    return Description(urdf, _packages_around(source, choices), srdf)
+
+
+def _is_xacro_file(source: File | None) -> bool:
+    return source is not None and not is_xml(source) and is_xacro(source)
+
+
+def _packages_around(source: File, choices: Choices) -> Packages:
+    if is_xml(source):
+        return Packages(None, choices.package_paths)
+    path, real = (Path(form(os.path.expanduser(source))) for form in (os.path.abspath, os.path.realpath))
+    # A clone that is linked into a workspace belongs to that workspace, but a linked file to its own folder.
+    return Packages(
+        path.parent if path.parent.resolve() == real.parent else real.parent, choices.package_paths
+    )

@@ -1,0 +1,70 @@
+"""URDF text → Model. What urdfdom reads, this reads."""
+
+import xml.etree.ElementTree as ET
+
+from poe_kinematics.errors import ModelError, at_line, line_number, within
+from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.srdf import Semantics
+from poe_kinematics.formats.text.xml_text import parse_robot, required, unexpanded, xacro_in
+from poe_kinematics.formats.urdf.bodies import UrdfBodies
+from poe_kinematics.formats.urdf.flaws import Flaws, add_loop, split_off_loops, with_sound_mimics
+from poe_kinematics.formats.urdf.joints import read_joint
+from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.model import Model, refuse_repeats
+from poe_kinematics.model.tips import obvious_tip, warn_of_jaws
+from poe_kinematics.model.tree import Tree
+
+MOST_LINKS = 2000
+
+
+def parse_urdf(
+    text: str,
+    base: str | None = None,
+    tip: str | None = None,
+    packages: Packages | None = None,
+    semantics: Semantics | None = None,
+    place: object = "",
+    is_expanded: bool = False,
+) -> Model:
+    """This evaluates nothing. `place` is for faults to name. `is_expanded` means that xacro made it."""
+    flaws = Flaws(place, has_lines=not is_expanded)
+    with within(place):
+        robot = parse_robot(text, "a URDF", place)
+        stray = next(iter(xacro_in(robot)), None)
+        try:
+            tree = _tree(robot, flaws)
+            is_chosen = tip is not None or bool(semantics and semantics.group)
+            if semantics:
+                base, tip = semantics.ends(tree, base, tip)
+            base = tree.known(tree.root if base is None else base)
+            tip = tree.known(obvious_tip(tree, base) if tip is None else tip)
+            flaws.judge(tree, base, tip)
+            srdf = semantics.source if semantics else None
+            model = model_between(tree, base, tip, UrdfBodies(text, packages or Packages(), srdf, robot))
+        except ModelError as error:
+            hint = "" if stray is None or "is xacro" in error.cause else f". {unexpanded(stray)}"
+            raise ModelError(error.cause + hint, None if is_expanded else error.line) from None
+    if stray is not None:
+        flaws.warn(f"{unexpanded(stray)}; all such tags are passed over", line_number(stray))
+    warn_of_jaws(tree, base, tip, is_chosen)
+    return model
+
+
+def _tree(robot: ET.Element, flaws: Flaws) -> Tree:
+    links, joints = robot.findall("link"), robot.findall("joint")
+    if not 0 < len(links) <= MOST_LINKS or len(joints) > MOST_LINKS:
+        raise ModelError(
+            f"a URDF needs between 1 and {MOST_LINKS} links, and fewer joints; "
+            f"this has {len(links)} and {len(joints)}"
+        )
+    for kind, elements in ("link", links), ("joint", joints):
+        names = [required(element, "name", f"a <{kind}>") for element in elements]
+        refuse_repeats(kind, names, [line_number(element) for element in elements])
+    # robot_state_publisher owns the links' names, and a frame can have only one parent.
+    tf_names = {link.attrib["name"]: f"{link.attrib['name']}_poe" for link in links}
+    branches, closing = split_off_loops([read_joint(joint, flaws) for joint in joints])
+    tree = Tree(list(tf_names), with_sound_mimics(branches, flaws), tf_names)
+    for joint in closing:
+        with at_line(joint.line):
+            add_loop(tree, joint, flaws)
+    return tree
