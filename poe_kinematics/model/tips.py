@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.model.tree import Tree, TreeJoint
@@ -58,10 +58,11 @@ def warn_of_jaws(tree: Tree, base: str, tip: str, is_chosen: bool) -> None:
     if not (jaws or is_chosen) and len(way) > 2 and way[-1].kind == "prismatic":
         jaws = way[-1:] if way[-1].upper - way[-1].lower <= WIDEST_JAW else ()
     if jaws:
-        hand = [link for link in tree.links if tree.body(link) == tree.body(jaws[0].parent)]
+        hand = (link for link in tree.links if tree.body(link) == tree.body(jaws[0].parent))
+        likely = by_likelihood(tree, hand)[0]
         warnings.warn(
             f"{jaws[0].name!r} looks like a gripper's joint, but with the tip {tip!r} it is solved as one of "
-            f"the arm's. The likely tip is {best_named(hand)!r} ({_count(tree, way[: -len(jaws)])}): "
+            f"the arm's. The likely tip is {likely!r} ({_count(tree, way[: -len(jaws)])}): "
             f"give it with {HOW_TO_CHOOSE}",
             stacklevel=1,
         )
@@ -75,8 +76,9 @@ def jaws_between(tree: Tree, base: str, tip: str) -> tuple[TreeJoint, ...]:
     return way[count:] if count else ()
 
 
-def best_named(links: Sequence[str]) -> str:
-    return min(links, key=_rank_of_name)
+def by_likelihood(tree: Tree, links: Iterable[str]) -> list[str]:
+    """As tips: by their names, and then the outermost first."""
+    return sorted(links, key=lambda link: (_rank_of_name(link), -len(tree.ancestry(link))))
 
 
 def _ways_from(tree: Tree, base: str) -> Ways:
@@ -88,13 +90,19 @@ def _ways_from(tree: Tree, base: str) -> Ways:
 
 
 def _hands(ways: Ways) -> set[TreeJoint]:
-    """The joints after which an arm forks into short branches. Unlike a linkage's, two are equally long."""
+    """The joints after which an arm forks into fingers. Unlike a linkage's branches, two are equally long."""
     fingers: dict[TreeJoint, dict[TreeJoint, int]] = defaultdict(dict)  # by their first joints, their lengths
     for way in sorted(set(ways.values()), key=len):
         for index in range(SHORTEST_ARM, len(way)):
             fingers[way[index - 1]][way[index]] = len(way) - index
-    longest = {joint: sorted(lengths.values())[-2:] for joint, lengths in fingers.items()}
-    return {joint for joint, two in longest.items() if len(two) == 2 and two[0] == two[1] <= LONGEST_FINGER}
+    hands = set()
+    for joint, lengths in fingers.items():
+        *_, second, longest = 0, *sorted(lengths.values())
+        if second == longest <= LONGEST_FINGER or (
+            len(lengths) > 2 and any(map(_is_named_as_a_jaw, lengths))
+        ):
+            hands.add(joint)
+    return hands
 
 
 def _arm_length(way: Sequence[TreeJoint], hands: set[TreeJoint]) -> int:
@@ -117,12 +125,12 @@ def _ranked(tree: Tree, ways: Ways, ends: list[str]) -> list[str]:
     hands = _hands(ways)
     arms = {way[: _arm_length(way, hands)] for way in set(ways.values())}
     wrists = arms - {way[:count] for way in arms for count in range(len(way))} - {()}
-    candidates = sorted((link for link, way in ways.items() if way in wrists), key=_rank_of_name)
+    candidates = by_likelihood(tree, (link for link, way in ways.items() if way in wrists))
     turns: Counter[object] = Counter()
     keys = {}
     for link in candidates:
         turns[way := ways[link]] += 1
-        is_doubtful = len(way) < SHORTEST_ARM or bool(_NOT_A_TIP.search(link.lower()))
+        is_doubtful = 2 * len(way) <= max(map(len, wrists)) or bool(_NOT_A_TIP.search(link.lower()))
         keys[link] = is_doubtful, turns[way], -len(way)
     return list(dict.fromkeys([*sorted(candidates, key=keys.__getitem__), *ends]))
 

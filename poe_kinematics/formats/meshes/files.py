@@ -20,6 +20,7 @@ _SPECK = 0.005  # metres across
 class MeshFile:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.is_flat = path.suffix.lower() in (".stl", ".obj", ".ply", ".dae")  # as `readable` gives it
         with self.faults():
             _check_is_whole(path)
             self.collada = Collada(path) if path.suffix.lower() == ".dae" else None

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
 from poe_kinematics.formats.text.xml_text import required
-from poe_kinematics.model.tips import best_named, jaws_between
+from poe_kinematics.model.tips import by_likelihood, jaws_between
 from poe_kinematics.model.tree import Tree
 
 
@@ -64,7 +64,7 @@ class Groups:
         above = {link: {joint.parent for joint in tree.ancestry(link)} for link in links}
         beyond = [link for link in links if link == last_moved or last_moved in above[link]]
         ends = [link for link in beyond if not any(link in above[other] for other in beyond)]
-        return best_named([link for link in ends if link in self._hands.values()] or ends)
+        return by_likelihood(tree, [link for link in ends if link in self._hands.values()] or ends)[0]
 
     def _members(self, name: str, seen: set[str]) -> list[ET.Element]:
         """Its chains, joints and links, and those of the groups that it includes."""

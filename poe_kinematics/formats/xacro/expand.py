@@ -1,5 +1,6 @@
 """A xacro file → XML text."""
 
+import difflib
 import glob
 import json
 import os
@@ -92,14 +93,16 @@ class Expansion:
     def _explain(self, outcome: dict[str, str]) -> str:
         if name := outcome["undefined"]:
             return f"it needs the argument {name!r}: {how_to_give(f'{name}:=VALUE', self._declared)}"
-        if self._absent and self._absent in outcome["fault"]:
+        fault = outcome["fault"]
+        if self._absent and self._absent in fault:
             for name, value in (self._declared | self._arguments).items():
                 if choices := _in_place_of(value, self._absent):
                     advice = how_to_give(f"{name}:={choices[0]}", self._declared)
                     return f"there is no file for {name}:={value}, only for {', '.join(choices)}: {advice}"
+            fault = f"No such file: {self._absent}{_beside(Path(self._absent))}"
         where = "" if outcome["within"] == self._file else f" in {outcome['within']}"
         advice = f". If an argument is the cause, {how_to_give('name:=value', self._declared)}"
-        return f"xacro failed{where}: {outcome['fault']}{advice if self._declared else ''}"
+        return f"xacro failed{where}: {fault}{advice if self._declared else ''}"
 
 
 def _exchange(worker: Any, message: Mapping[str, object]) -> dict[str, Any]:
@@ -118,3 +121,12 @@ def _in_place_of(value: str, absent: str) -> list[str]:
         return []
     matches = sorted(glob.glob(f"{glob.escape(before)}*{glob.escape(after)}"))
     return [match[len(before) : len(match) - len(after)] for match in matches[:30]]
+
+
+def _beside(absent: Path) -> str:
+    """What there is, at the point where the path goes astray."""
+    stray = next(path for path in (absent, *absent.parents) if os.path.isdir(path.parent))
+    with suppress(OSError):
+        if near := difflib.get_close_matches(stray.name, os.listdir(stray.parent), 5):
+            return f" (in place of {stray.name} there is {', '.join(sorted(near))})"
+    return ""

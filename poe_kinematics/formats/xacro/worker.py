@@ -56,7 +56,13 @@ def expand(file: str, text: str, arguments: Arguments) -> dict[str, str]:
     xacro.init_stacks(file)
     try:
         document = xacro.parse(text)
+        # Makers write <robot name="$(arg name)"> above the argument's default, so the name is read last.
+        robot = document.documentElement
+        robot.appendChild(last := document.createElement("robot_name"))
+        last.setAttribute("name", robot.getAttribute("name"))
+        robot.setAttribute("name", "")
         xacro.process_doc(document, mappings=arguments)
+        robot.setAttribute("name", robot.removeChild(last).getAttribute("name"))
         return {"xml": document.toxml()}
     except Exception as error:  # the file's expressions may raise anything
         return {"fault": " ".join(str(error).split()) or repr(error), "within": xacro.filestack[-1]}
