@@ -25,7 +25,7 @@ def import_coal() -> Any:
 
 def read_mesh(path: Path, scale: Array, pose: Array) -> Shape:
     file = MeshFile(path)
-    with file.faults(), file.readable() as readable:
+    with file.faults(), file.for_coal() as readable:
         try:
             mesh = import_coal().MeshLoader().load(str(readable), np.ones(3))
         except (ValueError, RuntimeError) as error:
@@ -34,8 +34,8 @@ def read_mesh(path: Path, scale: Array, pose: Array) -> Shape:
             raise ModelError("it has no triangles")
         points = mesh.vertices()
         triangles = np.array([(t[0], t[1], t[2]) for t in map(mesh.tri_indices, range(mesh.num_tris))])
-        if not file.is_flat and len(np.unique(triangles)) < len(points):  # the sign of coal's misnumbering
-            raise ModelError("coal would lose the parts in its nested nodes; save it as STL, OBJ or COLLADA")
+        if len(np.unique(triangles)) < len(points):  # the sign of coal's misnumbering
+            raise ModelError("coal would lose some of its parts; save it as STL, OBJ or COLLADA")
     return Shape.mesh(points * file.scale(scale, np.ptp(points, axis=0)), triangles, pose)
 
 

@@ -65,7 +65,7 @@ def _read_meshes(figure: Figure) -> list[trimesh.Trimesh]:
     """A file may hold several, each in its own colour."""
     file = MeshFile(figure.file)
     with file.faults():
-        meshes, expected = _load(file, with_materials=True), file.collada.surfaces if file.collada else 0
+        meshes, expected = _load(file, with_materials=True), file.collada.surface_count if file.collada else 0
         if len(meshes) < expected:  # trimesh drops a part whose material is broken
             meshes = _load(file, with_materials=False)
         if len(meshes) < expected:
@@ -77,7 +77,7 @@ def _read_meshes(figure: Figure) -> list[trimesh.Trimesh]:
 
 
 def _load(file: MeshFile, with_materials: bool) -> list[trimesh.Trimesh]:
-    with file.readable(with_materials) as readable:
+    with file.for_trimesh(with_materials) as readable:
         try:
             textures = trimesh.resolvers.FilePathResolver(str(file.path))
             parts = trimesh.load_scene(readable, resolver=textures).dump()

@@ -4,7 +4,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,6 @@ _SPECK = 0.005  # metres across
 class MeshFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.is_flat = path.suffix.lower() in (".stl", ".obj", ".ply", ".dae")  # as `readable` gives it
         with self.faults():
             _check_is_whole(path)
             self.collada = Collada(path) if path.suffix.lower() == ".dae" else None
@@ -33,13 +32,23 @@ class MeshFile:
             except OSError as error:
                 raise ModelError(error.strerror or str(error)) from None
 
+    def for_coal(self) -> AbstractContextManager[Path]:
+        """coal 3.0.3 misnumbers the vertices of a nested node, and of a node's second material."""
+        if self.collada:
+            return self._copy(self.collada.split())
+        if self.path.suffix.lower() == ".obj":
+            return self._copy(
+                re.sub(rb"(?m)^[ \t]*(usemtl|mtllib|[ogl])[ \t].*", b"", self.path.read_bytes())
+            )
+        return nullcontext(self.path)
+
+    def for_trimesh(self, with_materials: bool) -> AbstractContextManager[Path]:
+        return self._copy(self.collada.flat(with_materials)) if self.collada else nullcontext(self.path)
+
     @contextmanager
-    def readable(self, with_materials: bool = False) -> Iterator[Path]:
-        if self.collada is None:
-            yield self.path
-            return
+    def _copy(self, content: bytes) -> Iterator[Path]:
         with tempfile.TemporaryDirectory() as folder:
-            self.collada.write(copy := Path(folder, self.path.name), with_materials)
+            (copy := Path(folder, self.path.name)).write_bytes(content)
             yield copy
 
     def scale(self, given: Array, extent: Array) -> Array:

@@ -19,15 +19,15 @@ class Groups:
 
     def arms(self) -> list[str]:
         """Those that are one chain, and neither a hand nor an arm with its jaw."""
-        arms = []
+        arms: dict[tuple[str, str], str] = {}
         for name in self.names:
             with suppress(ModelError):
                 base, tip = self.ends(name)
-                count = sum(step.joint.moves for step in self._tree.path(base, tip))
+                count = sum(step.joint.moves and not step.joint.mimic for step in self._tree.path(base, tip))
                 is_a_hand = name in self._hands and count < 3
                 if count > 1 and not is_a_hand and not jaws_between(self._tree, base, tip):
-                    arms.append(name)
-        return arms
+                    arms.setdefault((base, tip), name)
+        return list(arms.values())
 
     def ends(self, name: str) -> tuple[str, str]:
         members, tree = self._members(name, set()), self._tree

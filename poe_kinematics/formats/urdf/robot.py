@@ -31,6 +31,10 @@ def parse_urdf(
     with within(place):
         robot = parse_robot(text, "a URDF", place)
         stray = next(iter(xacro_in(robot)), None)
+        if is_expanded and robot.find("link") is None:
+            raise ModelError(
+                "it expands to no links; if it only defines a macro, open the file that calls it"
+            )
         try:
             tree = _tree(robot, flaws)
             is_chosen = tip is not None or bool(semantics and semantics.group)

@@ -23,7 +23,9 @@ from poe_kinematics.formats.xacro.arguments import how_to_give
 LONGEST_RUN = 20.0  # seconds. Makers' files take less than one.
 _WORKER = Path(__file__).with_name("worker.py")
 # What xacro says to the file's author, and the trail of files that follows each remark.
-_NOT_FOR_USERS = re.compile(r"deprecated|^(when \w+|in file:|included from|instantiated from)|^\s*$")
+_NOT_FOR_USERS = re.compile(
+    r"deprecated|redefining|^(when \w+|in file:|included from|instantiated from)|^\s*$"
+)
 
 
 def is_xacro(path: str | os.PathLike[str]) -> bool:
