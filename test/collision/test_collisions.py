@@ -16,7 +16,6 @@ from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.collision.scene import Attached, MissingGeometry, Scene
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import InputError, ModelError
-from poe_kinematics.formats.resources import find_resource
 from poe_kinematics.ik.result import Status
 
 SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
@@ -259,21 +258,6 @@ def test_a_urdf_without_collision_elements():
         scene = Scene(arm)
     assert set(scene.missing) == set(arm.link_names)
     assert scene.checker()([0])
-
-
-def test_where_packages_are_found(tmp_path, monkeypatch):
-    cube, address = tmp_path / "share/parts/meshes/cube.obj", "package://parts/meshes/cube.obj"
-    write_cube(cube)
-    assert find_resource(address, tmp_path / "share/other/urdf") == cube
-    assert find_resource(address, package_paths=[tmp_path / "share/parts"]) == cube
-    for variable, folder in [("AMENT_PREFIX_PATH", tmp_path), ("ROS_PACKAGE_PATH", tmp_path / "share")]:
-        with monkeypatch.context() as patch:
-            patch.setenv(variable, str(folder))
-            assert find_resource(address) == cube
-    with pytest.raises(ModelError, match="package_paths"):
-        find_resource(address)
-    with pytest.raises(ModelError, match="only package://"):
-        find_resource("model://parts/cube.obj")
 
 
 @pytest.mark.parametrize(

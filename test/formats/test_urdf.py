@@ -6,20 +6,8 @@ import pinocchio as pin
 import pytest
 
 from arms import assert_close, reaches, sample
+from descriptions import LIMIT, joint, pinocchio_pose, robot
 from poe_kinematics import Chain, ModelError
-
-LIMIT = '<limit lower="-2" upper="2" effort="1" velocity="1"/>'
-
-
-def joint(name, kind, parent, child, body=LIMIT):
-    return (
-        f'<joint name="{name}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>{body}</joint>'
-    )
-
-
-def robot(links, *joints):
-    return "\n".join(['<robot name="r">', *(f'<link name="{name}"/>' for name in links), *joints, "</robot>"])
-
 
 BRANCHED = robot(
     "abcdefg",
@@ -42,13 +30,6 @@ JAW_BESIDE_A_TOOL = [
 ]
 
 
-def pinocchio_fk(positions, base, tip):
-    model = pin.buildModelFromXML(BRANCHED)
-    data = model.createData()
-    pin.framesForwardKinematics(model, data, np.array([positions.get(name, 0) for name in model.names[1:]]))
-    return data.oMf[model.getFrameId(base)].actInv(data.oMf[model.getFrameId(tip)]).homogeneous
-
-
 @pytest.mark.parametrize(
     ("base", "tip", "names"),
     [
@@ -63,7 +44,9 @@ def test_any_base_tip_and_link_agree_with_pinocchio(base, tip, names, rng):
     q = sample(arm, rng)
     assert arm.joint_names == names
     for link in "abcdefg":
-        assert_close(arm.fk(q, link), pinocchio_fk(dict(zip(names, q, strict=True)), base, link), 1e-13)
+        assert_close(
+            arm.fk(q, link), pinocchio_pose(BRANCHED, dict(zip(names, q, strict=True)), base, link), 1e-13
+        )
     assert reaches(arm, arm.ik(arm.fk(q)).q, arm.fk(q))
 
 
@@ -99,8 +82,8 @@ def test_however_a_file_was_saved(save, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (BRANCHED, "any of .*e, g"),
-        (robot("abcd", *JAW_BESIDE_A_TOOL), "any of c, d"),
+        (BRANCHED, r"could be e \(3 joints\), g \(2 joints\)"),
+        (robot("abcd", *JAW_BESIDE_A_TOOL), r"could be d \(1 joint\), b \(1 joint\), c \(2 joints\)"),
         (robot("ab", joint("j", "revolute", "a", "b", f'<axis xyz="0 0 0"/>{LIMIT}')), "'j'.*axis is zero"),
         (robot("ab", joint("j", "revolute", "a", "b", "")), "'j'.*limit"),
         (

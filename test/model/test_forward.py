@@ -5,6 +5,7 @@ import pinocchio as pin
 import pytest
 
 from arms import X, Y, Z, assert_close, configured, planar, pose, random_arm, reference_fk, sample, turning
+from descriptions import arm_of, limb
 from poe_kinematics import Chain, InputError, ModelError
 
 
@@ -108,3 +109,20 @@ def test_a_rounded_axis_is_still_revolute():
     arm = Chain.from_screws([turning([1, 2, 3], [0.3, -0.7, 0.2]).round(3)], np.eye(4))
     assert arm.family == "1R"
     assert_close(arm.fk([2 * np.pi]), np.eye(4), 1e-13)
+
+
+@pytest.mark.parametrize(
+    ("frame", "theirs"), [("space", "WORLD"), ("body", "LOCAL"), ("base", "LOCAL_WORLD_ALIGNED")]
+)
+def test_the_jacobian_of_any_link_for_a_batch_is_pinocchios(frame, theirs, rng):
+    text = arm_of(5, limb("mount", "l3", "camera", "fixed"))
+    arm, model = Chain.from_urdf(text, tip="l5"), pin.buildModelFromXML(text)
+    rows = sample(arm, rng, 20)
+    for link in arm.link_names:
+        where = model.getFrameId(link), getattr(pin.ReferenceFrame, theirs)
+        expected = [
+            np.roll(pin.computeFrameJacobian(model, model.createData(), q, *where), 3, 0) for q in rows
+        ]
+        assert_close(arm.jacobian(rows, frame, link), expected)
+        assert_close(arm.jacobian(rows[0], frame, link=link), expected[0])
+    assert arm.jacobian(rows[:0], frame).shape == (0, 6, 5)

@@ -8,6 +8,7 @@ import yaml
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
+from descriptions import REACHING, write
 from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import CONFIGS, PATIENCE
 
@@ -103,3 +104,14 @@ def test_the_demo_offers_all_that_its_rviz_file_shows(probe):
     probe.wait_until(lambda: np.allclose(matrix(probe.poses[-1].pose), target, atol=1e-6))
     probe.wait_until(lambda: any(marker.ns == "chosen" for marker in markers[-1].markers))
     assert "[WARN]" not in probe.log
+
+
+@pytest.mark.parametrize("file", ["kinematics.launch.py", "demo.launch.py"])
+def test_xacro_arguments(probe, tmp_path, file):
+    urdf = f"urdf:={write(tmp_path / 'arm.xacro', REACHING)}"
+    refused = launch(probe, file, urdf, "rviz:=false")
+    assert refused.popen.wait(PATIENCE) != 0
+    assert "reach:=VALUE" in refused.log
+    launch(probe, file, urdf, "rviz:=false", "xacro_arguments:=reach:=0.7 height:=0.2")
+    probe.wait_for_node()
+    assert_close(matrix(probe.move_to(["turn"], [0.0]).transforms[-1].transform)[:3, 3], [0.7, 0, 0.2])

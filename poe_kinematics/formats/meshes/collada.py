@@ -50,7 +50,8 @@ class Collada:
 
     def split(self) -> bytes:
         """A node for each list of triangles."""
-        library, instances = ET.SubElement(self._root, "library_geometries"), []
+        library = ET.SubElement(self._root, "library_geometries")
+        instances: list[Part] = []
         for moves, instance in self._parts:
             geometry = self._target(instance)
             for surface in _surfaces(geometry):

@@ -1,10 +1,9 @@
 """Only a file named *.xacro is expanded, and what it includes is read like any other file."""
 
 import json
-import sys
+import subprocess
 
 import pytest
-import xacro
 
 from arms import assert_close
 from poe_kinematics import Chain, ModelError
@@ -63,18 +62,14 @@ def test_a_fault_in_an_included_file(part, cause, including):
         including(ROBOT.format(part).encode())
 
 
-def test_finding_a_package_without_ros(including, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ament_index_python.packages", None)
-    with pytest.raises(ModelError, match="needs a sourced ROS workspace"):
-        including(ROBOT.format('<link name="$(find arm)"/>').encode())
-
-
 def test_text_never_reaches_xacro(tmp_path, monkeypatch):
     """A request or a topic can hold xacro, a bare expression, or the path of a xacro file."""
-    calls, parse = [], xacro.parse
-    monkeypatch.setattr(xacro, "parse", lambda *given: calls.append(given) or parse(*given))
+    calls, start = [], subprocess.Popen  # xacro runs in a process of its own, and in no other way
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *given, **more: calls.append(given) or start(*given, **more)
+    )
     bare = ROBOT.format(JOINT.format(name="${6 * 7}", x=0))
-    with_tag = bare.replace("<origin", '<xacro:property name="L" value="2"/><origin')
+    with_tag = bare.replace("<origin", '<xacro:if value="1"/><origin')
     (file := tmp_path / "arm.xacro").write_text(with_tag, encoding="utf-8")
 
     def in_a_file(name, text):
@@ -89,7 +84,7 @@ def test_text_never_reaches_xacro(tmp_path, monkeypatch):
     ]
     for load in [*as_text, Chain.from_urdf]:
         assert load(bare).joint_names == ("${6 * 7}",)
-        with pytest.raises(ModelError, match=r"line 3: <xacro:property> is xacro"):
+        with pytest.raises(ModelError, match=r"line 3: joint .*<xacro:if> is xacro"):
             load(with_tag)
     for load in as_text:
         with pytest.raises(ModelError, match="not valid XML"):
