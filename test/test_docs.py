@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from descriptions import arm_of, joint, write, xacro
 from poe_kinematics import Chain
 from poe_kinematics.cli.main import main
 
@@ -31,6 +32,21 @@ def test_the_yaml_example(tmp_path):
     assert Chain.from_yaml(tmp_path / "arm.yaml").fk([0, 0, 0.2])[:3, 3] == pytest.approx([1.8, 0, -0.2])
 
 
+def write_a_makers_file(text):
+    """A small arm of our own stands in for the clone that the text names."""
+    arm = arm_of(6).replace('"l6"', '"tool0"').splitlines()[1:-1]
+    needs_its_type = '<link name="$(arg ur_type)"/>' + joint("label", "fixed", "base", "$(arg ur_type)", "")
+    write(Path(re.search(r"\S+/ur\.urdf\.xacro", text)[0]), xacro(*arm, needs_its_type))
+
+
+def test_the_config_that_names_a_makers_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/opening.md").read_text("utf-8"), re.DOTALL)[1]
+    write_a_makers_file(example)
+    arm = Chain.load(write(tmp_path / "arm.yaml", example))
+    assert (arm.dof, arm.tip_frame) == (6, "tool0")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -48,6 +64,7 @@ def test_the_command_line_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = "".join(page.read_text("utf-8") for page in PAGES)
     (tmp_path / "dh.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1], encoding="utf-8")
+    write_a_makers_file(text)
     lines = re.findall(r"^poe-kinematics ((?!view|workspace.*--plot)[^#\n]*)", text, re.MULTILINE)
     assert len(lines) > 4
     for line in [*lines, "info dh.csv"]:
