@@ -124,13 +124,14 @@ def _ranked(tree: Tree, ways: Ways, ends: list[str]) -> list[str]:
     """The links at the ends of arms, the longer arms first and in turns. Then the other ends."""
     hands = _hands(ways)
     arms = {way[: _arm_length(way, hands)] for way in set(ways.values())}
-    wrists = arms - {way[:count] for way in arms for count in range(len(way))} - {()}
+    inner = {joint for way in arms for joint in way[:-1]}
+    wrists, longest = {way for way in arms if way and way[-1] not in inner}, max(map(len, arms))
     candidates = by_likelihood(tree, (link for link, way in ways.items() if way in wrists))
     turns: Counter[object] = Counter()
     keys = {}
     for link in candidates:
         turns[way := ways[link]] += 1
-        is_doubtful = 2 * len(way) <= max(map(len, wrists)) or bool(_NOT_A_TIP.search(link.lower()))
+        is_doubtful = 2 * len(way) <= longest or bool(_NOT_A_TIP.search(link.lower()))
         keys[link] = is_doubtful, turns[way], -len(way)
     return list(dict.fromkeys([*sorted(candidates, key=keys.__getitem__), *ends]))
 

@@ -1,5 +1,6 @@
 """A mesh file, checked and made ready for coal or trimesh to read."""
 
+import codecs
 import re
 import tempfile
 import warnings
@@ -14,6 +15,7 @@ from poe_kinematics.formats.meshes.collada import Collada
 from poe_kinematics.types import Array
 
 LARGEST_MESH = 128 * 2**20  # bytes, which is 2.7 million triangles of binary STL
+_OBJ_GROUPING = re.compile(rb"\s*(usemtl|mtllib|[ogl])\s")
 _SPECK = 0.005  # metres across
 
 
@@ -37,9 +39,8 @@ class MeshFile:
         if self.collada:
             return self._copy(self.collada.split())
         if self.path.suffix.lower() == ".obj":
-            return self._copy(
-                re.sub(rb"(?m)^[ \t]*(usemtl|mtllib|[ogl])[ \t].*", b"", self.path.read_bytes())
-            )
+            lines = self.path.read_bytes().removeprefix(codecs.BOM_UTF8).splitlines()
+            return self._copy(b"".join(line + b"\n" for line in lines if not _OBJ_GROUPING.match(line)))
         return nullcontext(self.path)
 
     def for_trimesh(self, with_materials: bool) -> AbstractContextManager[Path]:

@@ -27,7 +27,9 @@ _UNIT_WORDS = {
 }
 _TITLE_LINES = 50
 _CELL_WITH_UNIT = re.compile(r"(.*\d) ?(m|cm|mm|rad|deg|°)")
-_SUMMARY = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|gesamt|somme|average|mean):?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand |sub-?)?total[se]?\b.*|(sum|summe|gesamt|somme|average|mean|Σ):?", re.IGNORECASE
+)
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^(\[]*)[)\]]|[ _](m|cm|mm|rad|deg))?", re.DOTALL)
 _DECIMAL = re.compile(r"[-+\N{MINUS SIGN}]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _LIKE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,])\d{3}")
@@ -135,9 +137,8 @@ def _take_row_of_units(table: Table, required: Collection[str]) -> None:
     """Some tables have their units in a row of their own, under the header."""
     line = min(table.rows, default=0)
     cells = [table.text(line, key) for key in required] if line else []
-    if not any(_unit(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells) or re.search(
-        r"\d", "".join(cells)
-    ):
+    has_units = any(_unit(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells)
+    if re.search(r"\d", "".join(cells)) or not (has_units or set(cells) == {"-"}):
         return
     for index, unit in enumerate(map(_unit, table.rows.pop(line)[: len(table.keys)])):
         if unit and table.units[index] not in ("", unit):
