@@ -43,6 +43,9 @@ def obvious_tip(tree: Tree, base: str) -> str:
         return ends[0]
     if "tool0" in ends:
         return "tool0"
+    prefixed = [link for link in ends if link.endswith("tool0")]
+    if len(prefixed) == 1 and len({ways[link] for link in ends}) == 1:  # there is no second arm
+        return prefixed[0]
     if not ends:
         raise ModelError(f"no joint moves beyond {base!r}")
     ranked = _ranked(tree, ways, ends)

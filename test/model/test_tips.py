@@ -74,3 +74,9 @@ def test_an_arms_own_last_joint_is_not_doubted(last):
 
 def test_a_finger_by_itself_is_an_arm():
     assert Chain.from_urdf(robot(["base"], *limbs(3, "finger_"))).dof == 3
+
+
+def test_a_prefixed_tool0_is_the_tip_unless_there_is_a_second_arm():
+    frames = [limb(f"to_{name}", "l6", name, "fixed") for name in ("left_ft_frame", "left_tool0")]
+    assert Chain.from_urdf(arm_of(6, *frames)).tip_frame == "left_tool0"
+    assert offered(arm_of(6, *frames, *limbs(6, "right_")))[:2] == [("left_tool0", 6), ("right_l6", 6)]
