@@ -31,7 +31,7 @@ def serve(arm: Chain, host: str = "127.0.0.1", port: int = 8080, package_paths: 
         visuals = read_visuals(model_of(arm), package_paths)
         if visuals.missing:
             print(f"{visuals.summary} The first: {next(iter(visuals.missing.values()))}", file=sys.stderr)
-        Page(server, Posing(arm), visuals)
+        Page(server, Posing(arm, sum(len(part.mesh.faces) for part in visuals.parts)), visuals)
         print(f"Open {address_of(server)} in a browser. Ctrl-C stops.", flush=True)
         server.sleep_forever()
 

@@ -13,11 +13,14 @@ GOALS = ("pose", "axis", "position")  # the strictest first
 
 _SAME = 1e-3  # radians or metres: solutions nearer than this look like one
 _MOST_DRAWN = 20  # a continuum's sample has hundreds, which hide the arm and stall a browser with no GPU
+_MOST_TRIANGLES = 1_000_000  # in all that are drawn of such a sample
 
 
 class Posing:
-    def __init__(self, arm: Chain) -> None:
+    def __init__(self, arm: Chain, triangles: int = 1) -> None:
+        """`triangles` counts those of the arm's meshes."""
         self.arm, self.drawing = arm, Drawing(model_of(arm))
+        self._sample_size = min(max(_MOST_TRIANGLES // max(triangles, 1), 2), _MOST_DRAWN)
         self.q = _opening_configuration(arm, self.drawing)
         self.length = length_along(self.drawing.points(self.q)) or 1.0  # sets the scale of all that is drawn
         self.goal = _opening_goal(arm, self.q, self.length)
@@ -57,7 +60,8 @@ class Posing:
     def _find_others(self) -> None:
         rows = self.arm.ik_all(self.target, self.q, self.goal)
         self.others = rows[np.abs(rows - self.q).max(axis=1) > _SAME]
-        self.drawn = self.others[:: math.ceil(len(self.others) / _MOST_DRAWN) or 1]  # from near to far
+        step = math.ceil(len(self.others) / self._sample_size) if len(self.others) > _MOST_DRAWN else 1
+        self.drawn = self.others[::step]  # from near to far
 
 
 def _opening_configuration(arm: Chain, drawing: Drawing) -> Array:

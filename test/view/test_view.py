@@ -78,6 +78,14 @@ def test_every_branch_is_drawn_but_only_a_part_of_a_continuum():
     assert 10 <= len(posing.drawn) <= 20 < len(posing.others)
 
 
+def test_heavy_meshes_thin_a_continuum_but_hide_no_branch():
+    posing = Posing(configured("ur5e"), triangles=400_000)
+    posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
+    assert len(posing.drawn) == 7
+    posing.choose_goal("position")
+    assert len(posing.drawn) == 2 and posing.outcome.endswith("3 of them drawn")
+
+
 def test_next_solution_visits_them_all():
     posing = Posing(configured("ur5e"))
     posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
