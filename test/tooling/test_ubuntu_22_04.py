@@ -23,6 +23,8 @@ def test_the_build_names_the_cure_for_an_old_cython_and_then_the_librarys_tests_
     options = "--yes", "--prefix", system, "--override-channels", "--channel", "conda-forge"
     run("micromamba", "create", *options, *FROM_CONDA, cwd=tmp_path)
     run(python, "-m", "pip", "install", "--no-compile", *FROM_PIP, *TOOLS, cwd=tmp_path)
+    # Only for its meshes: what it depends on would replace NumPy.
+    run(python, "-m", "pip", "install", "--no-compile", "--no-deps", "example-robot-data", cwd=tmp_path)
     shutil.copytree(checkout, workspace / "src/poe_kinematics")
 
     refused = attempt(system / "bin/colcon", "build", cwd=workspace)
