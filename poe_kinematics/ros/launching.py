@@ -43,8 +43,6 @@ def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str
     if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
         # Not as a parameter file: ROS refuses a list that mixes integers and floats.
         parameters["config_file"] = str(robot_file(config).absolute())
-    if arguments["urdf"]:
-        read_model(parameters)  # so that a fault fails the launch, and not only its node
     return parameters
 
 
