@@ -6,15 +6,10 @@ from typing import Any
 
 from poe_kinematics.errors import InputError, ModelError, line_number, within
 from poe_kinematics.formats.choices import Choices, File, needs_its_srdf, refuse_what_needs_a_urdf
-from poe_kinematics.formats.entries import text_at
-from poe_kinematics.formats.named_files import SRDF, with_files_read, with_paths_from
+from poe_kinematics.formats.entries import optional_text, text_at
+from poe_kinematics.formats.named_files import OTHER_SOURCES, SRDF, with_files_read, with_paths_from
 from poe_kinematics.formats.packages import folder_list
-from poe_kinematics.formats.parameters import (
-    MODEL_KEYS,
-    heeds_the_group,
-    model_from_parameters,
-    optional_text,
-)
+from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group, model_from_parameters
 from poe_kinematics.formats.screw_table import PARTS
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.yaml_text import parse_yaml
@@ -67,7 +62,7 @@ def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
     with within(path):
         document = parse_yaml(text)
         sections = _parameter_sections(document) or [document]
-        robots = _having(sections, "screws", "robot_description", "mechanism") or _having(sections, "urdf")
+        robots = _having(sections, *OTHER_SOURCES) or _having(sections, "urdf")
         if len(robots) > 1:
             raise ModelError(f"it describes {len(robots)} robots; keep one to a file", line_number(robots[1]))
         if not isinstance(parameters := (robots or sections)[0], dict):

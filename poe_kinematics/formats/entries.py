@@ -25,6 +25,11 @@ def text_at(parameters: Mapping[str, Any], key: str) -> str | None:
     return str(value) or None
 
 
+def optional_text(parameters: Mapping[str, Any], key: str) -> str | None:
+    """Files that open today may hold these keys in other forms, for other readers."""
+    return parameters[key] or None if isinstance(parameters.get(key), str) else None
+
+
 def section(value: Any, what: str, kind: str, known: Collection[str]) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         raise ModelError(f"{what} must be a mapping, with keys from {', '.join(known)}", line_number(value))

@@ -8,14 +8,13 @@ from typing import Any
 
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.choices import Choices
-from poe_kinematics.formats.entries import text_at
+from poe_kinematics.formats.entries import optional_text, text_at
 from poe_kinematics.formats.text.xml_text import is_xml
-from poe_kinematics.formats.urdf.files import read_description
+from poe_kinematics.formats.urdf.files import is_xacro_file, read_description
 from poe_kinematics.formats.xacro.arguments import as_one_text, read_arguments
-from poe_kinematics.formats.xacro.expand import is_xacro
 
 SRDF = "robot_description_semantic"
-_OTHER_SOURCES = ("robot_description", "screws", "mechanism")
+OTHER_SOURCES = ("robot_description", "screws", "mechanism")  # of a robot: any of them wins over urdf
 
 
 class FileText(str):
@@ -36,8 +35,8 @@ def with_paths_from(folder: Path, parameters: Mapping[str, Any]) -> dict[str, An
     if limits_file := text_at(found, "joint_limits_file"):
         found["joint_limits_file"] = str(folder / os.path.expanduser(limits_file))
     for key in "urdf", "urdf_folder", SRDF:
-        if isinstance(found.get(key), str) and found[key]:
-            found[key] = located(found[key])
+        if path := optional_text(found, key):
+            found[key] = located(path)
     if isinstance(paths := found.get("package_paths"), str | list) and paths:
         listed = paths.split(os.pathsep) if isinstance(paths, str) else paths
         found["package_paths"] = os.pathsep.join(located(str(path)) for path in listed if path)
@@ -53,12 +52,12 @@ def with_plain_arguments(parameters: Mapping[str, Any]) -> dict[str, Any]:
 def with_files_read(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """`urdf` gives robot_description. Only for the parameters that a node starts with: it may run xacro."""
     found = with_plain_arguments(parameters)
-    other = next((key for key in _OTHER_SOURCES if found.get(key)), None)
+    other = next((key for key in OTHER_SOURCES if found.get(key)), None)
     if other and found.get("urdf"):
         warnings.warn(f"urdf is not read, since {other} describes the robot", stacklevel=2)
     urdf = None if other else text_at(found, "urdf")
-    srdf = found[SRDF] if isinstance(found.get(SRDF), str) and found[SRDF] else None
-    if not (urdf or found.get("xacro_arguments") or (srdf and not is_xml(srdf) and is_xacro(srdf))):
+    srdf = optional_text(found, SRDF)
+    if not (urdf or found.get("xacro_arguments") or is_xacro_file(srdf)):
         return found
     if urdf and is_xml(urdf):
         raise ModelError("urdf is the path of a file; give XML text as robot_description")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number
-from poe_kinematics.formats.entries import check_keys, text_at
+from poe_kinematics.formats.entries import check_keys, optional_text, text_at
 from poe_kinematics.formats.named_files import SRDF
 from poe_kinematics.formats.overlays import OWN_KEYS, Overlays
 from poe_kinematics.formats.packages import Packages
@@ -96,8 +96,3 @@ def _from_the_urdf(
         ends = f"{model.base_frame!r} to {model.tip_frame!r}"
         warnings.warn(f"{fault}. Without the group, the arm runs from {ends}", stacklevel=2)
         return model
-
-
-def optional_text(parameters: Mapping[str, Any], key: str) -> str | None:
-    """Files that open today may hold these keys in other forms, for other readers."""
-    return parameters[key] or None if isinstance(parameters.get(key), str) else None

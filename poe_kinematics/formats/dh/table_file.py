@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import warnings
 
 from poe_kinematics.errors import ModelError, at_line, refuse_slips, warn_at, within
 from poe_kinematics.formats.dh.rows import COLUMNS, Row, kind_of, model_from_dh, refuse_degrees
@@ -85,7 +84,7 @@ def _check_columns(table: Table, path: object) -> None:
     refuse_slips("column", dict.fromkeys(table.keys, table.header_line), known, 0.7)
     if unread := ", ".join(repr(key) for key in table.keys if key and key not in known):
         advice = f"the columns that count are {', '.join(known)}"
-        warnings.warn(f"{path}: line {table.header_line}: passing over {unread}; {advice}", stacklevel=3)
+        warn_at(path, table.header_line, f"passing over {unread}; {advice}")
 
 
 def _table_row(table: Table, line: int, radian: float) -> Row:

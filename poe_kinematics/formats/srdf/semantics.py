@@ -10,7 +10,7 @@ from itertools import combinations
 from poe_kinematics.errors import ModelError, line_number, unknown_name, within
 from poe_kinematics.formats.srdf.groups import Groups
 from poe_kinematics.formats.text.encodings import read_text
-from poe_kinematics.formats.text.xml_text import is_xml, parse_robot, required, unexpanded, xacro_in
+from poe_kinematics.formats.text.xml_text import active_xacro_in, is_xml, parse_robot, required, unexpanded
 from poe_kinematics.model.model import LinkPair
 from poe_kinematics.model.tree import Tree
 
@@ -65,8 +65,7 @@ def _read(srdf: str | os.PathLike[str]) -> tuple[object, ET.Element]:
     source, text = ("the SRDF", str(srdf)) if is_xml(srdf) else (srdf, read_text(srdf))
     with within(source):
         robot = parse_robot(text, "an SRDF", source)
-        for element in xacro_in(robot):
-            if element.tag not in ("xacro:property", "xacro:arg"):
-                advice = "give the file as srdf when the robot is opened"
-                raise ModelError(f"{unexpanded(element)}; {advice}", line_number(element))
+        if active := active_xacro_in(robot):
+            advice = "give the file as srdf when the robot is opened"
+            raise ModelError(f"{unexpanded(active[0])}; {advice}", line_number(active[0]))
     return source, robot

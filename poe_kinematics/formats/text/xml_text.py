@@ -45,6 +45,11 @@ def xacro_in(element: ET.Element) -> list[ET.Element]:
     return [each for each in element.iter() if each.tag.startswith("xacro:")]
 
 
+def active_xacro_in(element: ET.Element) -> list[ET.Element]:
+    """A property or an argument adds nothing to the element that it stands in."""
+    return [each for each in xacro_in(element) if each.tag not in ("xacro:property", "xacro:arg")]
+
+
 def unexpanded(element: ET.Element) -> str:
     return f"<{element.tag}> is xacro, which is expanded only in a file named *.xacro"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
 from poe_kinematics.formats.text.numbers import number, unit_direction
-from poe_kinematics.formats.text.xml_text import required, unexpanded, xacro_in
+from poe_kinematics.formats.text.xml_text import active_xacro_in, required, unexpanded
 from poe_kinematics.formats.urdf.bodies import origin_of
 from poe_kinematics.formats.urdf.flaws import Flaws
 from poe_kinematics.formats.urdf.limits import with_limits_in
@@ -27,7 +27,6 @@ _PARTS = {
     "limit": {"lower", "upper", "velocity", "effort"},
     "mimic": {"joint", "multiplier", "offset"},
 }
-_INERT_XACRO = ("xacro:property", "xacro:arg")  # they add nothing to the element that they stand in
 
 
 def read_joint(element: ET.Element, flaws: Flaws) -> TreeJoint:
@@ -71,9 +70,8 @@ def _check_parts(joint: ET.Element, what: str) -> None:
     """Nearly all of a joint is optional, so a slip would quietly give another arm."""
     absent_parts = _PARTS.keys() - {part.tag for part in joint}
     try:
-        for part in xacro_in(joint):
-            if part.tag not in _INERT_XACRO:
-                raise ModelError(unexpanded(part), line_number(part))
+        if active := active_xacro_in(joint):
+            raise ModelError(unexpanded(active[0]), line_number(active[0]))
         for part in joint:
             if (known := _PARTS.get(part.tag)) is None:
                 refuse_slips("element", {part.tag: line_number(part)}, absent_parts, 0.7)
