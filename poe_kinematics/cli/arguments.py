@@ -46,7 +46,11 @@ def add_robot(parser: ArgumentParser) -> None:
         metavar="DIR",
         help="where else to seek what $(find …) and package:// name; may be repeated",
     )
-    parser.add_argument("--convention", choices=CONVENTIONS, help="of a DH table (default: standard)")
+    parser.add_argument(
+        "--convention",
+        choices=CONVENTIONS,
+        help="of a DH table (default: standard, or modified if a heading has i-1)",
+    )
     parser.add_argument(
         "--degrees", action="store_true", help="angles in and out, a DH table's too, are degrees"
     )

@@ -33,7 +33,7 @@ def mass_matrix(arm: Chain, q: Joints) -> Array:
     return M
 
 
-def potential_gradient(arm: Chain, q: Joints) -> Array:
+def potential_gradient(arm: Chain, q: Array) -> Array:
     """∂U/∂q: the torques that hold the arm up."""
     return -np.sum(
         [body.mass * GRAVITY @ body.centre.jacobian(q, "base")[3:] for body in _bodies_of(arm)], axis=0

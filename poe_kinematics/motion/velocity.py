@@ -128,7 +128,7 @@ def manipulability(arm: Chain, q: Joints, part: str = "all") -> Manipulability:
     return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
 
 
-def _task(arm: Chain, q: Joints, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
+def _task(arm: Chain, q: Array, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
     """The rows of J θ̇ = V that the goal cares about."""
     J, V = arm.jacobian(q, frame), real_array(twist, "the twist")
     if V.shape != (6,):
