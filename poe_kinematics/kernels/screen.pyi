@@ -1,0 +1,2 @@
+class Screen:
+    dof: int
