@@ -1,150 +1,134 @@
-"""Which solids touch at a given q: bounding capsules first, then coal for the pairs that remain."""
+"""Which solids are too close at a given q. Compiled bounds decide, and coal settles what they leave."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import takewhile
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.collision.gauge import Gauge
-from poe_kinematics.collision.solids import Solid, import_coal
+from poe_kinematics.collision.gauge import TOUCH, Gauge
+from poe_kinematics.collision.parts import Pair, Part, layout_of
+from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.ik.result import Rejection, Status
-from poe_kinematics.kernels.held_values import in_order
-from poe_kinematics.kernels.motion.broad_phase import BroadPhase
-from poe_kinematics.kernels.motion.pair_motion import PairMotion
+from poe_kinematics.kernels.collision.contact_screen import FREE, IN_DOUBT, ContactScreen
+from poe_kinematics.kernels.collision.pair_motion import PairMotion
 from poe_kinematics.lie import inverse
-from poe_kinematics.model.lines import compile_link
-from poe_kinematics.model.model import Link
 from poe_kinematics.types import Array, Joints
-
-Pair = tuple[int, int]
-WORLD = Link((), np.eye(4))  # carries the obstacles
-
-
-class Part(NamedTuple):
-    name: str  # of its link, attached object or obstacle
-    solid: Solid
-    link: Link  # that carries it
 
 
 class Contacts:
     """`own` pairs are two links. In a `foreign` pair, the second part may also lie inside the first.
 
-    `samples` are configurations from all over the arm's range. Threads may share one Contacts: a call keeps
-    its working state to itself, and what is remembered is the same whichever thread works it out.
+    `always_within(margin)` gives the pairs that are so close by design: they only have to not touch.
+    A pair is known by its number, and the foreign ones come first.
+
+    Threads may share one Contacts: a call keeps its working state to itself, and what is remembered is the
+    same whichever thread works it out.
     """
 
     def __init__(
         self,
         dof: int,
         parts: Sequence[Part],
-        own: Sequence[Pair],
-        foreign: Sequence[Pair] = (),
-        samples: Array | None = None,
+        own: ArrayLike,
+        foreign: ArrayLike = (),
         joint_names: Sequence[str] = (),
+        margin: float = 0.0,
+        always_within: Callable[[float], set[Pair]] = lambda margin: set(),
     ) -> None:
-        self._joint_names = joint_names
-        self._coal, self._parts, self._foreign_count = import_coal(), parts, len(foreign)
-        # Parts with the same axes move as one body, by e^[S1]θ1 … e^[Sk]θk. Body 0 stands still.
-        bodies = list(dict.fromkeys([(), *(part.link.axes for part in parts)]))
-        self._motions = [compile_link(Link(axes, np.eye(4)), dof) for axes in bodies]
-        self._body = [bodies.index(part.link.axes) for part in parts]
-        self._homes = [part.link.home @ part.solid.pose for part in parts]
-        self._pairs = [*foreign, *own]
-        capsules = np.array([part.solid.capsule(home) for part, home in zip(parts, self._homes, strict=True)])
-        self._broad_phase = BroadPhase(self._motions, self._body, capsules, self._pairs)
-        self._samples = samples
-        self._always_within: dict[tuple[str, str, float], bool] = {}
-        self._request = self._coal.CollisionRequest()
-        self._request.enable_contact = False
-        # Without contacts, coal forgets a capsule's radius when its axis is within this of the other solid.
-        self._request.security_margin = self._request.gjk_tolerance
+        self.margin = margin
+        self._parts, self._joint_names, self._always_within = parts, joint_names, always_within
+        own, foreign = (np.asarray(pairs, dtype=np.intc).reshape(-1, 2) for pairs in (own, foreign))
+        self._pairs, self._foreign_count = np.concatenate([foreign, own]), len(foreign)
+        self._margins = np.full(len(self._pairs), margin, dtype=float)
+        if margin and (close := always_within(margin)):
+            as_one_number = np.array([len(parts), 1])
+            self._margins[np.isin(self._pairs @ as_one_number, np.array([*close]) @ as_one_number)] = 0
+        self._layout = layout_of(dof, parts, self._pairs)
+        self.screen = ContactScreen(self._layout, self._margins, self._foreign_count, joint_names)
+        self._rejections: dict[int, Rejection] = {}
 
     def __call__(self, q: Joints) -> Literal[True] | Rejection:
-        for pair in self.touching(q if type(q) is np.ndarray else in_order(q, "q", self._joint_names)):
-            return self._rejection(pair)
-        return True
+        number = self.screen.culprit(q)
+        if number == IN_DOUBT:
+            number = next(self.too_close(q), FREE)
+        if number == FREE:
+            return True
+        if self.margin and (touch := self._without_margin(q)) is not True:  # the graver reason
+            return touch
+        return self.rejection(number)
 
-    def touching(self, q: ArrayLike) -> Iterator[Pair]:
-        coal, near = self._coal, self._broad_phase.near_pairs(q)
-        if not near:
-            return
-        involved = {index for number in near for index in self._pairs[number]}
-        poses = {i: self._motions[self._body[i]].fk(q) @ self._homes[i] for i in involved}
-        placed = {i: coal.Transform3s(T[:3, :3].copy(), T[:3, 3].copy()) for i, T in poses.items()}
-        result = coal.CollisionResult()
-        for number in near:
-            i, j = self._pairs[number]
-            a, b = self._parts[i].solid, self._parts[j].solid
-            result.clear()
-            if coal.collide(a.geometry, placed[i], b.geometry, placed[j], self._request, result) or (
-                number < self._foreign_count and a.surrounds(poses[i], b, poses[j])
-            ):
-                yield i, j
+    def too_close(self, q: Joints, among: Iterable[int] | None = None) -> Iterator[int]:
+        """The pairs that touch or are within their margin: of those listed, or of all."""
+        for number, is_certain in self.screen.suspects(q, among):
+            if is_certain or self._ask_coal(number, self.screen.configuration(q)):
+                yield number
 
-    # What follows serves the check of a motion, which knows a pair by its number.
+    def distance(self, q: Joints) -> float:
+        """coal measures only the pairs that the compiled bounds cannot rule out as the nearest."""
+        q = self.screen.configuration(q)
+        bounds, least = self.screen.least_distances(q), math.inf
+        for number in np.argsort(bounds):
+            if bounds[number] >= least:
+                break
+            still, moving = self._still_and_moving(number)
+            distance = self.gauge(number).gap(inverse(still.pose(q)) @ moving.pose(q)).distance
+            # coal sees a gap between a mesh and what lies inside it.
+            touches = bounds[number] == -math.inf or distance <= TOUCH
+            least = min(least, min(distance, 0.0) if touches else distance)
+        return least
 
-    def motion_along(self, rows: Array) -> PairMotion:
-        return PairMotion(self._broad_phase, self._boxes, self._routes, rows)
+    def margin_of(self, number: int) -> float:
+        return float(self._margins[number])
 
     def rejection(self, number: int) -> Rejection:
-        return self._rejection(self._pairs[number])
+        if (known := self._rejections.get(number)) is None:
+            a, b = self._parts_of(number)
+            how = f"is within the {self.margin:g} m margin of" if self._margins[number] else "touches"
+            known = Rejection(Status.IN_COLLISION, f"in collision: {a.name} {how} {b.name}")
+            self._rejections[number] = known
+        return known
+
+    # What follows serves the check of a motion.
+
+    def motion_along(self, rows: Array) -> PairMotion:
+        return PairMotion(self._layout, rows)
 
     def gauge(self, number: int) -> Gauge:
-        still, moving = (self._parts[index].solid for index in self._still_and_moving(number))
-        outer = self._parts[self._pairs[number][0]].solid if number < self._foreign_count else None
-        return Gauge(still, moving, outer)
+        still, moving = self._still_and_moving(number)
+        outer = self._parts_of(number)[0].solid if number < self._foreign_count else None
+        return Gauge(still.solid, moving.solid, outer)
 
     def homes(self, number: int) -> tuple[Array, Array]:
         """T_still_base and T_base_moving, at q = 0."""
         still, moving = self._still_and_moving(number)
-        return inverse(self._homes[still]), self._homes[moving]
+        return inverse(still.home), moving.home
 
     def is_always_within(self, number: int, margin: float) -> bool:
-        """Whether the pair's two links, or a link and what the arm holds, are this close in every sample."""
-        a, b = (self._parts[index] for index in self._pairs[number])
-        if self._samples is None or b.link is WORLD:
-            return False
-        if (known := self._always_within.get(key := (a.name, b.name, margin))) is None:
-            motion = self.motion_along(self._samples)
-            pairs = [
-                (other, self.gauge(other), *self.homes(other))
-                for other, (i, j) in enumerate(self._pairs)
-                if self._parts[i].name == a.name and self._parts[j].name == b.name
-            ]
-            known = self._always_within[key] = all(
-                any(
-                    gauge.is_within(T_still_base @ motion.relative_pose(pair, row) @ T_base_moving, margin)
-                    for pair, gauge, T_still_base, T_base_moving in pairs
-                )
-                for row in range(len(self._samples))
-            )
-        return known
+        """Whether the pair's two links, or a link and what the arm holds, are this close by design."""
+        return margin > 0 and tuple(self._pairs[number].tolist()) in self._always_within(margin)
 
-    def _rejection(self, pair: Pair) -> Rejection:
-        a, b = (self._parts[index].name for index in pair)
-        return Rejection(Status.IN_COLLISION, f"in collision: {a} touches {b}")
+    def _parts_of(self, number: int) -> list[Part]:
+        return [self._parts[index] for index in self._pairs[number].tolist()]
 
-    def _still_and_moving(self, number: int) -> list[int]:
-        """Motion is watched from the part nearer the base, or from a plane, whose own travel has no bound."""
-        parts = self._parts
-        return sorted(
-            self._pairs[number], key=lambda i: (parts[i].solid.plane is None, len(parts[i].link.axes))
-        )
+    def _still_and_moving(self, number: int) -> list[Part]:
+        return [self._parts[index] for index in self._layout.still_and_moving(number)]
+
+    def _ask_coal(self, number: int, q: Array) -> bool:
+        coal = import_coal()
+        request = coal.CollisionRequest()
+        request.enable_contact = False
+        # Without contacts, coal forgets a capsule's radius when its axis is within TOUCH of the other solid.
+        request.security_margin = max(self.margin_of(number), TOUCH)
+        placed: list[Any] = []
+        for part in self._parts_of(number):
+            T = part.pose(q)
+            placed += part.solid.geometry, coal.Transform3s(T[:3, :3].copy(), T[:3, 3].copy())
+        return bool(coal.collide(*placed, request, coal.CollisionResult()))
 
     @cached_property
-    def _boxes(self) -> Array:
-        return np.array([part.solid.box(home) for part, home in zip(self._parts, self._homes, strict=True)])
-
-    @cached_property
-    def _routes(self) -> Array:
-        """For each pair: the still part, the moving one, and the number of axes that carry both."""
-        routes = []
-        for still, moving in map(self._still_and_moving, range(len(self._pairs))):
-            side_by_side = zip(self._parts[still].link.axes, self._parts[moving].link.axes, strict=False)
-            routes.append(
-                (still, moving, len(list(takewhile(lambda axes: axes[0] is axes[1], side_by_side))))
-            )
-        return np.array(routes, dtype=float)
+    def _without_margin(self) -> "Contacts":
+        foreign, own = np.split(self._pairs, [self._foreign_count])
+        return Contacts(self.screen.dof, self._parts, own, foreign, self._joint_names)

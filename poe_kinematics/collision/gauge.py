@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics.collision.solids import Solid, import_coal
+from poe_kinematics.kernels.collision.layout import lies_inside
+from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array
 
 TOUCH = 1e-6  # solids nearer than this touch, as in the check of a single configuration
 _CONTACTS = 8  # whose normals are tried as the way out
 _FARTHEST_WAY_OUT = 2**17  # in steps
-_IDENTITY = np.eye(4)
 
 
 class Gap(NamedTuple):
@@ -51,8 +52,8 @@ class Gauge:
 
     def is_swallowed(self, T: Array) -> bool:
         if self._outer is self._still:
-            return self._still.surrounds(_IDENTITY, self._moving, T)
-        return self._outer is self._moving and self._moving.surrounds(T, self._still, _IDENTITY)
+            return lies_inside(self._moving.tree, self._still.tree, T)
+        return self._outer is self._moving and lies_inside(self._still.tree, self._moving.tree, inverse(T))
 
     def way_out(self, T: Array, step: float) -> Array | None:
         """The shortest shift found that frees the moving solid. It is ½, 1½, 2½, … steps long."""

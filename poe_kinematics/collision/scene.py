@@ -3,16 +3,21 @@
 import math
 import os
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from numbers import Real
-from typing import NamedTuple
+from typing import Any
+
+import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
-from poe_kinematics.collision.contacts import WORLD, Contacts, Pair, Part
+from poe_kinematics.collision.allowed import Allowed
+from poe_kinematics.collision.arm_parts import ArmParts
+from poe_kinematics.collision.attached import Attached, fingerprint
+from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.link_pairs import pairs_to_check, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
+from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
@@ -22,19 +27,11 @@ from poe_kinematics.ik.options import positive
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link
+from poe_kinematics.types import Joints
 
 
 class MissingGeometry(KinematicsError):
     """There is something to avoid, but the shape of some links is unknown."""
-
-
-class Attached(NamedTuple):
-    """Something that a link carries. It may touch that link, and the touch_links."""
-
-    name: str
-    link: str
-    shapes: Sequence[Shape]  # in the link's frame
-    touch_links: Collection[str] = ()
 
 
 class Scene:
@@ -43,6 +40,7 @@ class Scene:
     srdf: a path or XML text, whose disabled pairs of links are not checked. By default, the arm's own.
     package_paths: more folders in which to look for package:// meshes, before the arm's own.
     link_radius: of the capsules around the links of an arm that has no URDF.
+    margin: in metres. Two bodies that are nearer than this count as in collision.
     """
 
     def __init__(
@@ -51,25 +49,29 @@ class Scene:
         srdf: str | os.PathLike[str] | None = None,
         package_paths: Folders = (),
         link_radius: float = 0.03,
+        margin: float = 0.0,
     ) -> None:
         import_coal()
         link_radius = positive(link_radius, "link_radius", LARGEST_NUMBER)
+        self._margin = _checked_margin(margin)
         self._arm, self._model = arm, model_of(arm)
         bodies = self._model.bodies
         by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, package_paths))
         self._solids = [(link, Solid(shape)) for link, shapes in by_link.items() for shape in shapes]
-        self._obstacles: dict[str, list[Solid]] = {}
+        self._obstacles: dict[str, list[Part]] = {}
+        self._allowed = Allowed()
         self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
+        self._last_arm_parts: tuple[object, ArmParts] | None = None  # and what they were made from
         skipped = bodies.neighbours(self._model, link_radius, {*by_link, *self._missing})
         if (srdf := bodies.srdf if srdf is None else srdf) is not None:
             skipped |= disabled_by(srdf, arm.link_names)
-        self._own_pairs = pairs_to_check(arm, self._link_parts(self._posed_links({})), skipped)
         self._samples = sample_configurations(arm)
+        self._own_pairs = pairs_to_check(self._link_parts(self._posed_links({})), skipped, self._samples)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 
     def __copy__(self) -> "Scene":
-        """Its obstacles are its own to add and remove. The solids, which are slow to make, are shared."""
+        """Its obstacles are its own to add and remove. All else is shared, and only ever replaced whole."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _obstacles=self._obstacles.copy())
         return twin
@@ -80,17 +82,28 @@ class Scene:
         return dict(self._missing)
 
     @property
+    def margin(self) -> float:
+        return self._margin
+
+    @property
     def obstacles(self) -> tuple[str, ...]:
         return tuple(self._obstacles)
 
     def add(self, name: str, shapes: Shape | Iterable[Shape]) -> None:
         """An obstacle, in the arm's base frame. It replaces one of the same name."""
-        self._obstacles[name] = _solids_of(name, shapes)
+        before = [part.solid.shape for part in self._obstacles.get(name, ())]
+        listed = _sharing_meshes(_listed(name, shapes), before)
+        self._obstacles[name] = [Part(name, Solid(shape), WORLD) for shape in listed]
+        self._allowed = self._allowed.having_added(name)
 
     def remove(self, name: str) -> None:
         if self._obstacles.pop(name, None) is None:
             known = self.obstacles
             raise InputError(unknown_name("obstacle", name, known) if known else f"no obstacle {name!r}")
+
+    def allow(self, a: str | Attached, b: str | Attached) -> None:
+        """From now on, these two are not checked against each other: links, obstacles or attached objects."""
+        self._allowed = self._allowed.with_pair(a, b, self._arm.link_names, self.obstacles)
 
     def checker(
         self, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
@@ -102,23 +115,33 @@ class Scene:
         attached, obstacles = list(attached), self._obstacles.copy()
         if self._missing and (attached or obstacles):
             raise MissingGeometry(f"obstacles cannot be avoided: {explain_missing(self._missing)}")
-        links = self._posed_links(positions or {})
-        parts = self._link_parts(links)
-        foreign: list[Pair] = []
+        arm = self._arm_parts(attached, self._posed_links(positions or {}))
+        self._allowed = self._allowed.having_attached(held.name for held in attached)
+        self._allowed.warn_of_strangers([*self._arm.link_names, *obstacles])
+        parts = [part for parts in obstacles.values() for part in parts]
+        return arm.among(parts, self._margin, self._arm.joint_names)
+
+    def distance(
+        self, q: Joints, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
+    ) -> float:
+        """The least distance over the pairs that `checker` checks, in metres. The margin is not taken off.
+
+        It is zero or less in contact, and infinite if there is no pair.
+        """
+        return self.checker(attached, positions).distance(q)
+
+    def _arm_parts(self, attached: Sequence[Attached], links: Mapping[str, Link]) -> ArmParts:
+        """They are kept, since most new checkers differ from the last only in their obstacles."""
         for held in attached:
             self._check_links_of(held, [other.name for other in attached])
-            allowed = {held.link, *held.touch_links}
-            allowed |= {o.name for o in attached if o.link == held.link or held.name in o.touch_links}
-            others = [index for index, part in enumerate(parts) if part.name not in allowed]
-            first = len(parts)
-            parts += [
-                Part(held.name, solid, links[held.link]) for solid in _solids_of(held.name, held.shapes)
-            ]
-            foreign += product(others, range(first, len(parts)))
-        first = len(parts)
-        parts += [Part(name, solid, WORLD) for name, solids in obstacles.items() for solid in solids]
-        foreign += product(range(first), range(first, len(parts)))
-        return Contacts(self._arm.dof, parts, self._own_pairs, foreign, self._samples, self._arm.joint_names)
+        attached = [held._replace(shapes=_listed(held.name, held.shapes)) for held in attached]
+        source, last = (links, self._allowed.pairs, [*map(fingerprint, attached)]), self._last_arm_parts
+        if last is not None and last[0] == source:
+            return last[1]
+        held_by = [(held, links[held.link]) for held in attached]
+        arm = ArmParts(self._link_parts(links), self._own_pairs, held_by, self._allowed.pairs, self._samples)
+        self._last_arm_parts = source, arm
+        return arm
 
     def _check_links_of(self, held: Attached, attached_names: list[str]) -> None:
         links = self._arm.link_names
@@ -165,8 +188,24 @@ def explain_missing(missing: Mapping[str, str]) -> str:
     return f"collision geometry is missing for {'; '.join(causes)}"
 
 
-def _solids_of(name: str, shapes: Shape | Iterable[Shape]) -> list[Solid]:
+def _checked_margin(margin: object) -> float:
+    if not (isinstance(margin, Real) and 0 <= float(margin) <= LARGEST_NUMBER):
+        raise InputError(f"margin must be a finite distance in metres, zero or more, not {margin!r}")
+    return float(margin)
+
+
+def _listed(name: str, shapes: Shape | Iterable[Shape]) -> list[Shape]:
     listed = list(shapes) if isinstance(shapes, Iterable) else [shapes]
     if not listed or not all(isinstance(shape, Shape) for shape in listed):
         raise InputError(f"{name!r} needs one or more Shapes, not {shapes!r:.80}")
-    return [Solid(shape) for shape in listed]
+    return listed
+
+
+def _sharing_meshes(shapes: list[Shape], before: Sequence[Shape]) -> list[Shape]:
+    """Some programs move a mesh by making it anew. With the old one's arrays, it is not built again."""
+    shared = list(shapes)
+    for index, (new, old) in enumerate(zip(shapes, before, strict=False)):
+        arrays: list[Any] = [(new.vertices, old.vertices), (new.triangles, old.triangles)]
+        if new.vertices is not old.vertices and all(np.array_equal(*both) for both in arrays):
+            shared[index] = replace(old, pose=new.pose)
+    return shared

@@ -1,14 +1,16 @@
-"""Shapes as the coal library takes them. No other file imports coal."""
+"""Shapes as the coal library and the kernels take them. No other file imports coal."""
 
-import math
+import weakref
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.formats.meshes.files import MeshFile
+from poe_kinematics.kernels.collision.box_tree import BoxTree, around_mesh, around_primitive
 from poe_kinematics.types import Array
 
 
@@ -45,68 +47,44 @@ def _gist(error: Exception) -> str:
 
 
 class Solid:
-    """A shape with coal's geometry for it, and a capsule around it. Points are in the shape's own frame."""
+    """A shape, with coal's geometry for it and our tree of boxes. Points are in the shape's own frame."""
 
     def __init__(self, shape: Shape) -> None:
-        coal = import_coal()
-        self.pose = shape.pose
-        self.own_point = np.array([0.0, 0, 0, 1])  # any point that belongs to it
+        self.shape, self.pose = shape, shape.pose
         self.corners: Array | None = None  # of a mesh's triangles
-        self.plane: Array | None = None  # a, b, c and d
+        self.plane = np.array(shape.size) if shape.kind == "plane" else None  # a, b, c and d
         if shape.vertices is not None and shape.triangles is not None:
-            self.corners = shape.vertices[shape.triangles]
-            self.own_point[:3] = self.corners[0, 0]
-            self.geometry = coal.BVHModelOBBRSS()
-            self.geometry.beginModel(len(shape.triangles), len(shape.vertices))
-            self.geometry.addVertices(shape.vertices.copy())
-            self.geometry.addTriangles(shape.triangles.copy())
-            self.geometry.endModel()
-        elif shape.kind == "plane":
-            *normal, offset = self.plane = np.array(shape.size)
-            self.geometry = coal.Plane(np.array(normal), -offset)
-            self.own_point[:3] = -offset * np.array(normal)
-        else:
-            self.geometry = getattr(coal, shape.kind.capitalize())(*shape.size)
+            self.geometry, self.tree, self.corners = _built_once(shape.vertices, shape.triangles)
+            return
+        size = shape.size if self.plane is None else (self.plane[:3], -self.plane[3])
+        self.geometry = getattr(import_coal(), shape.kind.capitalize())(*size)
         self.geometry.computeLocalAABB()
-        self.radius = math.inf if shape.kind == "plane" else self.geometry.aabb_radius
-        self._low, self._high = self.geometry.aabb_local.min_.copy(), self.geometry.aabb_local.max_.copy()
-        self._start, self._span, self._thickness = self._bounding_capsule(shape)
+        self.tree = around_primitive(shape.kind, shape.size)
 
-    def capsule(self, T: Array) -> list[float]:
-        """The start, span and radius of a capsule that holds the solid, when that is at T."""
-        return [*T[:3, :3] @ self._start + T[:3, 3], *T[:3, :3] @ self._span, self._thickness]
-
-    def box(self, T: Array) -> list[float]:
-        """The three axes, centre and half sides of a box that holds the solid, when that is at T."""
-        axes, centre, half = np.eye(3), self.own_point[:3], np.array([0, math.inf, math.inf])
-        if self.plane is not None:
-            axes = np.linalg.svd([self.plane[:3]])[2]  # the normal, and two directions across it
-        else:
-            centre, half = (self._low + self._high) / 2, (self._high - self._low) / 2
-        return [*(axes @ T[:3, :3].T).ravel(), *T[:3, :3] @ centre + T[:3, 3], *half]
-
-    def _bounding_capsule(self, shape: Shape) -> tuple[Array, Array, float]:
-        if shape.kind == "plane":
-            return np.zeros(3), np.zeros(3), math.inf
-        if shape.kind in ("capsule", "cylinder", "cone"):
-            span = np.array([0, 0, shape.size[1]])
-            return -span / 2, span, shape.size[0]
-        extent = self._high - self._low
-        span = np.where(np.arange(3) == extent.argmax(), extent, 0)  # along the bounding box's longest side
-        return (self._low + self._high - span) / 2, span, float(np.linalg.norm(extent - span)) / 2
-
-    def surrounds(self, T_self: Array, other: "Solid", T_other: Array) -> bool:
-        """Whether this is a mesh with the other inside it. To coal, a mesh is only its surface."""
-        if self.corners is None or other.radius > 2 * self.radius:
-            return False
-        point = ((T_other @ other.own_point)[:3] - T_self[:3, 3]) @ T_self[:3, :3]
-        if (point < self._low).any() or (point > self._high).any():
-            return False
-        return abs(_winding_number(self.corners - point)) > 0.5
+    def __reduce__(self) -> tuple[type["Solid"], tuple[Shape]]:
+        return Solid, (self.shape,)
 
 
-def _winding_number(corners: Array) -> float:
-    """The share of the view from the origin that the triangles fill: ±1 inside a surface, 0 outside."""
-    a, b, c = (corners / (np.linalg.norm(corners, axis=2, keepdims=True) + 1e-300)).transpose(1, 0, 2)
-    half_angles = np.arctan2((a * np.cross(b, c)).sum(axis=1), 1 + (a * b + b * c + c * a).sum(axis=1))
-    return float(half_angles.sum()) / (2 * math.pi)
+class _BuiltMesh(NamedTuple):
+    geometry: Any
+    tree: BoxTree
+    corners: Array
+
+
+_BUILT: dict[tuple[int, int], _BuiltMesh] = {}
+
+
+def _built_once(vertices: Array, triangles: NDArray[np.int64]) -> _BuiltMesh:
+    """A moved mesh has the very same read-only arrays. What is built from them lasts as long as they do."""
+    key = id(vertices), id(triangles)
+    if (built := _BUILT.get(key)) is None:
+        geometry = import_coal().BVHModelOBBRSS()
+        geometry.beginModel(len(triangles), len(vertices))
+        geometry.addVertices(vertices.copy())
+        geometry.addTriangles(triangles.copy())
+        geometry.endModel()
+        geometry.computeLocalAABB()
+        built = _BUILT[key] = _BuiltMesh(geometry, around_mesh(vertices, triangles), vertices[triangles])
+        for array in vertices, triangles:
+            weakref.finalize(array, _BUILT.pop, key, None)
+    return built

@@ -11,7 +11,7 @@ from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.gauge import TOUCH, Gap, shifted
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import Rejection
-from poe_kinematics.kernels.motion.pair_motion import PairMotion
+from poe_kinematics.kernels.collision.pair_motion import PairMotion
 from poe_kinematics.types import Array
 
 RESOLUTION = 1e-4  # an approach is stopped this far above the floor, which leaves room to slide along
@@ -21,7 +21,7 @@ _NOISE = 1e-8  # in a measured distance
 
 
 def first_contact(check: Contacts, rows: Array, margin: float = 0.0) -> tuple[float, Rejection] | None:
-    """None if the polyline `rows` keeps every checked pair farther apart than the margin.
+    """None if the polyline `rows` keeps every checked pair farther apart than this margin and its own.
 
     Otherwise, the place up to which it does, as a row's index plus a share of the next step, and the pair
     that stops it. A pair that starts within the margin, or touching, stops it only by getting closer.
@@ -30,9 +30,9 @@ def first_contact(check: Contacts, rows: Array, margin: float = 0.0) -> tuple[fl
         raise InputError(f"the margin must be a finite distance, zero or more, not {margin!r}")
     motion = check.motion_along(rows)
     first: tuple[float, Rejection] | None = None
-    for pair in motion.doubtful_pairs(margin + RESOLUTION):
+    for pair in motion.doubtful_pairs(max(margin, check.margin) + RESOLUTION):
         end = first[0] if first else motion.end
-        own_margin = 0.0 if margin and check.is_always_within(pair, margin) else margin
+        own_margin = max(check.margin_of(pair), 0.0 if check.is_always_within(pair, margin) else margin)
         if (place := _Watch(check, motion, pair, own_margin).free_until(end)) < end:
             first = place, check.rejection(pair)
     return first

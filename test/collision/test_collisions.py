@@ -201,9 +201,18 @@ def test_joints_outside_the_chain():
 
 def test_a_joint_below_the_base_moves_the_links_beneath_it():
     scene = Scene(Chain.from_urdf(gripper_urdf(base='<box size="1 0.1 0.1"/>'), base="hand", tip="finger"))
-    scene.add("post", [Shape.sphere(0.05, pose([-0.7, -0.3, 0]))])
-    assert scene.checker(positions={"to_arm": -np.pi / 4})([0.5])
-    assert scene.checker(positions={"to_arm": np.pi / 4})([0.5]).reason == "in collision: base touches post"
+    hook = [Attached("hook", "finger", [Shape.sphere(0.05, pose([-1.2, -0.3, 0]))])]
+    assert scene.checker(hook, {"to_arm": -np.pi / 4})([0.5])
+    assert scene.checker(hook, {"to_arm": np.pi / 4})([0.5]).reason == "in collision: base touches hook"
+
+
+def test_two_bodies_that_stand_still_are_not_checked():
+    scene = Scene(gripper(base='<box size="0.4 0.4 0.4"/>'))
+    scene.add("floor", Shape.box([4, 4, 0.1], pose([0, 0, -0.25])))
+    sign = Attached("sign", "base", [Shape.sphere(0.2, pose([0, 1, -0.1]))])  # it reaches into the floor
+    assert scene.checker()([0]) is True and scene.checker([sign])([0]) is True
+    assert scene.distance([0]) == pytest.approx(0.1)
+    assert scene.checker([sign])([np.pi / 2]).reason == "in collision: hand touches sign"
 
 
 def test_attached_objects():

@@ -15,7 +15,8 @@ from arms import planar, pose, sample, sliding, turning
 from poe_kinematics import Chain
 from poe_kinematics.chain import model_of
 from poe_kinematics.collision import Attached, Scene, Shape
-from poe_kinematics.collision.contacts import WORLD, Contacts, Part
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError

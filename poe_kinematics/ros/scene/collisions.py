@@ -136,7 +136,7 @@ class Collisions:
         held: list[Held],
         others: dict[str, float],
     ) -> MadeCheck:
-        """Meshes are slow to place, so it starts from the earlier scene with the most obstacles in common."""
+        """It starts from the earlier scene with the most obstacles in common, and places only the rest."""
 
         def in_common(old: MadeCheck) -> set[str]:
             return {

@@ -11,7 +11,7 @@ from rclpy.logging import get_logger
 from shape_msgs.msg import SolidPrimitive
 
 from arms import pose
-from poe_kinematics.collision import Scene, Shape
+from poe_kinematics.collision import Scene, Shape, solids
 from poe_kinematics.ros.runtime.settings import Settings
 from poe_kinematics.ros.scene.attachments import Attachments
 from poe_kinematics.ros.scene.collisions import Collisions
@@ -74,6 +74,23 @@ def test_requests_and_the_live_state_keep_their_own_checks(checker):
 def test_obstacles_that_move_or_go_are_followed(checker):
     far, near, gone = checker(), checker(wall=0.55), checker(wall=None)
     assert far([0]) and not near([0]) and gone([0])
+
+
+def test_a_mesh_that_moves_is_built_once(monkeypatch):
+    built, build = [], solids.around_mesh
+    monkeypatch.setattr(solids, "around_mesh", lambda *arrays: built.append(arrays) or build(*arrays))
+    robot = Robot({"robot_description": URDF, "tip_frame": "hand"})
+    collisions, state = Collisions(robot, Settings(), get_logger("test")), State(Settings(), robot, print)
+    state = replace(state, reported={"turn": 0.0, "slide": 0.5})
+
+    def sheet():
+        return [(Shape.mesh([[0, -1, -1], [0, 1, -1], [0, 0, 1]], [[0, 1, 2]]), np.eye(4))]
+
+    first = sheet()
+    for x, parts in (1, first), (0.55, first), (2, sheet()):  # a MOVE, and then the same ADD elsewhere
+        obstacles = Obstacles({"sheet": Obstacle("base", pose([x, 0, 0]), parts)})
+        assert bool(collisions.checker(state, obstacles, Attachments(), [], [])([0])) == (x > 0.6)
+    assert len(built) == 1
 
 
 def test_the_live_state_does_not_wait_for_a_request(checker, monkeypatch):

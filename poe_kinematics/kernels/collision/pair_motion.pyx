@@ -11,20 +11,13 @@ from ..algebra.vectors cimport (
     MAX_JOINTS, Axis, Pose, Vec, add, between, dot, norm, rotate, scale, sub, transform, unrotate
 )
 from ..arrays cimport LARGEST_NUMBER, all_within, as_doubles, data, new_array, store_pose
-from ..forward cimport Arm, Kinematics, pose_at
-from .broad_phase cimport BroadPhase, Capsule, axes_apart, carried_capsule
+from ..forward cimport Arm, pose_at
+from .boxes cimport Ball, Box, Capsule, carried_capsule, gap_between_capsules
+from .layout cimport Layout, Part
 
 import numpy as np
 
 from poe_kinematics.errors import InputError
-
-ctypedef struct Box:
-    Pose centre
-    Vec half
-
-ctypedef struct Ball:
-    Vec centre
-    double radius
 
 cdef double WORTH_A_STEP = 1e-3  # bounding volumes with less room than this leave a pair to the exact check
 cdef double ROUNDING = 1e-12
@@ -39,8 +32,8 @@ cdef double box_apart(const Box* box, const Pose* T_box, const Capsule* capsule)
     """A capsule is a poor fit for a table or a wall, and none holds a plane. A box does both."""
     if capsule.radius == INFINITY:
         return 0
-    cdef Vec a = unrotate(&box.centre, sub(unrotate(T_box, sub(capsule.start, T_box.p)), box.centre.p))
-    cdef Vec b = add(a, unrotate(&box.centre, unrotate(T_box, capsule.span)))
+    cdef Vec a = unrotate(&box.frame, sub(unrotate(T_box, sub(capsule.start, T_box.p)), box.frame.p))
+    cdef Vec b = add(a, unrotate(&box.frame, unrotate(T_box, capsule.span)))
     cdef Vec gap = Vec(
         beyond(a.x, b.x, box.half.x), beyond(a.y, b.y, box.half.y), beyond(a.z, b.z, box.half.z)
     )
@@ -65,13 +58,10 @@ cdef double swing(Ball* ball, const Axis* axis, double first, double last) noexc
 
 
 cdef class PairMotion:
-    """`boxes` has a row for each part: the three axes, centre and half sides of a box around it at q = 0.
+    """The layout's pairs, known by their numbers, along the polyline `rows`."""
 
-    `routes` has, for each pair, the still part, the moving one, and how many axes carry both.
-    """
-
-    cdef BroadPhase parts
-    cdef cnp.ndarray boxes, routes, rows
+    cdef Layout layout
+    cdef cnp.ndarray rows
     cdef cnp.ndarray levers  # pair × joint: the most that any point of the moving part goes, per unit
     cdef cnp.ndarray turns  # pair × joint: the most that it turns
     cdef cnp.ndarray odometers  # row × joint: how far the joint has gone, there and back
@@ -79,9 +69,8 @@ cdef class PairMotion:
     cdef readonly Py_ssize_t end
     cdef double[MAX_JOINTS] lowest, highest
 
-    def __init__(self, BroadPhase parts not None, boxes, routes, rows):
-        self.parts, self.dof = parts, (<Kinematics?> parts.bodies[0]).arm.dof
-        self.boxes, self.routes = as_doubles(boxes, "boxes"), as_doubles(routes, "routes")
+    def __init__(self, Layout layout not None, rows):
+        self.layout, self.dof = layout, layout.dof
         self.rows = as_doubles(rows, "rows")
         if self.rows.ndim != 2 or self.rows.shape[0] == 0 or self.rows.shape[1] != self.dof:
             raise InputError(f"a motion needs rows of {self.dof} numbers; the shape is {np.shape(rows)}")
@@ -89,16 +78,16 @@ cdef class PairMotion:
             raise InputError("a motion's rows must be finite")
         self.end = self.rows.shape[0] - 1
         self.read_rows()
-        self.levers = np.zeros((len(parts.pairs), self.dof))
-        self.turns = np.zeros((len(parts.pairs), self.dof))
-        for pair in range(len(parts.pairs)):
+        self.levers = np.zeros((layout.pair_count, self.dof))
+        self.turns = np.zeros((layout.pair_count, self.dof))
+        for pair in range(layout.pair_count):
             self.find_levers(pair)
 
     def doubtful_pairs(self, double distance):
         """Those that move, and that their bounding volumes cannot keep this far apart all the way."""
         return [
             pair
-            for pair in range(len(self.parts.pairs))
+            for pair in range(self.layout.pair_count)
             if self.travel(pair, self.end) != 0 and self.skip(pair, 0, distance) < self.end
         ]
 
@@ -186,10 +175,10 @@ cdef class PairMotion:
 
     cdef void find_levers(self, Py_ssize_t pair):
         """Go from the moving part down to the axes that both share, and up again to the still part."""
-        cdef const Arm* still = self.arm_of(self.part(pair, 0))
-        cdef const Arm* moving = self.arm_of(self.part(pair, 1))
-        cdef const Capsule* capsule = self.capsule_of(self.part(pair, 1))
-        cdef int i, shared = <int> data(self.routes)[3 * pair + 2]
+        cdef const Arm* still = self.arm_of(self.still(pair))
+        cdef const Arm* moving = self.arm_of(self.moving(pair))
+        cdef const Capsule* capsule = &self.moving(pair).capsule
+        cdef int i, shared = self.layout.shared_axes(pair)
         # No point of a capsule is faster than both of its round ends.
         cdef Ball[2] ends
         ends[0] = Ball(capsule.start, capsule.radius)
@@ -222,7 +211,7 @@ cdef class PairMotion:
     cdef double chord(self, Py_ssize_t pair, const double* first, const double* last):
         cdef Pose A = self.seen_from_still(pair, first), B = self.seen_from_still(pair, last)
         cdef Pose change = Pose(sub(B.x, A.x), sub(B.y, A.y), sub(B.z, A.z), sub(B.p, A.p))
-        cdef const Capsule* capsule = self.capsule_of(self.part(pair, 1))
+        cdef const Capsule* capsule = &self.moving(pair).capsule
         cdef Vec one = transform(&change, capsule.start), other = add(one, rotate(&change, capsule.span))
         # Half of this sum is the square of the turn's chord on a unit circle.
         cdef double squares = dot(change.x, change.x) + dot(change.y, change.y) + dot(change.z, change.z)
@@ -231,20 +220,16 @@ cdef class PairMotion:
     cdef double least_distance(self, Py_ssize_t pair, double place):
         cdef double[MAX_JOINTS] q
         self.configuration(place, q)
-        cdef Py_ssize_t still = self.part(pair, 0), moving = self.part(pair, 1)
+        cdef const Part* still = self.still(pair)
+        cdef const Part* moving = self.moving(pair)
         cdef Pose A = pose_at(self.arm_of(still), q), B = pose_at(self.arm_of(moving), q)
-        cdef Capsule a = carried_capsule(&A, self.capsule_of(still))
-        cdef Capsule b = carried_capsule(&B, self.capsule_of(moving))
-        cdef Box* boxes = <Box*> data(self.boxes)
-        return max(
-            axes_apart(&a, &b) - a.radius - b.radius,
-            box_apart(&boxes[still], &A, &b),
-            box_apart(&boxes[moving], &B, &a),
-        )
+        cdef Capsule a = carried_capsule(&A, &still.capsule), b = carried_capsule(&B, &moving.capsule)
+        cdef double by_boxes = max(box_apart(&still.box, &A, &b), box_apart(&moving.box, &B, &a))
+        return max(gap_between_capsules(&a, &b), by_boxes)
 
     cdef Pose seen_from_still(self, Py_ssize_t pair, const double* q):
-        cdef Pose still = pose_at(self.arm_of(self.part(pair, 0)), q)
-        cdef Pose moving = pose_at(self.arm_of(self.part(pair, 1)), q)
+        cdef Pose still = pose_at(self.arm_of(self.still(pair)), q)
+        cdef Pose moving = pose_at(self.arm_of(self.moving(pair)), q)
         return between(&still, &moving)
 
     cdef void configuration(self, double place, double* q) noexcept:
@@ -255,11 +240,11 @@ cdef class PairMotion:
         for j in range(self.dof):
             q[j] = before[j] + (place - row) * (after[j] - before[j])
 
-    cdef inline Py_ssize_t part(self, Py_ssize_t pair, int which) noexcept:
-        return <Py_ssize_t> data(self.routes)[3 * pair + which]
+    cdef inline const Part* still(self, Py_ssize_t pair) noexcept:
+        return &self.layout.parts[self.layout.still_first(pair).first]
 
-    cdef inline const Capsule* capsule_of(self, Py_ssize_t part) noexcept:
-        return <Capsule*> data(self.parts.capsules) + part
+    cdef inline const Part* moving(self, Py_ssize_t pair) noexcept:
+        return &self.layout.parts[self.layout.still_first(pair).second]
 
-    cdef inline const Arm* arm_of(self, Py_ssize_t part) except NULL:
-        return &(<Kinematics> self.parts.bodies[self.parts.body_of[part]]).arm
+    cdef inline const Arm* arm_of(self, const Part* part) noexcept:
+        return self.layout.bodies[part.body].arm

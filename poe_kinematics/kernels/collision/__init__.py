@@ -1,0 +1,1 @@
+"""Bounds on the distance between solids, which spare most calls to coal."""

@@ -1,0 +1,199 @@
+"""Fitting nested boxes to a solid.
+
+Boxes, and not the spheres of VAMP and cuRobo: a flat box lies close to a patch of surface however long its
+triangles are, so that even a gap of micrometres is proved in a few steps.
+"""
+
+cimport numpy as cnp
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.math cimport INFINITY, atan2, cos, sin
+
+from ..algebra.vectors cimport (
+    Axis, Pose, Vec, across, add, cross, dot, frame_on, identity, norm, rotate, scale, sub, unrotate
+)
+from ..arrays cimport as_doubles, data, load_vec
+from .boxes cimport Ball, Box
+from .convex cimport BOX, CAPSULE, CONE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
+
+import numpy as np
+
+from poe_kinematics.errors import InputError
+
+cdef dict ROUND_KINDS = {"capsule": CAPSULE, "cylinder": CYLINDER, "cone": CONE}
+
+
+cdef class BoxTree:
+    """Use `around_primitive` or `around_mesh`."""
+
+    def __cinit__(self, Py_ssize_t leaves):
+        self.nodes = <Node*> PyMem_Calloc(2 * leaves, sizeof(Node))
+        if self.nodes == NULL:
+            raise MemoryError
+        self.tree.root = self.nodes
+
+    def __dealloc__(self):
+        PyMem_Free(self.nodes)
+
+
+def around_primitive(str kind, size):
+    """The kind and the size are a Shape's."""
+    cdef BoxTree made = BoxTree(1)
+    cdef Tree* tree = &made.tree
+    cdef Box box = Box(identity(), Vec(0, 0, 0))
+    cdef Axis normal
+    if kind == "box":
+        x, y, z = size
+        tree.kind, box.half = BOX, scale(0.5, Vec(x, y, z))
+    elif kind == "sphere":
+        (radius,) = size
+        tree.kind, box.half = SPHERE, Vec(radius, radius, radius)
+    elif kind == "plane":
+        x, y, z, offset = size
+        normal = Axis(Vec(x, y, z), scale(-offset, Vec(x, y, z)), 0, False)
+        tree.kind, box = PLANE, Box(frame_on(&normal), Vec(INFINITY, INFINITY, 0))
+    else:
+        radius, length = size
+        tree.kind = ROUND_KINDS[kind]
+        box.half = Vec(radius, radius, length / 2 + (radius if tree.kind == CAPSULE else 0))
+    made.nodes[0].box, tree.own_point = box, box.frame.p
+    tree.ball = Ball(box.frame.p, box.half.z if tree.kind in (SPHERE, CAPSULE) else norm(box.half))
+    return made
+
+
+def around_mesh(vertices, indices):
+    """(n, 3) points, and (m, 3) indices into them."""
+    cdef cnp.ndarray corners = as_doubles(vertices[indices], "a mesh's corners")
+    if np.shape(corners)[1:] != (3, 3) or not len(corners):
+        raise InputError(f"a mesh needs triangles of three points; their shape is {np.shape(corners)}")
+    cdef Py_ssize_t i, count = len(corners)
+    cdef BoxTree made = BoxTree(count)
+    cdef Tree* tree = &made.tree
+    cdef Vec* points = <Vec*> data(corners)
+    cdef Pose upright = identity()
+    made.triangles, made.rim = corners, as_doubles(vertices[_rim(indices, len(vertices))], "a mesh's rim")
+    tree.kind, tree.own_point = TRIANGLE, load_vec(data(corners))
+    tree.rim, tree.rim_count = <Edge*> data(made.rim), len(made.rim)
+    with nogil:
+        grow(made.nodes, made.nodes + 1, <Triangle*> points, count, &upright)
+        tree.ball = Ball(tree.root.box.frame.p, 0)
+        for i in range(3 * count):
+            tree.ball.radius = max(tree.ball.radius, norm(sub(points[i], tree.ball.centre)))
+    return made
+
+
+def _rim(indices, vertex_count):
+    """(k, 2): the edges that are left when each has cancelled one that runs the other way."""
+    starts, ends = indices.ravel(), np.roll(indices, -1, axis=1).ravel()
+    either_way = np.minimum(starts, ends) * vertex_count + np.maximum(starts, ends)
+    keys, edge = np.unique(either_way, return_inverse=True)
+    surplus = np.bincount(edge, np.sign(ends - starts)).astype(np.int64)
+    rising = np.column_stack(np.divmod(keys, vertex_count))
+    return np.repeat(np.where(surplus[:, None] > 0, rising, rising[:, ::-1]), np.abs(surplus), axis=0)
+
+
+cdef Node* grow(
+    Node* node, Node* unused, Triangle* triangles, Py_ssize_t count, const Pose* parent
+) noexcept nogil:
+    """Fill in the node and those below it, and sort the triangles to suit. Return the next unused node."""
+    cdef const Vec* points = <Vec*> triangles
+    cdef Pose own = along_longest_edge(triangles) if count == 1 else principal_axes(points, 3 * count)
+    cdef Box one = box_along(&own, points, 3 * count), other = box_along(parent, points, 3 * count)
+    node.box = one if surface(one.half) < surface(other.half) else other
+    if count == 1:
+        node.triangle = triangles
+        return unused
+    cdef Node* children = unused
+    cdef Py_ssize_t first_count = split(triangles, count, longest_side(&node.box))
+    node.children = children
+    unused = grow(children, unused + 2, triangles, first_count, &node.box.frame)
+    return grow(children + 1, unused, triangles + first_count, count - first_count, &node.box.frame)
+
+
+cdef Py_ssize_t split(Triangle* triangles, Py_ssize_t count, Vec direction) noexcept nogil:
+    """Put first those before the mean. Return where to cut: never so lopsided that the tree is deep."""
+    cdef Py_ssize_t i, before = 0, fewest = 1 + count // 16
+    cdef double mean = 0
+    for i in range(count):
+        mean += place_along(&triangles[i], direction) / count
+    for i in range(count):
+        if place_along(&triangles[i], direction) < mean:
+            triangles[i], triangles[before] = triangles[before], triangles[i]
+            before += 1
+    return min(max(before, fewest), count - fewest)
+
+
+cdef inline double place_along(const Triangle* triangle, Vec direction) noexcept nogil:
+    return dot(add(add(triangle.a, triangle.b), triangle.c), direction)
+
+
+cdef inline double surface(Vec half) noexcept nogil:
+    return half.x * half.y + half.y * half.z + half.z * half.x
+
+
+cdef inline Vec longest_side(const Box* box) noexcept nogil:
+    if box.half.x >= max(box.half.y, box.half.z):
+        return box.frame.x
+    return box.frame.y if box.half.y >= box.half.z else box.frame.z
+
+
+cdef Box box_along(const Pose* axes, const Vec* points, Py_ssize_t count) noexcept nogil:
+    """The least box with these axes."""
+    cdef Vec low = unrotate(axes, points[0]), high = low, point
+    cdef Py_ssize_t i
+    for i in range(1, count):
+        point = unrotate(axes, points[i])
+        low = Vec(min(low.x, point.x), min(low.y, point.y), min(low.z, point.z))
+        high = Vec(max(high.x, point.x), max(high.y, point.y), max(high.z, point.z))
+    cdef Vec centre = rotate(axes, scale(0.5, add(low, high)))
+    return Box(Pose(axes.x, axes.y, axes.z, centre), scale(0.5, sub(high, low)))
+
+
+cdef Pose along_longest_edge(const Triangle* triangle) noexcept nogil:
+    cdef Vec ab = sub(triangle.b, triangle.a), bc = sub(triangle.c, triangle.b)
+    cdef Vec edge = longest(ab, bc, add(ab, bc))
+    cdef Pose spread = spread_of(<Vec*> triangle, 3)
+    return axes_from(edge, &spread)
+
+
+cdef Pose principal_axes(const Vec* points, Py_ssize_t count) noexcept nogil:
+    """The direction of the greatest spread comes from multiplying by it over and over."""
+    cdef Pose spread = spread_of(points, count)
+    cdef Vec direction = longest(spread.x, spread.y, spread.z)
+    for _ in range(8):
+        direction = rotate(&spread, unit(direction))
+    return axes_from(direction, &spread)
+
+
+cdef Pose axes_from(Vec direction, const Pose* spread) noexcept nogil:
+    """x is the direction, and y has the greatest spread across it."""
+    cdef Vec x = unit(direction), u = across(x), v = cross(x, u)
+    cdef Vec spread_u = rotate(spread, u), spread_v = rotate(spread, v)
+    cdef double angle = atan2(2 * dot(u, spread_v), dot(u, spread_u) - dot(v, spread_v)) / 2
+    cdef Vec y = add(scale(cos(angle), u), scale(sin(angle), v))
+    return Pose(x, y, cross(x, y), Vec(0, 0, 0))
+
+
+cdef Pose spread_of(const Vec* points, Py_ssize_t count) noexcept nogil:
+    """The three columns of their covariance, and their mean."""
+    cdef Vec zero = Vec(0, 0, 0), off
+    cdef Pose spread = Pose(zero, zero, zero, zero)
+    cdef Py_ssize_t i
+    for i in range(count):
+        spread.p = add(spread.p, scale(1.0 / count, points[i]))
+    for i in range(count):
+        off = sub(points[i], spread.p)
+        spread.x = add(spread.x, scale(off.x, off))
+        spread.y = add(spread.y, scale(off.y, off))
+        spread.z = add(spread.z, scale(off.z, off))
+    return spread
+
+
+cdef inline Vec longest(Vec a, Vec b, Vec c) noexcept nogil:
+    cdef Vec best = a if dot(a, a) >= dot(b, b) else b
+    return best if dot(best, best) >= dot(c, c) else c
+
+
+cdef inline Vec unit(Vec v) noexcept nogil:
+    """Any direction will do for a vector that has none: a box along it is only looser."""
+    cdef double length = norm(v)
+    return scale(1 / length, v) if 1e-100 < length < INFINITY else Vec(1, 0, 0)

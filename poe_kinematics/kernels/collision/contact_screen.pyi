@@ -1,0 +1,21 @@
+from collections.abc import Iterable, Sequence
+
+from numpy.typing import ArrayLike
+
+from poe_kinematics.kernels.collision.layout import Layout
+from poe_kinematics.kernels.screen import Screen
+from poe_kinematics.types import Array, Joints
+
+FREE: int
+IN_DOUBT: int
+
+class ContactScreen(Screen):
+    def __init__(
+        self, layout: Layout, margins: Array, foreign_count: int, joint_names: Sequence[str]
+    ) -> None: ...
+    def culprit(self, q: Joints) -> int: ...
+    def suspects(self, q: Joints, among: Iterable[int] | None = None) -> list[tuple[int, bool]]: ...
+    def configuration(self, q: Joints) -> Array: ...
+    def least_distances(self, q: Joints) -> Array: ...
+
+def verdict_of(screen: Screen, q: ArrayLike) -> bool | None: ...

@@ -1,0 +1,7 @@
+from .convex cimport Convex
+
+# The distance between two pieces that are given in one frame, to a nanometre. Neither is a plane.
+# It stops early with a figure of `far` or more, or of `near` or less, once that side is proved.
+# If rounding stops it short, the figure is too low, but above `near`. Depth is measured only
+# as far as the radii of spheres and capsules go, so `near` plus those must be a nanometre or more.
+cdef double convex_distance(const Convex* a, const Convex* b, double near, double far) noexcept nogil

@@ -1,0 +1,111 @@
+"""The distance between two solids: down both trees of boxes, leaving out the boxes that are too far apart."""
+
+from libc.math cimport fabs
+
+from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, scale, sub, transform
+from .box_tree cimport Node, Tree
+from .boxes cimport Box, carried_box, extent_along, gap_between_boxes
+from .convex cimport (
+    BOX, PLANE, TRIANGLE, Convex, Kind, Triangle, away_from_round, farthest, farthest_upright, rounding
+)
+from .gjk cimport convex_distance
+
+cdef double PARALLEL = 1.5e-8  # the sine below which coal takes two planes never to meet
+
+# Of the two kinds, a's comes first in Kind. So only a plane meets a plane, and a mesh a meets only meshes.
+ctypedef struct Search:
+    Kind a_kind, b_kind
+    Pose T_a_b
+    double near
+    double least  # so far
+
+
+cdef double tree_distance(
+    const Tree* a, const Tree* b, const Pose* T_a_b, double near, double far
+) noexcept nogil:
+    cdef Search search = Search(a.kind, b.kind, T_a_b[0], near, far)
+    if b.kind < a.kind:
+        a, b, search = b, a, Search(b.kind, a.kind, invert(T_a_b), near, far)
+    cdef Box b_box = carried_box(&search.T_a_b, &b.root.box)
+    if b.kind == PLANE:
+        return min(between_planes(&a.root.box.frame, &b_box.frame), far)
+    if not gap(&search, &a.root.box, &b_box) >= far:
+        descend(&search, a.root, b.root, &b_box)
+    return search.least
+
+
+cdef void descend(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
+    """Open the larger node, and try its nearer child first. `b_box` is b's box in the frame of a's solid."""
+    if a.children == NULL and b.children == NULL:
+        search.least = min(search.least, between_leaves(search, a, b, b_box))
+        return
+    cdef bint opens_a = b.children == NULL or (
+        a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
+    )
+    cdef Box[2] boxes
+    cdef double[2] gaps
+    cdef int i, turn
+    for i in range(2):
+        if opens_a:
+            gaps[i] = gap(search, &a.children[i].box, b_box)
+        else:
+            boxes[i] = carried_box(&search.T_a_b, &b.children[i].box)
+            gaps[i] = gap(search, &a.box, &boxes[i])
+    for turn in range(2):
+        i = turn ^ (gaps[1] < gaps[0])
+        if gaps[i] >= search.least or search.least <= search.near:
+            return
+        if opens_a:
+            descend(search, &a.children[i], b, b_box)
+        else:
+            descend(search, a, &b.children[i], &boxes[i])
+
+
+cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcept nogil:
+    """No more than the distance between what the two boxes hold."""
+    cdef Kind kind = search.a_kind
+    if kind == PLANE:
+        return fabs(dot(sub(b.frame.p, a.frame.p), a.frame.z)) - extent_along(b, a.frame.z)
+    cdef Box seen
+    if kind == TRIANGLE:
+        seen = Box(between(&a.frame, &b.frame), b.half)
+        return gap_between_boxes(a.half, &seen)
+    cdef double between_boxes = gap_between_boxes(a.half, b)  # a primitive's box lies along its own frame
+    if kind == BOX or between_boxes >= search.least:
+        return between_boxes
+    # A round shape leaves its box's corners empty, so look also along the way from it to the other.
+    cdef Vec away = away_from_round(kind, a.half, b.frame.p)
+    cdef double length = norm(away)
+    if length < 1e-12:
+        return between_boxes
+    away = scale(1 / length, away)
+    cdef double to_centre = dot(sub(b.frame.p, farthest_upright(kind, a.half, away)), away)
+    return max(between_boxes, to_centre - rounding(kind, a.half) - extent_along(b, away))
+
+
+cdef double between_leaves(
+    const Search* search, const Node* a, const Node* b, const Box* b_box
+) noexcept nogil:
+    cdef const Pose* T = &search.T_a_b
+    cdef Convex first, second
+    first.kind, first.box, second.kind, second.box = search.a_kind, a.box, search.b_kind, b_box[0]
+    if first.kind == TRIANGLE:
+        first.corners = a.triangle[0]
+    if second.kind == TRIANGLE:
+        second.corners = Triangle(
+            transform(T, b.triangle.a), transform(T, b.triangle.b), transform(T, b.triangle.c)
+        )
+    if first.kind == PLANE:
+        return from_plane(&a.box.frame, &second)
+    return convex_distance(&first, &second, search.near, search.least)
+
+
+cdef double from_plane(const Pose* plane, const Convex* piece) noexcept nogil:
+    cdef double top = dot(sub(farthest(piece, plane.z), plane.p), plane.z)
+    cdef double bottom = dot(sub(farthest(piece, scale(-1, plane.z)), plane.p), plane.z)
+    return max(bottom, -top) - rounding(piece.kind, piece.box.half)
+
+
+cdef double between_planes(const Pose* a, const Pose* b) noexcept nogil:
+    cdef Pose T = between(a, b)
+    return fabs(T.p.z) if norm(Vec(T.z.x, T.z.y, 0)) < PARALLEL else 0
