@@ -19,7 +19,7 @@ class Allowed:
 
     pairs: frozenset[frozenset[str]] = frozenset()
     strangers: frozenset[str] = frozenset()  # allowed, but not met yet
-    met: frozenset[str] = frozenset()  # attached objects that the scene has been shown
+    held: frozenset[str] = frozenset()  # the attached objects that the scene was last shown
 
     def with_pair(
         self, a: str | Attached, b: str | Attached, links: Sequence[str], obstacles: Sequence[str]
@@ -30,8 +30,9 @@ class Allowed:
                 raise InputError(f"allow takes the name of a {_KIND}, not {name!r:.80}")
         if names[0] == names[1]:
             raise InputError(f"allow takes two different names, not {names[0]!r} twice")
-        known = self.having_attached(each.name for each in (a, b) if isinstance(each, Attached))
-        objects = [*obstacles, *sorted(known.met)]
+        given = {each.name for each in (a, b) if isinstance(each, Attached)}
+        allowed_before = {name for pair in self.pairs for name in pair} - self.strangers
+        objects = sorted({*map(str, obstacles), *self.held, *given, *allowed_before} - {*links})
         strangers = [name for name in names if name not in links and name not in objects]
         for name in strangers:
             # box2 beside box1 is most likely the next box.
@@ -41,18 +42,18 @@ class Allowed:
                     f"allow: {unknown_name(_KIND, name, [*links, *objects])}. "
                     "If it is a new one, add the obstacle first, or pass the Attached itself"
                 )
-        return Allowed(self.pairs | {frozenset(names)}, known.strangers.union(strangers), known.met)
+        return Allowed(self.pairs | {frozenset(names)}, self.strangers.union(strangers) - given, self.held)
 
     def having_added(self, obstacle: str) -> "Allowed":
         return replace(self, strangers=self.strangers - {obstacle}) if obstacle in self.strangers else self
 
     def having_attached(self, names: Iterable[str]) -> "Allowed":
-        new = set(names) - self.met
-        return Allowed(self.pairs, self.strangers - new, self.met | new) if new else self
+        held = frozenset(names)
+        return Allowed(self.pairs, self.strangers - held, held)
 
     def warn_of_strangers(self, links_and_obstacles: Sequence[str]) -> None:
         for name in sorted(self.strangers):
-            cause = unknown_name(_KIND, name, [*links_and_obstacles, *sorted(self.met)])
+            cause = unknown_name(_KIND, name, [*links_and_obstacles, *sorted(self.held)])
             warnings.warn(f"allow has no effect yet: {cause}", stacklevel=3)
 
 

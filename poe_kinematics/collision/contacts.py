@@ -56,7 +56,7 @@ class Contacts:
             number = next(self.too_close(q), FREE)
         if number == FREE:
             return True
-        if self.margin and (touch := self._without_margin(q)) is not True:  # the graver reason
+        if self.margin and (touch := self.without_margin(q)) is not True:  # the graver reason
             return touch
         return self.rejection(number)
 
@@ -79,6 +79,12 @@ class Contacts:
             touches = bounds[number] == -math.inf or distance <= TOUCH
             least = min(least, min(distance, 0.0) if touches else distance)
         return least
+
+    @cached_property
+    def without_margin(self) -> "Contacts":
+        """The same pairs, which only have to not touch."""
+        foreign, own = np.split(self._pairs, [self._foreign_count])
+        return Contacts(self.screen.dof, self._parts, own, foreign, self._joint_names)
 
     def margin_of(self, number: int) -> float:
         return float(self._margins[number])
@@ -127,8 +133,3 @@ class Contacts:
             T = part.pose(q)
             placed += part.solid.geometry, coal.Transform3s(T[:3, :3].copy(), T[:3, 3].copy())
         return bool(coal.collide(*placed, request, coal.CollisionResult()))
-
-    @cached_property
-    def _without_margin(self) -> "Contacts":
-        foreign, own = np.split(self._pairs, [self._foreign_count])
-        return Contacts(self.screen.dof, self._parts, own, foreign, self._joint_names)

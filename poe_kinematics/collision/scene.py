@@ -116,7 +116,8 @@ class Scene:
         if self._missing and (attached or obstacles):
             raise MissingGeometry(f"obstacles cannot be avoided: {explain_missing(self._missing)}")
         arm = self._arm_parts(attached, self._posed_links(positions or {}))
-        self._allowed = self._allowed.having_attached(held.name for held in attached)
+        if attached:
+            self._allowed = self._allowed.having_attached(held.name for held in attached)
         self._allowed.warn_of_strangers([*self._arm.link_names, *obstacles])
         parts = [part for parts in obstacles.values() for part in parts]
         return arm.among(parts, self._margin, self._arm.joint_names)

@@ -7,7 +7,7 @@ from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
 from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
-from poe_kinematics.collision.scene import Attached
+from poe_kinematics.collision.attached import Attached
 from poe_kinematics.lie import inverse
 
 from ..refusal import ErrorCode, Refusal
