@@ -18,11 +18,12 @@ from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_li
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.formats.xacro.arguments import Arguments
+from poe_kinematics.ik.accepted import accepted_rows
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.options import Options, Solvers
-from poe_kinematics.ik.result import IkBatch, IkResult, Status, explain_limit, explain_miss, explain_rejection
+from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.figures import Folders
@@ -30,7 +31,7 @@ from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.units import check_units
-from poe_kinematics.types import Array, Joints, Poses
+from poe_kinematics.types import Accept, Array, Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -208,54 +209,41 @@ class Chain(Kinematics):
         T_base_tip: Poses,
         seed: Joints | None = None,
         goal: str = "pose",
-        accept: Callable[[Array], object] | None = None,
+        accept: Accept | None = None,
         **options: Unpack[Options],
     ) -> IkResult:
         """The solution nearest to the seed, or else the closest attainable configuration and the reason.
 
         The target may be SciPy's RigidTransform, and the seed a mapping by joint name.
-        goal: "pose"; "position", which also takes three numbers; or "axis", which frees the roll about z.
-        accept: is given each solution, nearest first, and returns whether it may be used.
+        goal: "pose"; "position", which also takes three numbers; "axis", which frees the roll about z; or
+            "position_first", the exact position with the closest orientation.
+        accept: is given a q, and returns whether it may be used. The answer is the nearest that it accepts.
         weights: of the joints' squared distances from the seed.
         locked: joint name → value.
         limits: joint name → (lower, upper), narrower than the arm's own.
-        position_tolerance, orientation_tolerance: 1e-5 m and 1e-4 rad. They only decide `success`.
+        position_tolerance, orientation_tolerance: 1e-5 m and 1e-4 rad; or one for each of the target's axes,
+            with inf for a free one. Their room is used only if no exact solution is legal and accepted.
         timeout: seconds after which a search makes do with what it has.
         method: "auto", "analytic", or "newton" for plain Newton–Raphson from the seed.
+        explain: False spares a failure the search for the closest configuration and the reason.
         """
         solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
-        code, q, position_error, orientation_error, joint, needed = solver.nearest(T_base_tip, seed)
+        code, q, position_error, orientation_error, why = solver.nearest(T_base_tip, seed, accept)
         result = IkResult(q, position_error, orientation_error)
-        if code:
-            result.status, setup = Status(code), solver.setup
-            if result.status == Status.OUTSIDE_LIMITS:
-                result.reason = explain_limit(
-                    self.joint_names[joint], needed, setup.lower[joint], setup.upper[joint]
-                )
-            else:
-                result.reason = explain_miss(result.status, position_error, orientation_error)
-        elif accept is not None and not (verdict := accept(q.copy())):
-            for row in solver.all(T_base_tip, seed):
-                if np.abs(row - q).max() > 1e-9 and accept(row.copy()):
-                    return IkResult(row, *solver.errors(T_base_tip, row))
-            rejection = explain_rejection(verdict)
-            result.status, result.reason = rejection.status, rejection.reason
-        return result
+        return explained(result, Status(code), why, solver) if code else result
 
     def ik_all(
         self,
         T_base_tip: Poses,
         seed: Joints | None = None,
         goal: str = "pose",
-        accept: Callable[[Array], object] | None = None,
+        accept: Accept | None = None,
         **options: Unpack[Options],
     ) -> Array:
         """(k, n): one row a branch, nearest first. A redundant arm gives a sample. The keywords are ik's."""
         solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
         rows = solver.all(T_base_tip, seed)
-        if accept is None:
-            return rows
-        return rows[[index for index, row in enumerate(rows) if accept(row.copy())]]
+        return rows if accept is None else accepted_rows(solver, rows, T_base_tip, seed, accept)
 
     def ik_batch(
         self,
@@ -263,10 +251,14 @@ class Chain(Kinematics):
         seeds: Joints | None = None,
         threads: int | None = None,
         goal: str = "pose",
+        accept: Accept | None = None,
         **options: Unpack[Options],
     ) -> IkBatch:
-        """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all."""
-        return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads)
+        """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all.
+
+        With an `accept` other than a scene's checker, it uses one thread.
+        """
+        return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads, accept)
 
     def _kinematics_of(self, link: str) -> Kinematics:
         """For fk and jacobian, which are inherited."""

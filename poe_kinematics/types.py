@@ -1,12 +1,13 @@
 """Names for annotations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Accept = Callable[[Array], object]  # q → whether it may be used
 
 
 class HasMatrix(Protocol):

@@ -12,7 +12,7 @@ from poe_kinematics.cli.answers import Solve
 from poe_kinematics.cli.arguments import angle_unit, load_arm, real, warn_of_degrees
 from poe_kinematics.cli.output import complain, figures, print_json, print_table
 from poe_kinematics.errors import InputError
-from poe_kinematics.ik.task import GOALS
+from poe_kinematics.ik.goals import GOALS
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 
 

@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from poe_kinematics.errors import InputError
-from poe_kinematics.ik.result import IkBatch, Status
+from poe_kinematics.ik.result import IkBatch, Status, explain_rejection
 from poe_kinematics.kernels.arrays import check_count, real_array
 from poe_kinematics.kernels.held_values import as_matrices, in_order
+from poe_kinematics.kernels.screen import Screen
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.types import Joints, Poses
+from poe_kinematics.types import Accept, Joints, Poses
 
 SMALLEST_PIECE, LARGEST_PIECE = 16, 2048
 MOST_THREADS = 1024
 PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alone
 
 
-def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None) -> IkBatch:
+def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None, accept: Accept | None) -> IkBatch:
     setup = solver.setup
     goals = target_list(targets, setup.goal, "targets")
     count, dof = len(goals), len(setup.lower)
@@ -42,9 +43,13 @@ def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: i
 
     def solve_piece(first: int) -> None:
         piece = slice(first, first + size)
-        status[piece], q[piece], errors[piece] = solver.many(goals[piece], starts[piece], first)
+        status[piece], q[piece], errors[piece], verdicts = solver.many(goals[piece], starts[piece], first, accept)
+        for row, verdict in verdicts.items():
+            status[first + row] = explain_rejection(verdict).status
 
-    if threads == 1 or count <= size:
+    # A Python function would hold the GIL all the time, and may not be safe across threads.
+    is_python = accept is not None and not isinstance(getattr(accept, "screen", None), Screen)
+    if threads == 1 or count <= size or is_python:
         for first in range(0, count, size):
             solve_piece(first)
     else:

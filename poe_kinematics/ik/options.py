@@ -9,28 +9,30 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
+from poe_kinematics.ik.flips import flips_of
+from poe_kinematics.ik.goals import TOLERANCES, Conditions, conditions_of, read_tolerance
 from poe_kinematics.ik.recognise import plans_for
-from poe_kinematics.ik.task import GOALS, Task, task_of
-from poe_kinematics.kernels.arguments import Plan
+from poe_kinematics.ik.task import task_of
+from poe_kinematics.kernels.arguments import Setup
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.reuse import Reusable
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.model import Joint
 
 METHODS = ("auto", "analytic", "newton")
-TOLERANCES = ("position_tolerance", "orientation_tolerance")
 LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have no nearest value
 LONGEST_TIMEOUT = 3600  # seconds
-_IMMUTABLE = frozenset({int, float, str, type(None)})
 
 
 class Options(TypedDict, total=False):
     weights: ArrayLike | None
     locked: Mapping[str, float] | None
     limits: Mapping[str, Sequence[float]] | None
-    position_tolerance: float
-    orientation_tolerance: float
+    position_tolerance: ArrayLike
+    orientation_tolerance: ArrayLike
     timeout: float | None
     method: str
+    explain: bool
 
 
 class Solvers(dict[str, Solver]):
@@ -39,27 +41,25 @@ class Solvers(dict[str, Solver]):
     def __init__(self, joints: Sequence[Joint], anatomy: Anatomy) -> None:
         self._joints, self._anatomy = joints, anatomy
         self._names = [joint.name for joint in joints]
-        self._recognised: dict[tuple[str, frozenset[int]], tuple[Task, tuple[Plan, ...]]] = {}
-        self._latest: tuple[str, Options, Solver | None] = "", {}, None
+        self._recognised: dict[tuple[Conditions, frozenset[int]], Setup] = {}
+        self._latest: Reusable | None = None
 
     def __missing__(self, goal: str) -> Solver:
         return self.setdefault(goal, self._build(goal, {}))
 
     def with_options(self, goal: str, options: Options) -> Solver:
-        """Callers repeat themselves, so the latest solver is kept, if its options cannot have changed."""
-        latest_goal, latest_options, solver = self._latest
-        is_plain = _IMMUTABLE.issuperset(map(type, options.values()))
-        if solver is None or not (is_plain and goal == latest_goal and options == latest_options):
-            solver = self._build(goal, options)
-            if is_plain:
-                self._latest = goal, options, solver
+        """The latest is kept, since callers repeat themselves."""
+        if self._latest is None or (solver := self._latest.solver_for(goal, options)) is None:
+            solver, locked = self._build(goal, options), options.get("locked") or ()
+            locks = {j.name: (i, j.lower, j.upper) for i, j in enumerate(self._joints) if j.name in locked}
+            self._latest = Reusable(solver, goal, options, locks)
         return solver
 
     def _build(self, goal: str, options: Options) -> Solver:
         if unknown := options.keys() - Options.__optional_keys__:
             raise InputError(unknown_name("keyword", min(unknown), Options.__annotations__))
-        if goal not in GOALS:
-            raise InputError(unknown_name("goal", goal, GOALS))
+        given: dict[str, Any] = {name: read_tolerance(v, name) for name, v in options.items() if name in TOLERANCES}
+        conditions = conditions_of(goal, *(given.get(name, 0.0) for name in TOLERANCES))
         if (method := options.get("method", "auto")) not in METHODS:
             raise InputError(unknown_name("method", method, METHODS))
 
@@ -67,21 +67,25 @@ class Solvers(dict[str, Solver]):
         locks = [(index, (value, value)) for index, value in self._by_index(options.get("locked"), "locked")]
         for index, bounds in [*self._by_index(options.get("limits"), "limits"), *locks]:
             lower[index], upper[index] = _narrow(self._names[index], lower[index], upper[index], bounds)
+        locked = frozenset(index for index, value in enumerate(lower) if value == upper[index])
 
-        key = goal, frozenset(index for index, value in enumerate(lower) if value == upper[index])
-        if key not in self._recognised:
-            task = task_of(self._anatomy, *key)
-            self._recognised[key] = task, plans_for(task)
-        task, plans = self._recognised[key]
-        if method == "analytic" and not plans:
-            raise InputError(f'this arm has no analytic solution for a {goal} goal; use method="auto"')
-
-        given: dict[str, Any] = {name: positive(v, name) for name, v in options.items() if name in TOLERANCES}
+        setup = self._setup_for(conditions, locked)
+        if method == "analytic" and not setup.plans:
+            raise InputError(f'this arm has no analytic solution for this {goal} goal; use method="auto"')
+        if goal == "position_first" and conditions.kind != "position":
+            shifts = frozenset(row for row in conditions.ignored if row >= 3)
+            given["position_only"] = self._setup_for(Conditions("position", ignored=shifts), locked)
         if (timeout := options.get("timeout")) is not None:
             given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
-        weights = _weights(options.get("weights"), len(lower))
-        setup = task.setup(plans)._replace(lower=lower, upper=upper, weights=weights, method=method, **given)
+        given |= {"weights": _weights(options.get("weights"), len(lower)), "explains": bool(options.get("explain", True))}
+        setup = setup._replace(lower=lower, upper=upper, method=method, **given)
         return Solver(self._anatomy.kinematics, setup, self._names)
+
+    def _setup_for(self, conditions: Conditions, locked: frozenset[int]) -> Setup:
+        if (conditions, locked) not in self._recognised:
+            task = task_of(self._anatomy, conditions, locked)
+            self._recognised[conditions, locked] = task.setup(plans_for(task))._replace(flips=flips_of(task))
+        return self._recognised[conditions, locked]
 
     def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:
         if by_name is None:

@@ -14,7 +14,7 @@ from poe_kinematics.kernels.arguments import Cut, Plan
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.lines import Line, lines_towards
 
-MOST_SWEPT = 2
+MOST_SWEPT, MOST_SWEPT_FOR_POSITION = 2, 8
 MOST_SWEEPS = 2
 MOST_CUTS = 4
 MISSED = 1.0  # the error that stands for a trial with no usable answer
@@ -22,7 +22,8 @@ MISSED = 1.0  # the error that stands for a trial with no usable answer
 
 def plans_for(task: Task) -> tuple[Plan, ...]:
     """One plan, or two sweeps that cover for each other, or none if only a search will do."""
-    if not task.anatomy.is_plain or not task.movable or task.freedom > MOST_SWEPT:
+    most = MOST_SWEPT_FOR_POSITION if task.goal == "position" else MOST_SWEPT
+    if not task.anatomy.is_plain or not task.movable or task.freedom > most or task.conditions.ignored:
         return ()
     if task.freedom == 0:
         closed = _closed_form(task, ())
@@ -57,8 +58,8 @@ def _loop(task: Task, swept: tuple[int, ...]) -> tuple[list[Line], tuple[Line, .
     lines = lines_towards([screws[joint] for joint in task.movable if joint not in swept], tip[:3, 3])
     if task.goal != "axis":
         return lines, ()
-    home = kinematics.fk(np.zeros_like(posture))
-    return [*lines, Line(tip[:3, 2], tip[:3, 3])], (Line(home[:3, 2], home[:3, 3]),)
+    home, roll = kinematics.fk(np.zeros_like(posture)), task.conditions.roll
+    return [*lines, Line(tip[:3, roll], tip[:3, 3])], (Line(home[:3, roll], home[:3, 3]),)
 
 
 def _closed_form(task: Task, swept: tuple[int, ...]) -> Plan | None:

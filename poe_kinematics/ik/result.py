@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Array
 
 
@@ -59,6 +61,22 @@ class Rejection:
         return False
 
 
+def explained(result: IkResult, status: Status, why: Any, solver: Solver) -> IkResult:
+    """The result as a failure. `why` is that of Solver.nearest."""
+    setup, result.status = solver.setup, status
+    if status == Status.REJECTED:
+        rejection = explain_rejection(why)
+        result.status, result.reason = rejection.status, rejection.reason
+    elif status == Status.OUTSIDE_LIMITS:
+        joint, needed = why
+        result.reason = _explain_limit(solver.joint_names[joint], needed, setup.lower[joint], setup.upper[joint])
+    elif setup.explains:
+        result.reason = explain_miss(status, result.position_error, result.orientation_error)
+    else:
+        result.reason = "no solution was found; explain=True would say why"
+    return result
+
+
 def explain_rejection(verdict: object) -> Rejection:
     if isinstance(verdict, Rejection):
         return verdict
@@ -74,7 +92,7 @@ def explain_miss(status: Status, position_error: float, orientation_error: float
     return f"{cause}: the closest pose found is {position_error:.3g} m and {orientation_error:.3g} rad away"
 
 
-def explain_limit(joint: str, needed: float, lower: float, upper: float) -> str:
+def _explain_limit(joint: str, needed: float, lower: float, upper: float) -> str:
     end, limit = ("lower", lower) if needed < lower else ("upper", upper)
     return (
         f"outside the limits: joint {joint!r} would need {needed:.4g}, "

@@ -5,48 +5,53 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from poe_kinematics import lie
 from poe_kinematics.ik.anatomy import Anatomy
+from poe_kinematics.ik.goals import Conditions
 from poe_kinematics.kernels.arguments import Plan, Setup
 from poe_kinematics.types import Array
 
-# The rows of the body twist (ω, v) that each kind of goal cares about.
-GOALS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
-
 NEGLIGIBLE = 1e-8
+ANY_TURN = (0.6, -0.9, 0.4)
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     anatomy: Anatomy
-    goal: str
+    conditions: Conditions
     fixed: frozenset[int]  # locked joints, and those with no effect on the goal
     movable: tuple[int, ...]
     freedom: int  # the dimension of the self-motion
     is_short: bool  # the arm can meet only a subspace of such goals
     self_motions: Array  # (posture, freedom, movable joint): a basis of the Jacobian's null space
 
+    @property
+    def goal(self) -> str:
+        return self.conditions.kind
+
     def setup(self, plans: tuple[Plan, ...]) -> Setup:
         """With no joint limits, equal weights and the default options."""
         arm, dof = self.anatomy, self.anatomy.postures.shape[1]
         joints, no_limits = (self.fixed, arm.periodic, arm.sliding), ([-math.inf] * dof, [math.inf] * dof)
-        return Setup(
-            self.goal, plans, self.freedom, self.is_short, *joints, arm.size, arm.reach, *no_limits, [1] * dof
-        )
+        counts = self.freedom, self.is_short
+        return Setup(*self.conditions, plans, *counts, *joints, arm.size, arm.reach, *no_limits, [1] * dof)
 
 
-def task_of(anatomy: Anatomy, goal: str, locked: frozenset[int]) -> Task:
-    J = np.array([anatomy.kinematics.jacobian(q, "body") for q in anatomy.postures])
+def task_of(anatomy: Anatomy, conditions: Conditions, locked: frozenset[int]) -> Task:
+    J, rows = anatomy.kinematics.jacobian(anatomy.postures, "body"), conditions.rows
     J[:, 3:] /= anatomy.size
     J[:, :, list(anatomy.sliding)] *= anatomy.size
-    J = J[:, GOALS[goal]]
+    if conditions.ignored and rows[:3] != [0, 1, 2]:  # the target's axes need not be the tip's
+        R = lie.exp(ANY_TURN)[:3, :3]
+        J[:, 3:] = R @ J[:, 3:]
+        J[:, :3] = R @ J[:, :3] if conditions.kind == "pose" else J[:, :3]
+    J = J[:, rows]
 
-    idle = np.flatnonzero(np.abs(J).max(axis=(0, 1)) < NEGLIGIBLE)
+    idle = np.flatnonzero(np.abs(J).max(axis=(0, 1), initial=0) < NEGLIGIBLE)
     fixed = locked | set(idle.tolist())
     movable = tuple(joint for joint in range(J.shape[2]) if joint not in fixed)
     if not movable:
-        return Task(anatomy, goal, fixed, movable, 0, True, np.empty((len(J), 0, 0)))
+        return Task(anatomy, conditions, fixed, movable, 0, True, np.empty((len(J), 0, 0)))
     _, singular_values, directions = np.linalg.svd(J[:, :, movable])
     rank = int((singular_values > NEGLIGIBLE).sum(axis=1).max())
-    return Task(
-        anatomy, goal, fixed, movable, len(movable) - rank, rank < len(GOALS[goal]), directions[:, rank:]
-    )
+    return Task(anatomy, conditions, fixed, movable, len(movable) - rank, rank < len(rows), directions[:, rank:])

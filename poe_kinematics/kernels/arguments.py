@@ -43,10 +43,23 @@ class Plan:
     cuts: tuple[Cut, ...] = ()  # if there are any, elimination takes the closed form's place. Best first
 
 
+class Flip(NamedTuple):
+    """A second way for three neighbouring joints to give the same pose."""
+
+    pivot: int
+    aligned: float
+    deviation: float
+
+
+Tolerance = float | tuple[float, float, float]  # of an error's length, or of its entries
+
+
 class Setup(NamedTuple):
     """All that a Solver is built from. problem.pxd explains the fields."""
 
     goal: str
+    roll: int
+    ignored: Collection[int]
     plans: tuple[Plan, ...]
     freedom: int
     is_short: bool
@@ -59,7 +72,9 @@ class Setup(NamedTuple):
     upper: list[float]
     weights: list[float]
     method: str = "auto"
-    position_tolerance: float = 1e-5
-    orientation_tolerance: float = 1e-4
+    position_tolerance: Tolerance = 1e-5
+    orientation_tolerance: Tolerance = 1e-4
     timeout: float | None = None
-    lever: float = 0.4
+    flips: tuple[Flip, ...] = ()
+    explains: bool = True
+    position_only: "Setup | None" = None  # only its geometry counts: the options are this one's

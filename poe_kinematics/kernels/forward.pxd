@@ -6,6 +6,7 @@ cdef enum Frame:
 ctypedef struct Arm:
     int dof
     int axis_count  # more than dof where there are mimic joints
+    bint is_direct  # axis i moves by q[i]
     Axis axes[MAX_JOINTS]  # in the base frame, at q = 0
     int driver[MAX_JOINTS]  # axis i moves by multiplier[i] · q[driver[i]]
     double multiplier[MAX_JOINTS]
@@ -18,6 +19,8 @@ cdef Pose pose_after(const Arm* arm, const Move* moves) noexcept nogil
 cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil
 # Fill one column for each joint, and return the tip's pose.
 cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil
+# The same in the frame BASE, but with the columns and the pose along the axes of another frame.
+cdef Pose jacobian_along(const Arm* arm, const double* q, const Pose* axes, Twist* columns) noexcept nogil
 # From "space", "body" or "base". Raises InputError for anything else.
 cdef Frame read_frame(object name) except *
 # From an arguments.Line. Raises InputError for a vector of the wrong shape or out of range.

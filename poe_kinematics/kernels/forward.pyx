@@ -63,10 +63,12 @@ cdef inline Twist screw_about(const Axis* axis, Vec origin) noexcept nogil:
     return Twist(axis.w, add(cross(axis.w, sub(origin, axis.point)), scale(axis.pitch, axis.w)))
 
 
-cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil:
+cdef inline Pose jacobian_from(
+    const Arm* arm, Pose T, const double* q, Frame frame, Twist* columns
+) noexcept nogil:
+    """T is the frame of the first axis."""
     cdef Move[MAX_JOINTS] moves
     cdef Axis[MAX_JOINTS] axes
-    cdef Pose T = arm.links[0]
     cdef Twist screw
     cdef Twist* column
     cdef int i
@@ -75,16 +77,28 @@ cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* colum
         axes[i] = Axis(T.z, T.p, arm.axes[i].pitch, arm.axes[i].slides)
         T = past_joint(arm, i, &T, moves[i])
 
-    for i in range(arm.dof):
+    for i in range(0 if arm.is_direct else arm.dof):
         columns[i] = Twist(Vec(0, 0, 0), Vec(0, 0, 0))
     for i in range(arm.axis_count):
         screw = screw_about(&axes[i], Vec(0, 0, 0) if frame == SPACE else T.p)
         if frame == BODY:
             screw = Twist(unrotate(&T, screw.w), unrotate(&T, screw.v))
+        if arm.is_direct:
+            columns[i] = screw
+            continue
         column = &columns[arm.driver[i]]
         column.w = add(column.w, scale(arm.multiplier[i], screw.w))
         column.v = add(column.v, scale(arm.multiplier[i], screw.v))
     return T
+
+
+cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil:
+    return jacobian_from(arm, arm.links[0], q, frame, columns)
+
+
+cdef Pose jacobian_along(const Arm* arm, const double* q, const Pose* axes, Twist* columns) noexcept nogil:
+    cdef Pose turned = Pose(axes.x, axes.y, axes.z, Vec(0, 0, 0))
+    return jacobian_from(arm, between(&turned, &arm.links[0]), q, BASE, columns)
 
 
 cdef Frame read_frame(object name) except *:
@@ -108,6 +122,7 @@ cdef class Kinematics:
         if max(len(lines), dof) > MAX_JOINTS or not all([0 <= joint < dof for joint, _ in drives]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
         self.arm.dof, self.arm.axis_count, self.names = dof, len(lines), tuple(names)
+        self.arm.is_direct = [tuple(drive) for drive in drives] == [(joint, 1) for joint in range(dof)]
         cdef Pose before = identity(), frame
         cdef Axis axis
         for i, line in enumerate(lines):

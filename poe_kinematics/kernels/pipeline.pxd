@@ -2,8 +2,11 @@ from .problem cimport Problem
 from .search.diagnosis cimport Answer
 from .solutions cimport Solutions
 
-# Both need only the problem's setup, target and seed, and fill in the rest.
-# Write the solution nearest the seed, or else the closest attainable configuration and the reason.
+# They need only the problem's setup, target, seed and filter, and fill in the rest.
+# Write the accepted solution nearest the seed, or else the closest attainable configuration and the reason.
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil
+# The same, but only from the seed, and content with the tolerances where an exact solution is far away.
+cdef void solve_nearby(Problem* problem, Answer* answer) noexcept nogil
 # Overwrite `solutions` with all that are within the limits and tolerances; of a continuum, a sample.
+# The filter must be NULL.
 cdef void solve_all(Problem* problem, Solutions* solutions) noexcept nogil

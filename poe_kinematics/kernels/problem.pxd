@@ -3,11 +3,12 @@
 from libc.math cimport sqrt
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
-from .algebra.vectors cimport MAX_JOINTS, Axis, Mask, Pose
+from .algebra.vectors cimport MAX_JOINTS, Axis, Mask, Pose, Vec
+from .filter cimport Filter
 from .forward cimport Arm
 
 cdef enum Goal:
-    POSE, POSITION, AXIS  # AXIS is the position, and the direction of the tip's z
+    POSE, POSITION, AXIS  # AXIS is the position, and the direction of one axis of the tip
 
 cdef enum Method:
     AUTO, ANALYTIC, NEWTON  # ANALYTIC never falls back on restarts; NEWTON starts only from the seed
@@ -15,7 +16,8 @@ cdef enum Method:
 cdef enum:
     MAX_CUTS = 4
     MAX_PLANS = 2
-    MAX_SWEPT = 2
+    MAX_SWEPT = 8
+    MAX_FLIPS = 3
 
 # Neighbouring joints that all leave one point in place (their axes meet) or one plane (they are parallel).
 ctypedef struct Group:
@@ -37,27 +39,47 @@ ctypedef struct Plan:
     Axis added[2]
     double deviation
 
-ctypedef struct Setup:
+# Three axes that meet at right angles give each turn in two ways: the middle joint is mirrored about the value
+# at which it lines up the outer two, and each of those takes half a turn.
+ctypedef struct Flip:
+    int pivot  # the middle joint
+    double aligned
+    double deviation  # how far the flip moves the tip after all, in radians and arm lengths
+
+# How far the tip may be shifted along, or turned about, the target's axes.
+ctypedef struct Tolerance:
+    Vec each  # infinite for a free axis
+    bint is_round  # the length of the error counts, and all three are the same
+    double widest  # the longest error within it, the free axes aside
+
+cdef struct Setup:
     Arm arm
     Goal goal
+    int roll  # for AXIS: the tip's axis about which it may turn, 0 to 2
+    Mask ignored  # other free entries of the error: bits 0 to 2 for the turn, 3 to 5 for the shift
+    const Setup* position_only  # if the position comes first: the same arm, asked for nothing else
     Method method
+    bint explains  # a failure gets the closest attainable configuration, and its reason
     int plan_count
     Plan plans[MAX_PLANS]  # the first `plan_count`; none if the arm has no analytic solution
+    int flip_count
+    Flip flips[MAX_FLIPS]  # only if there is one joint to spare
     int freedom  # the dimension of the self-motion, at an ordinary pose
     bint is_short  # the arm has fewer freedoms than the goal has conditions
     Mask fixed  # locked, or of no effect on the goal
     Mask periodic  # a whole turn changes nothing
     Mask sliding  # prismatic
     double size, reach  # a typical length, and a bound on the tip's distance from the first axis' point
-    double lever  # in an error, a radian counts as much as this share of the size
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
     double weights[MAX_JOINTS]  # of each joint's squared motion, in `distance`
-    double position_tolerance, orientation_tolerance, timeout  # metres, radians; seconds, or 0 for none
+    Tolerance shift, turn  # metres, radians
+    double timeout  # seconds, or 0 for none
 
 ctypedef struct Problem:
     const Setup* setup
     Pose target  # in the base frame
+    Filter* filter  # or NULL
     double seed[MAX_JOINTS]  # what "nearest" is measured from; it may be outside the limits
     double rest[MAX_JOINTS]  # the seed, clipped to the limits
     double centre[MAX_JOINTS]  # turn_centre of the seed, in limits.pxd
@@ -70,8 +92,9 @@ cdef extern from *:
     #define CONVERGED 1e-12  /* nothing is left to gain */
     #define EXACT 1e-7       /* a solution, as opposed to a near miss */
     #define NEAR_MISS 1e-3
+    #define LEVER 0.4        /* in a residual, a radian counts as much as this share of the size */
     """
-    const double CONVERGED, EXACT, NEAR_MISS
+    const double CONVERGED, EXACT, NEAR_MISS, LEVER
 
 
 cdef inline Mask bit(int joint) noexcept nogil:
@@ -102,4 +125,7 @@ cdef inline double now() noexcept nogil:
 
 
 cdef inline bint out_of_time(const Problem* problem) noexcept nogil:
+    """Or the filter has raised an error, which ends the search as well."""
+    if problem.filter and problem.filter.has_failed:
+        return True
     return problem.setup.timeout > 0 and now() > problem.deadline

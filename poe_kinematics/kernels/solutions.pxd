@@ -13,6 +13,7 @@ ctypedef struct Solution:
 # Distinct configurations, nearest first. When it is full the farthest go.
 ctypedef struct Solutions:
     int count
+    double miss  # the least by which an attempt that failed fell short, in its residual or at a limit
     int order[MAX_SOLUTIONS]  # indices into `stored`, by rank
     Solution stored[MAX_SOLUTIONS]
 
@@ -23,6 +24,10 @@ cdef bint alike(const Problem* problem, const double* a, const double* b, double
 cdef void insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil
+
+
+cdef inline void clear(Solutions* solutions) noexcept nogil:
+    solutions.count, solutions.miss = 0, INFINITY
 
 
 cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:

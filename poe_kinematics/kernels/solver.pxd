@@ -4,10 +4,13 @@ from .problem cimport Problem, Setup
 
 cdef class Solver:
     cdef Setup compiled
-    cdef readonly object setup  # the arguments.Setup that `compiled` was read from
+    cdef object read_from  # an arguments.Setup, but for the values of locked joints
+    cdef Solver position_only  # it keeps compiled.position_only alive
     cdef readonly tuple joint_names  # empty if a seed cannot be given by name
 
+    # A copy in which these joints, locked here already, have these values.
+    cdef Solver locked_at(self, int count, const int* joints, const double* values)
     # A 4×4 pose, or three numbers for a position goal. Raises InputError, which calls it `name`.
     cdef int read_target(self, object target, str name, Pose* out) except -1
-    # Check and set the setup, target and seed. A seed of None is zero, clipped to the limits.
+    # Check and set the setup, target and seed, with no filter. A seed of None is zero, clipped to the limits.
     cdef int read_problem(self, object target, object seed, Problem* problem) except -1

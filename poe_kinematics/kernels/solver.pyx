@@ -1,22 +1,26 @@
 """The pipeline as Python sees it. Arguments are checked here, and the GIL is released for the work."""
 
 cimport numpy as cnp
+from libc.math cimport INFINITY, M_PI
 
-from .algebra.vectors cimport Mask, Pose, identity
+from .algebra.vectors cimport Mask, Pose, Vec, identity
 from .analytic.candidates cimport find_candidates, usual_slack, values_of
 from .analytic.loop cimport Candidates
 from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, as_joints, data, load_pose, load_vec, new_array,
     read_pose, read_vector
 )
+from .filter cimport Judge
 from .forward cimport Kinematics, read_axis
-from .pipeline cimport solve_all, solve_nearest
+from .pipeline cimport solve_all, solve_nearby, solve_nearest
 from .problem cimport (
-    ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Cut, Group, Plan, Problem, Setup, bit, copy
+    ANALYTIC, AUTO, AXIS, MAX_FLIPS, NEWTON, POSE, POSITION, Cut, Flip, Group, Plan, Problem, Setup,
+    Tolerance, bit, copy
 )
-from .search.diagnosis cimport Answer
-from .search.newton cimport Errors, errors_at
+from .search.diagnosis cimport REJECTED, Answer
 from .solutions cimport Solutions, ranked
+
+import math
 
 import numpy as np
 
@@ -45,26 +49,61 @@ cdef int read_plan(plan, Plan* out) except -1:
     return 0
 
 
+cdef Tolerance read_tolerance(given, double longest) except *:
+    if not isinstance(given, tuple):
+        return Tolerance(Vec(given, given, given), True, min(given, longest))
+    x, y, z = given
+    return Tolerance(Vec(x, y, z), False, min(math.hypot(*[each for each in given if each < INFINITY]), longest))
+
+
 cdef class Solver:
     """One arm with one Setup. It never changes, so threads may share it."""
 
     def __init__(self, Kinematics kinematics not None, setup, joint_names=()):
         cdef Setup* out = &self.compiled
-        self.setup, self.joint_names = setup, tuple(joint_names)
+        self.read_from, self.joint_names = setup, tuple(joint_names)
         out.arm = kinematics.arm
         out.goal = {"pose": POSE, "position": POSITION, "axis": AXIS}[setup.goal]
+        out.roll, out.ignored, out.explains = setup.roll, as_mask(setup.ignored), setup.explains
         out.method = {"auto": AUTO, "analytic": ANALYTIC, "newton": NEWTON}[setup.method]
         out.plan_count, out.freedom, out.is_short = len(setup.plans), setup.freedom, setup.is_short
         for i, plan in enumerate(setup.plans):
             read_plan(plan, &out.plans[i])
+        out.flip_count = min(len(setup.flips), MAX_FLIPS)
+        for i, flip in enumerate(setup.flips[:MAX_FLIPS]):
+            out.flips[i] = Flip(flip.pivot, flip.aligned, flip.deviation)
         out.fixed = as_mask(setup.fixed)
         out.periodic, out.sliding = as_mask(setup.periodic), as_mask(setup.sliding)
-        out.size, out.reach, out.lever = setup.size, setup.reach, setup.lever
+        out.size, out.reach = setup.size, setup.reach
         for j in range(out.arm.dof):
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
-        out.position_tolerance = setup.position_tolerance
-        out.orientation_tolerance = setup.orientation_tolerance
+        out.shift = read_tolerance(setup.position_tolerance, INFINITY)
+        out.turn = read_tolerance(setup.orientation_tolerance, 0 if out.goal == POSITION else M_PI)
         out.timeout = setup.timeout or 0
+        if setup.position_only is not None:
+            shared = ("lower", "upper", "weights", "method", "position_tolerance", "timeout", "explains")
+            position = setup.position_only._replace(**{name: getattr(setup, name) for name in shared})
+            self.position_only = Solver(kinematics, position)
+            out.position_only = &self.position_only.compiled
+
+    @property
+    def setup(self):
+        cdef int dof = self.compiled.arm.dof
+        lower, upper = [self.compiled.lower[j] for j in range(dof)], [self.compiled.upper[j] for j in range(dof)]
+        if lower != self.read_from.lower or upper != self.read_from.upper:
+            self.read_from = self.read_from._replace(lower=lower, upper=upper)
+        return self.read_from
+
+    cdef Solver locked_at(self, int count, const int* joints, const double* values):
+        cdef Solver twin = Solver.__new__(Solver)
+        cdef int i
+        twin.compiled, twin.joint_names, twin.read_from = self.compiled, self.joint_names, self.read_from
+        for i in range(count):
+            twin.compiled.lower[joints[i]] = twin.compiled.upper[joints[i]] = values[i]
+        if self.position_only is not None:
+            twin.position_only = self.position_only.locked_at(count, joints, values)
+            twin.compiled.position_only = &twin.position_only.compiled
+        return twin
 
     cdef int read_target(self, object target, str name, Pose* out) except -1:
         cdef cnp.ndarray array = as_doubles(target, name)
@@ -80,7 +119,7 @@ cdef class Solver:
 
     cdef int read_problem(self, object target, object seed, Problem* problem) except -1:
         cdef int j
-        problem.setup = &self.compiled
+        problem.setup, problem.filter = &self.compiled, NULL
         self.read_target(target, "the target", &problem.target)
         if seed is not None:
             seed = as_joints(seed, "the seed", self.joint_names)
@@ -89,17 +128,23 @@ cdef class Solver:
             problem.seed[j] = min(max(0.0, self.compiled.lower[j]), self.compiled.upper[j])
         return 0
 
-    def nearest(self, target, seed):
-        """(status, q, position error, orientation error, the joint to blame, the value it would need)."""
+    def nearest(self, target, seed, accept=None):
+        """(status, q, position error, orientation error, why).
+
+        Why is the verdict of `accept` if the status is REJECTED; or else the joint to blame, and the value
+        that it would need.
+        """
         cdef Problem problem
         cdef Answer answer
+        cdef Judge judge = None if accept is None else Judge(accept, self.compiled.arm.dof)
         self.read_problem(target, seed, &problem)
-        with nogil:
-            solve_nearest(&problem, &answer)
+        solve_judged(&problem, judge, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
         copy(&problem, answer.q, data(q))
-        cdef Errors errors = answer.errors
-        return <int> answer.status, q, errors.position, errors.orientation, answer.joint, answer.needed
+        why = None
+        if answer.status:
+            why = judge.verdict_on(answer.q) if answer.status == REJECTED else (answer.joint, answer.needed)
+        return <int> answer.status, q, answer.errors.position, answer.errors.orientation, why
 
     def all(self, target, seed):
         cdef Problem problem
@@ -113,12 +158,16 @@ cdef class Solver:
             copy(&problem, ranked(&solutions, rank).q, data(rows) + rank * dof)
         return rows
 
-    def errors(self, target, q):
-        """How far q leaves the tip from the goal, in metres and radians."""
+    def nearby(self, target, seed):
+        """What solve_nearby finds, or None."""
         cdef Problem problem
-        self.read_problem(target, q, &problem)
-        cdef Errors errors = errors_at(&problem, problem.seed)
-        return errors.position, errors.orientation
+        cdef Answer answer
+        self.read_problem(target, seed, &problem)
+        with nogil:
+            solve_nearby(&problem, &answer)
+        cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
+        copy(&problem, answer.q, data(q))
+        return None if answer.status else q
 
     def candidates(self, target, rest):
         """The first plan's candidates, unpolished, or None if it degenerates here. For trying plans out."""
@@ -135,8 +184,11 @@ cdef class Solver:
             values_of(&found, row, data(rows) + row * dof)
         return rows
 
-    def many(self, targets, seeds, Py_ssize_t first):
-        """(statuses, q, errors) for a piece of a batch that begins with target number `first`."""
+    def many(self, targets, seeds, Py_ssize_t first, accept=None):
+        """(statuses, q, errors, verdicts) for a piece of a batch that begins with target number `first`.
+
+        The verdicts are those of `accept`, by the row that it has REJECTED.
+        """
         cdef cnp.ndarray goals = as_doubles(targets, "targets"), starts = as_doubles(seeds, "seeds")
         cdef Py_ssize_t i, bad = -1, count = len(goals), dof = self.compiled.arm.dof
         cdef bint positions = self.compiled.goal == POSITION and np.shape(goals) == (count, 3)
@@ -147,11 +199,15 @@ cdef class Solver:
         cdef double* goal = data(goals)
         cdef double* seed = data(starts)
         cdef double* q = data(rows)
-        cdef Errors* error = <Errors*> data(errors)
+        cdef double* error = data(errors)
         cdef char* status = <char*> data(statuses)
+        cdef Judge judge = None if accept is None else Judge(accept, dof)
         cdef Problem problem
         cdef Answer answer
+        cdef dict verdicts = {}
+        cdef bint is_compiled = judge is None or judge.screen is not None
         problem.setup, problem.target = &self.compiled, identity()
+        problem.filter = NULL if judge is None else &judge.filter
         with nogil:
             for i in range(count):
                 copy(&problem, seed + i * dof, problem.seed)
@@ -161,13 +217,34 @@ cdef class Solver:
                 ):
                     bad = i
                     break
-                solve_nearest(&problem, &answer)
+                if is_compiled:
+                    solve_nearest(&problem, &answer)
+                if not is_compiled or (problem.filter and (problem.filter.has_failed or answer.status == REJECTED)):
+                    with gil:
+                        judge.raise_error() if is_compiled else solve_judged(&problem, judge, &answer)
+                        if answer.status == REJECTED:
+                            verdicts[i] = judge.verdict_on(answer.q)
                 copy(&problem, answer.q, q + i * dof)
-                status[i], error[i] = answer.status, answer.errors
+                status[i], error[2 * i], error[2 * i + 1] = (
+                    answer.status, answer.errors.position, answer.errors.orientation
+                )
         if bad >= 0:  # one of these two raises, with the cause
             self.read_target(goals[bad], f"target {first + bad}", &problem.target)
             read_vector(starts[bad], f"seed {first + bad}", dof, LARGEST_SEED, problem.seed)
-        return statuses, rows, errors
+        return statuses, rows, errors, verdicts
+
+
+cdef int solve_judged(Problem* problem, Judge judge, Answer* answer) except -1:
+    """Without the GIL, unless every question needs it: taking it back each time could mean a long wait."""
+    if judge is not None:
+        judge.reset()
+        problem.filter = &judge.filter
+    if judge is not None and judge.screen is None:
+        solve_nearest(problem, answer)
+    else:
+        with nogil:
+            solve_nearest(problem, answer)
+    return 0 if judge is None else judge.raise_error()
 
 
 cdef inline bint load_goal(const double* goals, Py_ssize_t i, bint positions, Pose* out) noexcept nogil:

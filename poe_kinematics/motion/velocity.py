@@ -12,7 +12,7 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.options import positive
-from poe_kinematics.ik.task import GOALS
+from poe_kinematics.ik.goals import ROWS
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import LimitedArm, exact_velocity
@@ -133,8 +133,8 @@ def _task(arm: Chain, q: Array, twist: ArrayLike, frame: str, goal: str) -> tupl
     J, V = arm.jacobian(q, frame), real_array(twist, "the twist")
     if V.shape != (6,):
         raise InputError(f"the twist must hold 6 numbers, but has shape {V.shape}")
-    if not isinstance(goal, str) or goal not in GOALS:
-        raise InputError(unknown_name("goal", goal, GOALS))
+    if not isinstance(goal, str) or goal not in ROWS:
+        raise InputError(unknown_name("goal", goal, ROWS))
     if goal == "pose":
         return J, V
     T_base_tip = arm.fk(q)
@@ -142,7 +142,7 @@ def _task(arm: Chain, q: Array, twist: ArrayLike, frame: str, goal: str) -> tupl
         V = lie.adjoint(lie.inverse(T_base_tip)) @ V
     elif frame == "base":
         V = np.ravel(V.reshape(2, 3) @ T_base_tip[:3, :3])
-    return arm.jacobian(q, "body")[GOALS[goal]], V[GOALS[goal]]
+    return arm.jacobian(q, "body")[ROWS[goal]], V[ROWS[goal]]
 
 
 def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:

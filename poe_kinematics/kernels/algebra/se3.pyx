@@ -6,14 +6,17 @@ from .angles cimport move_by
 from .vectors cimport Axis, Pose, Twist, Vec, add, cross, dot, identity, motion, norm, scale
 
 cdef double SMALL_ANGLE = 1e-4  # below it, two terms of a series are exact to the last digit
+cdef double MODEST_ANGLE = 0.06  # and below this a few are, which still cost less than the C library's call
 
 
 cdef Vec log_rotation(const Pose* T) noexcept nogil:
     # R - Rᵀ holds sin θ · axis, and the trace holds cos θ. atan2 of both is accurate everywhere.
     cdef Vec skew = scale(0.5, Vec(T.y.z - T.z.y, T.z.x - T.x.z, T.x.y - T.y.x))
     cdef double sine = norm(skew), cosine = 0.5 * (T.x.x + T.y.y + T.z.z - 1)
-    if cosine > 0 and sine < SMALL_ANGLE:
-        return scale(1 + sine * sine / 6, skew)
+    cdef double s = sine * sine
+    if cosine > 0 and sine < MODEST_ANGLE:  # the arcsine's series
+        s *= 1.0 / 6 + s * (3.0 / 40 + s * (5.0 / 112 + s * (35.0 / 1152 + s * (63.0 / 2816))))
+        return scale(1 + s, skew)
     cdef double angle = atan2(sine, cosine)
     if cosine > -0.9:
         return scale(angle / sine, skew)
@@ -37,8 +40,9 @@ cdef inline Vec series(Vec w, Vec v, double first, double second) noexcept nogil
 
 cdef Twist log_pose(const Pose* T) noexcept nogil:
     cdef Vec w = log_rotation(T)
-    cdef double angle = norm(w), second = 1.0 / 12
-    if angle > SMALL_ANGLE:
+    cdef double angle = norm(w), square = angle * angle
+    cdef double second = 1.0 / 12 + square * (1.0 / 720 + square * (1.0 / 30240 + square * (1.0 / 1209600)))
+    if angle > MODEST_ANGLE:
         second = (1 - 0.5 * angle / tan(0.5 * angle)) / (angle * angle)
     return Twist(w, series(w, T.p, -0.5, second))
 

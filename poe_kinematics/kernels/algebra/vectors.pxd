@@ -53,6 +53,11 @@ cdef inline double norm(Vec a) noexcept nogil:
     return sqrt(dot(a, a))
 
 
+cdef inline Vec times(Vec a, Vec b) noexcept nogil:
+    """Entry by entry."""
+    return Vec(a.x * b.x, a.y * b.y, a.z * b.z)
+
+
 cdef inline Vec across(Vec w) noexcept nogil:
     """A unit vector at right angles to the unit vector w."""
     cdef Vec u = Vec(0, -w.z, w.y) if fabs(w.x) < 0.7 else Vec(-w.y, w.x, 0)

@@ -241,7 +241,7 @@ cdef void eliminate(const Loop* original, Cut cut, Candidates* found) noexcept n
             for j in range(ORDER):
                 pencil.A[i][j] = rows[REMOVED + i][order[REMOVED + j]]
                 pencil.B[i][j] = rows[REMOVED + ORDER + i][order[REMOVED + j]]
-        count = singular_points(&pencil, GRAZE, roots)
+        count = singular_points(&pencil, max(GRAZE, 10 * found.attempt.slack), roots)
     found.doubtful |= count < 0 or any_coincide(roots, count)
 
     cdef double[ORDER] y

@@ -17,9 +17,9 @@ from ..pipeline cimport solve_nearest
 from ..problem cimport NEWTON, Problem, Setup, bit, copy
 from ..search.branches cimport add_branches
 from ..search.diagnosis cimport SOLVED, Answer
-from ..search.newton cimport Local, linearise
+from ..search.residual cimport Local, linearise
 from ..search.strategy cimport prepare
-from ..solutions cimport Solutions, alike, ranked
+from ..solutions cimport Solutions, alike, clear, ranked
 from ..solver cimport Solver
 
 import numpy as np
@@ -149,7 +149,8 @@ cdef class Search:
         cdef Solutions solutions
         cdef Answer answer
         cdef int i, j
-        self.ahead.count = solutions.count = 0
+        self.ahead.count = 0
+        clear(&solutions)
         if setup.freedom == 0 and setup.plan_count and setup.method != NEWTON:
             copy(&self.problem, self.here.walkers[0].q, self.problem.seed)
             prepare(&self.problem, True)

@@ -12,7 +12,8 @@ from ..problem cimport (
     CONVERGED, EXACT, MAX_CUTS, NEAR_MISS, POSE, Plan, Problem, Setup, distance, out_of_time
 )
 from ..solutions cimport Solutions, insert, least_distance
-from .newton cimport Local, converge
+from .newton cimport converge
+from .residual cimport Local
 from .restarts cimport restart_point, settle
 
 cdef double SAME = 2e-6  # a double root comes out as two values this close

@@ -1,13 +1,15 @@
 from ..algebra.vectors cimport MAX_JOINTS
 from ..problem cimport Problem
 from ..solutions cimport Solutions
-from .newton cimport Errors
+from .residual cimport Errors
 
 cdef enum Status:  # the values of ik.result.Status
     SOLVED = 0
     OUT_OF_REACH = 1
     OUTSIDE_LIMITS = 2
     OUTSIDE_SUBSPACE = 3
+    IN_COLLISION = 4
+    REJECTED = 5
     NOT_CONVERGED = 6
 
 ctypedef struct Answer:

@@ -7,8 +7,9 @@ from ..forward cimport BASE, jacobian_at, pose_at
 from ..limits cimport excess, unwind
 from ..problem cimport POSITION, Problem, Setup, bit, copy
 from ..solutions cimport Solutions, ranked
-from .closest cimport find_closest
-from .least_error cimport minimise_error
+from .inexact.closest cimport find_closest
+from .inexact.least_error cimport minimise_error
+from .residual cimport errors_at
 from .restarts cimport restart_point
 from .strategy cimport beyond_reach, find_exact, prepare
 
@@ -49,9 +50,9 @@ cdef bint is_off_subspace(const Problem* unlimited, const double* closest) noexc
     cdef int j
     setup.goal, problem.setup = POSITION, &setup
     copy(&problem, closest, q)
-    minimise_error(&problem, q)
+    minimise_error(&problem, q, NULL)
     cdef Vec miss = sub(problem.target.p, pose_at(&setup.arm, q).p)
-    if norm(miss) <= setup.position_tolerance:
+    if errors_at(&problem, q).used <= 1:
         return True
     restart_point(&problem, 1, INFINITY, q)  # in an ordinary posture, does any joint move the tip that way?
     jacobian_at(&setup.arm, q, BASE, J)

@@ -4,55 +4,18 @@ Far from the goal the damping keeps steps short, and at a singularity it keeps t
 the goal it vanishes, and convergence is quadratic.
 """
 
-from libc.math cimport INFINITY, M_PI, atan2, hypot, sqrt
+from libc.math cimport INFINITY, sqrt
 
 from ..algebra.least_squares cimport Normal, Row, factorise, substitute, twist_dot
-from ..algebra.se3 cimport log_pose, log_rotation
-from ..algebra.vectors cimport MAX_JOINTS, Mask, Pose, Twist, Vec, between, norm, scale
-from ..forward cimport BODY, jacobian_at, pose_at
+from ..algebra.svd cimport inner
+from ..algebra.vectors cimport MAX_JOINTS, Mask, Twist, Vec
 from ..limits cimport blocked, clamp, unwind
-from ..problem cimport AXIS, CONVERGED, POSE, POSITION, Goal, Problem, Setup, bit, copy
+from ..problem cimport Problem, Setup, bit, copy
+from .residual cimport Local, linearise
 
 cdef double DAMPING = 0.1
 cdef double LEAST_DAMPING = 1e-14
 cdef int MAX_STEPS = 60
-
-
-cdef inline Vec angular_error(Goal goal, const Pose* T_tip_target) noexcept nogil:
-    if goal == POSE:
-        return log_rotation(T_tip_target)
-    if goal == POSITION:
-        return Vec(0, 0, 0)
-    cdef Vec z = T_tip_target.z  # the shortest turn from the tip's z to the target's
-    cdef double sine = hypot(z.x, z.y)
-    if sine == 0:
-        return Vec(0 if z.z > 0 else M_PI, 0, 0)
-    return scale(atan2(sine, z.z) / sine, Vec(-z.y, z.x, 0))
-
-
-cdef Errors errors_at(const Problem* problem, const double* q) noexcept nogil:
-    cdef Pose tip = pose_at(&problem.setup.arm, q), gap = between(&tip, &problem.target)
-    return Errors(norm(gap.p), norm(angular_error(problem.setup.goal, &gap)))
-
-
-cdef void linearise(const Problem* problem, const double* q, bint as_twist, Local* local) noexcept nogil:
-    cdef const Setup* setup = problem.setup
-    cdef Pose tip = jacobian_at(&setup.arm, q, BODY, local.J), gap = between(&tip, &problem.target)
-    cdef double per_length = 1 / (setup.lever * setup.size)
-    cdef int j
-    if as_twist and setup.goal == POSE:
-        local.error = log_pose(&gap)
-    else:
-        local.error = Twist(angular_error(setup.goal, &gap), gap.p)
-    local.error.v = scale(per_length, local.error.v)
-    local.residual = sqrt(twist_dot(&local.error, &local.error))
-    for j in range(setup.arm.dof):
-        local.J[j].v = scale(per_length, local.J[j].v)
-        local.turning[j] = local.J[j].w
-        if setup.goal == POSITION:
-            local.J[j].w = Vec(0, 0, 0)
-        elif setup.goal == AXIS:
-            local.J[j].w.z = 0
 
 
 cdef void take_step(
@@ -78,23 +41,28 @@ cdef void take_step(
     clamp(setup, q, unlimited)
 
 
-cdef double sensitivity(const Problem* problem, const Local* local) noexcept nogil:
-    cdef Twist error = Twist(Vec(0.31, -0.47, 0.39), Vec(0.43, 0.36, -0.46))
+cdef double weakest_direction(const Problem* problem, const Local* local, double* direction) noexcept nogil:
+    cdef Twist[2] errors = [  # two, since one may happen to be easy to mend
+        Twist(Vec(0.31, -0.47, 0.39), Vec(0.43, 0.36, -0.46)),
+        Twist(Vec(0.45, 0.34, -0.41), Vec(-0.38, 0.52, 0.33)),
+    ]
     cdef double[MAX_JOINTS] step
-    cdef double total = 0
+    cdef double longest = -1
     cdef Normal system
-    cdef int j, dof = problem.setup.arm.dof
-    for j in range(dof):
-        step[j] = twist_dot(&local.J[j], &error)
+    cdef int i, j, dof = problem.setup.arm.dof
     factorise(&system, local.J, dof, problem.setup.fixed, 1e-10, NULL, NULL)
-    substitute(&system, dof, step, step)
-    for j in range(dof):
-        total += step[j] ** 2
-    return sqrt(total)
+    for i in range(2):
+        for j in range(dof):
+            step[j] = twist_dot(&local.J[j], &errors[i])
+        substitute(&system, dof, step, step)
+        if inner(step, step, dof) > longest:
+            longest = inner(step, step, dof)
+            copy(problem, step, direction)
+    return sqrt(max(longest, 0))
 
 
-cdef double converge(
-    const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
+cdef double converge_to(
+    double enough, const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
 ) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef Mask unlimited = 0 if bounded else ~(<Mask> 0)
@@ -107,7 +75,7 @@ cdef double converge(
         if local.residual < least or steps == 0:
             least = local.residual
             copy(problem, q, best)
-        if least < 0.5 * CONVERGED or idle >= patience or steps == MAX_STEPS:
+        if least < enough or idle >= patience or steps == MAX_STEPS:
             break
         take_step(setup, local, held | setup.fixed, unlimited, DAMPING * local.residual ** 2, NULL, q)
     if local.residual != least:

@@ -1,22 +1,20 @@
 """Newton–Raphson from the seed and from fixed restarts. It serves any chain, but proves nothing absent."""
 
-from libc.math cimport INFINITY, M_PI, floor, sqrt
+from libc.math cimport INFINITY, M_PI, sqrt
 
+from ..algebra.sequence cimport evenly
 from ..algebra.vectors cimport MAX_JOINTS
 from ..limits cimport TURN, clamp, unwind
 from ..problem cimport EXACT, Problem, Setup, bit, copy, out_of_time
 from ..solutions cimport Solutions, insert, least_distance
-from .newton cimport Local, converge
-from .self_motion cimport slide
+from .newton cimport converge
+from .residual cimport Local
+from .self_motion.descent cimport descend
+from .self_motion.slide cimport slide
 
 cdef double BLURRED = 5e-5  # at a singularity, runs that reach one solution still differ by this much
 cdef int FEW_RESTARTS = 6
 cdef int SLIDING_RESTARTS = 16  # each covers a whole stretch of the self-motion
-
-# The multiples of these irrational strides fill a box evenly, with no random numbers.
-cdef double[MAX_JOINTS] STRIDES = [
-    sqrt(prime) for prime in range(2, 132) if all([prime % factor for factor in range(2, prime)])
-]
 
 
 cdef Span span_within(const Problem* problem, int joint, double radius) noexcept nogil:
@@ -37,24 +35,28 @@ cdef Span span_within(const Problem* problem, int joint, double radius) noexcept
 
 cdef void restart_point(const Problem* problem, int number, double radius, double* q) noexcept nogil:
     cdef Span span
-    cdef double share
     cdef int j
     copy(problem, problem.rest, q)
     for j in range(problem.setup.arm.dof):
         if number > 0 and not problem.setup.fixed & bit(j):
-            span, share = span_within(problem, j, radius), number * STRIDES[j]
-            q[j] = span.low + (share - floor(share)) * (span.high - span.low)
+            span = span_within(problem, j, radius)
+            q[j] = span.low + evenly(number, j) * (span.high - span.low)
 
 
 cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil:
     cdef Local local
-    if converge(problem, q, 0, False, 6, &local) > EXACT:  # limits would only get in the way so far
-        return
-    if unwind(problem, q) > 0:
+    cdef double residual = converge(problem, q, 0, False, 6, &local)  # limits would only get in the way
+    if residual <= EXACT and unwind(problem, q) > 0:
         clamp(problem.setup, q, 0)
-        if converge(problem, q, 0, True, 3, &local) > EXACT:
-            return
-    insert(problem, q, slide(problem, q, &local) if slides else local.residual, BLURRED, solutions)
+        residual = converge(problem, q, 0, True, 3, &local)
+    if residual > EXACT:
+        solutions.miss = min(solutions.miss, residual)
+        return
+    if slides and problem.setup.freedom:
+        residual = descend(problem, q, &local, least_distance(solutions))
+    elif slides:
+        residual = slide(problem, q, &local)
+    insert(problem, q, residual, BLURRED, solutions)
 
 
 cdef void search_from_restarts(const Problem* problem, int restarts, Solutions* solutions) noexcept nogil:

@@ -5,14 +5,20 @@ from libc.math cimport INFINITY
 from ..algebra.vectors cimport MAX_JOINTS, norm, sub
 from ..limits cimport clamp, turn_centre
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
-from ..solutions cimport Solutions, insert, least_distance
+from ..solutions cimport Solutions, clear, insert, least_distance
 from .branches cimport add_branches
-from .newton cimport Local, converge
-from .restarts cimport CLOSE_BY, search_from_restarts, settle
-from .sweep cimport sweep_for_nearest, sweep_for_sample
+from .newton cimport converge, converge_to
+from .residual cimport Local
+from .restarts cimport search_from_restarts, settle
+from .self_motion.nearest cimport add_nearest_on_curves
+from .self_motion.polish cimport polish, polish_twin
+from .self_motion.sweep cimport sweep_for_nearest, sweep_for_sample
 
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
+cdef double UNBEATABLE = 0.1  # a solution this near the seed has no rival, but for its twin at a singularity
+cdef double FAR = 1  # a seed with this residual is no better a start than any other
+cdef double NEARLY_SINGULAR = 20  # a sensitivity
 
 
 cdef void prepare(Problem* problem, bint wants_all) noexcept nogil:
@@ -27,7 +33,9 @@ cdef void prepare(Problem* problem, bint wants_all) noexcept nogil:
 
 cdef bint beyond_reach(const Problem* problem) noexcept nogil:
     cdef const Setup* setup = problem.setup
-    return norm(sub(problem.target.p, setup.arm.axes[0].point)) > setup.reach + setup.position_tolerance
+    if setup.ignored >> 3:
+        return False
+    return norm(sub(problem.target.p, setup.arm.axes[0].point)) > setup.reach + setup.shift.widest
 
 
 cdef void add_newton(const Problem* problem, Solutions* solutions) noexcept nogil:
@@ -41,26 +49,55 @@ cdef void add_newton(const Problem* problem, Solutions* solutions) noexcept nogi
         settle(problem, q, False, solutions)
 
 
+cdef bint seed_is_enough(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """Try the seed itself. When following a path, that leads to a solution which no other can beat."""
+    cdef double[MAX_JOINTS] q
+    cdef Local local
+    copy(problem, problem.rest, q)
+    if problem.setup.freedom == 1 and converge_to(INFINITY, problem, q, 0, False, 1, &local) > FAR:
+        return False
+    polish(problem, q, solutions)
+    if least_distance(solutions) > UNBEATABLE:
+        return False
+    polish_twin(problem, 0.7 / (least_distance(solutions) + 1e-9), solutions)
+    return True
+
+
+cdef void add_nearest_of_many(const Problem* problem, Solutions* solutions) noexcept nogil:
+    cdef const Setup* setup = problem.setup
+    if seed_is_enough(problem, solutions):
+        return
+    if setup.freedom == 1:
+        add_nearest_on_curves(problem, solutions)
+    elif setup.plan_count:
+        sweep_for_nearest(problem, solutions)
+    else:
+        search_from_restarts(problem, RESTARTS, solutions)
+        return
+    polish_twin(problem, NEARLY_SINGULAR, solutions)
+    if solutions.count == 0 and setup.method != ANALYTIC and (solutions.miss < 0.01 or setup.freedom > 1):
+        search_from_restarts(problem, RESTARTS, solutions)
+
+
+cdef void add_sample(const Problem* problem, Solutions* solutions) noexcept nogil:
+    if problem.setup.plan_count and problem.setup.freedom <= 2:
+        sweep_for_sample(problem, solutions)
+    else:
+        search_from_restarts(problem, RESTARTS, solutions)
+
+
 cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept nogil:
     """The nearest solution, and for ik_all a sample of the others."""
-    cdef const Setup* setup = problem.setup
     cdef Problem nearest = problem[0]
     nearest.wants_all = False
-    if setup.plan_count:
-        sweep_for_nearest(&nearest, solutions)
-    # A lone sweep has no second one to see the stretches in which its joint stands still.
-    cdef bint is_lone = setup.plan_count == 1 and setup.freedom == 1 and least_distance(solutions) > CLOSE_BY
-    if (solutions.count == 0 or is_lone) and setup.method != ANALYTIC:
-        search_from_restarts(&nearest, RESTARTS, solutions)
-    if problem.wants_all and setup.plan_count:
-        sweep_for_sample(problem, solutions)
-    elif problem.wants_all:
-        search_from_restarts(problem, RESTARTS, solutions)
+    add_nearest_of_many(&nearest, solutions)
+    if problem.wants_all:
+        add_sample(problem, solutions)
 
 
 cdef bint find_exact(const Problem* problem, Solutions* solutions) noexcept nogil:
     cdef const Setup* setup = problem.setup
-    solutions.count = 0
+    clear(solutions)
     if beyond_reach(problem):
         return True
     if setup.method == NEWTON:

@@ -19,7 +19,7 @@ from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group
 from poe_kinematics.formats.text.numbers import truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.formats.xacro.arguments import read_arguments
-from poe_kinematics.ik.task import GOALS
+from poe_kinematics.ik.goals import GOALS
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .settings import Settings

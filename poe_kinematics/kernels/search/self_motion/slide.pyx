@@ -1,28 +1,27 @@
-"""Where the solutions form a continuum, slide along it towards the seed.
+"""Short steps along a continuum of solutions, whatever its dimension.
 
-The same walk serves a redundant arm and a singular pose: step along the part of (seed - q) that
-does not move the tip, then let Newton–Raphson put the tip back on the goal.
+Step along the part of a wished motion that does not move the tip, then let Newton–Raphson put the tip
+back on the goal. That needs no regular Jacobian, so it also serves a singular pose.
 """
 
 from libc.math cimport fabs
 
-from ..algebra.least_squares cimport Normal, factorise, substitute, twist_dot
-from ..algebra.vectors cimport MAX_JOINTS, Mask, Twist, Vec, add, scale
-from ..limits cimport blocked, clamp
-from ..problem cimport EXACT, Problem, Setup, bit, copy, distance
-from .newton cimport Local, converge
+from ...algebra.least_squares cimport Normal, factorise, substitute, twist_dot
+from ...algebra.vectors cimport MAX_JOINTS, Mask, Twist, Vec, add, scale
+from ...limits cimport blocked, clamp
+from ...problem cimport EXACT, Problem, Setup, bit, copy, distance
+from ..newton cimport converge
+from ..residual cimport Local
 
 cdef double STIFFNESS = 1e-8  # a squared singular value below this counts as free motion
 cdef double ON_GOAL = 1e-8  # the residual that a step may leave: goals this near a continuum are on it
 cdef double LONGEST_STEP = 0.6
 cdef double ARRIVED = 1e-7
-cdef double LAST_STEP = 2e-4  # the secant rule leaves next to nothing of a curve after so short a step
 
 
-cdef Mask downhill(
-    const Problem* problem, const double* q, const Local* local, double* direction
+cdef Mask towards(
+    const Problem* problem, const double* q, const Local* local, const double* aim, double* direction
 ) noexcept nogil:
-    """Project seed - q on the Jacobian's null space. Returns the joints that limits hold back."""
     cdef const Setup* setup = problem.setup
     cdef Mask held = setup.fixed
     cdef Normal system
@@ -30,7 +29,7 @@ cdef Mask downhill(
     while worst >= 0:
         factorise(&system, local.J, dof, held, STIFFNESS, setup.weights, NULL)
         for j in range(dof):
-            direction[j] = problem.seed[j] - q[j]
+            direction[j] = aim[j] - q[j]
         for _ in range(2):  # k (JᵀJ + k W)⁻¹ W is nearly the projection, and its square more nearly so
             for j in range(dof):
                 direction[j] *= STIFFNESS * setup.weights[j]
@@ -56,7 +55,6 @@ cdef bint moves_the_tip(const Problem* problem, const Local* local, const double
 
 
 cdef Mask advance(const Setup* setup, const double* direction, double rate, double* q) noexcept nogil:
-    """q += rate · direction, but only up to the first limit. Returns the joint that met it."""
     cdef double wall, reached = 0
     cdef int j, first = -1
     for j in range(setup.arm.dof):
@@ -80,7 +78,7 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
     cdef Mask held, stopped = 0
     cdef int j, walked, dof = setup.arm.dof
     for walked in range(60):
-        held = downhill(problem, q, local, direction)
+        held = towards(problem, q, local, problem.seed, direction)
         length = travelled = bent = 0
         for j in range(dof):
             length = max(length, fabs(direction[j]))
@@ -89,7 +87,7 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
                 bent += setup.weights[j] * step[j] * (former_direction[j] - direction[j])
         if length < ARRIVED or (walked and travelled < 1e-4 * ARRIVED * ARRIVED):
             break
-        if setup.freedom == 0 and moves_the_tip(problem, local, direction):
+        if moves_the_tip(problem, local, direction):
             break  # only nearly singular: a step would land on another branch, and lose this one
         if walked:  # the secant rule: where the slope, changing as it just did, would reach zero
             rate = travelled / bent if bent > 0 else 4 * rate
@@ -107,6 +105,4 @@ cdef double slide(const Problem* problem, double* q, Local* local) noexcept nogi
         for j in range(dof):
             step[j], former_direction[j], q[j] = trial[j] - q[j], direction[j], trial[j]
         residual, nearest = local.residual, distance(problem, q)
-        if walked and rate * length < LAST_STEP and setup.freedom == 1 and not stopped:
-            break
     return residual

@@ -1,0 +1,68 @@
+"""What a goal and its tolerances ask of the tip."""
+
+import math
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.kernels.arguments import Tolerance
+
+# The rows of the twist (ω, v) that each kind of goal cares about.
+ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
+GOALS = (*ROWS, "position_first")
+TOLERANCES = ("position_tolerance", "orientation_tolerance")
+
+
+class Conditions(NamedTuple):
+    """The entries of the error that an exact solution brings to zero."""
+
+    kind: str  # one of ROWS
+    roll: int = 2  # for "axis": the axis about which the tip may turn
+    ignored: frozenset[int] = frozenset()  # rows that are free besides
+
+    @property
+    def rows(self) -> list[int]:
+        free = {"pose": (), "position": (0, 1, 2), "axis": (self.roll,)}[self.kind]
+        return [row for row in range(6) if row not in free and row not in self.ignored]
+
+
+def conditions_of(goal: str, position: Tolerance, orientation: Tolerance) -> Conditions:
+    """An axis with an infinite tolerance is no condition at all.
+
+    >>> conditions_of("pose", 1e-3, (0.1, 0.1, math.inf)) == conditions_of("axis", 1e-3, 0.1)
+    True
+    """
+    check_goal(goal)
+    turns = _free_axes(orientation) | {row for row in range(3) if row not in ROWS.get(goal, range(3))}
+    shifts = frozenset(3 + axis for axis in _free_axes(position))
+    if len(turns) == 3:
+        return Conditions("position", ignored=shifts)
+    if len(turns) == 1:
+        return Conditions("axis", min(turns), shifts)
+    return Conditions("pose", ignored=shifts | turns)
+
+
+def check_goal(goal: object) -> None:
+    if not isinstance(goal, str) or goal not in GOALS:
+        raise InputError(unknown_name("goal", goal, GOALS))
+
+
+def read_tolerance(value: object, name: str) -> Tolerance:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    entries = list(value) if isinstance(value, list | tuple) else [value]
+    is_one_or_three = len(entries) == (3 if isinstance(value, list | tuple) else 1)
+    if not (is_one_or_three and all(isinstance(entry, Real) and float(entry) > 0 for entry in entries)):
+        raise InputError(
+            f"{name} must be a positive number, or three of them with inf for a free axis, not {value!r:.80}"
+        )
+    numbers = [float(entry) for entry in entries]
+    return (numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else numbers[0]
+
+
+def _free_axes(tolerance: Tolerance) -> set[int]:
+    if not isinstance(tolerance, tuple):
+        return set()
+    return {axis for axis, each in enumerate(tolerance) if each == math.inf}

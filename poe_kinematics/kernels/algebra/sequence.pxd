@@ -1,0 +1,20 @@
+# What stands in for random numbers, so that the same input gives the same output.
+
+from libc.math cimport floor, sqrt
+
+from .vectors cimport MAX_JOINTS
+
+cdef extern from *:
+    """
+    static const double PRIMES[] = {
+        2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53,
+        59, 61, 67, 71, 73, 79, 83, 89, 97, 101, 103, 107, 109, 113, 127, 131
+    };
+    """
+    const double PRIMES[MAX_JOINTS]
+
+
+cdef inline double evenly(int number, int coordinate) noexcept nogil:
+    """In [0, 1). The multiples of irrational strides fill a box evenly."""
+    cdef double multiple = number * sqrt(PRIMES[coordinate])
+    return multiple - floor(multiple)

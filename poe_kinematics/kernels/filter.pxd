@@ -1,0 +1,28 @@
+# The caller's `accept`, as the solvers see it.
+
+from .screen cimport Screen
+
+ctypedef struct Filter:
+    void* judge  # the Judge that it belongs to
+    bint has_failed  # `accept` has raised an error. From then on, all is refused
+
+
+cdef class Judge:
+    cdef Filter filter
+    cdef object accept
+    cdef Screen screen  # or None
+    cdef int dof
+    cdef object first_verdict  # what `accept` said of the first q that was refused; None if not yet asked
+    cdef bint has_refused
+    cdef object error
+
+    # Begin a new problem.
+    cdef void reset(self) noexcept nogil
+    # Why q, the first configuration that was refused since, was so.
+    cdef object verdict_on(self, const double* q)
+    # Raise what `accept` has raised, if anything.
+    cdef int raise_error(self) except -1
+
+
+# Whether q may be used. A NULL filter accepts all. It takes the GIL where the screen cannot tell.
+cdef bint accepts(Filter* filter, const double* q) noexcept nogil

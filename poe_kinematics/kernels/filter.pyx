@@ -1,0 +1,61 @@
+"""Asking the caller's `accept` from compiled code."""
+
+from libc.string cimport memcpy
+
+from .arrays cimport data, new_array
+from .screen cimport ACCEPTED, DOUBTFUL, Screen, Verdict
+
+from poe_kinematics.errors import InputError
+
+
+cdef class Judge:
+    """An `accept` for the length of one call, on one thread."""
+
+    def __init__(self, accept, int dof):
+        if not callable(accept):
+            raise InputError(f"accept must be callable, such as scene.checker(), not {accept!r:.80}")
+        screen = getattr(accept, "screen", None)
+        self.screen = screen if isinstance(screen, Screen) and screen.dof == dof else None
+        self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False)
+
+    cdef void reset(self) noexcept nogil:
+        self.has_refused = False
+
+    cdef object verdict_on(self, const double* q):
+        return ask(self, q) if self.screen is not None else self.first_verdict
+
+    cdef int raise_error(self) except -1:
+        if self.filter.has_failed:
+            error, self.error = self.error, None
+            raise error
+        return 0
+
+
+cdef object ask(Judge judge, const double* q):
+    values = new_array(1, judge.dof, 0, 0)
+    memcpy(data(values), q, judge.dof * sizeof(double))
+    return judge.accept(values)
+
+
+cdef bint accepted_in_python(Judge judge, const double* q) noexcept:
+    try:
+        verdict = ask(judge, q)
+        if verdict:
+            return True
+        if not judge.has_refused:
+            judge.first_verdict, judge.has_refused = verdict, True
+    except BaseException as error:  # Ctrl-C too
+        judge.error, judge.filter.has_failed = error, True
+    return False
+
+
+cdef bint accepts(Filter* filter, const double* q) noexcept nogil:
+    if filter == NULL or filter.has_failed:
+        return filter == NULL
+    cdef Verdict verdict = DOUBTFUL
+    if (<Judge> filter.judge).screen is not None:
+        verdict = (<Judge> filter.judge).screen.verdict(q)
+    if verdict != DOUBTFUL:
+        return verdict == ACCEPTED
+    with gil:
+        return accepted_in_python(<Judge> filter.judge, q)

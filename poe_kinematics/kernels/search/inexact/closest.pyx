@@ -1,0 +1,99 @@
+"""When nothing meets the goal exactly: how close can the arm come, and is that within the tolerances?"""
+
+from libc.math cimport INFINITY, sqrt
+
+from ...algebra.vectors cimport MAX_JOINTS
+from ...analytic.candidates cimport find_candidates, usual_slack, values_of
+from ...analytic.loop cimport Candidates
+from ...limits cimport unwind
+from ...problem cimport EXACT, NEAR_MISS, Plan, Problem, Setup, copy, distance
+from ...solutions cimport Solutions, clear, insert, ranked
+from ..residual cimport errors_at
+from ..strategy cimport beyond_reach
+from .least_error cimport minimise_error
+from .starts cimport Starts, begin_starts, next_start
+from .tolerances cimport fit_tolerances, widest_residual
+
+cdef int RESTARTS = 8  # for an arm without a full list of candidates
+cdef int HOPEFUL_RESTARTS = 48  # while the goal is just missed
+cdef double SAME = 1e-3
+
+ctypedef struct Best:
+    double residual
+    double* q
+
+
+cdef bint is_new(const Problem* problem, const double* q, double residual, Solutions* seen) noexcept nogil:
+    cdef int count = seen.count
+    insert(problem, q, residual, SAME, seen)
+    return seen.count > count
+
+
+cdef void keep_if_closer(const Problem* problem, const double* q, double residual, Best* best) noexcept nogil:
+    cdef double tie = 1e-6 * min(residual, 1)  # mirror branches often come equally close
+    if residual < best.residual - tie or (
+        residual < best.residual + tie and distance(problem, q) < distance(problem, best.q)
+    ):
+        best.residual = residual
+        copy(problem, q, best.q)
+
+
+cdef int restarts_for(const Problem* problem, const Starts* starts, const Best* best, bint is_met) noexcept nogil:
+    cdef const Setup* setup = problem.setup
+    cdef bint has_all_branches = starts.found.count and setup.freedom == 0 and setup.plans[0].cut_count == 0
+    cdef double widest = widest_residual(setup)
+    # Off a short arm's subspace, a closed form's near misses say little about where the least error is.
+    cdef bint is_adrift = setup.is_short and widest > NEAR_MISS and not beyond_reach(problem)
+    if not is_met and (is_adrift or EXACT < best.residual < 3 * widest):
+        return HOPEFUL_RESTARTS
+    return 0 if has_all_branches and not is_adrift else RESTARTS
+
+
+cdef void find_closest(const Problem* problem, double* closest, Solutions* solutions) noexcept nogil:
+    cdef Best best = Best(INFINITY, closest)
+    cdef double[MAX_JOINTS] q
+    cdef double residual, widest = widest_residual(problem.setup)
+    cdef Solutions seen
+    cdef Starts starts
+    cdef int rank, kept = 0
+    clear(&seen)
+    copy(problem, problem.rest, closest)
+    begin_starts(problem, INFINITY, &starts)
+    while next_start(problem, &starts, restarts_for(problem, &starts, &best, solutions.count > 0), q):
+        residual = minimise_error(problem, q, NULL)
+        keep_if_closer(problem, q, residual, &best)
+        if residual <= widest and is_new(problem, q, residual, &seen):
+            if (residual <= EXACT and errors_at(problem, q).used <= 1) or fit_tolerances(problem, q):
+                insert(problem, q, residual, SAME, solutions)
+                continue
+        if starts.taken == 1 and errors_at(problem, problem.rest).used <= 1:
+            insert(problem, problem.rest, residual, SAME, solutions)
+
+    if best.residual <= EXACT and not problem.filter:  # a true solution after all: near misses do not compete
+        for rank in range(solutions.count):
+            if ranked(solutions, rank).residual <= 5 * EXACT:
+                solutions.order[kept] = solutions.order[rank]
+                kept += 1
+        solutions.count = kept
+
+
+cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact) noexcept nogil:
+    cdef const Setup* setup = problem.setup
+    cdef const Plan* plan = &setup.plans[0]
+    cdef double widest = widest_residual(setup)
+    cdef double leeway = 3 * sqrt(widest)  # of a joint: at full stretch, it goes with the root of the error
+    cdef double[MAX_JOINTS] q
+    cdef Candidates found
+    cdef int row
+    if beyond_reach(problem):
+        return False
+    if widest > NEAR_MISS or errors_at(problem, problem.rest).used <= 1:
+        return True
+    if setup.freedom or not setup.plan_count:
+        return exact.miss < 20 * widest + NEAR_MISS
+    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan) + 10 * widest, &found)
+    for row in range(found.count):
+        values_of(&found, row, q)
+        if unwind(problem, q) < leeway:
+            return True
+    return found.attempt.free

@@ -1,0 +1,1 @@
+"""Where the solutions form a continuum: its nearest member, and the nearest that a filter accepts."""
