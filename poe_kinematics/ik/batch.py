@@ -21,7 +21,9 @@ MOST_THREADS = 1024
 PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alone
 
 
-def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None, accept: Accept | None) -> IkBatch:
+def solve_batch(
+    solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None, accept: Accept | None
+) -> IkBatch:
     setup = solver.setup
     goals = target_list(targets, setup.goal, "targets")
     count, dof = len(goals), len(setup.lower)
@@ -43,7 +45,9 @@ def solve_batch(solver: Solver, targets: Poses, seeds: Joints | None, threads: i
 
     def solve_piece(first: int) -> None:
         piece = slice(first, first + size)
-        status[piece], q[piece], errors[piece], verdicts = solver.many(goals[piece], starts[piece], first, accept)
+        status[piece], q[piece], errors[piece], verdicts = solver.many(
+            goals[piece], starts[piece], first, accept
+        )
         for row, verdict in verdicts.items():
             status[first + row] = explain_rejection(verdict).status
 

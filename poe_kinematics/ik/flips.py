@@ -18,7 +18,11 @@ def flips_of(task: Task) -> tuple[Flip, ...]:
     turning = task.anatomy.periodic - task.fixed
     flips: list[Flip] = []
     for pivot in task.movable:
-        if {pivot - 1, pivot + 1} <= turning and pivot in turning and all(f.pivot != pivot - 1 for f in flips):
+        if (
+            {pivot - 1, pivot + 1} <= turning
+            and pivot in turning
+            and all(f.pivot != pivot - 1 for f in flips)
+        ):
             flip = _tried(task, pivot)
             flips += [flip] * (flip.deviation < ROUGHEST)
     return tuple(flips)

@@ -1,8 +1,9 @@
 """What a goal and its tolerances ask of the tip."""
 
 import math
+import re
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from poe_kinematics.kernels.arguments import Tolerance
 # The rows of the twist (ω, v) that each kind of goal cares about.
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
 GOALS = (*ROWS, "position_first")
-TOLERANCES = ("position_tolerance", "orientation_tolerance")
+TOLERANCES: Final = ("position_tolerance", "orientation_tolerance")
 
 
 class Conditions(NamedTuple):
@@ -21,6 +22,11 @@ class Conditions(NamedTuple):
     kind: str  # one of ROWS
     roll: int = 2  # for "axis": the axis about which the tip may turn
     ignored: frozenset[int] = frozenset()  # rows that are free besides
+
+    @property
+    def plain_goal(self) -> str:
+        """The loosest of ROWS that asks for all of this."""
+        return "pose" if self.kind == "axis" and self.roll != 2 else self.kind
 
     @property
     def rows(self) -> list[int]:
@@ -52,7 +58,7 @@ def check_goal(goal: object) -> None:
 def read_tolerance(value: object, name: str) -> Tolerance:
     if isinstance(value, np.ndarray):
         value = value.tolist()
-    entries = list(value) if isinstance(value, list | tuple) else [value]
+    entries: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
     is_one_or_three = len(entries) == (3 if isinstance(value, list | tuple) else 1)
     if not (is_one_or_three and all(isinstance(entry, Real) and float(entry) > 0 for entry in entries)):
         raise InputError(
@@ -60,6 +66,20 @@ def read_tolerance(value: object, name: str) -> Tolerance:
         )
     numbers = [float(entry) for entry in entries]
     return (numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else numbers[0]
+
+
+def tolerance_from_text(text: str, name: str) -> Tolerance:
+    """One number or three, as people type them.
+
+    >>> tolerance_from_text("[0.1, 0.1, .inf]", "it")
+    (0.1, 0.1, inf)
+    """
+    words = re.split(r"[\s,;]+", text.strip().strip("[]()").strip().lower().replace(".inf", "inf"))
+    try:
+        numbers = [float(word.strip("'\"")) for word in words]
+    except ValueError:
+        return read_tolerance(text, name)  # which says what is wanted
+    return read_tolerance(numbers[0] if len(numbers) == 1 else numbers, name)
 
 
 def _free_axes(tolerance: Tolerance) -> set[int]:

@@ -58,7 +58,9 @@ class Solvers(dict[str, Solver]):
     def _build(self, goal: str, options: Options) -> Solver:
         if unknown := options.keys() - Options.__optional_keys__:
             raise InputError(unknown_name("keyword", min(unknown), Options.__annotations__))
-        given: dict[str, Any] = {name: read_tolerance(v, name) for name, v in options.items() if name in TOLERANCES}
+        given: dict[str, Any] = {
+            name: read_tolerance(v, name) for name, v in options.items() if name in TOLERANCES
+        }
         conditions = conditions_of(goal, *(given.get(name, 0.0) for name in TOLERANCES))
         if (method := options.get("method", "auto")) not in METHODS:
             raise InputError(unknown_name("method", method, METHODS))
@@ -77,7 +79,10 @@ class Solvers(dict[str, Solver]):
             given["position_only"] = self._setup_for(Conditions("position", ignored=shifts), locked)
         if (timeout := options.get("timeout")) is not None:
             given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
-        given |= {"weights": _weights(options.get("weights"), len(lower)), "explains": bool(options.get("explain", True))}
+        given |= {
+            "weights": _weights(options.get("weights"), len(lower)),
+            "explains": bool(options.get("explain", True)),
+        }
         setup = setup._replace(lower=lower, upper=upper, method=method, **given)
         return Solver(self._anatomy.kinematics, setup, self._names)
 

@@ -69,7 +69,9 @@ def explained(result: IkResult, status: Status, why: Any, solver: Solver) -> IkR
         result.status, result.reason = rejection.status, rejection.reason
     elif status == Status.OUTSIDE_LIMITS:
         joint, needed = why
-        result.reason = _explain_limit(solver.joint_names[joint], needed, setup.lower[joint], setup.upper[joint])
+        result.reason = explain_limit(
+            solver.joint_names[joint], needed, setup.lower[joint], setup.upper[joint]
+        )
     elif setup.explains:
         result.reason = explain_miss(status, result.position_error, result.orientation_error)
     else:
@@ -92,7 +94,7 @@ def explain_miss(status: Status, position_error: float, orientation_error: float
     return f"{cause}: the closest pose found is {position_error:.3g} m and {orientation_error:.3g} rad away"
 
 
-def _explain_limit(joint: str, needed: float, lower: float, upper: float) -> str:
+def explain_limit(joint: str, needed: float, lower: float, upper: float) -> str:
     end, limit = ("lower", lower) if needed < lower else ("upper", upper)
     return (
         f"outside the limits: joint {joint!r} would need {needed:.4g}, "

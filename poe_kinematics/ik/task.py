@@ -54,4 +54,6 @@ def task_of(anatomy: Anatomy, conditions: Conditions, locked: frozenset[int]) ->
         return Task(anatomy, conditions, fixed, movable, 0, True, np.empty((len(J), 0, 0)))
     _, singular_values, directions = np.linalg.svd(J[:, :, movable])
     rank = int((singular_values > NEGLIGIBLE).sum(axis=1).max())
-    return Task(anatomy, conditions, fixed, movable, len(movable) - rank, rank < len(rows), directions[:, rank:])
+    return Task(
+        anatomy, conditions, fixed, movable, len(movable) - rank, rank < len(rows), directions[:, rank:]
+    )

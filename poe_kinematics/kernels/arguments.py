@@ -78,3 +78,8 @@ class Setup(NamedTuple):
     flips: tuple[Flip, ...] = ()
     explains: bool = True
     position_only: "Setup | None" = None  # only its geometry counts: the options are this one's
+
+    @property
+    def can_dodge(self) -> bool:
+        """Whether some joints can move while the goal stays met."""
+        return self.freedom > 0 or any(self.lower[joint] < self.upper[joint] for joint in self.fixed)

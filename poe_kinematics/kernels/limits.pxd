@@ -57,6 +57,16 @@ cdef inline Mask endless(const Setup* setup) noexcept nogil:
     return joints & setup.periodic
 
 
+cdef inline Mask idle_joints(const Setup* setup) noexcept nogil:
+    """Those that have no effect on the goal, but may move: such as the last, for a free roll about it."""
+    cdef Mask joints = 0
+    cdef int j
+    for j in range(setup.arm.dof):
+        if setup.lower[j] < setup.upper[j]:
+            joints |= bit(j)
+    return joints & setup.fixed
+
+
 cdef inline bint blocked(const Setup* setup, int joint, double value, double step) noexcept nogil:
     """Whether a step would push the joint through a limit that it is on."""
     return value >= setup.upper[joint] if step > 0 else step < 0 and value <= setup.lower[joint]

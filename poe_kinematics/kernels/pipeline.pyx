@@ -20,7 +20,9 @@ from .search.strategy cimport find_exact, prepare
 from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked
 
 
-cdef inline void answer_with(const Problem* problem, const double* q, Status status, Answer* answer) noexcept nogil:
+cdef inline void answer_with(
+    const Problem* problem, const double* q, Status status, Answer* answer
+) noexcept nogil:
     copy(problem, q, answer.q)
     answer.status, answer.errors, answer.joint, answer.needed = status, errors_at(problem, q), 0, 0
 
@@ -51,12 +53,13 @@ cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* an
         return
     answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
     if not accepts(problem.filter, answer.q):
-        answer_with(problem, answer.q, SOLVED if find_accepted(problem, solutions, answer.q) else REJECTED, answer)
+        answer.status = SOLVED if find_accepted(problem, solutions, answer.q) else REJECTED
+        answer.errors = errors_at(problem, answer.q)
     if answer.status == SOLVED and answer.errors.used > 1:
         answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
 
 
-cdef void solve_within_tolerances(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
+cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
     """`solutions` are the exact ones, all refused. If there are any, `answer` holds the nearest."""
     cdef double[MAX_JOINTS] closest, q
     cdef bint was_refused = solutions.count > 0
@@ -133,7 +136,7 @@ cdef void solve(const Problem* problem, Answer* answer) noexcept nogil:
         solutions.count *= answer.status == REJECTED
         solve_position_first(problem, &solutions, answer)
     else:
-        solve_within_tolerances(problem, &solutions, answer)
+        solve_in_tolerances(problem, &solutions, answer)
 
 
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
@@ -148,13 +151,12 @@ cdef void solve_nearby(Problem* problem, Answer* answer) noexcept nogil:
     setup.method, setup.explains, nearby.setup = NEWTON, False, &setup
     prepare(&nearby, False)
     clear(&none)
-    none.miss = 0
     if setup.position_only:
         position_only = setup.position_only[0]
         position_only.method, position_only.explains, setup.position_only = NEWTON, False, &position_only
         solve_position_first(&nearby, &none, answer)
     else:
-        solve_within_tolerances(&nearby, &none, answer)
+        solve_in_tolerances(&nearby, &none, answer)
 
 
 cdef void list_position_first(Problem* problem, Solutions* solutions) noexcept nogil:

@@ -39,8 +39,8 @@ ctypedef struct Plan:
     Axis added[2]
     double deviation
 
-# Three axes that meet at right angles give each turn in two ways: the middle joint is mirrored about the value
-# at which it lines up the outer two, and each of those takes half a turn.
+# Three axes that meet at right angles give each turn in two ways. The middle joint is mirrored about the
+# value at which it lines up the outer two, and each of those takes half a turn.
 ctypedef struct Flip:
     int pivot  # the middle joint
     double aligned

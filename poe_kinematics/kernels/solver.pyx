@@ -18,6 +18,7 @@ from .problem cimport (
     Tolerance, bit, copy
 )
 from .search.diagnosis cimport REJECTED, Answer
+from .search.residual cimport errors_at
 from .solutions cimport Solutions, ranked
 
 import math
@@ -53,7 +54,8 @@ cdef Tolerance read_tolerance(given, double longest) except *:
     if not isinstance(given, tuple):
         return Tolerance(Vec(given, given, given), True, min(given, longest))
     x, y, z = given
-    return Tolerance(Vec(x, y, z), False, min(math.hypot(*[each for each in given if each < INFINITY]), longest))
+    cdef double corner = math.hypot(*[each for each in given if each < INFINITY])
+    return Tolerance(Vec(x, y, z), False, min(corner, longest))
 
 
 cdef class Solver:
@@ -89,7 +91,8 @@ cdef class Solver:
     @property
     def setup(self):
         cdef int dof = self.compiled.arm.dof
-        lower, upper = [self.compiled.lower[j] for j in range(dof)], [self.compiled.upper[j] for j in range(dof)]
+        lower = [self.compiled.lower[j] for j in range(dof)]
+        upper = [self.compiled.upper[j] for j in range(dof)]
         if lower != self.read_from.lower or upper != self.read_from.upper:
             self.read_from = self.read_from._replace(lower=lower, upper=upper)
         return self.read_from
@@ -169,6 +172,19 @@ cdef class Solver:
         copy(&problem, answer.q, data(q))
         return None if answer.status else q
 
+    def shares(self, targets, rows):
+        """For each target, the largest share of a tolerance that its row of joint values takes up."""
+        cdef Problem problem
+        cdef cnp.ndarray goals = as_doubles(targets, "targets").reshape(len(rows), 16)
+        cdef cnp.ndarray q = as_doubles(rows, "rows").reshape(len(rows), self.compiled.arm.dof)
+        cdef cnp.ndarray shares = np.full(len(rows), np.inf)
+        cdef Py_ssize_t i
+        problem.setup = &self.compiled
+        for i in range(q.shape[0]):
+            if load_pose(data(goals) + 16 * i, &problem.target):
+                data(shares)[i] = errors_at(&problem, data(q) + i * q.shape[1]).used
+        return shares
+
     def candidates(self, target, rest):
         """The first plan's candidates, unpolished, or None if it degenerates here. For trying plans out."""
         cdef Problem problem
@@ -219,11 +235,13 @@ cdef class Solver:
                     break
                 if is_compiled:
                     solve_nearest(&problem, &answer)
-                if not is_compiled or (problem.filter and (problem.filter.has_failed or answer.status == REJECTED)):
+                else:
                     with gil:
-                        judge.raise_error() if is_compiled else solve_judged(&problem, judge, &answer)
-                        if answer.status == REJECTED:
-                            verdicts[i] = judge.verdict_on(answer.q)
+                        solve_judged(&problem, judge, &answer)
+                if problem.filter and (problem.filter.has_failed or answer.status == REJECTED):
+                    with gil:
+                        judge.raise_error()
+                        verdicts[i] = judge.verdict_on(answer.q)
                 copy(&problem, answer.q, q + i * dof)
                 status[i], error[2 * i], error[2 * i + 1] = (
                     answer.status, answer.errors.position, answer.errors.orientation

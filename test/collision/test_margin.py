@@ -142,3 +142,12 @@ def test_the_distance_is_not_reduced_by_the_margin():
 def test_the_distance_of_a_bad_configuration(q, why):
     with pytest.raises(InputError, match=why):
         Scene(SLIDER).distance(q)
+
+
+@pytest.mark.parametrize("way", [[-0.2, 0, 0], [-0.1, 0.3, 0]], ids=["straight", "slanting"])
+def test_a_planned_line_may_leave_a_wide_margin(way):
+    arm, start = planar(1, 1, 0.3), [-0.9, 1.8, -0.9]
+    scene, T = Scene(arm, margin=0.05), arm.fk(start)
+    scene.add("wall", Shape.plane([1, 0, 0, -T[0, 3] - 0.04]))  # 1 cm from the last link
+    assert plan_cartesian(arm, start, [T @ pose(way)], accept=scene.checker()).fraction == 1
+    assert plan_cartesian(arm, start, [T @ pose([0.005, 0, 0])], accept=scene.checker()).fraction < 0.05

@@ -24,9 +24,22 @@ from poe_kinematics import Chain, Status
 pytestmark = needs_shared
 
 
-def test_acceptance():
-    run = subprocess.run([sys.executable, SHARED / "acceptance.py"], capture_output=True, text=True)
+@pytest.mark.parametrize("arguments", [[], ["--checks", "hard", "--poses", "400"]])
+def test_acceptance(arguments):
+    run = subprocess.run(
+        [sys.executable, SHARED / "acceptance.py", *arguments], capture_output=True, text=True
+    )
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_five_joints_meet_their_own_pose_turned_a_little(rng):
+    arm = published("so101")
+    for q, seed, axis in zip(
+        *sample(arm, rng, 200).reshape(2, 100, 5), rng.normal(size=(100, 3)), strict=True
+    ):
+        target = arm.fk(q) @ pose(rotation_vector=0.1 * axis / np.linalg.norm(axis))
+        for start in (seed, q):
+            assert arm.ik(target, start, position_tolerance=1e-3, orientation_tolerance=0.2).success
 
 
 def test_a_tool_beyond_the_flange():

@@ -4,7 +4,22 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from arms import assert_close, assert_complete, configured, planar, random_arm, reaches, reference_fk, sample
+from arms import (
+    X,
+    Y,
+    Z,
+    assert_close,
+    assert_complete,
+    configured,
+    planar,
+    pose,
+    random_arm,
+    reaches,
+    reference_fk,
+    sample,
+    turning,
+)
+from poe_kinematics import Chain
 
 READY = np.array([0, -0.785, 0, -2.356, 0, 1.571, 0.785])
 
@@ -25,7 +40,29 @@ def test_the_answer_is_no_farther_than_a_known_solution(layout, goal, rng):
             result = arm.ik(target, start, goal)
             assert reaches(arm, result.q, target, goal, 1e-7)
             farther += np.linalg.norm(result.q - start) > np.linalg.norm(q - start) + 1e-6
-    assert farther <= 2  # a search: the documented share is 99%
+    assert farther <= (0 if arm.dof == {"pose": 7, "axis": 6, "position": 4}[goal] else 2)
+
+
+def elbow_arm(offset, rng):
+    """Seven axes at right angles, as most real arms have. An offset spoils some of its flips, or all."""
+    points = np.outer([0, 0.3, 0.3, 0.7, 1.1, 1.1, 1.1], Z) + np.outer(offset * rng.uniform(-1, 1, 7), X)
+    screws = [turning(Y if joint % 2 else Z, point) for joint, point in enumerate(points)]
+    return Chain.from_screws(screws, pose(1.2 * Z), limits=np.outer(rng.uniform(2, 3, 7), [-1, 1]))
+
+
+@pytest.mark.parametrize("offset", [0, 1e-3, 0.01, 0.1])
+@pytest.mark.parametrize("stretch", [1, 0.03])
+def test_no_other_seed_and_no_row_of_the_sample_comes_nearer(offset, stretch, rng):
+    arm, beaten = elbow_arm(offset, rng), 0
+    for q, seed in zip(sample(arm, rng, 150), sample(arm, rng, 150), strict=True):
+        q[3] *= stretch  # near full stretch, the self-motion breaks into small loops
+        target = reference_fk(arm, q)
+        others = arm.ik_batch([target] * 4, seed + rng.normal(0, 0.6, (4, 7)), 1)
+        rivals = np.vstack([q, others.q[others.success], arm.ik_all(target, seed)])
+        result = arm.ik(target, seed)
+        assert reaches(arm, result.q, target, tolerance=1e-7)
+        beaten += np.linalg.norm(result.q - seed) > np.linalg.norm(rivals - seed, axis=1).min() + 1e-4
+    assert beaten <= (1 if stretch == 1 else 3)
 
 
 @pytest.mark.parametrize("weights", [np.ones(7), np.array([9, 1, 4, 1, 2, 1, 0.5])])

@@ -91,6 +91,15 @@ def test_options_changed_in_place_take_effect(ur5e):
         assert ur5e.ik(ur5e.fk(Q), locked=locked).q[0] == value
 
 
+def test_a_solver_that_is_reused_still_checks_its_locks(ur5e):
+    for name, value in [("elbow_joint", 0.1), ("elbow_joint", 1), ("wrist_1_joint", 0.2)]:
+        result = ur5e.ik(ur5e.fk(Q), Q, "position_first", locked={name: value})
+        assert result.q[ur5e.joint_names.index(name)] == value
+    for value in (9.0, np.inf, np.nan, "0.2 rad"):
+        with pytest.raises(InputError, match="wrist_1_joint"):
+            ur5e.ik(ur5e.fk(Q), Q, "position_first", locked={"wrist_1_joint": value})
+
+
 def test_with_every_joint_locked():
     arm, locked = planar(1, 1), {"joint1": 0, "joint2": 1}
     assert arm.ik(arm.fk([0, 1]), locked=locked).success

@@ -1,1 +1,1 @@
-"""Paths, and the bounds that spare most collision checks."""
+"""Paths."""

@@ -6,17 +6,19 @@ its track has left to the limits, and the whole track shifts by a turn when that
 """
 
 cimport numpy as cnp
-from libc.math cimport INFINITY, ceil, fabs, floor, rint
+from libc.math cimport INFINITY, ceil, fabs, floor, rint, sqrt
 
 from ..algebra.least_squares cimport twist_dot
-from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, sub
+from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, rotate, sub, unrotate
 from ..arrays cimport LARGEST_SEED, as_doubles, data, new_array, read_vector
+from ..filter cimport Judge, accepts
 from ..forward cimport pose_at
-from ..limits cimport AT_LIMIT, TURN, clamp
-from ..pipeline cimport solve_nearest
-from ..problem cimport NEWTON, Problem, Setup, bit, copy
+from ..limits cimport AT_LIMIT, TURN, clamp, idle_joints
+from ..pipeline cimport solve_nearby, solve_nearest
+from ..problem cimport NEAR_MISS, NEWTON, Problem, Setup, bit, copy
 from ..search.branches cimport add_branches
 from ..search.diagnosis cimport SOLVED, Answer
+from ..search.inexact.tolerances cimport widest_residual
 from ..search.residual cimport Local, linearise
 from ..search.strategy cimport prepare
 from ..solutions cimport Solutions, alike, clear, ranked
@@ -41,13 +43,19 @@ ctypedef struct Front:
     Walker walkers[MAX_WALKERS]
 
 
-cdef bint stays_on_course(const Problem* problem, const Pose* previous, const double* halfway) noexcept:
+cdef inline Twist turned(const Pose* to, const Pose* source, const Twist* V) noexcept:
+    """From the axes of one pose to those of another."""
+    return Twist(unrotate(to, rotate(source, V.w)), unrotate(to, rotate(source, V.v)))
+
+
+cdef bint stays_on_course(const Problem* problem, Pose before, Pose after, const double* halfway) noexcept:
     """Halfway in the joints, the tip is between the two poses. On a jump between branches it swings out."""
-    cdef Problem backwards = problem[0]
+    cdef Problem forwards = problem[0], backwards = problem[0]
     cdef Local ahead, behind
-    backwards.target = previous[0]
-    linearise(problem, halfway, False, &ahead)
+    backwards.target, forwards.target = before, after
+    linearise(&forwards, halfway, False, &ahead)
     linearise(&backwards, halfway, False, &behind)
+    behind.error = turned(&after, &before, &behind.error)
     cdef Twist stride = Twist(sub(ahead.error.w, behind.error.w), sub(ahead.error.v, behind.error.v))
     cdef Twist swing = Twist(add(ahead.error.w, behind.error.w), add(ahead.error.v, behind.error.v))
     return twist_dot(&swing, &swing) <= twist_dot(&stride, &stride) + 1e-8
@@ -70,6 +78,13 @@ cdef bint fit_limits(const Setup* setup, bint any_turn, Walker* walker) noexcept
     return True
 
 
+cdef void solve(Problem* problem, bint is_nearby, Answer* answer) noexcept nogil:
+    if is_nearby:
+        solve_nearby(problem, answer)
+    else:
+        solve_nearest(problem, answer)
+
+
 cdef class Search:
     cdef Problem problem
     cdef Pose previous
@@ -78,12 +93,15 @@ cdef class Search:
     cdef Front* ahead
     cdef bint any_turn
     cdef double max_step
-    cdef object accept
+    cdef Judge judge  # or None
+    cdef double clearance  # by which a walker steps round what is refused; negative if it may not
+    cdef bint has_continuum  # of solutions to choose from
+    cdef bint has_room  # the goal allows more than rounding
     cdef cnp.ndarray trail  # a row a node: q, then the row of the node before it
     cdef Py_ssize_t nodes
 
     cdef int offer(self, const Walker* walker, const double* solution) except -1:
-        """Step to a solution of the next pose, if that is no jump."""
+        """Step to a solution of the next pose, if that is no jump. Returns whether the walker goes on."""
         cdef const Setup* setup = self.problem.setup
         cdef double[MAX_JOINTS] steps, halfway
         cdef double longest = 0
@@ -95,15 +113,16 @@ cdef class Search:
             if fabs(steps[j]) > self.max_step and not setup.sliding & bit(j):
                 return 0
             longest, halfway[j] = max(longest, fabs(steps[j])), walker.q[j] + 0.5 * steps[j]
-        if longest > TINY_STEP and not stays_on_course(&self.problem, &self.previous, halfway):
+        cdef Pose before = self.previous, after = self.problem.target
+        if self.has_room:  # the tip is not at the poses
+            before, after = pose_at(&setup.arm, walker.q), pose_at(&setup.arm, solution)
+        if longest > TINY_STEP and not stays_on_course(&self.problem, before, after, halfway):
             return 0
         cdef Walker moved = walker[0]
         for j in range(setup.arm.dof):
             moved.q[j] += steps[j]
             moved.cost += setup.weights[j] * steps[j] ** 2
-        if fit_limits(setup, self.any_turn, &moved):
-            self.admit(&moved)
-        return 0
+        return fit_limits(setup, self.any_turn, &moved) and self.admit(&moved)
 
     cdef bint outdoes(self, const Walker* one, const Walker* other) noexcept:
         """Whether it stands in the same place, more cheaply, and can do all that the other can."""
@@ -125,48 +144,84 @@ cdef class Search:
         cdef int i, place = front.count, dearest = 0
         for i in range(front.count):
             if self.outdoes(&front.walkers[i], walker):
-                return 0
+                return 1
             if self.outdoes(walker, &front.walkers[i]):
                 place = i
             if front.walkers[i].cost > front.walkers[dearest].cost:
                 dearest = i
         if place == MAX_WALKERS:
             if walker.cost >= front.walkers[dearest].cost:
-                return 0
+                return 1
             place = dearest
-        if self.accept is not None:
-            q = new_array(1, self.problem.setup.arm.dof, 0, 0)
-            copy(&self.problem, walker.q, data(q))
-            if not self.accept(q):
-                return 0
+        if self.judge is not None and not accepts(&self.judge.filter, walker.q):
+            return self.judge.raise_error()
         front.walkers[place] = walker[0]
         front.count = max(front.count, place + 1)
+        return 1
+
+    cdef int offer_answer(self, const Walker* walker, bint is_nearby) except -1:
+        cdef Answer answer
+        with nogil:
+            solve(&self.problem, is_nearby, &answer)
+        return answer.status == SOLVED and self.offer(walker, answer.q)
+
+    cdef int step_round(self, const Walker* walker, bint is_nearby) except -1:
+        """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
+        cdef Answer refused, nearest, farther
+        cdef double gap = 0, rate
+        cdef int j, dof = self.problem.setup.arm.dof
+        self.problem.filter = &self.judge.filter
+        solve(&self.problem, is_nearby, &nearest)
+        self.problem.filter = NULL
+        self.judge.raise_error()
+        if nearest.status != SOLVED:
+            return 0
+        if self.clearance > 0 and not is_nearby:
+            solve_nearest(&self.problem, &refused)
+            for j in range(dof):
+                gap += (nearest.q[j] - refused.q[j]) ** 2
+            rate = self.clearance / sqrt(gap + 1e-30)
+            for j in range(dof):
+                self.problem.seed[j] = nearest.q[j] + rate * (nearest.q[j] - refused.q[j])
+            solve_nearest(&self.problem, &farther)
+            if farther.status == SOLVED and self.offer(walker, farther.q):
+                return 1
+        return self.offer(walker, nearest.q)
+
+    cdef int walk_on(self, const Walker* walker) except -1:
+        """From the seed: to the nearest solution; or where that fails, as the goal and the filter allow."""
+        cdef const Setup* setup = self.problem.setup
+        cdef bint is_inexact = self.has_room and setup.is_short and setup.freedom == 0
+        if self.offer_answer(walker, is_inexact):
+            return 0
+        if self.has_room and self.offer_answer(walker, not is_inexact):
+            return 0
+        if self.judge is not None and self.clearance >= 0:
+            if not (self.has_continuum and self.step_round(walker, False)) and self.has_room:
+                self.step_round(walker, True)
         return 0
 
     cdef int step(self, const double* drift) except -1:
         """Fill the front ahead, for the pose that is the problem's target."""
         cdef const Setup* setup = self.problem.setup
         cdef Solutions solutions
-        cdef Answer answer
         cdef int i, j
         self.ahead.count = 0
         clear(&solutions)
-        if setup.freedom == 0 and setup.plan_count and setup.method != NEWTON:
+        if not self.has_continuum and setup.plan_count and setup.method != NEWTON:
             copy(&self.problem, self.here.walkers[0].q, self.problem.seed)
             prepare(&self.problem, True)
             if add_branches(&self.problem, &solutions) and solutions.count:
                 for i in range(self.here.count):
                     for j in range(solutions.count):
                         self.offer(&self.here.walkers[i], ranked(&solutions, j).q)
-                return 0
+                if self.ahead.count or not self.has_room:
+                    return 0
 
-        for i in range(self.here.count):  # a continuum: each walker goes on to its own nearest member
+        for i in range(self.here.count):  # each goes on by itself
             for j in range(setup.arm.dof):
                 self.problem.seed[j] = self.here.walkers[i].q[j] + (drift[j] if drift else 0)
-            with nogil:
-                solve_nearest(&self.problem, &answer)
-            if answer.status == SOLVED:
-                self.offer(&self.here.walkers[i], answer.q)
+            self.walk_on(&self.here.walkers[i])
         return 0
 
     cdef int advance(self) except -1:
@@ -204,11 +259,14 @@ cdef class Search:
         return track
 
 
-def cheapest_path(Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift):
+def cheapest_path(
+    Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift, clearance=None
+):
     """A row for each target, as far as any walker gets.
 
     With any_turn, the starts are solutions of the first target. Otherwise there is one, where the arm is.
     `drift` (N, n) is added to the seed at each step, which moves a redundant arm along its self-motion.
+    With a `clearance`, in radians, a step that is refused gives way to the nearest that is accepted.
     """
     cdef Search search = Search()
     cdef int j, dof = solver.compiled.arm.dof
@@ -218,7 +276,11 @@ def cheapest_path(Solver solver not None, targets, starts, bint any_turn, double
         drifts = as_doubles(np.reshape(drift, (len(targets), dof)), "drift")
     cdef Walker* walker
     search.problem.setup, search.any_turn, search.max_step = &solver.compiled, any_turn, max_step
-    search.accept, search.trail = accept, np.empty((len(targets) + MAX_WALKERS, dof + 1))
+    search.judge = None if accept is None else Judge(accept, dof)
+    search.clearance = -1 if clearance is None else clearance
+    search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))
+    search.has_room = widest_residual(&solver.compiled) > NEAR_MISS or solver.compiled.position_only != NULL
+    search.trail = np.empty((len(targets) + MAX_WALKERS, dof + 1))
     search.here, search.ahead = &search.fronts[0], &search.fronts[1]
     search.here.count = min(len(starts), MAX_WALKERS)
     for i in range(search.here.count):

@@ -5,10 +5,10 @@ from libc.math cimport M_PI, atan2, fabs, sin, sqrt, tan
 from ..algebra.least_squares cimport Row, twist_dot
 from ..algebra.se3 cimport log_pose, log_rotation
 from ..algebra.vectors cimport (
-    Mask, Pose, Twist, Vec, across, add, between, cross, dot, norm, scale, sub, unrotate
+    Mask, Pose, Twist, Vec, across, add, between, cross, dot, invert, norm, scale, sub, unrotate
 )
 from ..forward cimport jacobian_along, pose_at
-from ..problem cimport AXIS, LEVER, POSE, POSITION, Problem, Setup, Tolerance
+from ..problem cimport LEVER, POSE, POSITION, Problem, Setup, Tolerance
 
 
 cdef inline Vec axis_of(const Pose* T, int index) noexcept nogil:
@@ -21,6 +21,10 @@ cdef inline Vec unit_vector(int index) noexcept nogil:
 
 cdef inline Vec without(Mask entries, Vec v) noexcept nogil:
     return Vec(0 if entries & 1 else v.x, 0 if entries & 2 else v.y, 0 if entries & 4 else v.z)
+
+
+cdef inline Twist constrained(const Setup* setup, Twist V) noexcept nogil:
+    return Twist(without(setup.ignored, V.w), without(setup.ignored >> 3, V.v))
 
 
 cdef inline Vec turn_to_target(const Setup* setup, const Pose* T_target_tip) noexcept nogil:
@@ -39,9 +43,7 @@ cdef inline Vec turn_to_target(const Setup* setup, const Pose* T_target_tip) noe
 cdef Twist error_at(const Problem* problem, const double* q) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef Pose tip = pose_at(&setup.arm, q), gap = between(&problem.target, &tip)
-    return Twist(
-        without(setup.ignored, turn_to_target(setup, &gap)), without(setup.ignored >> 3, scale(-1, gap.p))
-    )
+    return constrained(setup, Twist(turn_to_target(setup, &gap), scale(-1, gap.p)))
 
 
 cdef inline double share_of(const Tolerance* tolerance, Vec error, double length) noexcept nogil:
@@ -55,7 +57,8 @@ cdef Errors errors_at(const Problem* problem, const double* q) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef Twist error = error_at(problem, q)
     cdef double shift = norm(error.v), turn = norm(error.w)
-    return Errors(shift, turn, max(share_of(&setup.shift, error.v, shift), share_of(&setup.turn, error.w, turn)))
+    cdef double used = max(share_of(&setup.shift, error.v, shift), share_of(&setup.turn, error.w, turn))
+    return Errors(shift, turn, used)
 
 
 cdef void take_exact_rates(const Setup* setup, Vec turn, Vec ours, Local* local) noexcept nogil:
@@ -84,8 +87,8 @@ cdef void linearise(const Problem* problem, const double* q, bint as_twist, Loca
     cdef int j
     gap.p = sub(gap.p, unrotate(&problem.target, problem.target.p))
     if as_twist and setup.goal == POSE and not setup.ignored:
-        back = Pose(Vec(gap.x.x, gap.y.x, gap.z.x), Vec(gap.x.y, gap.y.y, gap.z.y),
-                    Vec(gap.x.z, gap.y.z, gap.z.z), scale(-per_length, gap.p))
+        back = invert(&gap)
+        back.p = scale(-per_length, gap.p)  # the body twist, with its axes turned to the target's
         local.error = log_pose(&back)
     else:
         local.error = Twist(turn_to_target(setup, &gap), scale(-per_length, gap.p))
@@ -100,9 +103,9 @@ cdef void linearise(const Problem* problem, const double* q, bint as_twist, Loca
     if not setup.turn.is_round and setup.goal != POSITION:
         take_exact_rates(setup, local.error.w, ours, local)
     if setup.ignored:
-        local.error = Twist(without(setup.ignored, local.error.w), without(setup.ignored >> 3, local.error.v))
+        local.error = constrained(setup, local.error)
         for j in range(setup.arm.dof):
-            local.J[j] = Twist(without(setup.ignored, local.J[j].w), without(setup.ignored >> 3, local.J[j].v))
+            local.J[j] = constrained(setup, local.J[j])
     local.residual = sqrt(twist_dot(&local.error, &local.error))
 
 

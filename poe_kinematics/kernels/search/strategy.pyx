@@ -7,8 +7,8 @@ from ..limits cimport clamp, turn_centre
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
 from ..solutions cimport Solutions, clear, insert, least_distance
 from .branches cimport add_branches
-from .newton cimport converge, converge_to
-from .residual cimport Local
+from .newton cimport converge
+from .residual cimport Errors, Local, errors_at
 from .restarts cimport search_from_restarts, settle
 from .self_motion.nearest cimport add_nearest_on_curves
 from .self_motion.polish cimport polish, polish_twin
@@ -17,7 +17,7 @@ from .self_motion.sweep cimport sweep_for_nearest, sweep_for_sample
 cdef int RESTARTS = 96  # where they are all there is
 cdef int EXTRA_RESTARTS = 24  # where the analytic candidates may not be the whole story
 cdef double UNBEATABLE = 0.1  # a solution this near the seed has no rival, but for its twin at a singularity
-cdef double FAR = 1  # a seed with this residual is no better a start than any other
+cdef double FAR = 0.7  # radians or sizes: a seed so far off the goal is no better a start than any other
 cdef double NEARLY_SINGULAR = 20  # a sensitivity
 
 
@@ -52,10 +52,10 @@ cdef void add_newton(const Problem* problem, Solutions* solutions) noexcept nogi
 cdef bint seed_is_enough(const Problem* problem, Solutions* solutions) noexcept nogil:
     """Try the seed itself. When following a path, that leads to a solution which no other can beat."""
     cdef double[MAX_JOINTS] q
-    cdef Local local
-    copy(problem, problem.rest, q)
-    if problem.setup.freedom == 1 and converge_to(INFINITY, problem, q, 0, False, 1, &local) > FAR:
+    cdef Errors errors = errors_at(problem, problem.rest)
+    if problem.setup.freedom == 1 and max(errors.orientation, errors.position / problem.setup.size) > FAR:
         return False
+    copy(problem, problem.rest, q)
     polish(problem, q, solutions)
     if least_distance(solutions) > UNBEATABLE:
         return False
@@ -75,8 +75,8 @@ cdef void add_nearest_of_many(const Problem* problem, Solutions* solutions) noex
         search_from_restarts(problem, RESTARTS, solutions)
         return
     polish_twin(problem, NEARLY_SINGULAR, solutions)
-    if solutions.count == 0 and setup.method != ANALYTIC and (solutions.miss < 0.01 or setup.freedom > 1):
-        search_from_restarts(problem, RESTARTS, solutions)
+    if solutions.count == 0 and setup.method != ANALYTIC and setup.freedom > 1:
+        search_from_restarts(problem, RESTARTS if solutions.miss < 0.1 else EXTRA_RESTARTS, solutions)
 
 
 cdef void add_sample(const Problem* problem, Solutions* solutions) noexcept nogil:

@@ -6,9 +6,10 @@ from ...algebra.vectors cimport MAX_JOINTS
 from ...analytic.candidates cimport find_candidates, usual_slack, values_of
 from ...analytic.loop cimport Candidates
 from ...limits cimport unwind
-from ...problem cimport EXACT, NEAR_MISS, Plan, Problem, Setup, copy, distance
+from ...problem cimport EXACT, NEAR_MISS, NEWTON, Plan, Problem, Setup, copy, distance
 from ...solutions cimport Solutions, clear, insert, ranked
 from ..residual cimport errors_at
+from ..self_motion.polish cimport polish
 from ..strategy cimport beyond_reach
 from .least_error cimport minimise_error
 from .starts cimport Starts, begin_starts, next_start
@@ -38,12 +39,16 @@ cdef void keep_if_closer(const Problem* problem, const double* q, double residua
         copy(problem, q, best.q)
 
 
-cdef int restarts_for(const Problem* problem, const Starts* starts, const Best* best, bint is_met) noexcept nogil:
+cdef int restarts_for(
+    const Problem* problem, const Starts* starts, const Best* best, bint is_met
+) noexcept nogil:
     cdef const Setup* setup = problem.setup
     cdef bint has_all_branches = starts.found.count and setup.freedom == 0 and setup.plans[0].cut_count == 0
     cdef double widest = widest_residual(setup)
     # Off a short arm's subspace, a closed form's near misses say little about where the least error is.
     cdef bint is_adrift = setup.is_short and widest > NEAR_MISS and not beyond_reach(problem)
+    if has_all_branches and widest < NEAR_MISS:
+        return 0
     if not is_met and (is_adrift or EXACT < best.residual < 3 * widest):
         return HOPEFUL_RESTARTS
     return 0 if has_all_branches and not is_adrift else RESTARTS
@@ -62,6 +67,8 @@ cdef void find_closest(const Problem* problem, double* closest, Solutions* solut
     while next_start(problem, &starts, restarts_for(problem, &starts, &best, solutions.count > 0), q):
         residual = minimise_error(problem, q, NULL)
         keep_if_closer(problem, q, residual, &best)
+        if residual <= EXACT and problem.setup.freedom and problem.setup.method != NEWTON:
+            polish(problem, q, solutions)  # the search for exact solutions has missed this one
         if residual <= widest and is_new(problem, q, residual, &seen):
             if (residual <= EXACT and errors_at(problem, q).used <= 1) or fit_tolerances(problem, q):
                 insert(problem, q, residual, SAME, solutions)
@@ -87,11 +94,11 @@ cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact
     cdef int row
     if beyond_reach(problem):
         return False
-    if widest > NEAR_MISS or errors_at(problem, problem.rest).used <= 1:
+    if widest > NEAR_MISS or setup.method == NEWTON:
         return True
     if setup.freedom or not setup.plan_count:
-        return exact.miss < 20 * widest + NEAR_MISS
-    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan) + 10 * widest, &found)
+        return exact.miss < 5 * widest + 0.5 * NEAR_MISS or errors_at(problem, problem.rest).used <= 1
+    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan) + 2 * widest, &found)
     for row in range(found.count):
         values_of(&found, row, q)
         if unwind(problem, q) < leeway:

@@ -20,7 +20,7 @@ from .tolerances cimport fit_tolerances, widest_residual
 
 cdef double NO_ROOM = 5e-4  # a residual. The default tolerances are for rounding, and dodge nothing
 cdef double EDGE = 0.999
-cdef int MOST_ORIGINS = 12
+cdef int MOST_ORIGINS = 12, MOST_TURNED_ORIGINS = 4
 cdef double APART = 0.4  # origins nearer to each other than this have much the same room
 cdef int AXES = 12  # the first offsets of a shell are along and about each axis, both ways
 cdef int OFFSETS = 40  # in a shell
@@ -108,7 +108,9 @@ cdef void cut_down(const Problem* problem, const double* origin, Twist offset, d
             refused = share
 
 
-cdef bint try_shell(const Problem* problem, const double* origin, double share, int count, double* q) noexcept nogil:
+cdef bint try_shell(
+    const Problem* problem, const double* origin, double share, int count, double* q
+) noexcept nogil:
     cdef int number
     for number in range(count):
         if try_offset(problem, origin, offset_of(problem.setup, number, share), q):
@@ -173,7 +175,9 @@ cdef bint dodge_by_turning(const Problem* problem, Solutions* origins, double* q
             copy(problem, origin.q, q)
     for rank in range(origins.count):
         origin = ranked(origins, rank)
-        if origin.residual >= least - tie or tried == MOST_ORIGINS or is_like_a_nearer(problem, origins, rank):
+        if tried == MOST_TURNED_ORIGINS:
+            break
+        if origin.residual >= least - tie or is_like_a_nearer(problem, origins, rank):
             continue
         share, tried = 1.0 / 32, tried + 1
         while share <= 0.5 and share * M_PI < 2 * (least + origin.residual):

@@ -47,7 +47,7 @@ cdef void find_closest_turns(const Problem* problem, const double* placed, Solut
     begin_starts(problem, INFINITY, &starts)
     least = INFINITY
     while next_start(problem, &starts, RESTARTS, q):
-        # Some runs hold the position from the start. The others may trade it for a better turn, and get lost.
+        # Some runs hold the position firmly. The others may trade it for a better turn, and get lost.
         residual, count = minimise_error(problem, q, &firm if starts.restarts % 2 else NULL), seen.count
         insert(problem, q, residual, SAME, &seen)
         # A stiffer position only adds to the residual. A filter may have a use for the worse ones too.

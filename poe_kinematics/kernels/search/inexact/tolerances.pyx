@@ -24,10 +24,12 @@ cdef void measure(
     const Tolerance* tolerance, Vec error, double unit, double largest, int first, Bounds* bounds
 ) noexcept nogil:
     cdef double each
+    cdef bint is_free
     cdef int i
     for i in range(3):
         each = (<const double*> &tolerance.each)[i]
-        bounds.room[first + i] = min(each, largest) / unit if tolerance.is_round or each < INFINITY else INFINITY
+        is_free = each == INFINITY and not tolerance.is_round
+        bounds.room[first + i] = INFINITY if is_free else min(each, largest) / unit
         bounds.share[first + i] = (norm(error) if tolerance.is_round else fabs((<double*> &error)[i])) / each
         bounds.count[first + i] = 1.0 / 3 if tolerance.is_round else 1
 

@@ -32,8 +32,9 @@ cdef enum Start:
 
 # Begin an empty curve.
 cdef void reset(const Problem* problem, Curve* curve) noexcept nogil
-# Converge from the point onto the curve, with this patience. If it is NEW there, an arc begins. If it stays OFF_CURVE, `miss` is its
-# residual. Where there is no one tangent it is SINGULAR, and a node by itself, unless the curve is full.
+# Converge from the point onto the curve, with this patience. If it is NEW there, an arc begins. If it stays
+# OFF_CURVE, `miss` is its residual. Where there is no one tangent it is SINGULAR, and a node by itself.
+# Once the curve is full, every point is SINGULAR and adds nothing.
 cdef Start begin_arc(Curve* curve, const double* point, int patience, double* miss) noexcept nogil
 # Begin an arc at that node, which began the latest, in the opposite direction. False if that has come round.
 cdef bint begin_opposite(Curve* curve, int first) noexcept nogil

@@ -68,7 +68,9 @@ cdef inline double correct_with(int rank, Curve* curve, const Local* local, Node
     cdef double sign = 1, largest
     cdef int i, k, below, best, error = rank + 1
     for k in range(error + 1):
-        column = <const double*> (&local.error if k == error else &local.J[curve.layout.joints[curve.pivots[k]]])
+        column = <const double*> &local.error
+        if k < error:
+            column = <const double*> &local.J[curve.layout.joints[curve.pivots[k]]]
         for i in range(rank):
             columns[k][i] = column[i if rank == 6 else curve.rows[i]]
     for i in range(rank):  # Gauss. The last node's order of columns will mostly do, and one is left over

@@ -101,7 +101,9 @@ cdef double descend(const Problem* problem, double* q, Local* local, double riva
     cdef Local* here = local
     cdef Local* there = &spare
     cdef double[MAX_JOINTS] start, trial
-    cdef double reach = LONGEST_STEP, former_length = 0, start_residual = local.residual, before, stride, enough
+    cdef double reach = LONGEST_STEP, former_length = 0, start_residual = local.residual
+    cdef double before, stride, enough
+    cdef bint is_closing_in
     cdef Step step
     cdef Mask stopped
     cdef int j
@@ -110,7 +112,8 @@ cdef double descend(const Problem* problem, double* q, Local* local, double riva
     step.k = TINY
     for j in range(setup.arm.dof):
         step.k = max(step.k, 0.01 * TINY / setup.weights[j])
-    plan_step(problem, q, here, &step)  # for a first pull
+    if distance(problem, q) > 0.1:  # for a first pull. Close to the seed there is next to none
+        plan_step(problem, q, here, &step)
     for _ in range(MAX_STEPS):
         plan_step(problem, q, here, &step)
         if step.length < LAST_STEP:
@@ -130,9 +133,8 @@ cdef double descend(const Problem* problem, double* q, Local* local, double riva
         copy(problem, q, trial)
         stopped = advance(setup, step.change, stride / step.length, trial)
         converge_to(enough, problem, trial, step.held | stopped, True, 3, there)
-        if there.residual < enough and (
-            merit(problem, trial, there, &step) < before + 1e-12 or step.length < min(0.5 * former_length, 0.02)
-        ):
+        is_closing_in = step.length < min(0.5 * former_length, 0.02)  # then the merit is mostly noise
+        if there.residual < enough and (is_closing_in or merit(problem, trial, there, &step) <= before):
             copy(problem, trial, q)
             here, there, former_length = there, here, step.length
             step.held |= stopped

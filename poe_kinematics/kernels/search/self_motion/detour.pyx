@@ -10,10 +10,10 @@ from ...algebra.sequence cimport evenly
 from ...algebra.svd cimport inner
 from ...algebra.vectors cimport MAX_JOINTS, Mask
 from ...filter cimport accepts
-from ...limits cimport clamp, unwind
-from ...problem cimport EXACT, NEWTON, Problem, Setup, copy, distance, out_of_time
+from ...limits cimport clamp, idle_joints, unwind
+from ...problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, distance, out_of_time
 from ...solutions cimport Solutions, alike, insert, ranked
-from ..newton cimport converge, sensitivity
+from ..newton cimport converge
 from ..residual cimport Local, linearise
 from ..strategy cimport add_sample, find_exact
 from .curve cimport MAX_NODES, Curve, Node, point_on
@@ -21,7 +21,7 @@ from .descent cimport descend
 from .lanes cimport Lanes, Layout, from_lanes
 from .segments cimport ROUGH, nearest_on_segment
 from .slide cimport advance, towards
-from .tracing cimport Tracing, trace_all
+from .tracing cimport Tracing, trace_all, trace_from
 
 cdef double COARSE = 0.16, FINE = 0.02  # the steps along a curve, in its two passes
 cdef double SHORTEST_CREEP = 2e-4
@@ -130,9 +130,10 @@ cdef void creep(const Problem* problem, const double* accepted, double length, B
     cdef int side = 0
     copy(problem, accepted, q)
     linearise(problem, q, False, &local)
-    if problem.setup.freedom and descend(problem, q, &local, INFINITY) <= EXACT and accepts(problem.filter, q):
-        offer(problem, q, best)  # nothing is in the way of this valley's own nearest point
-        return
+    if problem.setup.freedom and descend(problem, q, &local, INFINITY) <= EXACT:
+        if accepts(problem.filter, q):  # nothing is in the way of this valley's own nearest point
+            offer(problem, q, best)
+            return
     copy(problem, accepted, q)
     for _ in range(200):
         if length < SHORTEST_CREEP or out_of_time(problem):
@@ -160,7 +161,9 @@ cdef void ask_along_segment(
         if unwind(problem, q) > spacing + 0.01:
             continue
         on_limits = clamp(problem.setup, q, 0)
-        if distance(problem, q) > to_beat or (best.distance < INFINITY and alike(problem, q, best.q, spacing)):
+        if distance(problem, q) > to_beat:
+            continue
+        if best.distance < INFINITY and alike(problem, q, best.q, spacing):  # the creep has been here
             continue
         if converge(problem, q, on_limits, True, 2, &local) > EXACT:
             continue
@@ -174,14 +177,17 @@ cdef void ask_along_segment(
 
 
 cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* best) noexcept nogil:
-    """The nearest segments first. A coarse pass spares the fine one most of them. Returns whether that is all."""
+    """The nearest segments first, in a coarse pass and a fine one. Returns whether that covers all."""
     cdef Tracing tracing
     cdef Curve* curve = &tracing.curve
     cdef double[MAX_NODES] distances
     cdef int[MAX_NODES] order
     cdef Lanes point
+    cdef const Node* end
     cdef int i, place, is_fine
     trace_all(problem, ranked(solutions, 0).q, INFINITY, 0, &tracing)
+    for i in range(1, solutions.count):
+        trace_from(&tracing, ranked(solutions, i).q, 1)
     for i in range(curve.count):
         distances[i], place = nearest_on_segment(&curve.layout, &curve.nodes[i], ROUGH, point), i
         while place > 0 and distances[order[place - 1]] > distances[i]:
@@ -192,7 +198,8 @@ cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* be
         for i in range(curve.count):
             if not distances[order[i]] < best.distance + FINE or out_of_time(problem):
                 break
-            ask_along_segment(&curve.layout, &curve.nodes[order[i]], FINE if is_fine else COARSE, solutions, best)
+            end = &curve.nodes[order[i]]
+            ask_along_segment(&curve.layout, end, FINE if is_fine else COARSE, solutions, best)
     return not curve.has_gaps
 
 
@@ -220,9 +227,17 @@ cdef void ask_along_rays(const Problem* problem, const double* origin, Best* bes
         length = min(1.4 * length, LONGEST_RAY_STEP)
 
 
-cdef void ask_each(const Problem* problem, Solutions* solutions, const double* refused, Best* best) noexcept nogil:
+cdef bint is_on_continuum(const Problem* problem, const double* solution) noexcept nogil:
+    cdef double[MAX_JOINTS] q, direction
+    copy(problem, solution, q)
+    any_direction(problem, 0, direction)
+    return step_along(problem, direction, FIRST_RAY_STEP, q) and not alike(problem, q, solution, 1e-4)
+
+
+cdef void ask_each(
+    const Problem* problem, Solutions* solutions, const double* refused, Best* best
+) noexcept nogil:
     """The listed solutions, and the continuum around the nearest that are refused."""
-    cdef Local local
     cdef double* q
     cdef int rank, origins = 0
     for rank in range(solutions.count):
@@ -232,8 +247,7 @@ cdef void ask_each(const Problem* problem, Solutions* solutions, const double* r
         if not alike(problem, q, refused, 1e-9) and accepts(problem.filter, q):
             offer(problem, q, best)
         elif origins < MOST_ORIGINS and not out_of_time(problem):
-            linearise(problem, q, False, &local)
-            if problem.setup.freedom or sensitivity(problem, &local) > 1e4:
+            if problem.setup.freedom or is_on_continuum(problem, q):
                 ask_along_rays(problem, q, best)
                 origins += 1
 
@@ -249,20 +263,44 @@ cdef void ask_sample(const Problem* problem, Solutions* solutions, Best* best) n
             creeps += 1
 
 
+cdef void ask_all(
+    const Problem* problem, Solutions* solutions, const double* refused, Best* best
+) noexcept nogil:
+    cdef int freedom = problem.setup.freedom
+    if freedom != 1 or not ask_along_curve(problem, solutions, best):
+        ask_each(problem, solutions, refused, best)
+    if freedom > 1 and best.distance > distance(problem, refused) + 0.2:
+        ask_sample(problem, solutions, best)
+
+
+cdef Setup with_idle_joints_free(const Setup* setup) noexcept nogil:
+    """They are of no use to the goal, but a filter may care. The plans know nothing of them."""
+    cdef Setup free = setup[0]
+    cdef Mask idle = idle_joints(setup)
+    cdef int j
+    for j in range(setup.arm.dof):
+        free.freedom += idle >> j & 1
+    free.fixed, free.plan_count, free.flip_count = setup.fixed & ~idle, 0, 0
+    if free.freedom == 1:  # every curve goes through a solution that is known, so no restart is needed
+        free.method = ANALYTIC
+    return free
+
+
 cdef bint find_accepted(const Problem* problem, Solutions* solutions, double* q) noexcept nogil:
-    cdef const Setup* setup = problem.setup
     cdef double[MAX_JOINTS] refused
     cdef Best best = Best(INFINITY, q)
     cdef Problem every = problem[0]
-    copy(problem, q, refused)
-    if setup.method == NEWTON:
+    cdef Setup free
+    if problem.setup.method == NEWTON:
         return False
-    if setup.freedom == 0:
-        every.wants_all = True
+    copy(problem, q, refused)
+    every.wants_all = True
+    if problem.setup.freedom == 0:
         find_exact(&every, solutions)
-    if setup.freedom != 1 or not ask_along_curve(problem, solutions, &best):
-        ask_each(problem, solutions, refused, &best)
-    if setup.freedom > 1 and best.distance > distance(problem, refused) + 0.2:
-        every.wants_all = True
-        ask_sample(&every, solutions, &best)
+        insert(problem, refused, 0, 1e-6, solutions)
+    ask_all(&every, solutions, refused, &best)
+    if idle_joints(problem.setup):
+        free = with_idle_joints_free(problem.setup)
+        every.setup = &free
+        ask_all(&every, solutions, refused, &best)
     return best.distance < INFINITY

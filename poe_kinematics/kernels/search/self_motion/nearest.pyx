@@ -14,7 +14,7 @@ from .images cimport Remoteness, mirror
 from .lanes cimport Lanes, from_lanes
 from .polish cimport polish
 from .segments cimport ROUGH, nearest_on_segment
-from .tracing cimport Tracing, begin_tracing_near, trace_all, trace_from
+from .tracing cimport Tracing, begin_tracing_near, roughest_sound_flip, trace_all, trace_from
 
 cdef double SAME_VALLEY = 0.1
 cdef double EXACT_FLIP = 1e-4  # an image that deviates by less is as good as a traced curve
@@ -56,7 +56,8 @@ cdef double search_piece(const Tracing* tracing, const Piece* piece, double* q) 
     cdef Node[2] segment
     cdef Lanes point
     mirror(&tracing.images, piece.image, &tracing.curve.nodes[piece.node], segment)
-    cdef double away = nearest_on_segment(&tracing.curve.layout, &segment[1], blur_of(tracing, piece.image), point)
+    cdef double blur = blur_of(tracing, piece.image)
+    cdef double away = nearest_on_segment(&tracing.curve.layout, &segment[1], blur, point)
     if away < INFINITY:
         from_lanes(&tracing.curve.layout, point, q)
     return away
@@ -82,7 +83,9 @@ cdef double to_beat(const Problem* problem, Solutions* solutions) noexcept nogil
     return sqrt(max(squared, 0))
 
 
-cdef void search_pieces(const Problem* problem, const Tracing* tracing, Tracing* closely, Solutions* solutions) noexcept nogil:
+cdef void search_pieces(
+    const Problem* problem, const Tracing* tracing, Tracing* closely, Solutions* solutions
+) noexcept nogil:
     """A rough image only shows where to look. Once there is a solution to beat, `closely` is traced there."""
     cdef Piece[MAX_PIECES] pieces
     cdef double[MAX_JOINTS] q
@@ -119,9 +122,8 @@ cdef void add_nearest_on_curves(const Problem* problem, Solutions* solutions) no
     if solutions.count:
         known = ranked(solutions, 0).q
     trace_all(problem, known, radius, INFINITY, &tracing)
-    # Near a singularity, two arcs are so little apart that a rough flip may join them, or make them vanish.
-    while tracing.images.deviation[tracing.images.count - 1] * tracing.sensitivity**2 > 1.5:
-        trace_all(problem, known, radius, 0.5 * tracing.images.deviation[tracing.images.count - 1], &tracing)
+    while tracing.images.deviation[tracing.images.count - 1] > roughest_sound_flip(&tracing):
+        trace_all(problem, known, radius, roughest_sound_flip(&tracing), &tracing)
     solutions.miss = min(solutions.miss, tracing.miss)
     begin_tracing_near(problem, radius, &closely)
     search_pieces(problem, &tracing, &closely, solutions)

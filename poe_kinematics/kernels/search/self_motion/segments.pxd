@@ -9,4 +9,6 @@ cdef extern from *:
 
 # Write the legal point nearest the seed on the segment that leads to this node, and return its distance, or
 # infinity if all of it is beyond a limit by more than `play`. The joints that do not move are left out of it.
-cdef double nearest_on_segment(const Layout* layout, const Node* end, double play, double* point) noexcept nogil
+cdef double nearest_on_segment(
+    const Layout* layout, const Node* end, double play, double* point
+) noexcept nogil

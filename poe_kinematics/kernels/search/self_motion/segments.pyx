@@ -64,7 +64,9 @@ cdef bint change_a_turn(const Layout* layout, const double* a, const double* b, 
     return first >= 0
 
 
-cdef double nearest_on_segment(const Layout* layout, const Node* end, double play, double* point) noexcept nogil:
+cdef double nearest_on_segment(
+    const Layout* layout, const Node* end, double play, double* point
+) noexcept nogil:
     cdef Nearest nearest = Nearest(INFINITY, point, play)
     cdef Lanes[2] ends
     cdef Lanes turns

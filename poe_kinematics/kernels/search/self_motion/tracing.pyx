@@ -2,26 +2,28 @@
 
 The analytic solver cuts the curves at a few values of a swept joint, which gives points on each. A loop that
 lies between two cuts shows as a near miss, from which Newton–Raphson finds it. Every new point is traced
-from, until its arc closes or has gone far beyond the limits.
+from, until its arc closes or has gone far beyond the limits. Where cuts are not to be had, or not enough,
+Newton–Raphson from fixed restarts gives more points.
 """
 
 from libc.math cimport INFINITY, ceil, fabs, sqrt
 
-from ...algebra.vectors cimport MAX_JOINTS
+from ...algebra.vectors cimport MAX_JOINTS, Mask
 from ...analytic.candidates cimport find_candidates, usual_slack, values_of
 from ...analytic.loop cimport Candidates
+from ...limits cimport endless
 from ...problem cimport ANALYTIC, Plan, Problem, Setup, bit, copy, out_of_time
 from ..restarts cimport Span, restart_point, span_within
 from .curve cimport (
     NEW, OFF_CURVE, SINGULAR, Curve, Start, begin_arc, begin_opposite, end_arc, extend_arc, reset
 )
 from .images cimport Remoteness, find_images, is_original, measure
-from .lanes cimport Lanes, from_lanes, to_lanes
+from .lanes cimport Lanes, Layout, to_lanes
 
 cdef double CUT_STRIDE = 0.85  # of a swept joint. The plans share the work, so each takes every other cut
 cdef double CUT_SLACK = 0.04  # by which a branch may miss, and still be tried
-cdef double START_EXCESS = 1.2, END_EXCESS = 0.6  # an arc may begin, and go on, so far beyond the limits
-cdef double FAR_BEYOND = 2.5  # the radius: no arc is followed there
+cdef double EXCESS = 0.62  # an arc goes on so far beyond the limits, and may begin twice as far out
+cdef double FAR_BEYOND = 2.5  # the radius, at most: no arc is followed there
 cdef double SMALL_LOOPS = 25  # a sensitivity at which there may be such, and the cuts are tripled
 cdef int IDLE_RESTARTS = 40, MOST_RESTARTS = 128
 
@@ -38,7 +40,9 @@ cdef double least_excess(const Tracing* tracing, const double* point, Remoteness
 
 cdef inline double measure_last(Tracing* tracing) noexcept nogil:
     cdef int last = tracing.curve.count - 1
-    return least_excess(tracing, tracing.curve.nodes[last].at, &tracing.remoteness[last])
+    cdef double excess = least_excess(tracing, tracing.curve.nodes[last].at, &tracing.remoteness[last])
+    tracing.legal_count += excess < 1e-6
+    return excess
 
 
 cdef void trace_arc(Tracing* tracing) noexcept nogil:
@@ -96,28 +100,51 @@ cdef void cut_curves(Tracing* tracing, const Plan* plan, double radius, double p
             values_of(&found, row, q)
             if is_original(&tracing.images, q) and not out_of_time(problem):
                 to_lanes(&tracing.curve.layout, q, point)
-                if least_excess(tracing, point, &remoteness) < START_EXCESS:
+                if least_excess(tracing, point, &remoteness) < 2 * tracing.most_excess:
                     trace_from(tracing, q, 1)
 
 
-cdef void restart(Tracing* tracing, double radius) noexcept nogil:
-    """Until many in a row have found nothing new."""
+cdef void cut_with_each_plan(Tracing* tracing, double radius, double phase) noexcept nogil:
+    cdef const Setup* setup = tracing.curve.layout.problem.setup
+    cdef int i
+    for i in range(setup.plan_count):
+        cut_curves(tracing, &setup.plans[i], radius, phase)
+
+
+cdef inline bint is_cut_roughly(const Setup* setup) noexcept nogil:
+    """The closed form is then that of a slightly different arm, which may lack a small loop."""
+    return max(setup.plans[0].deviation, setup.plans[setup.plan_count - 1].deviation) > 1e-4
+
+
+cdef void restart(Tracing* tracing, double radius, int most_idle) noexcept nogil:
+    """Until so many in a row have found no new legal arc."""
     cdef const Problem* problem = tracing.curve.layout.problem
     cdef double[MAX_JOINTS] q
     cdef int number, count, idle = 0
+    if radius < 1 or tracing.curve.layout.width < 6:  # a smaller space is sooner covered
+        most_idle //= 4
     for number in range(MOST_RESTARTS):
-        count = tracing.curve.count
+        count = tracing.legal_count
         restart_point(problem, number, radius, q)
         trace_from(tracing, q, 4)
-        idle = idle + 1 if tracing.curve.count == count else 0
-        if idle == (IDLE_RESTARTS if radius > 1 else IDLE_RESTARTS // 4) or out_of_time(problem):
+        idle = idle + 1 if tracing.legal_count == count else 0
+        if idle == most_idle or out_of_time(problem):
             break
+
+
+cdef double share_with_limits(const Layout* layout) noexcept nogil:
+    """Of the joints. Only those take an arc away from what is legal."""
+    cdef Mask unlimited = endless(layout.problem.setup)
+    cdef int k, count = 0
+    for k in range(layout.width):
+        count += not unlimited & bit(layout.joints[k])
+    return <double> count / layout.width
 
 
 cdef void begin(const Problem* problem, double roughest_flip, Tracing* tracing) noexcept nogil:
     reset(problem, &tracing.curve)
     find_images(&tracing.curve.layout, roughest_flip, &tracing.images)
-    tracing.miss, tracing.sensitivity = INFINITY, 0
+    tracing.miss, tracing.sensitivity, tracing.legal_count = INFINITY, 0, 0
 
 
 cdef void begin_tracing_near(const Problem* problem, double radius, Tracing* tracing) noexcept nogil:
@@ -130,17 +157,25 @@ cdef void trace_all(
 ) noexcept nogil:
     cdef const Setup* setup = problem.setup
     # An elimination costs as much as eight restarts, and finds fewer arcs.
-    cdef bint is_analytic = setup.plan_count and (setup.plans[0].cut_count == 0 or setup.method == ANALYTIC)
-    cdef int i
+    cdef bint is_cut = setup.plan_count and (setup.plans[0].cut_count == 0 or setup.method == ANALYTIC)
     begin(problem, roughest_flip, tracing)
-    tracing.farthest, tracing.most_excess = radius + FAR_BEYOND, END_EXCESS
-    cdef int plans = setup.plan_count if is_analytic else 0
-    for i in range(plans):
-        cut_curves(tracing, &setup.plans[i], radius, 0.5)
-    for i in range(plans if tracing.sensitivity > SMALL_LOOPS or tracing.curve.count == 0 else 0):
-        cut_curves(tracing, &setup.plans[i], radius, 0.17)
-        cut_curves(tracing, &setup.plans[i], radius, 0.83)
+    tracing.farthest = radius + min(0.6 + 4 * radius, FAR_BEYOND)
+    tracing.most_excess = EXCESS * max(share_with_limits(&tracing.curve.layout), 0.5)
+    if is_cut:
+        cut_with_each_plan(tracing, radius, 0.5)
+    if tracing.images.deviation[tracing.images.count - 1] > roughest_sound_flip(tracing):
+        return
     if known and tracing.images.count == 1:
         trace_from(tracing, known, 1)
-    if not is_analytic:
-        restart(tracing, radius)
+    cdef bint is_doubtful = tracing.sensitivity > SMALL_LOOPS or not (known or tracing.legal_count)
+    if is_cut and is_doubtful:
+        cut_with_each_plan(tracing, radius, 0.17)
+        cut_with_each_plan(tracing, radius, 0.83)
+
+    if setup.method == ANALYTIC:
+        return
+    # Axes at right angles, which a flip is the sign of, make long curves. Others make many short ones.
+    if not (is_cut and setup.flip_count) or (is_doubtful and is_cut_roughly(setup)):
+        restart(tracing, radius, IDLE_RESTARTS)
+    elif setup.sliding & ~setup.fixed:
+        restart(tracing, radius, IDLE_RESTARTS // 4)
