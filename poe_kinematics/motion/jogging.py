@@ -1,12 +1,15 @@
 """Jogging a real arm: one command each period, within all its limits and clear of obstacles."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.sweep import first_contact
+from poe_kinematics.ik.options import Options
 from poe_kinematics.kernels.jogging.jog import Jogger
 from poe_kinematics.kernels.jogging.terms import Restraint
+from poe_kinematics.motion.aiming import Aim
 from poe_kinematics.motion.velocity import limited_arm
 from poe_kinematics.types import Array
 
@@ -28,24 +31,32 @@ class Jog:
     """
 
     def __init__(
-        self, arm: Chain, speeds: Array, accelerations: Array, period: float, goal: str = "pose"
+        self,
+        arm: Chain,
+        speeds: Array,
+        accelerations: Array,
+        period: float,
+        goal: str = "pose",
+        tolerances: Options | None = None,
     ) -> None:
-        self.arm, self._goal = arm, goal
-        self._jogger = Jogger(limited_arm(arm), speeds, accelerations, goal, period)
+        self.arm, self._goal, self._aim = arm, goal, Aim(arm, goal, tolerances or {})
+        self._jogger = Jogger(limited_arm(arm), speeds, accelerations, self._aim.goal, period)
+        self._q: ArrayLike = np.zeros(arm.dof)
         self._in_the_way = ""
 
     def observe(self, q: ArrayLike, elapsed: float, age: float = 0.0) -> None:
         """The joints' positions, read `age` seconds ago. The last command is `elapsed` seconds old."""
         self._jogger.observe(q, elapsed, age)
+        self._q = q
 
     def follow_twist(self, twist: ArrayLike, check: Contacts | None = None) -> Array:
         """The next joint velocities, for a twist in the "base" frame."""
-        self._jogger.aim_twist(twist)
+        self._jogger.aim_twist(self._aim.twist(twist, self._q))
         return self._advance(check)
 
     def follow_pose(self, T_base_target: ArrayLike, check: Contacts | None = None) -> Array:
         """The next joint velocities, towards a pose."""
-        self._jogger.aim_pose(T_base_target)
+        self._jogger.aim_pose(self._aim.pose(T_base_target, self._q))
         return self._advance(check)
 
     def halt(self) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -18,12 +17,10 @@ from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.types import Array, Joints, Poses
+from poe_kinematics.types import Accept, Array, Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-Accept = Callable[[Array], object]
 
 MOST_POSES = 1_000_000
 STARTS = 16  # of a redundant arm's endless choice
@@ -66,7 +63,7 @@ def follow_path(
         starts = arm.ik_all(targets[0], None, goal, accept, **options)
         starts = _spread(starts, STARTS) if solver.setup.freedom else starts
 
-    q = track_with_detours(solver, targets, starts, first is None, step, accept)
+    q = track_with_detours(solver, targets, starts, first is None, step, accept, 0.0)
     if len(q) == len(targets):
         return JointPath(q, 1.0, "")
     cause = why_not_onwards(arm, targets[len(q)], q[-1] if len(q) else first, goal, accept, options)
@@ -80,13 +77,19 @@ def _spread(rows: Array, count: int) -> Array:
 
 
 def track_with_detours(
-    solver: Solver, targets: Array, starts: Array, any_turn: bool, max_step: float, accept: Accept | None
+    solver: Solver,
+    targets: Array,
+    starts: Array,
+    any_turn: bool,
+    max_step: float,
+    accept: Accept | None,
+    clearance: float | None,
 ) -> Array:
     """cheapest_path; but the least motion may lead a redundant arm into a dead end.
 
     Then go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
     """
-    q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None)
+    q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None, clearance)
     if not (solver.setup.freedom and 0 < len(q) < len(targets)):
         return q
     origin, drift = q[:1] if any_turn else starts, np.zeros((len(targets), q.shape[1]))
@@ -96,7 +99,7 @@ def track_with_detours(
         for aim in _spread(np.array(aims), DETOUR_AIMS):
             trial = former_drift.copy()
             trial[1 : stuck + 1] += (aim - former_end) / stuck
-            found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial)
+            found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial, clearance)
             if len(found) > len(q):
                 q, drift = found, trial
             if len(q) == len(targets):

@@ -5,32 +5,40 @@ from typing import Any
 
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain
+from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import straight_twist
+from poe_kinematics.motion.aiming import Aim
 from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array, Joints
 
 INSTANT = 1e-5  # seconds, for differentiating the trajectory
+MOMENT = 1e-3  # the same for poses that come from a search, and have fewer digits
 
 
 class Tracker:
     """Follows T_sd(t) with V = Ad(X) V_d + gain · log(X), where X = T_sb⁻¹ T_sd.
 
     The first term keeps pace with the goal, and the second lets the error decay as e^(-gain · t).
-    `options` are those of joint_velocity. An arm with too few joints comes as near as it can.
+    `options` are those of joint_velocity, and ik's two tolerances and goal "position_first".
+    An arm with too few joints comes as near as it can.
     """
 
     def __init__(
         self, arm: Chain, trajectory: Callable[[float], Array], gain: float = 10.0, **options: Any
     ) -> None:
+        tolerances: Any = {name: options.pop(name) for name in TOLERANCES if name in options}
+        self._aim = Aim(arm, options.get("goal", "pose"), tolerances)
+        options["goal"] = self._aim.goal
         self._arm, self._trajectory, self._options = arm, trajectory, options
         self._gain = positive(gain, "gain")
 
     def joint_velocity(self, q: Joints, t: float) -> Array:
         q = one_configuration(self._arm, q, "q")
-        soon, goal = t + INSTANT, self._options.get("goal", "pose")
-        T_sb, T_sd, T_sd_soon = self._arm.fk(q), self._trajectory(t), self._trajectory(soon)
+        soon, goal = t + (INSTANT if self._aim.is_plain else MOMENT), self._aim.goal
+        T_sb = self._arm.fk(q)
+        T_sd, T_sd_soon = (self._aim.pose(self._trajectory(time), q) for time in (t, soon))
         if goal == "pose":
             X = lie.inverse(lie.inverse(T_sd) @ T_sb)
             V_d = -lie.log(lie.inverse(T_sd_soon) @ T_sd) / (soon - t)

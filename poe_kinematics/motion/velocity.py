@@ -11,8 +11,8 @@ from poe_kinematics import lie
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
-from poe_kinematics.ik.options import positive
 from poe_kinematics.ik.goals import ROWS
+from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import LimitedArm, exact_velocity

@@ -24,7 +24,7 @@ Piece = tuple[NDArray[np.bool_], Array]
 
 def is_reachable(arm: Chain, point: ArrayLike) -> bool:
     """In at least one orientation. This solves for the position, so no orientation is sampled."""
-    return arm.ik(_point(point), goal="position").success
+    return arm.ik(_point(point), goal="position", explain=False).success
 
 
 def dexterity(arm: Chain, point: ArrayLike, orientations: int | None = None, goal: str = "pose") -> float:
@@ -86,10 +86,13 @@ def map_workspace(
 
 
 def _survey(arm: Chain, points: Array, turns: Array, goal: str, threads: int | None) -> Piece:
-    reachable, shares = arm.ik_batch(points, None, threads, "position").success, np.zeros(len(points))
+    reachable, shares = (
+        arm.ik_batch(points, None, threads, "position", explain=False).success,
+        np.zeros(len(points)),
+    )
     targets = np.tile(turns, (int(reachable.sum()), 1, 1, 1))
     targets[:, :, :3, 3] = points[reachable, None]
-    solved = arm.ik_batch(targets.reshape(-1, 4, 4), None, threads, goal).success
+    solved = arm.ik_batch(targets.reshape(-1, 4, 4), None, threads, goal, explain=False).success
     shares[reachable] = solved.reshape(-1, len(turns)).mean(axis=1)
     return reachable, shares
 

@@ -11,8 +11,8 @@ from poe_kinematics.motion.cartesian.course import Course
 from poe_kinematics.motion.cartesian.curves import Parabolas, Polyline, graded, sites, span_of
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE, lengths
-from poe_kinematics.motion.path import Accept, track_with_detours
-from poe_kinematics.types import Array
+from poe_kinematics.motion.path import track_with_detours
+from poe_kinematics.types import Accept, Array
 
 STEP = 0.01  # of place, before refinement
 FEWEST_SPANS, MOST_SPANS = 40, 20_000  # before refinement too
@@ -20,6 +20,8 @@ SHORTEST_SPAN = 1e-6  # joints that still leap in so short a span have no contin
 HAIR = 4e-5  # the first and the last span
 JOINT_STEP = 0.05
 JUMP = np.pi / 4
+CLEARANCES = (0.15, 0.04)  # radians of self-motion, between a guide and what it goes round
+EASING = 5  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +41,31 @@ def follow(
 ) -> Leg | Stuck:
     """A redundant arm that meets a dead end, or something to `avoid`, looks for a way round."""
     outcome = _track(rules, course, q, begin, end, avoid, None)
-    if isinstance(outcome, Leg) or not rules.solver.setup.freedom:
+    setup = rules.solver.setup
+    if isinstance(outcome, Leg) or not (setup.freedom if avoid is None else setup.can_dodge):
         return outcome
     places = np.linspace(begin, end, int(np.clip((end - begin) / STEP, FEWEST_SPANS, MOST_SPANS)))
-    way_round = track_with_detours(rules.solver, course.poses_at(places), q[None], False, JUMP, avoid)
-    if len(way_round) < 2 or places[len(way_round) - 1] <= outcome.place:
-        return outcome
-    guide = Parabolas(
-        places[: len(way_round)], np.vstack([q, (way_round[:-1] + way_round[1:]) / 2, way_round[-1]])
-    )
-    guided = _track(rules, course, q, begin, end, avoid, guide)
-    return guided if isinstance(guided, Leg) or guided.place > outcome.place else outcome
+    poses = course.poses_at(places)
+    for clearance in [None] if avoid is None else [None, *CLEARANCES]:
+        way_round = track_with_detours(rules.solver, poses, q[None], False, JUMP, avoid, clearance)
+        if len(way_round) < 2 or places[len(way_round) - 1] <= outcome.place:
+            continue
+        way_round = _eased(way_round) if clearance else way_round
+        middles = (way_round[:-1] + way_round[1:]) / 2
+        guide = Parabolas(places[: len(way_round)], np.vstack([q, middles, way_round[-1]]))
+        guided = _track(rules, course, q, begin, end, avoid, guide)
+        if isinstance(guided, Leg):
+            return guided
+        outcome = max(outcome, guided, key=lambda stuck: stuck.place)
+    return outcome
+
+
+def _eased(rows: Array) -> Array:
+    """A way that steps round an obstacle does so in jerks, at the last moment. This spreads them out."""
+    reach = min(EASING, len(rows) - 1)
+    padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
+    window = np.hanning(2 * reach + 1)
+    return np.column_stack([np.convolve(column, window / window.sum(), "valid") for column in padded.T])
 
 
 def _track(

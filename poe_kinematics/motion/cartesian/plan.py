@@ -14,9 +14,8 @@ from poe_kinematics.motion.cartesian.planner import Planner
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.cartesian.trajectory import Trajectory
-from poe_kinematics.motion.path import Accept
 from poe_kinematics.motion.rate_limits import known_or, per_joint
-from poe_kinematics.types import Joints, Poses
+from poe_kinematics.types import Accept, Joints, Poses
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -61,9 +60,7 @@ def plan_cartesian(
         goal,
         options,
         accept,
-        tolerance_of(
-            path_tolerance, options.get("position_tolerance", 0), options.get("orientation_tolerance", 0)
-        ),
+        tolerance_of(path_tolerance, options),
         known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
         known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
         tool_speed=math.inf if tool_speed is None else positive(tool_speed, "tool_speed"),

@@ -19,8 +19,7 @@ from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, time_leg
 from poe_kinematics.motion.cartesian.tolerance import FOR_SMOOTHING
 from poe_kinematics.motion.cartesian.trajectory import Trajectory, at_rest
-from poe_kinematics.motion.path import Accept
-from poe_kinematics.types import Poses
+from poe_kinematics.types import Accept, Poses
 
 MOST_WAYPOINTS = 100_000
 STOP_SHORT = 1e-3  # of place, before whatever is in the way
@@ -43,7 +42,7 @@ class Planner:
             raise InputError(f"a path has between 1 and {MOST_WAYPOINTS} waypoints, not {len(listed)}")
         poses = np.vstack([rules.arm.fk(rules.start)[None], checked_poses(rules.plain_solver, listed)])
         check_steps(rules, poses)
-        lines = lines_through(poses, rules.goal, rules.tolerance)
+        lines = lines_through(poses, rules.line_goal, rules.tolerance)
         self._rules: Rules = rules
         self._lines: Lines = lines.blended(blend_radius) if blend_radius and not lines.go_nowhere else lines
 
@@ -54,7 +53,7 @@ class Planner:
         if lines.go_nowhere:
             return at_rest(rules.start)
         best = self._attempt(lines.length, "", None)
-        if best.was_refused and rules.solver.setup.freedom:
+        if best.was_refused and rules.solver.setup.can_dodge:
             best = max(best, self._attempt(lines.length, "", rules.accept), key=lambda attempt: attempt.end)
         if jumps and best.timed and (place := first_jump(rules, lines, best.timed, jumps)) is not None:
             best = self._attempt(place, "the next step exceeds a jump threshold", None)

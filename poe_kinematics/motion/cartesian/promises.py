@@ -16,8 +16,7 @@ from poe_kinematics.motion.cartesian.lines import Lines
 from poe_kinematics.motion.cartesian.rules import TURN_PER_STEP, Rules
 from poe_kinematics.motion.cartesian.timing import READINGS, Timed
 from poe_kinematics.motion.cartesian.tolerance import Tolerance, lengths
-from poe_kinematics.motion.path import Accept
-from poe_kinematics.types import Array
+from poe_kinematics.types import Accept, Array
 
 OVERSHOOT = 1.005  # of a speed or acceleration limit
 FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
@@ -43,9 +42,9 @@ def first_breach_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Breach |
             name = rules.arm.joint_names[joint]
             breaches.append(Breach(places[row], f"joint {name!r} would pass its {what} limit"))
 
-    errors = rules.gaps_to(lines.poses_at(places), q)
-    for row in np.flatnonzero(rules.tolerance.used_by(errors) > 1)[:1]:
-        turn, shift = lengths(errors[row].reshape(2, 3))
+    poses = lines.poses_at(places)
+    for row in np.flatnonzero(~(rules.shares_used(poses, q) <= 1))[:1]:
+        turn, shift = lengths(rules.gaps_to(poses[[row]], q[[row]]).reshape(2, 3))
         breaches.append(
             Breach(places[row], f"the tool would be {shift:.3g} m and {turn:.3g} rad off its line")
         )
@@ -82,10 +81,10 @@ def _each_of(accept: Accept) -> Iterator[Accept]:
 
 def _sweep(rules: Rules, check: Contacts, q: Array) -> tuple[float, object] | None:
     """first_contact lets touching parts slide for ever, but a path has to come free."""
-    contact = first_contact(check, q)
-    if not check(q[0]):
+    contact, is_apart = first_contact(check, q), check.without_margin
+    if not is_apart(q[0]):
         row = min(_row_after(WAY_OUT, rules, q), contact[0] if contact else np.inf)
-        if not (verdict := check(Polyline(np.arange(len(q), dtype=np.float64), q)(np.array([row]))[0])):
+        if not (verdict := is_apart(Polyline(np.arange(len(q), dtype=np.float64), q)(np.array([row]))[0])):
             return 0.0, verdict
     return contact
 

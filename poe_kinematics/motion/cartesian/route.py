@@ -11,8 +11,8 @@ from poe_kinematics.motion.cartesian.lines import Lines
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE
 from poe_kinematics.motion.cartesian.turning import turns_on_the_spot
-from poe_kinematics.motion.path import Accept, why_not_onwards
-from poe_kinematics.types import Array
+from poe_kinematics.motion.path import why_not_onwards
+from poe_kinematics.types import Accept, Array
 
 WORTHWHILE = 2e-3  # of place: what a stop must gain
 LOOK_AHEAD = 0.01  # what is in the way shows better a little beyond its edge

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics.errors import InputError
-from poe_kinematics.ik.options import positive
+from poe_kinematics.ik.goals import TOLERANCES
+from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.types import Array
 
 FINEST, WIDEST = 1e-6, 1.0  # metres
@@ -32,12 +33,13 @@ class Tolerance(NamedTuple):
         return Tolerance(share * self.position, share * self.orientation)
 
 
-def tolerance_of(path_tolerance: float, position: float = 0, orientation: float = 0) -> Tolerance:
-    """Either part may be widened, as an arm with too few joints needs."""
+def tolerance_of(path_tolerance: float, options: Options) -> Tolerance:
+    """Either part is widened by ik's tolerance for it: by the least, if there is one for each axis."""
     if positive(path_tolerance, "path_tolerance", WIDEST) < FINEST:
         raise InputError(f"path_tolerance must be at least {FINEST:g}, not {path_tolerance!r}")
-    widened = np.clip([position, orientation], path_tolerance, [WIDEST, 2 * np.pi])
-    return Tolerance(*widened.tolist())
+    given = [np.asarray(options.get(name, 0.0)) for name in TOLERANCES]
+    least = [0 if each.ndim and np.isinf(each).all() else each.min() for each in given]
+    return Tolerance(*np.clip(least, path_tolerance, [WIDEST, 2 * np.pi]).tolist())
 
 
 def lengths(rows: Array) -> Array:

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from poe_kinematics.ik.goals import ROWS
 from poe_kinematics.motion.cartesian.course import Course
 from poe_kinematics.motion.cartesian.curves import Parabolas, sites
 from poe_kinematics.motion.cartesian.legs import JOINT_STEP, Leg, Stuck
@@ -49,7 +48,7 @@ def _self_motion(rules: Rules, q: Array, aim: Array, movable: list[int]) -> Para
             is_legal = np.array_equal(way, np.clip(way, *rules.limits))
             return Parabolas(knots, way) if is_smooth and is_legal else None
         in_tip = np.einsum("nij,nki->nkj", rules.arm.fk(inner)[:, :3, :3], errors.reshape(-1, 2, 3))
-        wanted = (in_tip / [[1], [size]]).reshape(-1, 6, 1)[:, ROWS[rules.goal]]
+        wanted = (in_tip / [[1], [size]]).reshape(-1, 6, 1)[:, rules.conditions.rows]
         inverses = np.linalg.pinv(_jacobians(rules, inner)[:, :, movable], SINGULAR)
         inner[:, movable] += (inverses @ wanted)[:, :, 0]
     return None
@@ -58,4 +57,4 @@ def _self_motion(rules: Rules, q: Array, aim: Array, movable: list[int]) -> Para
 def _jacobians(rules: Rules, rows: Array) -> Array:
     J = np.array([rules.arm.jacobian(q, "body") for q in rows])
     J[:, 3:] /= rules.solver.setup.size
-    return J[:, ROWS[rules.goal]]
+    return J[:, rules.conditions.rows]

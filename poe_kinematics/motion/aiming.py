@@ -1,0 +1,49 @@
+"""What a controller should steer for, where the goal leaves it a choice."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.ik.goals import Conditions, check_goal
+from poe_kinematics.ik.options import Options
+from poe_kinematics.kernels.arrays import real_array, rigid_pose
+
+WEAKEST = 0.02  # rad of the tool for each of the joints: a weaker turn is not worth moving for
+
+
+class Aim:
+    """It replaces a pose or a twist by one that meets the goal, and that the arm can take from here."""
+
+    def __init__(self, arm: Chain, goal: str, tolerances: Options) -> None:
+        check_goal(goal)
+        self._arm, self._is_position_first = arm, goal == "position_first"
+        self.is_plain = not (tolerances or self._is_position_first)  # then nothing is replaced
+        self.goal = goal  # to steer with: "pose", "axis" or "position"
+        if not self.is_plain:
+            self._solver = solver_of(arm, goal, tolerances)
+            self._position_solver = solver_of(arm, "position", Options(method="newton"))
+            self.goal = Conditions(self._solver.setup.goal, self._solver.setup.roll).plain_goal
+
+    def pose(self, T_base_target: Any, q: ArrayLike) -> Any:
+        if self.is_plain:
+            return T_base_target
+        if (there := self._solver.nearby(T_base_target, q)) is not None:
+            return self._arm.fk(there)
+        if not self._is_position_first:
+            return T_base_target
+        stretched = self._arm.fk(self._position_solver.nearest(T_base_target, q)[1])  # it is out of reach
+        stretched[:3, 3] = rigid_pose(T_base_target, "the target")[:3, 3]
+        return stretched
+
+    def twist(self, twist: ArrayLike, q: ArrayLike) -> ArrayLike:
+        """In the "base" frame. With the position first, v stays, and ω is the closest that goes with it."""
+        if not self._is_position_first:
+            return twist
+        wanted, J = real_array(twist, "the twist"), self._arm.jacobian(q, "base")
+        inverse = np.linalg.pinv(J[3:], 1e-6)
+        moving, turning = J[:3] @ inverse @ wanted[3:], J[:3] - J[:3] @ inverse @ J[3:]
+        directions, strengths, _ = np.linalg.svd(turning, full_matrices=False)
+        free = directions[:, strengths > WEAKEST]
+        return np.r_[moving + free @ free.T @ (wanted[:3] - moving), wanted[3:]]
