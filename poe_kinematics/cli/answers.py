@@ -3,6 +3,8 @@
 from argparse import Namespace
 from typing import TypedDict
 
+import numpy as np
+
 from poe_kinematics.chain import Chain
 from poe_kinematics.cli.arguments import angle_unit, joint_units, joint_values
 from poe_kinematics.errors import InputError
@@ -32,7 +34,9 @@ class Solve:
         if arguments.position_tolerance is not None:
             self._options["position_tolerance"] = arguments.position_tolerance
         if arguments.orientation_tolerance is not None:
-            self._options["orientation_tolerance"] = arguments.orientation_tolerance * self._angle_unit
+            self._options["orientation_tolerance"] = np.multiply(
+                arguments.orientation_tolerance, self._angle_unit
+            )
 
     def __call__(self, target: Array) -> Answer:
         result = self._arm.ik(target, self._seed, self._goal, **self._options)

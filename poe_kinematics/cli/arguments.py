@@ -1,6 +1,7 @@
 """The arguments that the commands share."""
 
 import math
+import re
 import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Sequence
@@ -27,6 +28,25 @@ def real(text: str) -> float:
         return number(text.strip(), "it")
     except ModelError as error:
         raise ArgumentTypeError(str(error)) from None
+
+
+def tolerance(text: str) -> float | list[float]:
+    """One number, or three joined by commas."""
+    words = text.replace(",", " ").split()
+    values = [math.inf if word.lower() == "inf" else real(word) for word in words]
+    return values[0] if len(values) == 1 else values
+
+
+def with_tolerances_joined(words: list[str]) -> list[str]:
+    """Three numbers after the flag become one word. argparse would take a robot's name for a fourth."""
+    joined: list[str] = []
+    for word in words:
+        is_more = len(joined) > 1 and joined[-2].startswith("--") and joined[-2].endswith("-tolerance")
+        if is_more and re.fullmatch(r"\s*(-?[\d.]+(e[-+]?\d+)?|inf|pi(/\d+)?),?", word, re.IGNORECASE):
+            joined[-1] += f",{word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def add_robot(parser: ArgumentParser) -> None:

@@ -9,11 +9,13 @@ import numpy as np
 
 from poe_kinematics.cli import pose_file
 from poe_kinematics.cli.answers import Solve
-from poe_kinematics.cli.arguments import angle_unit, load_arm, real, warn_of_degrees
+from poe_kinematics.cli.arguments import angle_unit, load_arm, real, tolerance, warn_of_degrees
 from poe_kinematics.cli.output import complain, figures, print_json, print_table
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.goals import GOALS
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+
+EACH_AXIS = "Or three, for the target's x, y and z, with inf for a free axis"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,8 +29,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--goal", choices=GOALS, help="default: pose, or position if there is no orientation")
     parser.add_argument("--seed", nargs="+", type=real, metavar="Q", help="where the arm is now")
     parser.add_argument("--all", action="store_true", help="every solution, nearest first")
-    parser.add_argument("--position-tolerance", type=real, metavar="M", help="default: 1e-5")
-    parser.add_argument("--orientation-tolerance", type=real, metavar="ANGLE", help="default: 1e-4 rad")
+    parser.add_argument(
+        "--position-tolerance", type=tolerance, metavar="M", help=f"default: 1e-5. {EACH_AXIS}"
+    )
+    parser.add_argument(
+        "--orientation-tolerance", type=tolerance, metavar="ANGLE", help=f"default: 1e-4 rad. {EACH_AXIS}"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="for the answers to --poses")
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from poe_kinematics.cli import convert, fk, ik, info, view, workspace
-from poe_kinematics.cli.arguments import add_robot
+from poe_kinematics.cli.arguments import add_robot, with_tolerances_joined
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
 from poe_kinematics.formats.shipped import robot_file, version
@@ -53,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
-            parsed = parser.parse_args([word for word in words if not ASSIGNMENT.fullmatch(word)])
+            plain = [word for word in words if not ASSIGNMENT.fullmatch(word)]
+            parsed = parser.parse_args(with_tolerances_joined(plain))
             parsed.xacro_arguments = [word for word in words if ASSIGNMENT.fullmatch(word)]
             parsed.robot = robot_file(parsed.robot)
             status: int = COMMANDS[parsed.command].run(parsed)

@@ -16,8 +16,11 @@ from poe_kinematics.view.sliders import JointSlider
 from poe_kinematics.view.visuals import Visuals
 
 _GOAL_HINT = (
-    "pose: position and orientation. axis: frees the roll about the tip's z. position: any orientation."
+    "pose: position and orientation. axis: frees the roll about the tip's z. position: any orientation. "
+    "position_first: the exact position, with the closest orientation."
 )
+_TOLERANCES = {"position_tolerance": "Tolerance (m)", "orientation_tolerance": "Tolerance (rad)"}
+_TOLERANCE_HINT = "One number; or three, for the target's x, y and z, with inf for a free axis."
 
 
 class Page:
@@ -45,6 +48,9 @@ class Page:
         with gui.add_folder("Target"):
             goal = gui.add_dropdown("Goal", GOALS, initial_value=posing.goal, hint=_GOAL_HINT)
             goal.on_update(self._reaction(lambda: posing.choose_goal(goal.value)))
+            for name, label in _TOLERANCES.items():
+                field = gui.add_text(label, "", hint=_TOLERANCE_HINT)
+                field.on_update(self._reaction(partial(self._follow_tolerance, name, field)))
             self._position = gui.add_vector3("Position (m)", (0, 0, 0), step=0.001)
             self._position.on_update(self._reaction(self._follow_position, self._position))
             gui.add_button("Back to the tip").on_click(self._reaction(lambda: posing.move_joints(posing.q)))
@@ -77,6 +83,9 @@ class Page:
         target = self._posing.target.copy()
         target[:3, 3] = self._position.value
         self._posing.move_target(target)
+
+    def _follow_tolerance(self, name: str, field: viser.GuiTextHandle) -> None:
+        self._posing.choose_tolerance(name, field.value)
 
     def _follow_slider(self, index: int) -> None:
         q = self._posing.q.copy()

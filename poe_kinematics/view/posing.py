@@ -1,15 +1,18 @@
 """What the view shows: a target, the arm's answer to it, and the other solutions."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.goals import tolerance_from_text
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import length_along
 from poe_kinematics.types import Array
 
-GOALS = ("pose", "axis", "position")  # the strictest first
+GOALS = ("pose", "axis", "position", "position_first")
 
 _SAME = 1e-3  # radians or metres: solutions nearer than this look like one
 _MOST_DRAWN = 20  # a continuum's sample has hundreds, which hide the arm and stall a browser with no GPU
@@ -24,6 +27,7 @@ class Posing:
         self.q = _opening_configuration(arm, self.drawing)
         self.length = length_along(self.drawing.points(self.q)) or 1.0  # sets the scale of all that is drawn
         self.goal = _opening_goal(arm, self.q, self.length)
+        self.tolerances: dict[str, Any] = {}
         self.move_joints(self.q)
 
     def move_joints(self, q: Array) -> None:
@@ -33,12 +37,22 @@ class Posing:
 
     def move_target(self, target: Array) -> None:
         """The arm takes the solution nearest to where it is, or else comes as close as it can."""
-        result = self.arm.ik(target, self.q, self.goal)
+        result = self.arm.ik(target, self.q, self.goal, **self.tolerances)
         self.q, self.target, self.reason = result.q, target, "" if result.success else result.reason
         self._find_others()
 
     def choose_goal(self, goal: str) -> None:
         self.goal = goal
+        self.move_target(self.target)
+
+    def choose_tolerance(self, name: str, text: str) -> None:
+        """No text means the default. One that cannot be read changes nothing, and is told of."""
+        try:
+            tolerance = {name: tolerance_from_text(text, name.replace("_", " "))} if text.strip() else {}
+        except InputError as error:
+            self.reason = str(error)
+            return
+        self.tolerances = {key: value for key, value in self.tolerances.items() if key != name} | tolerance
         self.move_target(self.target)
 
     def take_other(self) -> None:
@@ -58,7 +72,7 @@ class Posing:
         return f"{len(self.others) + 1} solutions" if len(self.others) else "1 solution"
 
     def _find_others(self) -> None:
-        rows = self.arm.ik_all(self.target, self.q, self.goal)
+        rows = self.arm.ik_all(self.target, self.q, self.goal, **self.tolerances)
         self.others = rows[np.abs(rows - self.q).max(axis=1) > _SAME]
         step = math.ceil(len(self.others) / self._sample_size) if len(self.others) > _MOST_DRAWN else 1
         self.drawn = self.others[::step]  # from near to far
@@ -84,4 +98,4 @@ def _opening_goal(arm: Chain, q: Array, length: float) -> str:
     """The strictest goal with which the arm can follow a drag in any direction."""
     nudged = arm.fk(q)
     nudged[:3, 3] += length * np.array([0.003, 0.005, -0.007])
-    return next((goal for goal in GOALS if arm.ik(nudged, q, goal).success), "position")
+    return next((goal for goal in ("pose", "axis") if arm.ik(nudged, q, goal).success), "position")

@@ -42,7 +42,7 @@ def test_info(run):
     for expected in ["axes 2, 3 and 4 parallel", "closed form", "elbow_joint", "-180.0000"]:
         assert expected in text
     document = json.loads(run("info", "panda", "--json"))
-    assert "sweep" in document["method"]
+    assert "traced" in document["method"]
     assert_close(document["screws"], configured("panda").screws)
 
 
@@ -65,6 +65,25 @@ def test_ik_for_a_pose_and_for_a_position(run):
     in_degrees = ["--rpy", *turn.as_euler("xyz", True), "--seed", *np.degrees(Q + 0.1), "--degrees", "--json"]
     assert_close(json.loads(run(*ik, *in_degrees))["q"], np.degrees(Q), 1e-7)
     assert reaches(arm, json.loads(run(*ik, "--json"))["q"], T, "position")
+
+
+@pytest.mark.parametrize(
+    ("line", "status"),
+    [
+        ("planar_3r", 1),
+        ("planar_3r --goal position_first", 0),
+        ("--orientation-tolerance 6 planar_3r", 0),
+        ("--orientation-tolerance 6 0.1 inf planar_3r", 0),
+        ("planar_3r --orientation-tolerance 6,0.1,inf", 0),
+        ("planar_3r --orientation-tolerance=6 --position-tolerance 1e-3 1e-3 inf", 0),
+        ("planar_3r --orientation-tolerance 4 6 6", 1),
+        ("planar_3r --orientation-tolerance 6 6", 2),
+    ],
+)
+def test_a_tilt_of_five_degrees_within_a_tolerance(line, status, run):
+    printed = run("ik", *f"{line} --position 0.5 0.4 0 --rpy 5 0 0 --degrees --json".split(), status=status)
+    if status == 0:
+        assert_close(json.loads(printed)["orientation_error"], 5, 1e-6)
 
 
 def test_no_solution_is_status_1(run):

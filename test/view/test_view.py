@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import yaml
 
-from arms import CONFIGS, SHARED, apart, assert_close, configured, needs_shared, published, reaches
+from arms import CONFIGS, SHARED, apart, assert_close, configured, needs_shared, pose, published, reaches
 from poe_kinematics import Chain, InputError
 from poe_kinematics.chain import model_of
 
@@ -84,6 +84,22 @@ def test_heavy_meshes_thin_a_continuum_but_hide_no_branch():
     assert len(posing.drawn) == 7
     posing.choose_goal("position")
     assert len(posing.drawn) == 2 and posing.outcome.endswith("3 of them drawn")
+
+
+def test_a_tolerance_or_the_position_first_lets_a_planar_arm_follow_a_tilt():
+    posing = Posing(configured("planar_3r"))
+    posing.choose_goal("pose")
+    posing.move_target(posing.target @ pose(rotation_vector=[0.1, 0, 0]))
+    for text, fault in [
+        ("0.2, 0.01 inf", ""),
+        ("0.2 0.2", "or three"),
+        ("0.05", "subspace"),
+        ("", "subspace"),
+    ]:
+        posing.choose_tolerance("orientation_tolerance", text)
+        assert fault in posing.reason and bool(fault) == bool(posing.reason)
+    posing.choose_goal("position_first")
+    assert posing.outcome == "2 solutions"
 
 
 def test_next_solution_visits_them_all():
@@ -233,7 +249,7 @@ def test_the_controls_move_the_arm(server, visit):
     assert reaches(posing.arm, posing.q, posing.target)
 
     tab.get_by_role("combobox", name="Goal").click()
-    tab.get_by_role("option", name="position").click()
+    tab.get_by_role("option", name="position", exact=True).click()
     wait_until(tab, lambda: posing.goal == "position")
     tab.get_by_role("textbox", name="Position").fill("5")
     tab.get_by_text("No solution: out of reach").wait_for()

@@ -78,7 +78,9 @@ class VelocityControl:
             )
         speeds = known_or(settings.max_joint_speed, arm.speed_limits)
         accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
-        return Jog(arm, speeds, accelerations, self._period, settings.command_goal)
+        return Jog(
+            arm, speeds, accelerations, self._period, settings.command_goal, settings.tolerances_of("command")
+        )
 
     def _receive(self, message: TwistStamped | PoseStamped) -> None:
         stamp = Time.from_msg(message.header.stamp).nanoseconds

@@ -2,6 +2,8 @@
 
 import difflib
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -9,7 +11,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from poe_kinematics import ModelError
+from poe_kinematics import InputError, ModelError
 from poe_kinematics.errors import at_line, line_number, unknown_name, within
 from poe_kinematics.formats.config import nest, read_config
 from poe_kinematics.formats.joint_limits import flatten
@@ -19,7 +21,8 @@ from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group
 from poe_kinematics.formats.text.numbers import truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.formats.xacro.arguments import read_arguments
-from poe_kinematics.ik.goals import GOALS
+from poe_kinematics.ik.goals import GOALS, TOLERANCES, tolerance_from_text
+from poe_kinematics.kernels.arguments import Tolerance
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .settings import Settings
@@ -57,8 +60,9 @@ PER_JOINT = {
 ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING}
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
-MAY_BE_ZERO = {"path_orientation_tolerance", "path_blend_radius"}
-NAME_A_GOAL = {"path_goal", "command_goal"}
+MAY_BE_ZERO = {"collision_margin", "path_blend_radius"}
+NAME_A_GOAL = {"ik_goal", "path_goal", "command_goal"}
+FOR_EACH_AXIS = {name for name in SETTING_TYPES if name.endswith(TOLERANCES)}
 ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
 
@@ -93,9 +97,12 @@ def declare_parameters(node: Node) -> Declared:
     for setting in fields(Settings):
         value = _convert(setting.name, values.get(setting.name, setting.default), SETTING_TYPES[setting.name])
         descriptor = ParameterDescriptor(
-            description=setting.metadata["description"], read_only=setting.name not in LIVE_NAMES
+            description=setting.metadata["description"],
+            read_only=setting.name not in LIVE_NAMES,
+            dynamic_typing=isinstance(value, tuple),
         )
-        node.declare_parameter(setting.name, value, descriptor, ignore_override=True)
+        declared = list(value) if isinstance(value, tuple) else value
+        node.declare_parameter(setting.name, declared, descriptor, ignore_override=True)
         settings[setting.name] = value
     if "tool_offset" in values:
         read_tool_offset(values["tool_offset"])  # ROS would choke on some of what this refuses
@@ -160,6 +167,8 @@ def laid_over_the_file(in_file: dict[str, Any], values: dict[str, Any]) -> dict[
 
 def _convert(name: str, value: Any, kind: type) -> Any:
     """The config file's values are all text, and ROS takes `2` for an integer."""
+    if name in FOR_EACH_AXIS:
+        return _tolerance(name, value)
     if kind is bool:
         return truth(value, f"parameter '{name}'")
     if kind is float:
@@ -176,6 +185,18 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     if isinstance(value, str):
         return value
     raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
+
+
+def _tolerance(name: str, value: Any) -> Tolerance:
+    text = (
+        " ".join(map(str, value))
+        if isinstance(value, Sequence) and not isinstance(value, str)
+        else str(value)
+    )
+    try:
+        return 0.0 if re.fullmatch(r"0*\.?0*", text) else tolerance_from_text(text, f"parameter '{name}'")
+    except InputError as error:
+        raise ModelError(str(error).replace("must be a positive", "must be zero, a positive")) from None
 
 
 def _unknown(name: str) -> str:

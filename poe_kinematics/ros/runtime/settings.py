@@ -1,7 +1,11 @@
-"""The node's parameters that hold a single value, with their defaults and descriptions."""
+"""The node's parameters that do not describe the robot, with their defaults and descriptions."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any
+
+from poe_kinematics.ik.goals import TOLERANCES
+
+EACH_AXIS = "Or three, for the target's axes, with .inf for a free one."
 
 
 def _setting(default: str | bool | float, description: str) -> Any:
@@ -33,6 +37,7 @@ class Settings:
         "", "More folders in which to seek what $(find …) and package:// name, joined by colons."
     )
     link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
+    collision_margin: float = _setting(0.0, "Nearer than this many metres counts as a collision.")
     joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
     soft_limits: bool = _setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
     max_joint_speed: float = _setting(
@@ -41,19 +46,41 @@ class Settings:
     max_joint_acceleration: float = _setting(
         1.0, "The acceleration limit of joints that have none in the model, in rad/s² or m/s²."
     )
-    path_goal: str = _setting("pose", "What a Cartesian path holds the tool to: pose, axis or position.")
+    ik_goal: str = _setting(
+        "pose", "What compute_ik asks of the tool: pose, axis, position or position_first."
+    )
+    ik_position_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"Of compute_ik, in metres. Zero: 1e-5. {EACH_AXIS}"
+    )
+    ik_orientation_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"Of compute_ik, in radians. Zero: 1e-4. {EACH_AXIS}"
+    )
+    path_goal: str = _setting("pose", "What a Cartesian path holds the tool to. The choices are ik_goal's.")
     path_tolerance: float = _setting(5e-4, "How far a path may leave its lines, in metres and in radians.")
-    path_orientation_tolerance: float = _setting(
-        0.0, "How far a path may turn the tool from its lines, in radians, if more than path_tolerance."
+    path_position_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"How far a path may shift the tool from its lines, if more than path_tolerance. {EACH_AXIS}"
+    )
+    path_orientation_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"How far a path may turn the tool from its lines, if more than path_tolerance. {EACH_AXIS}"
     )
     path_blend_radius: float = _setting(0.0, "A path may cut a corner within this many metres of it.")
     velocity_control: bool = _setting(
         False, "Turn ~/twist and ~/pose_command into ~/joint_velocities and ~/joint_positions."
     )
-    command_goal: str = _setting("pose", "What a twist or a pose commands: pose, axis or position.")
+    command_goal: str = _setting("pose", "What a twist or a pose commands. The choices are ik_goal's.")
+    command_position_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"Of a pose command, in metres. {EACH_AXIS}"
+    )
+    command_orientation_tolerance: float | tuple[float, ...] = _setting(
+        0.0, f"Of a pose command, in radians. {EACH_AXIS}"
+    )
     command_avoid_collisions: bool = _setting(True, "Stop commands short of obstacles and of the arm itself.")
     command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
     command_timeout: float = _setting(0.1, "Seconds after which a command or a joint state stops the arm.")
+
+    def tolerances_of(self, use: str) -> Any:
+        """As keywords of ik: those that are set for "ik", "path" or "command"."""
+        return {name: value for name in TOLERANCES if (value := getattr(self, f"{use}_{name}"))}
 
 
 # The settings that every mechanism honours. The others are for arms.

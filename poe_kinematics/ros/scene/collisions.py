@@ -166,6 +166,7 @@ class Collisions:
                 arm,
                 srdf=settings.robot_description_semantic or None,
                 link_radius=settings.link_radius,
+                margin=settings.collision_margin,
             )
         except Exception as error:  # whatever is raised in this thread, the log must tell
             shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)

@@ -79,13 +79,14 @@ def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) 
     speeds = known_or(settings.max_joint_speed, arm.speed_limits)
     accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
     tool_speed, speed_link = _tool_speed(world.robot, request, arm)
+    options = Options(limits=filters.get("limits")) | settings.tolerances_of("path")
     return Rules(
         arm,
         np.array(world.q),
         settings.path_goal,
-        Options(limits=filters.get("limits")),
+        options,
         filters.get("accept"),
-        tolerance_of(settings.path_tolerance, orientation=settings.path_orientation_tolerance),
+        tolerance_of(settings.path_tolerance, options),
         speeds * _scaling(request, "max_velocity_scaling_factor", notes),
         accelerations * _scaling(request, "max_acceleration_scaling_factor", notes),
         tool_speed,

@@ -32,7 +32,9 @@ class ComputeIK(Service):
         T_base_frame = in_base(world, target.header.frame_id)
         attached = query.robot_state.attached_collision_objects
         options = filters_for(world, notes, query.constraints, query.avoid_collisions, attached)
-        options["timeout"] = timeout or DEFAULT_TIMEOUT
+        options |= {"timeout": timeout or DEFAULT_TIMEOUT, **world.settings.tolerances_of("ik")}
+        if world.settings.ik_goal != "pose":
+            options["goal"] = world.settings.ik_goal
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
         result = robot.solve(link, T_base_target, world.q, options)
         if not result.success:

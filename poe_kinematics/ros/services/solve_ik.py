@@ -6,6 +6,7 @@ import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
 
 from poe_kinematics import InputError
+from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
@@ -22,6 +23,7 @@ GOALS = {
     SolveIK.Request.GOAL_POSE: "pose",
     SolveIK.Request.GOAL_POSITION: "position",
     SolveIK.Request.GOAL_AXIS: "axis",
+    SolveIK.Request.GOAL_POSITION_FIRST: "position_first",
 }
 
 
@@ -74,6 +76,13 @@ def _target(index: int, pose: Pose, goal: str) -> np.ndarray:
         raise InputError(f"target {index}: {error}") from None
 
 
+def _tolerance(request: SolveIK.Request, name: str) -> float | list[float]:
+    single, for_each_axis = getattr(request, name), list(getattr(request, f"{name}s"))
+    if single and for_each_axis:
+        raise InputError(f"give {name} or {name}s, not both")
+    return for_each_axis or single
+
+
 def _solver_options(request: SolveIK.Request) -> dict[str, Any]:
     """The keywords for the solver. A field left empty or zero keeps the library's default."""
     if request.goal not in GOALS:
@@ -87,8 +96,7 @@ def _solver_options(request: SolveIK.Request) -> dict[str, Any]:
         "goal": GOALS[request.goal],
         "weights": list(request.weights),
         "locked": locked,
-        "position_tolerance": request.position_tolerance,
-        "orientation_tolerance": request.orientation_tolerance,
+        **{name: _tolerance(request, name) for name in TOLERANCES},
         "timeout": request.timeout,
     }
     return {name: value for name, value in options.items() if value}

@@ -82,10 +82,8 @@ class Robot(Mechanism):
     def solve_each(
         self, link: str, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
     ) -> list[IkResult]:
-        if "accept" in options:  # a batch takes no filter
-            return [self.solve(link, target, seed, options) for target in targets]
         arm = self.arm_to(link)
-        batch = arm.ik_batch(np.array(targets), seed, **options)
+        batch = arm.ik_batch(np.array(targets), seed, explain=False, **options)
         results = [
             IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
             if batch.success[index]

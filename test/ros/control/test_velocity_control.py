@@ -67,6 +67,13 @@ def test_a_position_controller_follows_a_pose_and_stays_there(probe, lifted_arm_
     assert np.ptp(positions[-5:], axis=0).max() == 0
 
 
+def test_a_pose_command_leaves_a_free_roll_alone(probe, lifted_arm_config):
+    parameters = {"command_goal": "position_first", "command_orientation_tolerance": "0.01 0.01 inf"}
+    driver, target = Driver(probe, lifted_arm_config, "positions", **parameters), fk(NEARBY)
+    driver.send(pose_command(target), lambda: np.abs(fk(driver.state) - target)[:, 2:].max() < 2e-4)
+    assert_close(driver.q[5], NOW["j6"], 1e-6)
+
+
 def test_a_pose_out_of_reach_is_approached(probe, lifted_arm_config):
     driver = Driver(probe, lifted_arm_config, "positions", max_joint_acceleration=10.0)
     target = fk(NOW, frame="torso")

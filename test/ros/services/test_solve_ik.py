@@ -66,6 +66,19 @@ def test_an_axis_goal_leaves_the_roll_to_a_locked_joint(lifted_arm):
     assert_close(reached(result.positions)[:, 2:], fk(NEARBY)[:, 2:])
 
 
+def test_three_tolerances_free_an_axis(lifted_arm):
+    (result,) = solve_ik(lifted_arm, orientation_tolerances=[1e-3, 1e-3, math.inf]).results
+    assert_close(result.positions, [*(NEARBY[name] for name in ARM[:5]), NOW["j6"]])
+
+
+def test_the_position_comes_first_when_a_locked_joint_spoils_the_pose(lifted_arm):
+    locked = joint_state({"j6": NEARBY["j6"] + 0.3})
+    (result,) = solve_ik(lifted_arm, goal=SolveIK.Request.GOAL_POSITION_FIRST, locked=locked).results
+    assert result.status == IKResult.SOLVED
+    assert_close(reached(result.positions)[:, 3], fk(NEARBY)[:, 3])
+    assert 0 < result.orientation_error <= 0.3
+
+
 def test_weights_and_tolerances_on_the_planar_arm(probe):
     probe.start_node(config_file=CONFIGS / "planar_2r.yaml")
     # (1, 0.8) is reached at (0, π/2), and at its mirror image in the line to the target.
@@ -101,6 +114,8 @@ def test_weights_and_tolerances_on_the_planar_arm(probe):
         ({"locked": JointState(name=["j1"])}, -16, "locked"),
         ({"position_tolerance": -1.0}, -16, "position_tolerance"),
         ({"orientation_tolerance": math.nan}, -16, "orientation_tolerance"),
+        ({"position_tolerances": [1.0, 1.0]}, -16, "or three"),
+        ({"position_tolerance": 1.0, "position_tolerances": [1.0] * 3}, -16, "not both"),
         ({"timeout": -1.0}, -16, "timeout"),
         ({"seed": joint_state({"j1": math.nan})}, -17, "'j1'"),
         ({"link_name": "hand"}, -18, "'hand'"),
