@@ -44,7 +44,7 @@ format:
 	$(RUN) ruff check --fix-only
 	$(RUN) ruff format
 
-bench:  # time us beside the peers, which only this target installs
+bench: test-requirements  # time us beside the peers, which only this target installs
 	$(RUN) python -m pip install --quiet --requirement tools/requirements/bench.txt
 	$(RUN) python -m benchmarks
 

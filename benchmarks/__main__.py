@@ -5,8 +5,8 @@ import sys
 
 from benchmarks.robots import FOLDER
 
-NEED_ROBOTS = ["closed_form", "hard_arms", "scaling", "motion", "jogging"]
-PARTS = [*NEED_ROBOTS, "trajectories", "workspace", "service"]
+NEED_ROBOTS = ["closed_form", "hard_arms", "goals", "scaling", "motion", "jogging"]
+PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "service"]
 
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:

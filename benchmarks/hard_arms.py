@@ -18,6 +18,15 @@ PREBUILT = {
     "panda": "franka_panda_ik",
     "kuka_iiwa14": "iiwa14_ik",
 }
+# The most that ik may take from a random seed, as a share of ik_LM's time.
+SEVEN_JOINTS = {
+    "panda": 0.5,
+    "kuka_iiwa14": 0.5,
+    "kinova_gen3": 0.5,
+    "xarm7": 0.5,
+    "sawyer": 3,
+    "abb_yumi": 3,
+}
 
 
 def single_solvers(robot: Robot, seeds: Array) -> dict[str, tuple[Runner, Callable[[Any], Array | None]]]:
@@ -83,13 +92,17 @@ def main() -> None:
         compare_with_ssik(robot)
 
     heading("Seven joints: median µs a call")
-    for name in ("panda", "kuka_iiwa14"):
+    for name, most in SEVEN_JOINTS.items():
         robot = Robot(name)
         close_by = robot.goals + 0.01 * (robot.seeds - robot.goals)
-        for call, seeds, limit in [("ik, random seed", robot.seeds, 1), ("ik, close seed", close_by, 0.33)]:
+        for call, seeds, limit in [
+            ("ik, random seed", robot.seeds, most),
+            ("ik, close seed", close_by, 0.33),
+        ]:
             ours = Runner(robot.arm.ik, list(zip(robot.targets, seeds, strict=True)))
             solved, near = quality(robot, [result.q for result in ours.answers()], seeds)
             require(solved == 1 and near >= 0.99, f"{call} on {name}")
             print(f"  {name}: {call}: we solved {solved:.1%}, near {near:.1%}")
             compare(robot, call, ours, seeds, limit)
-        compare_with_ssik(robot)
+        if name in PREBUILT:
+            compare_with_ssik(robot)

@@ -21,7 +21,7 @@ def main() -> None:
 
     runs = [
         lambda: map_workspace(arm, line, 0, line, progress=False),
-        lambda: (arm.ik_batch(points, goal="position"), arm.ik_batch(targets)),
+        lambda: (arm.ik_batch(points, goal="position", explain=False), arm.ik_batch(targets, explain=False)),
     ]
     ours, calls = np.median([[milliseconds(run) for run in runs] for _ in range(3)], axis=0)
     heading("A slice of ur5e's workspace, 40 × 40 points: ms")
