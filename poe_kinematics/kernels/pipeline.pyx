@@ -34,10 +34,10 @@ cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) 
     cdef int j
     for j in range(setup.arm.dof):
         outside = max(outside, excess(setup, j, problem.seed[j]))
-    # A closed form would have found a seed that is well inside the limits, so FK can be spared.
-    cdef bint is_closed_form = setup.plan_count == 1 and setup.plans[0].cut_count == 0
+    # A closed form, or a search that begins there, would have found a seed that is well inside the limits.
+    cdef bint would_know = setup.freedom or (setup.plan_count == 1 and setup.plans[0].cut_count == 0)
     cdef bint is_elsewhere = solutions.count > 0 and least_distance(solutions) > NEAR_MISS
-    if outside > 0 or (is_closed_form and is_elsewhere and outside < -NEAR_MISS):
+    if outside > 0 or (would_know and is_elsewhere and outside < -NEAR_MISS):
         return False
     cdef Errors errors = errors_at(problem, problem.seed)
     return max(errors.position, errors.orientation) < CONVERGED
