@@ -47,6 +47,15 @@ def planar(*lengths, limits=None):
     return Chain.from_screws([turning(Z, x * X) for x in ends[:-1]], pose(ends[-1] * X), limits=limits)
 
 
+def scan_of_planar_3r(point, count):
+    """The self-motion of three unit links, for a point given as a complex number."""
+    first = np.linspace(-np.pi, np.pi, count)
+    rest = point * np.exp(-1j * first) - 1  # the target, seen from joint 2
+    first, rest = first[abs(rest) <= 2], rest[abs(rest) <= 2]
+    half = np.arccos(abs(rest) / 2)
+    return np.vstack([np.c_[first, np.angle(rest) - sign * half, 2 * sign * half] for sign in (1, -1)])
+
+
 def random_arm(layout, rng):
     """One letter a joint. R: any axis. P: any rail. H: any thread.
 

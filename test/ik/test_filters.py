@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from arms import assert_close, configured, planar, random_arm, reaches, reference_fk, sample
+from arms import (
+    assert_close,
+    configured,
+    planar,
+    random_arm,
+    reaches,
+    reference_fk,
+    sample,
+    scan_of_planar_3r,
+)
 from poe_kinematics import InputError, Status
 from poe_kinematics.ik.result import Rejection
 
@@ -40,11 +49,7 @@ def test_a_wall_in_joint_space_costs_no_jump(layout, goal, rng):
 
 def test_a_planar_3r_against_a_fine_scan_of_what_is_accepted(rng):
     arm, point = planar(1, 1, 1), 1.2 + 0.9j
-    first = np.linspace(-np.pi, np.pi, 100_001)
-    rest = point * np.exp(-1j * first) - 1  # the target, seen from joint 2
-    first, rest = first[abs(rest) <= 2], rest[abs(rest) <= 2]
-    half = np.arccos(abs(rest) / 2)
-    scan = np.vstack([np.c_[first, np.angle(rest) - sign * half, 2 * sign * half] for sign in (1, -1)])
+    scan = scan_of_planar_3r(point, 100_001)
     for seed, centre in zip(sample(arm, rng, 30), rng.choice(scan[:, 2], 30), strict=True):
         rows = seed + (scan - seed + np.pi) % (2 * np.pi) - np.pi
 

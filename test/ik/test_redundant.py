@@ -17,6 +17,7 @@ from arms import (
     reaches,
     reference_fk,
     sample,
+    scan_of_planar_3r,
     turning,
 )
 from poe_kinematics import Chain
@@ -86,11 +87,7 @@ def test_an_optimiser_cannot_come_nearer(weights, rng):
 
 def test_a_planar_3r_against_a_fine_scan_of_its_self_motion(rng):
     arm, point = planar(1, 1, 1), 1.2 + 0.9j
-    first = np.linspace(-np.pi, np.pi, 200_001)
-    rest = point * np.exp(-1j * first) - 1  # the target, seen from joint 2
-    first, rest = first[abs(rest) <= 2], rest[abs(rest) <= 2]
-    half = np.arccos(abs(rest) / 2)
-    scan = np.vstack([np.c_[first, np.angle(rest) - sign * half, 2 * sign * half] for sign in (1, -1)])
+    scan = scan_of_planar_3r(point, 200_001)
     for seed in sample(arm, rng, 20):
         least = np.linalg.norm((scan - seed + np.pi) % (2 * np.pi) - np.pi, axis=1).min()
         result = arm.ik([point.real, point.imag, 0], seed, "position")

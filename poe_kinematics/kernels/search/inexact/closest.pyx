@@ -49,6 +49,8 @@ cdef int restarts_for(
     cdef bint is_adrift = setup.is_short and widest > NEAR_MISS and not beyond_reach(problem)
     if has_all_branches and widest < NEAR_MISS:
         return 0
+    if EXACT < best.residual < 0.1 * NEAR_MISS:  # at a singularity, an exact one may hide among near misses
+        return HOPEFUL_RESTARTS
     if not is_met and (is_adrift or EXACT < best.residual < 3 * widest):
         return HOPEFUL_RESTARTS
     return 0 if has_all_branches and not is_adrift else RESTARTS

@@ -19,7 +19,7 @@ cdef double LAST_STEP = 3e-5  # Newton's method leaves next to nothing after so 
 cdef double STRAY = 0.03  # the residual that a step may leave, for each unit of its length
 cdef double ON_GOAL = 1e-9
 cdef double FLATTEST = 0.1  # of the distance's own curvature: less than this is not trusted
-cdef double TINY = 1e-10  # k. Much less than this, times a weight, would drown in the rounding of JᵀJ
+cdef double TINY = 1e-11  # k. Much less than this, times a weight, would drown in the rounding of JᵀJ
 cdef int MAX_STEPS = 40
 
 ctypedef struct Step:
@@ -111,7 +111,7 @@ cdef double descend(const Problem* problem, double* q, Local* local, double riva
     step.held, step.pull = setup.fixed, Twist(Vec(0, 0, 0), Vec(0, 0, 0))
     step.k = TINY
     for j in range(setup.arm.dof):
-        step.k = max(step.k, 0.01 * TINY / setup.weights[j])
+        step.k = max(step.k, 0.1 * TINY / setup.weights[j])
     if distance(problem, q) > 0.1:  # for a first pull. Close to the seed there is next to none
         plan_step(problem, q, here, &step)
     for _ in range(MAX_STEPS):

@@ -30,7 +30,7 @@ ctypedef struct Piece:  # an image of a segment
 
 cdef inline double blur_of(const Tracing* tracing, int image) noexcept nogil:
     """How far that image may be from the true curve."""
-    return ROUGH + 2 * tracing.images.deviation[image] * tracing.sensitivity
+    return ROUGH + tracing.images.deviation[image] * (2 * tracing.sensitivity + 4)
 
 
 cdef int list_pieces(const Tracing* tracing, Piece* pieces) noexcept nogil:

@@ -25,7 +25,7 @@ cdef double CUT_SLACK = 0.04  # by which a branch may miss, and still be tried
 cdef double EXCESS = 0.62  # an arc goes on so far beyond the limits, and may begin twice as far out
 cdef double FAR_BEYOND = 2.5  # the radius, at most: no arc is followed there
 cdef double SMALL_LOOPS = 25  # a sensitivity at which there may be such, and the cuts are tripled
-cdef int IDLE_RESTARTS = 40, MOST_RESTARTS = 128
+cdef int IDLE_RESTARTS = 46, MOST_RESTARTS = 160
 
 
 cdef double least_excess(const Tracing* tracing, const double* point, Remoteness* remoteness) noexcept nogil:
