@@ -35,5 +35,11 @@ cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:
     return &solutions.stored[solutions.order[rank]]
 
 
+cdef inline void keep_only_nearest(Solutions* solutions) noexcept nogil:
+    if solutions.count:
+        solutions.stored[0] = ranked(solutions, 0)[0]
+        solutions.count, solutions.order[0] = 1, 0
+
+
 cdef inline double least_distance(Solutions* solutions) noexcept nogil:
     return ranked(solutions, 0).distance if solutions.count else INFINITY

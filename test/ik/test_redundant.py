@@ -109,9 +109,10 @@ def test_a_seed_outside_the_limits():
     assert reaches(arm, arm.ik(arm.fk(READY), np.zeros(7)).q, arm.fk(READY))
 
 
-def test_ik_all_is_the_nearest_and_then_an_even_sample():
+@pytest.mark.parametrize("away", [0.1, 1.5, -2])
+def test_ik_all_is_the_nearest_and_then_an_even_sample(away):
     arm = configured("panda")
-    target, seed = arm.fk(READY), READY + 0.1
+    target, seed = arm.fk(READY), READY + away
     rows = arm.ik_all(target, seed)
     assert_close(rows[0], arm.ik(target, seed).q)
     assert len(rows) > 10

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from ..algebra.vectors cimport MAX_JOINTS, norm, sub
 from ..limits cimport clamp, turn_centre
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
-from ..solutions cimport Solutions, clear, insert, least_distance
+from ..solutions cimport Solutions, clear, insert, keep_only_nearest, least_distance
 from .branches cimport add_branches
 from .newton cimport converge
 from .residual cimport Errors, Local, errors_at
@@ -92,6 +92,7 @@ cdef void add_redundant(const Problem* problem, Solutions* solutions) noexcept n
     nearest.wants_all = False
     add_nearest_of_many(&nearest, solutions)
     if problem.wants_all:
+        keep_only_nearest(solutions)
         add_sample(problem, solutions)
 
 
