@@ -20,7 +20,7 @@ from poe_kinematics.motion.rate_limits import known_or
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
 from ..state.frames import in_base
-from ..state.serial_robot import Robot
+from ..state.serial_robot import PlannedPath, Robot
 from ..world import World
 from .filters import filters_for
 from .requests import check_group, with_robot_state
@@ -52,6 +52,7 @@ class ComputeCartesianPath(Service):
 
         waypoints, rules = _waypoints(world, request, arm), _rules(world, request, arm, notes)
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
+        robot.last_path = PlannedPath(arm, waypoints, trajectory)
         if trajectory.reason:
             notes.append(trajectory.reason)
         message = response.solution.joint_trajectory

@@ -11,6 +11,7 @@ from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.overlays import Overlays
 from poe_kinematics.formats.parameters import model_from_parameters
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.motion import Trajectory
 
 from ..refusal import ErrorCode, Refusal
 from .mechanism import Mechanism, Options
@@ -26,6 +27,14 @@ class Query(NamedTuple):
     result: IkResult
 
 
+class PlannedPath(NamedTuple):
+    """A Cartesian path, kept in case somebody wants to see it."""
+
+    arm: Chain
+    T_base_waypoints: np.ndarray
+    trajectory: Trajectory
+
+
 class Robot(Mechanism):
     def __init__(
         self,
@@ -39,6 +48,7 @@ class Robot(Mechanism):
         self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame
         self.joint_names, self.family = arm.joint_names, arm.family
         self.last_query: Query | None = None
+        self.last_path: PlannedPath | None = None
         self.root, self.mimics, self.home = tree.root, tree.mimics, tree.home
         self._is_all_arm = all(driver.joint in arm.joint_names for driver in tree.drivers.values())
 
