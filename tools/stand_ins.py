@@ -35,6 +35,8 @@ project({name})
 foreach(dependency ament_cmake rosidl_default_generators {depends})
   find_package(${{dependency}} REQUIRED)
 endforeach()
+# Only Python uses a stand-in, and C++'s type support would take half of the build.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosidl_[a-z_]*_cpp:")
 rosidl_generate_interfaces({name} {files} DEPENDENCIES {depends})
 ament_package()
 """
