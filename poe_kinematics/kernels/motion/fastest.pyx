@@ -14,6 +14,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..algebra.vectors cimport MAX_JOINTS
 from ..arrays cimport as_doubles, data
+from ..gil cimport Release, release_for, take_back
 
 ctypedef struct Span:
     int count
@@ -71,6 +72,7 @@ def fastest_squared_rates(knots, slopes, limits, ceilings):
     cdef cnp.ndarray result = as_doubles(ceilings, "ceilings").reshape(count).copy()
     cdef double* x = data(result)
     cdef Span span
+    cdef Release release = release_for(count * dof)
     x[0] = x[count - 1] = 0
     for k in reversed(range(count - 1)):
         bound(&span, data(dq) + k * dof, data(most), dof, data(s)[k + 1] - data(s)[k])
@@ -79,4 +81,5 @@ def fastest_squared_rates(knots, slopes, limits, ceilings):
     for k in range(count - 1):
         bound(&span, data(dq) + k * dof, data(most), dof, data(s)[k + 1] - data(s)[k])
         x[k + 1] = min(x[k + 1], most_after(&span, x[k]))
+    take_back(release)
     return result

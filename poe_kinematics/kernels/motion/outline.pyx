@@ -9,6 +9,9 @@ cimport numpy as cnp
 from ..algebra.least_squares cimport twist_dot
 from ..algebra.vectors cimport Twist, scale, sub
 from ..arrays cimport as_doubles, data
+from ..gil cimport Release, release_for, take_back
+
+import numpy as np
 
 
 cdef inline Twist minus(Twist a, Twist b) noexcept nogil:
@@ -29,20 +32,26 @@ cdef Py_ssize_t farthest(const Twist* points, Py_ssize_t first, Py_ssize_t last,
     return found
 
 
+cdef Py_ssize_t next_corner(const Twist* p, Py_ssize_t first, Py_ssize_t end, double width) noexcept nogil:
+    cdef Py_ssize_t last = first + 1, split = last
+    while split == last and last < end:
+        last = min(first + 2 * (last - first), end)
+        split = farthest(p, first, last, width)
+    while split != last:
+        last = split
+        split = farthest(p, first, last, width)
+    return last
+
+
 def outline(points, double width):
     """Row numbers of the (N, 6) points, from the first to the last."""
     cdef cnp.ndarray rows = as_doubles(points, "points").reshape(len(points), 6)
-    cdef const Twist* p = <Twist*> data(rows)
-    cdef Py_ssize_t first = 0, last, split, end = len(rows) - 1
-    kept = [0]
-    while first < end:
-        last = split = first + 1
-        while split == last and last < end:
-            last = min(first + 2 * (last - first), end)
-            split = farthest(p, first, last, width)
-        while split != last:
-            last = split
-            split = farthest(p, first, last, width)
-        kept.append(last)
-        first = last
-    return kept
+    cdef Py_ssize_t count = 1, end = len(rows) - 1
+    cdef cnp.ndarray corners = np.zeros(max(end + 1, 1), np.intp)
+    cdef Py_ssize_t* kept = <Py_ssize_t*> cnp.PyArray_DATA(corners)
+    cdef Release release = release_for(end)
+    while kept[count - 1] < end:
+        kept[count] = next_corner(<Twist*> data(rows), kept[count - 1], end, width)
+        count += 1
+    take_back(release)
+    return corners[:count].tolist()

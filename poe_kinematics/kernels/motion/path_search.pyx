@@ -5,14 +5,16 @@ a jump. Whole turns would multiply them by 2 for each joint. Instead a walker re
 its track has left to the limits, and the whole track shifts by a turn when that helps.
 """
 
+cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, ceil, fabs, floor, rint, sqrt
 
 from ..algebra.least_squares cimport twist_dot
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, rotate, sub, unrotate
-from ..arrays cimport LARGEST_SEED, as_doubles, data, new_array, read_vector
+from ..arrays cimport LARGEST_SEED, as_doubles, data, load_pose, new_array, read_vector
 from ..filter cimport Judge, accepts
 from ..forward cimport pose_at
+from ..gil cimport Release, release_for, take_back
 from ..limits cimport AT_LIMIT, TURN, clamp, idle_joints
 from ..pipeline cimport solve_nearby, solve_nearest
 from ..problem cimport NEAR_MISS, NEWTON, Problem, Setup, bit, copy
@@ -43,12 +45,14 @@ ctypedef struct Front:
     Walker walkers[MAX_WALKERS]
 
 
-cdef inline Twist turned(const Pose* to, const Pose* source, const Twist* V) noexcept:
+cdef inline Twist turned(const Pose* to, const Pose* source, const Twist* V) noexcept nogil:
     """From the axes of one pose to those of another."""
     return Twist(unrotate(to, rotate(source, V.w)), unrotate(to, rotate(source, V.v)))
 
 
-cdef bint stays_on_course(const Problem* problem, Pose before, Pose after, const double* halfway) noexcept:
+cdef bint stays_on_course(
+    const Problem* problem, Pose before, Pose after, const double* halfway
+) noexcept nogil:
     """Halfway in the joints, the tip is between the two poses. On a jump between branches it swings out."""
     cdef Problem forwards = problem[0], backwards = problem[0]
     cdef Local ahead, behind
@@ -61,7 +65,7 @@ cdef bint stays_on_course(const Problem* problem, Pose before, Pose after, const
     return twist_dot(&swing, &swing) <= twist_dot(&stride, &stride) + 1e-8
 
 
-cdef bint fit_limits(const Setup* setup, bint any_turn, Walker* walker) noexcept:
+cdef bint fit_limits(const Setup* setup, bint any_turn, Walker* walker) noexcept nogil:
     cdef double fewest, most, shift
     cdef int j
     for j in range(setup.arm.dof):
@@ -85,6 +89,7 @@ cdef void solve(Problem* problem, bint is_nearby, Answer* answer) noexcept nogil
         solve_nearest(problem, answer)
 
 
+@cython.final
 cdef class Search:
     cdef Problem problem
     cdef Pose previous
@@ -98,9 +103,20 @@ cdef class Search:
     cdef bint has_continuum  # of solutions to choose from
     cdef bint has_room  # the goal allows more than rounding
     cdef cnp.ndarray trail  # a row a node: q, then the row of the node before it
-    cdef Py_ssize_t nodes
+    cdef double* trail_rows
+    cdef Py_ssize_t nodes, trail_length
 
-    cdef int offer(self, const Walker* walker, const double* solution) except -1:
+    cdef int use_trail(self, cnp.ndarray trail) except -1:
+        self.trail, self.trail_rows, self.trail_length = trail, data(trail), len(trail)
+        return 0
+
+    cdef int raise_judges_error(self) except -1 nogil:
+        if self.judge.filter.has_failed:
+            with gil:
+                self.judge.raise_error()
+        return 0
+
+    cdef int offer(self, const Walker* walker, const double* solution) except -1 nogil:
         """Step to a solution of the next pose, if that is no jump. Returns whether the walker goes on."""
         cdef const Setup* setup = self.problem.setup
         cdef double[MAX_JOINTS] steps, halfway
@@ -124,7 +140,7 @@ cdef class Search:
             moved.cost += setup.weights[j] * steps[j] ** 2
         return fit_limits(setup, self.any_turn, &moved) and self.admit(&moved)
 
-    cdef bint outdoes(self, const Walker* one, const Walker* other) noexcept:
+    cdef bint outdoes(self, const Walker* one, const Walker* other) noexcept nogil:
         """Whether it stands in the same place, more cheaply, and can do all that the other can."""
         cdef int j
         if one.cost > other.cost or not alike(&self.problem, one.q, other.q, 1e-6):
@@ -139,7 +155,7 @@ cdef class Search:
                 return False
         return True
 
-    cdef int admit(self, const Walker* walker) except -1:
+    cdef int admit(self, const Walker* walker) except -1 nogil:
         cdef Front* front = self.ahead
         cdef int i, place = front.count, dearest = 0
         for i in range(front.count):
@@ -154,18 +170,17 @@ cdef class Search:
                 return 1
             place = dearest
         if self.judge is not None and not accepts(&self.judge.filter, walker.q):
-            return self.judge.raise_error()
+            return self.raise_judges_error()
         front.walkers[place] = walker[0]
         front.count = max(front.count, place + 1)
         return 1
 
-    cdef int offer_answer(self, const Walker* walker, bint is_nearby) except -1:
+    cdef int offer_answer(self, const Walker* walker, bint is_nearby) except -1 nogil:
         cdef Answer answer
-        with nogil:
-            solve(&self.problem, is_nearby, &answer)
+        solve(&self.problem, is_nearby, &answer)
         return answer.status == SOLVED and self.offer(walker, answer.q)
 
-    cdef int step_round(self, const Walker* walker, bint is_nearby) except -1:
+    cdef int step_round(self, const Walker* walker, bint is_nearby) except -1 nogil:
         """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
         cdef Answer refused, nearest, farther
         cdef double gap = 0, rate
@@ -173,7 +188,7 @@ cdef class Search:
         self.problem.filter = &self.judge.filter
         solve(&self.problem, is_nearby, &nearest)
         self.problem.filter = NULL
-        self.judge.raise_error()
+        self.raise_judges_error()
         if nearest.status != SOLVED:
             return 0
         if self.clearance > 0 and not is_nearby:
@@ -188,7 +203,7 @@ cdef class Search:
                 return 1
         return self.offer(walker, nearest.q)
 
-    cdef int walk_on(self, const Walker* walker) except -1:
+    cdef int walk_on(self, const Walker* walker) except -1 nogil:
         """From the seed: to the nearest solution; or where that fails, as the goal and the filter allow."""
         cdef const Setup* setup = self.problem.setup
         cdef bint is_inexact = self.has_room and setup.is_short and setup.freedom == 0
@@ -201,7 +216,7 @@ cdef class Search:
                 self.step_round(walker, True)
         return 0
 
-    cdef int step(self, const double* drift) except -1:
+    cdef int step(self, const double* drift) except -1 nogil:
         """Fill the front ahead, for the pose that is the problem's target."""
         cdef const Setup* setup = self.problem.setup
         cdef Solutions solutions
@@ -224,14 +239,15 @@ cdef class Search:
             self.walk_on(&self.here.walkers[i])
         return 0
 
-    cdef int advance(self) except -1:
+    cdef int advance(self) except -1 nogil:
         """Write the front ahead into the trail, and make it the present one."""
         cdef int i, dof = self.problem.setup.arm.dof
         cdef double* row
-        if self.nodes + MAX_WALKERS > self.trail.shape[0]:
-            self.trail = np.concatenate([self.trail, np.empty_like(self.trail)])
+        if self.nodes + MAX_WALKERS > self.trail_length:
+            with gil:
+                self.use_trail(np.concatenate([self.trail, np.empty_like(self.trail)]))
         for i in range(self.ahead.count):
-            row = data(self.trail) + self.nodes * (dof + 1)
+            row = self.trail_rows + self.nodes * (dof + 1)
             copy(&self.problem, self.ahead.walkers[i].q, row)
             row[dof], self.ahead.walkers[i].node = self.ahead.walkers[i].node, self.nodes
             self.nodes += 1
@@ -248,6 +264,7 @@ cdef class Search:
                 best = &self.here.walkers[j]
         cdef Py_ssize_t i, node = best.node
         cdef double* q
+        cdef Release release = release_for(length)
         for i in reversed(range(length)):
             q = data(track) + i * dof
             copy(&self.problem, data(self.trail) + node * (dof + 1), q)
@@ -256,6 +273,7 @@ cdef class Search:
                 if i < length - 1 and setup.periodic & bit(j):
                     q[j] += TURN * rint((q[j + dof] - q[j]) / TURN)
             clamp(setup, q, 0)
+        take_back(release)
         return track
 
 
@@ -280,7 +298,7 @@ def cheapest_path(
     search.clearance = -1 if clearance is None else clearance
     search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))
     search.has_room = widest_residual(&solver.compiled) > NEAR_MISS or solver.compiled.position_only != NULL
-    search.trail = np.empty((len(targets) + MAX_WALKERS, dof + 1))
+    search.use_trail(np.empty((len(targets) + MAX_WALKERS, dof + 1)))
     search.here, search.ahead = &search.fronts[0], &search.fronts[1]
     search.here.count = min(len(starts), MAX_WALKERS)
     for i in range(search.here.count):
@@ -291,11 +309,20 @@ def cheapest_path(
             walker.room_below[j] = walker.room_above[j] = INFINITY
         search.previous = pose_at(&solver.compiled.arm, walker.q)
 
-    for i in range(len(targets) if search.here.count else 0):
-        solver.read_target(targets[i], "a pose", &search.problem.target)
-        search.step(NULL if drifts is None else data(drifts) + i * dof)
-        if search.ahead.count == 0:
-            break
-        search.advance()
-        reached += 1
+    cdef cnp.ndarray matrices = None
+    if isinstance(targets, cnp.ndarray) and targets.dtype == float and targets.shape[1:] == (4, 4):
+        matrices = as_doubles(targets, "poses")
+    cdef const double* matrix_rows = NULL if matrices is None else data(matrices)
+    cdef const double* drift_rows = NULL if drifts is None else data(drifts)
+    cdef Py_ssize_t count = len(targets) if search.here.count else 0
+    with nogil:
+        for i in range(count):
+            if not (matrix_rows and load_pose(matrix_rows + 16 * i, &search.problem.target)):
+                with gil:
+                    solver.read_target(targets[i], "a pose", &search.problem.target)
+            search.step(drift_rows + i * dof if drift_rows else NULL)
+            if search.ahead.count == 0:
+                break
+            search.advance()
+            reached += 1
     return search.cheapest_track(reached)

@@ -3,6 +3,7 @@
 cimport numpy as cnp
 
 from ..arrays cimport as_doubles, data, new_array
+from ..gil cimport Release, release_for, take_back
 
 import numpy as np
 
@@ -29,7 +30,9 @@ def evaluate(knots, coefficients, places):
         raise ValueError("a curve needs two knots")
     cdef cnp.ndarray rows = new_array(2, len(at), width, 0)
     cdef double past, value
-    for i in range(len(at)):
+    cdef Py_ssize_t count = len(at)
+    cdef Release release = release_for(count / 4)
+    for i in range(count):
         span = find_span(data(ends), spans, data(at)[i], span)
         past = data(at)[i] - data(ends)[span]
         for j in range(width):
@@ -37,6 +40,7 @@ def evaluate(knots, coefficients, places):
             for power in reversed(range(order)):
                 value = value * past + data(terms)[(power * spans + span) * width + j]
             data(rows)[i * width + j] = value
+    take_back(release)
     return rows
 
 
@@ -52,10 +56,12 @@ def subdivided(knots, parts):
         written += count_of[span]
     cdef cnp.ndarray finer = new_array(1, written + 1, 0, 0)
     data(finer)[written] = data(ends)[spans]
+    cdef Release release = release_for(written / 50)
     written = 0
     for span in range(spans):
         count = count_of[span]
         for part in range(count):
             data(finer)[written] = data(ends)[span] + (data(ends)[span + 1] - data(ends)[span]) * part / count
             written += 1
+    take_back(release)
     return finer
