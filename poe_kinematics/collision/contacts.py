@@ -1,14 +1,14 @@
 """Which solids are too close at a given q. Compiled bounds decide, and coal settles what they leave."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.collision.gauge import TOUCH, Gauge
+from poe_kinematics.collision.gauge import TOUCH, CoalGauge, Gauge, TreeGauge
 from poe_kinematics.collision.parts import Pair, Part, layout_of
 from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.ik.result import Rejection, Status
@@ -22,6 +22,8 @@ class Contacts:
     """`own` pairs are two links. In a `foreign` pair, the second part may also lie inside the first.
 
     `always_within(margin)` gives the pairs that are so close by design: they only have to not touch.
+    `pads` are the parts that stand for another's padding, each with what it adds to the margin. They come
+    first in their pairs, and count for neither a touch nor the distance.
     A pair is known by its number, and the foreign ones come first.
 
     Threads may share one Contacts: a call keeps its working state to itself, and what is remembered is the
@@ -37,6 +39,7 @@ class Contacts:
         joint_names: Sequence[str] = (),
         margin: float = 0.0,
         always_within: Callable[[float], set[Pair]] = lambda margin: set(),
+        pads: Mapping[int, float] | None = None,
     ) -> None:
         self.margin = margin
         self._parts, self._joint_names, self._always_within = parts, joint_names, always_within
@@ -46,6 +49,10 @@ class Contacts:
         if margin and (close := always_within(margin)):
             as_one_number = np.array([len(parts), 1])
             self._margins[np.isin(self._pairs @ as_one_number, np.array([*close]) @ as_one_number)] = 0
+        self._pads = pads or {}
+        for pad, padding in self._pads.items():
+            self._margins[self._pairs[:, 0] == pad] += padding
+        self.widest_margin = margin + max(self._pads.values(), default=0.0)
         self._layout = layout_of(dof, parts, self._pairs)
         self.screen = ContactScreen(self._layout, self._margins, self._foreign_count, joint_names)
         self._rejections: dict[int, Rejection] = {}
@@ -56,25 +63,26 @@ class Contacts:
             number = next(self.too_close(q), FREE)
         if number == FREE:
             return True
-        if self.margin and (touch := self.without_margin(q)) is not True:  # the graver reason
+        if (self.margin or self._pads) and (touch := self.without_margin(q)) is not True:  # the graver reason
             return touch
         return self.rejection(number)
 
     def too_close(self, q: Joints, among: Iterable[int] | None = None) -> Iterator[int]:
         """The pairs that touch or are within their margin: of those listed, or of all."""
         for number, is_certain in self.screen.suspects(q, among):
-            if is_certain or self._ask_coal(number, self.screen.configuration(q)):
+            if is_certain or self._settle(number, self.screen.configuration(q)):
                 yield number
 
     def distance(self, q: Joints) -> float:
-        """coal measures only the pairs that the compiled bounds cannot rule out as the nearest."""
+        """Only the pairs that the compiled bounds cannot rule out as the nearest are measured."""
+        if self._pads:
+            return self.without_margin.distance(q)
         q = self.screen.configuration(q)
         bounds, least = self.screen.least_distances(q), math.inf
         for number in np.argsort(bounds):
             if bounds[number] >= least:
                 break
-            still, moving = self._still_and_moving(number)
-            distance = self.gauge(number).gap(inverse(still.pose(q)) @ moving.pose(q)).distance
+            distance = self.gauge(number).gap(self._relative_pose(number, q)).distance
             # coal sees a gap between a mesh and what lies inside it.
             touches = bounds[number] == -math.inf or distance <= TOUCH
             least = min(least, min(distance, 0.0) if touches else distance)
@@ -82,8 +90,9 @@ class Contacts:
 
     @cached_property
     def without_margin(self) -> "Contacts":
-        """The same pairs, which only have to not touch."""
+        """The same pairs without their padding, which only have to not touch."""
         foreign, own = np.split(self._pairs, [self._foreign_count])
+        foreign = foreign[~np.isin(foreign[:, 0], list(self._pads))]
         return Contacts(self.screen.dof, self._parts, own, foreign, self._joint_names)
 
     def margin_of(self, number: int) -> float:
@@ -92,8 +101,10 @@ class Contacts:
     def rejection(self, number: int) -> Rejection:
         if (known := self._rejections.get(number)) is None:
             a, b = self._parts_of(number)
-            how = f"is within the {self.margin:g} m margin of" if self._margins[number] else "touches"
-            known = Rejection(Status.IN_COLLISION, f"in collision: {a.name} {how} {b.name}")
+            what = f"the padding of {a.name}" if self._pairs[number, 0] in self._pads else a.name
+            has_margin = self.margin and self._margins[number]
+            how = f"is within the {self.margin:g} m margin of" if has_margin else "touches"
+            known = Rejection(Status.IN_COLLISION, f"in collision: {what} {how} {b.name}")
             self._rejections[number] = known
         return known
 
@@ -105,7 +116,7 @@ class Contacts:
     def gauge(self, number: int) -> Gauge:
         still, moving = self._still_and_moving(number)
         outer = self._parts_of(number)[0].solid if number < self._foreign_count else None
-        return Gauge(still.solid, moving.solid, outer)
+        return (CoalGauge if self._is_for_coal(number) else TreeGauge)(still.solid, moving.solid, outer)
 
     def homes(self, number: int) -> tuple[Array, Array]:
         """T_still_base and T_base_moving, at q = 0."""
@@ -121,6 +132,22 @@ class Contacts:
 
     def _still_and_moving(self, number: int) -> list[Part]:
         return [self._parts[index] for index in self._layout.still_and_moving(number)]
+
+    def _relative_pose(self, number: int, q: Array) -> Array:
+        still, moving = self._still_and_moving(number)
+        return inverse(still.pose(q)) @ moving.pose(q)
+
+    def _is_for_coal(self, number: int) -> bool:
+        a, b = self._parts_of(number)
+        return a.solid.geometry is not None and b.solid.geometry is not None
+
+    def _settle(self, number: int, q: Array) -> bool:
+        """Whether a pair that the screen has left in doubt is too close."""
+        if self._is_for_coal(number):
+            return self._ask_coal(number, q)
+        return self.gauge(number).is_within(
+            self._relative_pose(number, q), max(self.margin_of(number), TOUCH)
+        )
 
     def _ask_coal(self, number: int, q: Array) -> bool:
         coal = import_coal()

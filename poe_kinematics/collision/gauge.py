@@ -1,16 +1,19 @@
 """The distance between two solids, and the way out for two that touch."""
 
+import math
+from abc import ABC, abstractmethod
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from poe_kinematics.collision.solids import Solid, import_coal
-from poe_kinematics.kernels.collision.layout import lies_inside
+from poe_kinematics.kernels.collision.layout import distance_between, lies_inside
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array
 
 TOUCH = 1e-6  # solids nearer than this touch, as in the check of a single configuration
+_MEETING = 1e-9  # the trees tell no distances apart below this
 _CONTACTS = 8  # whose normals are tried as the way out
 _FARTHEST_WAY_OUT = 2**17  # in steps
 
@@ -20,35 +23,24 @@ class Gap(NamedTuple):
     across: Array  # from the still solid's nearest point to the moving one's
 
 
-class Gauge:
+class Gauge(ABC):
     """Measures in the frame of the still solid, where the moving one is at T. Each thread needs its own."""
 
     def __init__(self, still: Solid, moving: Solid, outer: Solid | None) -> None:
         """`outer` is the one of the two, if any, that counts as solid even if it is a mesh."""
-        self._coal = coal = import_coal()
         self._still, self._moving, self._outer = still, moving, outer
-        self._origin = coal.Transform3s()
-        self._collision = coal.CollisionRequest()
-        self._distance = coal.DistanceRequest()
-        self._collision.gjk_tolerance = self._distance.gjk_tolerance = 1e-9
-        # coal's distance from a mesh to a plane is sometimes wrong.
-        self._is_mesh_and_plane = still.plane is not None and moving.corners is not None
 
+    @abstractmethod
     def gap(self, T: Array) -> Gap:
         """Between the surfaces: to get inside a mesh, a solid must first cross its surface."""
-        if self._is_mesh_and_plane:
-            return self._gap_to_plane(T)
-        result = self._coal.DistanceResult()
-        distance = self._coal.distance(*self._placed(T), self._distance, result)
-        # coal's own normal between two meshes is not always that of the nearest triangles.
-        return Gap(distance, result.getNearestPoint2() - result.getNearestPoint1())
 
+    @abstractmethod
     def is_within(self, T: Array, distance: float) -> bool:
         """For meshes, this is some ten times as fast as the gap."""
-        if self._is_mesh_and_plane:
-            return self._gap_to_plane(T).distance <= distance
-        self._collision.security_margin = distance
-        return bool(self._coal.collide(*self._placed(T), self._collision, self._coal.CollisionResult()))
+
+    @abstractmethod
+    def _contact_normals(self, T: Array) -> list[Array]:
+        """Of the places where they touch, as far as these are known."""
 
     def is_swallowed(self, T: Array) -> bool:
         if self._outer is self._still:
@@ -96,13 +88,56 @@ class Gauge:
         if self._still.plane is not None:
             normals = [self._still.plane[:3]]
         else:
-            request, result = self._coal.CollisionRequest(), self._coal.CollisionResult()
-            request.security_margin, request.num_max_contacts = 2 * TOUCH, _CONTACTS
-            self._coal.collide(*self._placed(T), request, result)
-            found = (np.array(contact.normal) for contact in result.getContacts())
-            normals = [n for n in chain(found, np.eye(3), T[:3, :3].T) if abs(n @ n - 1) < 1e-6]
+            found = chain(self._contact_normals(T), np.eye(3), T[:3, :3].T)
+            normals = [n for n in found if abs(n @ n - 1) < 1e-6]
         both_ways = (sign * normal for normal in normals for sign in (1, -1))
         return list({tuple(direction.round(6)): direction for direction in both_ways}.values())
+
+
+class TreeGauge(Gauge):
+    """By our own trees of boxes, without the GIL."""
+
+    def gap(self, T: Array) -> Gap:
+        return Gap(*distance_between(self._still.tree, self._moving.tree, T, _MEETING, math.inf))
+
+    def is_within(self, T: Array, distance: float) -> bool:
+        far = distance + _MEETING
+        return distance_between(self._still.tree, self._moving.tree, T, distance, far)[0] < far
+
+    def _contact_normals(self, T: Array) -> list[Array]:
+        return []  # way_out finds a face's normal from above it
+
+
+class CoalGauge(Gauge):
+    def __init__(self, still: Solid, moving: Solid, outer: Solid | None) -> None:
+        super().__init__(still, moving, outer)
+        self._coal = coal = import_coal()
+        self._origin = coal.Transform3s()
+        self._collision = coal.CollisionRequest()
+        self._distance = coal.DistanceRequest()
+        self._collision.gjk_tolerance = self._distance.gjk_tolerance = 1e-9
+        # coal's distance from a mesh to a plane is sometimes wrong.
+        self._is_mesh_and_plane = still.plane is not None and moving.corners is not None
+
+    def gap(self, T: Array) -> Gap:
+        if self._is_mesh_and_plane:
+            return self._gap_to_plane(T)
+        result = self._coal.DistanceResult()
+        distance = self._coal.distance(*self._placed(T), self._distance, result)
+        # coal's own normal between two meshes is not always that of the nearest triangles.
+        return Gap(distance, result.getNearestPoint2() - result.getNearestPoint1())
+
+    def is_within(self, T: Array, distance: float) -> bool:
+        if self._is_mesh_and_plane:
+            return self._gap_to_plane(T).distance <= distance
+        self._collision.security_margin = distance
+        return bool(self._coal.collide(*self._placed(T), self._collision, self._coal.CollisionResult()))
+
+    def _contact_normals(self, T: Array) -> list[Array]:
+        request, result = self._coal.CollisionRequest(), self._coal.CollisionResult()
+        request.security_margin, request.num_max_contacts = 2 * TOUCH, _CONTACTS
+        self._coal.collide(*self._placed(T), request, result)
+        return [np.array(contact.normal) for contact in result.getContacts()]
 
     def _gap_to_plane(self, T: Array) -> Gap:
         plane, corners = self._still.plane, self._moving.corners

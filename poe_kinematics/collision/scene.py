@@ -3,7 +3,8 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -17,6 +18,7 @@ from poe_kinematics.collision.attached import Attached, fingerprint
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.link_pairs import pairs_to_check, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
+from poe_kinematics.collision.padding import Growth, growth_of_links
 from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.collision.solids import Solid, import_coal
@@ -57,9 +59,12 @@ class Scene:
         self._arm, self._model = arm, model_of(arm)
         bodies = self._model.bodies
         by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, package_paths))
-        self._solids = [(link, Solid(shape)) for link, shapes in by_link.items() for shape in shapes]
+        self._solids = [
+            (link, Solid(shape, is_link=True)) for link, shapes in by_link.items() for shape in shapes
+        ]
         self._obstacles: dict[str, list[Part]] = {}
         self._allowed = Allowed()
+        self._growths: dict[str, Growth] = {}
         self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
         self._last_arm_parts: tuple[object, ArmParts] | None = None  # and what they were made from
         skipped = bodies.neighbours(self._model, link_radius, {*by_link, *self._missing})
@@ -136,11 +141,12 @@ class Scene:
         for held in attached:
             self._check_links_of(held, [other.name for other in attached])
         attached = [held._replace(shapes=_listed(held.name, held.shapes)) for held in attached]
-        source, last = (links, self._allowed.pairs, [*map(fingerprint, attached)]), self._last_arm_parts
+        allowed, growths = self._allowed.pairs, self._growths
+        source, last = (links, allowed, growths, [*map(fingerprint, attached)]), self._last_arm_parts
         if last is not None and last[0] == source:
             return last[1]
         held_by = [(held, links[held.link]) for held in attached]
-        arm = ArmParts(self._link_parts(links), self._own_pairs, held_by, self._allowed.pairs, self._samples)
+        arm = ArmParts(self._link_parts(links), self._own_pairs, held_by, allowed, self._samples, growths)
         self._last_arm_parts = source, arm
         return arm
 
@@ -181,6 +187,22 @@ class Scene:
         return links
 
 
+def with_rules(
+    scene: Scene,
+    allowed: Collection[frozenset[str]],
+    padding: Mapping[str, float],
+    scale: Mapping[str, float],
+) -> Scene:
+    """A copy with MoveIt's allowed pairs, and its padding and scale by link, in place of any earlier ones.
+
+    Names that the scene does not know have no effect. The pairs that the SRDF disables stay so.
+    """
+    twin = copy(scene)
+    twin._allowed = Allowed(frozenset(allowed))
+    twin._growths = growth_of_links(scene._arm.link_names, padding, scale)
+    return twin
+
+
 def explain_missing(missing: Mapping[str, str]) -> str:
     links_by_reason: dict[str, list[str]] = {}
     for link, reason in missing.items():
@@ -199,11 +221,11 @@ def _listed(name: str, shapes: Shape | Iterable[Shape]) -> list[Shape]:
     listed = list(shapes) if isinstance(shapes, Iterable) else [shapes]
     if not listed or not all(isinstance(shape, Shape) for shape in listed):
         raise InputError(f"{name!r} needs one or more Shapes, not {shapes!r:.80}")
-    return listed
+    return [shape for shape in listed if shape.vertices is None or len(shape.vertices)]  # a map may be empty
 
 
 def _sharing_meshes(shapes: list[Shape], before: Sequence[Shape]) -> list[Shape]:
-    """Some programs move a mesh by making it anew. With the old one's arrays, it is not built again."""
+    """Some programs send the same mesh or map anew. With the old one's arrays, it is not built again."""
     shared = list(shapes)
     for index, (new, old) in enumerate(zip(shapes, before, strict=False)):
         arrays: list[Any] = [(new.vertices, old.vertices), (new.triangles, old.triangles)]

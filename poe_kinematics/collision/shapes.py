@@ -24,7 +24,7 @@ class Shape:
     kind: str
     size: tuple[float, ...]
     pose: Array  # in the frame of whatever holds the shape
-    vertices: Array | None = None
+    vertices: Array | None = None  # of a mesh; or the rows of `cubes`
     triangles: NDArray[np.int64] | None = None
 
     @classmethod
@@ -73,11 +73,22 @@ class Shape:
         return replace(self, pose=_pose(_pose(T) @ self.pose))
 
 
+def cubes(rows: ArrayLike, pose: ArrayLike | None = None) -> Shape:
+    """Solid cubes along the pose's axes, as in an octomap. Each row, if any, is a centre and an edge."""
+    table = real_array(rows, "cubes")
+    if table.shape == (0, 4):
+        return Shape("cubes", (), _pose(pose), np.empty((0, 4)))
+    table = _finite(table, (-1, 4), "the centres and edges of cubes")
+    if (shortest := table[:, 3].min()) <= 0:
+        raise InputError(f"a cube's edge must be above zero, not {shortest:g}")
+    return Shape("cubes", (), _pose(pose), table)
+
+
 def _finite(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
     """A read-only copy. In the shape, -1 stands for any count but zero."""
     array = real_array(values, what).copy()
     fits = array.ndim == len(shape) and all(n in (-1, m) for n, m in zip(shape, array.shape, strict=True))
-    if not (fits and array.size and np.abs(array).max() <= LARGEST_NUMBER):
+    if not (fits and array.size and -LARGEST_NUMBER <= array.min() <= array.max() <= LARGEST_NUMBER):
         count = "×".join(map(str, shape)).replace("-1", "n")
         noun = "a number" if count == "1" else f"{count} numbers"
         raise InputError(f"{what} must be {noun} within ±{LARGEST_NUMBER:g}, not {values!r:.80}")

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.formats.meshes.files import MeshFile
-from poe_kinematics.kernels.collision.box_tree import BoxTree, around_mesh, around_primitive
+from poe_kinematics.kernels.collision.box_tree import BoxTree, around_cubes, around_mesh, around_primitive
 from poe_kinematics.types import Array
+
+_MOST_FOR_COAL = 300  # triangles: about a millisecond's building
 
 
 def import_coal() -> Any:
@@ -47,44 +49,58 @@ def _gist(error: Exception) -> str:
 
 
 class Solid:
-    """A shape, with coal's geometry for it and our tree of boxes. Points are in the shape's own frame."""
+    """A shape, with our tree of boxes and coal's geometry for it. Points are in the shape's own frame.
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape, self.pose = shape, shape.pose
-        self.corners: Array | None = None  # of a mesh's triangles
+    coal holds the GIL while it builds a mesh. So a large one has no geometry, unless it is a link's, which
+    is built once and for all. Cubes have none either. The trees alone measure these.
+    """
+
+    def __init__(self, shape: Shape, is_link: bool = False) -> None:
+        self.shape, self.pose, self._is_link = shape, shape.pose, is_link
+        self.corners: Array | None = None  # of the triangles of a mesh that coal has
         self.plane = np.array(shape.size) if shape.kind == "plane" else None  # a, b, c and d
-        if shape.vertices is not None and shape.triangles is not None:
-            self.geometry, self.tree, self.corners = _built_once(shape.vertices, shape.triangles)
+        if shape.vertices is not None:
+            self.geometry, self.tree, self.corners = _built_once(shape.vertices, shape.triangles, is_link)
             return
         size = shape.size if self.plane is None else (self.plane[:3], -self.plane[3])
         self.geometry = getattr(import_coal(), shape.kind.capitalize())(*size)
         self.geometry.computeLocalAABB()
         self.tree = around_primitive(shape.kind, shape.size)
 
-    def __reduce__(self) -> tuple[type["Solid"], tuple[Shape]]:
-        return Solid, (self.shape,)
+    def __reduce__(self) -> tuple[type["Solid"], tuple[Shape, bool]]:
+        return Solid, (self.shape, self._is_link)
 
 
-class _BuiltMesh(NamedTuple):
+class _Built(NamedTuple):
     geometry: Any
     tree: BoxTree
-    corners: Array
+    corners: Array | None
 
 
-_BUILT: dict[tuple[int, int], _BuiltMesh] = {}
+_BUILT: dict[tuple[int, int], _Built] = {}
 
 
-def _built_once(vertices: Array, triangles: NDArray[np.int64]) -> _BuiltMesh:
-    """A moved mesh has the very same read-only arrays. What is built from them lasts as long as they do."""
+def _built_once(vertices: Array, triangles: NDArray[np.int64] | None, is_link: bool) -> _Built:
+    """A moved shape has the very same read-only arrays. What is built from them lasts as long as they do."""
     key = id(vertices), id(triangles)
     if (built := _BUILT.get(key)) is None:
-        geometry = import_coal().BVHModelOBBRSS()
-        geometry.beginModel(len(triangles), len(vertices))
-        geometry.addVertices(vertices.copy())
-        geometry.addTriangles(triangles.copy())
-        geometry.endModel()
-        geometry.computeLocalAABB()
-        built = _BUILT[key] = _BuiltMesh(geometry, around_mesh(vertices, triangles), vertices[triangles])
+        built = _BUILT[key] = _build(vertices, triangles, is_link)
         for array in vertices, triangles:
-            weakref.finalize(array, _BUILT.pop, key, None)
+            if array is not None:
+                weakref.finalize(array, _BUILT.pop, key, None)
     return built
+
+
+def _build(vertices: Array, triangles: NDArray[np.int64] | None, is_link: bool) -> _Built:
+    if triangles is None:
+        return _Built(None, around_cubes(vertices), None)
+    tree = around_mesh(vertices, triangles)
+    if len(triangles) > _MOST_FOR_COAL and not is_link:
+        return _Built(None, tree, None)
+    geometry = import_coal().BVHModelOBBRSS()
+    geometry.beginModel(len(triangles), len(vertices))
+    geometry.addVertices(vertices.copy())
+    geometry.addTriangles(triangles.copy())
+    geometry.endModel()
+    geometry.computeLocalAABB()
+    return _Built(geometry, tree, vertices[triangles])

@@ -30,7 +30,7 @@ def first_contact(check: Contacts, rows: Array, margin: float = 0.0) -> tuple[fl
         raise InputError(f"the margin must be a finite distance, zero or more, not {margin!r}")
     motion = check.motion_along(rows)
     first: tuple[float, Rejection] | None = None
-    for pair in motion.doubtful_pairs(max(margin, check.margin) + RESOLUTION):
+    for pair in motion.doubtful_pairs(max(margin, check.widest_margin) + RESOLUTION):
         end = first[0] if first else motion.end
         own_margin = max(check.margin_of(pair), 0.0 if check.is_always_within(pair, margin) else margin)
         if (place := _Watch(check, motion, pair, own_margin).free_until(end)) < end:

@@ -9,7 +9,7 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
-from scipy.spatial import ConvexHull
+from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, gantry, joint, link, stop
 
 from arms import planar, pose, sample, sliding, turning
 from poe_kinematics import Chain
@@ -23,59 +23,9 @@ from poe_kinematics.errors import InputError
 
 SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
 ROBOTS = SHARE / "example-robot-data/robots"
-CORNERS = np.array(list(product([-0.5, 0.5], repeat=3)))
-FACES = np.array([t if np.linalg.det(CORNERS[t]) > 0 else t[::-1] for t in ConvexHull(CORNERS).simplices])
-SHEET = Shape.mesh([[-2, -2, 0], [2, -2, 0], [2, 2, 0], [-2, 2, 0]], [[0, 1, 2], [0, 2, 3]])
 UPRIGHT = [0, np.pi / 2, 0]  # turns z to x
 
-# The top of each is at z = 0 above the origin.
-FLOORS = {
-    "box": Shape.box([4, 4, 0.002], pose([0, 0, -0.001])),
-    "cylinder": Shape.cylinder(2, 0.1, pose([0, 0, -0.05])),
-    "mesh": SHEET,
-    "plane": Shape.plane([0, 0, 1, 0]),
-}
-# The bottom of each is at z = 0.
-LOADS = {
-    "box": Shape.box([0.1] * 3, pose([0, 0, 0.05])),
-    "sphere": Shape.sphere(0.05, pose([0, 0, 0.05])),
-    "cylinder": Shape.cylinder(0.05, 0.1, pose([0, 0, 0.05])),
-    "cone": Shape.cone(0.05, 0.1, pose([0, 0, 0.05])),
-    "capsule": Shape.capsule(0.02, 0.06, pose([0, 0, 0.05])),
-    "mesh": Shape.mesh(0.1 * CORNERS, FACES, pose([0, 0, 0.05])),
-}
 each_load_and_floor = pytest.mark.parametrize(("load", "floor"), list(product(LOADS, FLOORS)))
-
-
-def link(name, shape="", xyz="0 0 0"):
-    collision = f'<collision><origin xyz="{xyz}"/><geometry>{shape}</geometry></collision>' if shape else ""
-    return f'<link name="{name}">{collision}</link>'
-
-
-def joint(kind, parent, child, axis, xyz="0 0 0", rest=""):
-    return f"""<joint name="to_{child}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>
-        <origin xyz="{xyz}"/><axis xyz="{axis}"/><limit lower="-3" upper="3"/>{rest}</joint>"""
-
-
-def gantry(load, **obstacles):
-    """q is the position of the load. The gantry's own shape is far overhead."""
-    links = link("base") + link("x") + link("y") + link("z", '<sphere radius="0.01"/>', "0 0 50")
-    steps = [("base", "x", "1 0 0"), ("x", "y", "0 1 0"), ("y", "z", "0 0 1")]
-    joints = "".join(joint("prismatic", *step) for step in steps)
-    scene = Scene(Chain.from_urdf(f'<robot name="gantry">{links}{joints}</robot>', tip="z"))
-    for name, shape in obstacles.items():
-        scene.add(name, shape)
-    return scene.checker([Attached("load", "z", [load])])
-
-
-def at(rows, place):
-    return np.array([np.interp(place, range(len(rows)), column) for column in np.transpose(rows)])
-
-
-def stop(check, rows, margin=0.0):
-    """Where the motion is stopped, or None."""
-    contact = first_contact(check, np.array(rows, dtype=float), margin)
-    return contact and at(rows, contact[0])
 
 
 @each_load_and_floor

@@ -7,10 +7,15 @@ ctypedef struct Node:
     const Node* children  # two, side by side; NULL in a leaf
     const Triangle* triangle  # in a mesh's leaf
 
+ctypedef struct Cube:
+    Vec centre
+    double edge
+
 ctypedef struct Edge:
     Vec start, end
 
-# A solid, in its own frame. A mesh has a leaf for each triangle. Any other shape is a single leaf.
+# A solid, in its own frame. A mesh has a leaf for each triangle, and cubes have one each, which is its box.
+# Any other shape is a single leaf.
 ctypedef struct Tree:
     Kind kind  # of its leaves
     const Node* root
@@ -24,4 +29,5 @@ ctypedef struct Tree:
 cdef class BoxTree:
     cdef Tree tree
     cdef Node* nodes
+    cdef Py_ssize_t leaves
     cdef object triangles, rim

@@ -5,15 +5,16 @@ triangles are, so that even a gap of micrometres is proved in a few steps.
 """
 
 cimport numpy as cnp
-from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.math cimport INFINITY, atan2, cos, sin
+from libc.stdlib cimport calloc, free
 
 from ..algebra.vectors cimport (
     Axis, Pose, Vec, across, add, cross, dot, frame_on, identity, norm, rotate, scale, sub, unrotate
 )
 from ..arrays cimport as_doubles, data, load_vec
+from ..gil cimport Release, release_for, take_back
 from .boxes cimport Ball, Box
-from .convex cimport BOX, CAPSULE, CONE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
+from .convex cimport BOX, CAPSULE, CONE, CUBE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
 
 import numpy as np
 
@@ -23,16 +24,18 @@ cdef dict ROUND_KINDS = {"capsule": CAPSULE, "cylinder": CYLINDER, "cone": CONE}
 
 
 cdef class BoxTree:
-    """Use `around_primitive` or `around_mesh`."""
+    """Use `around_primitive`, `around_mesh` or `around_cubes`."""
 
     def __cinit__(self, Py_ssize_t leaves):
-        self.nodes = <Node*> PyMem_Calloc(2 * leaves, sizeof(Node))
+        self.nodes, self.leaves = <Node*> calloc(2 * leaves, sizeof(Node)), leaves
         if self.nodes == NULL:
             raise MemoryError
         self.tree.root = self.nodes
 
     def __dealloc__(self):
-        PyMem_Free(self.nodes)
+        cdef Release release = release_for(self.leaves / 5)  # the system takes its time over many pages
+        free(self.nodes)
+        take_back(release)
 
 
 def around_primitive(str kind, size):
@@ -81,6 +84,21 @@ def around_mesh(vertices, indices):
     return made
 
 
+def around_cubes(rows):
+    """(n, 4): each one's centre and edge."""
+    cdef cnp.ndarray cubes = as_doubles(rows, "cubes").copy()
+    if np.shape(cubes)[1:] != (4,) or not len(cubes):
+        raise InputError(f"cubes need rows of four numbers; their shape is {np.shape(cubes)}")
+    cdef BoxTree made = BoxTree(len(cubes))
+    cdef Tree* tree = &made.tree
+    cdef Cube* first = <Cube*> data(cubes)
+    with nogil:
+        stack(made.nodes, made.nodes + 1, first, made.leaves)
+    tree.kind, tree.own_point = CUBE, first.centre
+    tree.ball = Ball(tree.root.box.frame.p, norm(tree.root.box.half))
+    return made
+
+
 def _rim(indices, vertex_count):
     """(k, 2): the edges that are left when each has cancelled one that runs the other way."""
     starts, ends = indices.ravel(), np.roll(indices, -1, axis=1).ravel()
@@ -122,6 +140,47 @@ cdef Py_ssize_t split(Triangle* triangles, Py_ssize_t count, Vec direction) noex
     return min(max(before, fewest), count - fewest)
 
 
+cdef Node* stack(Node* node, Node* unused, Cube* cubes, Py_ssize_t count) noexcept nogil:
+    """As `grow`, for cubes. All the boxes are upright."""
+    cdef Vec low = corner(cubes, -1), high = corner(cubes, 1)
+    cdef Py_ssize_t i
+    for i in range(1, count):
+        low, high = lowest(low, corner(&cubes[i], -1)), highest(high, corner(&cubes[i], 1))
+    node.box = Box(identity(), scale(0.5, sub(high, low)))
+    node.box.frame.p = scale(0.5, add(low, high))
+    if count == 1:
+        return unused
+    cdef Node* children = unused
+    cdef Py_ssize_t first_count = halve(cubes, count, &node.box)
+    node.children = children
+    unused = stack(children, unused + 2, cubes, first_count)
+    return stack(children + 1, unused, cubes + first_count, count - first_count)
+
+
+cdef Py_ssize_t halve(Cube* cubes, Py_ssize_t count, const Box* box) noexcept nogil:
+    """As `split`, at the middle of the box's longest side."""
+    cdef Py_ssize_t i, before = 0, fewest = 1 + count // 16
+    cdef Vec direction = longest_side(box)
+    cdef double middle = dot(box.frame.p, direction)
+    for i in range(count):
+        if dot(cubes[i].centre, direction) < middle:
+            cubes[i], cubes[before] = cubes[before], cubes[i]
+            before += 1
+    return min(max(before, fewest), count - fewest)
+
+
+cdef inline Vec corner(const Cube* cube, double side) noexcept nogil:
+    return add(cube.centre, scale(side * cube.edge / 2, Vec(1, 1, 1)))
+
+
+cdef inline Vec lowest(Vec a, Vec b) noexcept nogil:
+    return Vec(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z))
+
+
+cdef inline Vec highest(Vec a, Vec b) noexcept nogil:
+    return Vec(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z))
+
+
 cdef inline double place_along(const Triangle* triangle, Vec direction) noexcept nogil:
     return dot(add(add(triangle.a, triangle.b), triangle.c), direction)
 
@@ -142,8 +201,7 @@ cdef Box box_along(const Pose* axes, const Vec* points, Py_ssize_t count) noexce
     cdef Py_ssize_t i
     for i in range(1, count):
         point = unrotate(axes, points[i])
-        low = Vec(min(low.x, point.x), min(low.y, point.y), min(low.z, point.z))
-        high = Vec(max(high.x, point.x), max(high.y, point.y), max(high.z, point.z))
+        low, high = lowest(low, point), highest(high, point)
     cdef Vec centre = rotate(axes, scale(0.5, add(low, high)))
     return Box(Pose(axes.x, axes.y, axes.z, centre), scale(0.5, sub(high, low)))
 

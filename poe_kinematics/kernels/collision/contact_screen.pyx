@@ -138,7 +138,7 @@ cdef class ContactScreen(Screen):
         cdef Pose A = compose(&motions[a.body], &a.home)
         cdef Pose B = compose(&motions[b.body], &b.home) if b.body else b.home
         cdef Pose T_a_b = between(&A, &B)
-        cdef double distance = tree_distance(a.tree, b.tree, &T_a_b, near, far)
+        cdef double distance = tree_distance(a.tree, b.tree, &T_a_b, near, far, NULL)
         if distance > near and pair < self.foreign_count and surrounds(a.tree, b.tree, &T_a_b):
             return -INFINITY
         return distance

@@ -6,7 +6,7 @@ from ..algebra.vectors cimport Vec, dot, sub, transform, unrotate
 from .boxes cimport Box, share_of
 
 cdef enum Kind:
-    PLANE, SPHERE, CAPSULE, CYLINDER, CONE, BOX, TRIANGLE
+    PLANE, SPHERE, CAPSULE, CYLINDER, CONE, BOX, TRIANGLE, CUBE  # a cube is one box of many
 
 ctypedef struct Triangle:
     Vec a, b, c
@@ -27,7 +27,7 @@ cdef inline double rounding(Kind kind, Vec half) noexcept nogil:
 cdef inline Vec farthest_upright(Kind kind, Vec half, Vec direction) noexcept nogil:
     """The core's farthest point, in the frame of its box. Not for a plane or a triangle."""
     cdef double end = copysign(half.z - rounding(kind, half), direction.z)
-    if kind == BOX:
+    if kind == BOX or kind == CUBE:
         return Vec(copysign(half.x, direction.x), copysign(half.y, direction.y), end)
     if kind == SPHERE or kind == CAPSULE:
         return Vec(0, 0, end)

@@ -73,13 +73,15 @@ cdef inline Vec middle(const Convex* piece) noexcept nogil:
     return scale(1.0 / 3, add(add(piece.corners.a, piece.corners.b), piece.corners.c))
 
 
-cdef double convex_distance(const Convex* a, const Convex* b, double near, double far) noexcept nogil:
+cdef double convex_distance(
+    const Convex* a, const Convex* b, double near, double far, Vec* apart
+) noexcept nogil:
     cdef double radii = rounding(a.kind, a.box.half) + rounding(b.kind, b.box.half)
     cdef Vec new = sub(middle(a), middle(b))
     cdef Simplex simplex = Simplex(1, new, new, new, new)
     cdef double upper, lower = 0, before = INFINITY
     for _ in range(MOST_STEPS):
-        upper = norm(simplex.nearest)
+        upper, apart[0] = norm(simplex.nearest), simplex.nearest
         if upper - radii <= near or upper - lower <= PRECISION:
             return upper - radii
         if not upper < before:

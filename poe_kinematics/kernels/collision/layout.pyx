@@ -6,12 +6,13 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, hypot
 
 from ..algebra.angles cimport move_by
-from ..algebra.vectors cimport Pose, Vec, compose, identity, motion, scale, sub, transform
-from ..arrays cimport read_pose
+from ..algebra.vectors cimport Pose, Vec, compose, identity, motion, norm, scale, sub, transform
+from ..arrays cimport data, new_array, read_pose, store_vec
 from ..forward cimport Arm, Kinematics
 from .box_tree cimport BoxTree
 from .boxes cimport Ball, Box, Capsule, carried_box
-from .convex cimport BOX, PLANE, TRIANGLE, Kind, rounding
+from .convex cimport BOX, PLANE, Kind, rounding
+from .tree_distance cimport tree_distance
 from .winding cimport surrounds
 
 import numpy as np
@@ -25,7 +26,7 @@ cdef Capsule capsule_around(Kind kind, const Box* box) noexcept:
     cdef double radius
     if kind == PLANE:
         to_end, radius = Vec(0, 0, 0), INFINITY
-    elif kind != BOX and kind != TRIANGLE:
+    elif kind < BOX:
         to_end, radius = scale(half.z - rounding(kind, half), box.frame.z), half.x
     elif half.x >= max(half.y, half.z):
         to_end, radius = scale(half.x, box.frame.x), hypot(half.y, half.z)
@@ -51,6 +52,20 @@ def lies_inside(BoxTree inner not None, BoxTree outer not None, T_outer_inner):
     cdef Pose T
     read_pose(T_outer_inner, "a shape's pose", &T)
     return surrounds(&outer.tree, &inner.tree, &T)
+
+
+def distance_between(BoxTree a not None, BoxTree b not None, T_a_b, double near, double far):
+    """The distance as tree_distance gives it, and the vector of that length from a to b, in a's frame."""
+    cdef Pose T
+    cdef Vec way = Vec(0, 0, 0)
+    cdef double distance
+    cdef cnp.ndarray across = new_array(1, 3, 0, 0)
+    read_pose(T_a_b, "a shape's pose", &T)
+    with nogil:
+        distance = tree_distance(&a.tree, &b.tree, &T, near, far, &way)
+    cdef bint has_way = near < distance < far and norm(way) > 0
+    store_vec(scale(distance / norm(way) if has_way else 0, way), data(across))
+    return distance, across
 
 
 @cython.final

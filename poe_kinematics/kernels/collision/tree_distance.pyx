@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, scale, sub, transform
+from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, rotate, scale, sub, transform
 from .box_tree cimport Node, Tree
 from .boxes cimport Box, carried_box, extent_along, gap_between_boxes
 from .convex cimport (
@@ -12,32 +12,37 @@ from .gjk cimport convex_distance
 
 cdef double PARALLEL = 1.5e-8  # the sine below which coal takes two planes never to meet
 
-# Of the two kinds, a's comes first in Kind. So only a plane meets a plane, and a mesh a meets only meshes.
+# Of the two kinds, a's comes first in Kind. So only a plane meets a plane, and if a has many leaves, so
+# has b.
 ctypedef struct Search:
     Kind a_kind, b_kind
     Pose T_a_b
     double near
     double least  # so far
+    Vec way  # from a towards b, where they are that near
 
 
 cdef double tree_distance(
-    const Tree* a, const Tree* b, const Pose* T_a_b, double near, double far
+    const Tree* a, const Tree* b, const Pose* T_a_b, double near, double far, Vec* way
 ) noexcept nogil:
-    cdef Search search = Search(a.kind, b.kind, T_a_b[0], near, far)
-    if b.kind < a.kind:
-        a, b, search = b, a, Search(b.kind, a.kind, invert(T_a_b), near, far)
+    cdef Search search = Search(a.kind, b.kind, T_a_b[0], near, far, Vec(0, 0, 0))
+    cdef bint swaps = b.kind < a.kind
+    if swaps:
+        a, b, search = b, a, Search(b.kind, a.kind, invert(T_a_b), near, far, Vec(0, 0, 0))
     cdef Box b_box = carried_box(&search.T_a_b, &b.root.box)
     if b.kind == PLANE:
         return min(between_planes(&a.root.box.frame, &b_box.frame), far)
     if not gap(&search, &a.root.box, &b_box) >= far:
         descend(&search, a.root, b.root, &b_box)
+    if way != NULL:
+        way[0] = scale(-1, rotate(T_a_b, search.way)) if swaps else search.way
     return search.least
 
 
 cdef void descend(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
     """Open the larger node, and try its nearer child first. `b_box` is b's box in the frame of a's solid."""
     if a.children == NULL and b.children == NULL:
-        search.least = min(search.least, between_leaves(search, a, b, b_box))
+        measure_leaves(search, a, b, b_box)
         return
     cdef bint opens_a = b.children == NULL or (
         a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
@@ -67,7 +72,7 @@ cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcep
     if kind == PLANE:
         return fabs(dot(sub(b.frame.p, a.frame.p), a.frame.z)) - extent_along(b, a.frame.z)
     cdef Box seen
-    if kind == TRIANGLE:
+    if kind >= TRIANGLE:
         seen = Box(between(&a.frame, &b.frame), b.half)
         return gap_between_boxes(a.half, &seen)
     cdef double between_boxes = gap_between_boxes(a.half, b)  # a primitive's box lies along its own frame
@@ -83,9 +88,7 @@ cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcep
     return max(between_boxes, to_centre - rounding(kind, a.half) - extent_along(b, away))
 
 
-cdef double between_leaves(
-    const Search* search, const Node* a, const Node* b, const Box* b_box
-) noexcept nogil:
+cdef void measure_leaves(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
     cdef const Pose* T = &search.T_a_b
     cdef Convex first, second
     first.kind, first.box, second.kind, second.box = search.a_kind, a.box, search.b_kind, b_box[0]
@@ -95,14 +98,20 @@ cdef double between_leaves(
         second.corners = Triangle(
             transform(T, b.triangle.a), transform(T, b.triangle.b), transform(T, b.triangle.c)
         )
+    cdef Vec apart
+    cdef double distance
     if first.kind == PLANE:
-        return from_plane(&a.box.frame, &second)
-    return convex_distance(&first, &second, search.near, search.least)
+        distance = from_plane(&a.box.frame, &second, &apart)
+    else:
+        distance = convex_distance(&first, &second, search.near, search.least, &apart)
+    if distance < search.least:
+        search.least, search.way = distance, scale(-1, apart)
 
 
-cdef double from_plane(const Pose* plane, const Convex* piece) noexcept nogil:
+cdef double from_plane(const Pose* plane, const Convex* piece, Vec* apart) noexcept nogil:
     cdef double top = dot(sub(farthest(piece, plane.z), plane.p), plane.z)
     cdef double bottom = dot(sub(farthest(piece, scale(-1, plane.z)), plane.p), plane.z)
+    apart[0] = scale(-1 if bottom > -top else 1, plane.z)
     return max(bottom, -top) - rounding(piece.kind, piece.box.half)
 
 

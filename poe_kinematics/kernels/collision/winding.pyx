@@ -8,10 +8,10 @@ the ray. The ray misses that cone, so only the cone's share of the view remains 
 
 from libc.math cimport M_PI, atan2, fabs
 
-from ..algebra.vectors cimport Pose, Vec, cross, dot, norm, scale, sub, transform, unrotate
+from ..algebra.vectors cimport Pose, Vec, between, cross, dot, norm, scale, sub, transform, unrotate
 from .box_tree cimport Node, Tree
-from .boxes cimport Box, absolute, joined
-from .convex cimport TRIANGLE, Triangle
+from .boxes cimport Box, absolute, carried_box, gap_between_boxes, joined
+from .convex cimport CUBE, TRIANGLE, Triangle
 
 # A unit vector in no special direction, so that the ray meets no edge of a regular mesh.
 cdef Vec RAY = Vec(0.47140452079103173, 0.3183098861837907, 0.8224698135101616)
@@ -19,10 +19,27 @@ cdef double ROUNDING = 1e-9
 
 
 cdef bint surrounds(const Tree* outer, const Tree* inner, const Pose* T_outer_inner) noexcept nogil:
-    if outer.kind != TRIANGLE or inner.ball.radius > 2 * outer.ball.radius:
+    if outer.kind != TRIANGLE:
         return False
+    if inner.kind == CUBE:
+        return holds_a_cube(outer, inner.root, T_outer_inner)
+    if inner.ball.radius > 2 * outer.ball.radius:
+        return False
+    return holds(outer, transform(T_outer_inner, inner.own_point))
+
+
+cdef bint holds_a_cube(const Tree* outer, const Node* node, const Pose* T) noexcept nogil:
+    cdef Box box = carried_box(T, &node.box)
+    if node.children == NULL:
+        return holds(outer, box.frame.p)
+    box.frame = between(&outer.root.box.frame, &box.frame)
+    if gap_between_boxes(outer.root.box.half, &box) > 0:
+        return False
+    return holds_a_cube(outer, &node.children[0], T) or holds_a_cube(outer, &node.children[1], T)
+
+
+cdef bint holds(const Tree* outer, Vec point) noexcept nogil:
     cdef const Box* box = &outer.root.box
-    cdef Vec point = transform(T_outer_inner, inner.own_point)
     if joined(sub(absolute(unrotate(&box.frame, sub(point, box.frame.p))), box.half)) > 0:
         return False
     cdef double winding = crossings(outer.root, point)
