@@ -1,0 +1,1 @@
+"""The two messages that arrive hundreds of times a second, read from their bytes."""
