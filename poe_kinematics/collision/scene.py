@@ -29,7 +29,7 @@ from poe_kinematics.ik.options import positive
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link
-from poe_kinematics.types import Joints
+from poe_kinematics.types import Array, Joints
 
 
 class MissingGeometry(KinematicsError):
@@ -200,6 +200,21 @@ def with_rules(
     twin = copy(scene)
     twin._allowed = Allowed(frozenset(allowed))
     twin._growths = growth_of_links(scene._arm.link_names, padding, scale)
+    return twin
+
+
+def shaped_links(scene: Scene) -> set[str]:
+    return {link for link, _ in scene._solids}
+
+
+def with_multi_dof_joints(scene: Scene, T_parent_child: Mapping[str, Array]) -> Scene:
+    """A copy in which these planar or floating joints are not at their origins, but as given."""
+    twin, model = copy(scene), scene._model
+    tree = model.tree.with_joints(
+        replace(model.tree.joints[name], origin=T) for name, T in T_parent_child.items()
+    )
+    twin._model = model_between(tree, model.base_frame, model.tip_frame, model.bodies)
+    twin._last_posed = {}, twin._model.links
     return twin
 
 

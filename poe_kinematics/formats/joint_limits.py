@@ -115,7 +115,7 @@ def _joint_named(name: str, tree: Tree) -> TreeJoint:
     if name in tree.joints:
         return tree.joints[name]
     whole = tree.joints.get(name.rpartition("/")[0])  # MoveIt has base/x for a part of a planar joint
-    if whole and whole.kind in ("planar", "floating"):
+    if whole and whole.is_multi_dof:
         return whole
     raise ModelError(unknown_name("joint", name, tree.drivers))
 

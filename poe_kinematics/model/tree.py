@@ -15,7 +15,8 @@ from poe_kinematics.model.poses import screw_of
 from poe_kinematics.types import Array
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
-KINDS = (*MOVING_KINDS, "fixed", "floating", "planar")
+MULTI_DOF_KINDS = ("floating", "planar")
+KINDS = (*MOVING_KINDS, "fixed", *MULTI_DOF_KINDS)
 
 
 class Mimic(NamedTuple):
@@ -45,6 +46,10 @@ class TreeJoint:
     @property
     def moves(self) -> bool:
         return self.kind in MOVING_KINDS
+
+    @property
+    def is_multi_dof(self) -> bool:
+        return self.kind in MULTI_DOF_KINDS
 
     def screw(self, T_base_child: Array) -> Array:
         direction, point = T_base_child[:3, :3] @ self.axis, T_base_child[:3, 3]

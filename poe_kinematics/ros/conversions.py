@@ -1,9 +1,10 @@
 """Poses as messages and as 4×4 matrices. Every quaternion that crosses the ROS boundary passes here."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
 
 from poe_kinematics import InputError
 
@@ -26,8 +27,12 @@ except ImportError:  # tf_transformations is a thin layer over transforms3d, who
 
 def to_matrix(position: Point | Vector3, orientation: Quaternion) -> np.ndarray:
     """The pose that a message's two parts describe. A quaternion that is not quite unit is normalised."""
-    x, y, z = position.x, position.y, position.z
     xyzw = orientation.x, orientation.y, orientation.z, orientation.w
+    return matrix_of((position.x, position.y, position.z), xyzw)
+
+
+def matrix_of(position: Sequence[float], xyzw: Sequence[float]) -> np.ndarray:
+    x, y, z = position
     if not math.isfinite(x + y + z):
         raise InputError(f"the position {x, y, z} is not finite")
     if not 1e-6 < math.hypot(*xyzw) < 1e6:
@@ -43,7 +48,19 @@ def to_pose(T: np.ndarray) -> Pose:
     return pose
 
 
+def to_transform(T: np.ndarray) -> Transform:
+    transform = Transform()
+    write_pose(T, transform.translation, transform.rotation)
+    return transform
+
+
 def write_pose(T: np.ndarray, position: Point | Vector3, orientation: Quaternion) -> None:
     """The reverse of to_matrix, into a message's two parts."""
-    position.x, position.y, position.z = T[:3, 3].tolist()
-    orientation.x, orientation.y, orientation.z, orientation.w = map(float, quaternion_from_matrix(T))
+    numbers = numbers_of(T)
+    position.x, position.y, position.z = numbers[:3]
+    orientation.x, orientation.y, orientation.z, orientation.w = numbers[3:]
+
+
+def numbers_of(T: np.ndarray) -> list[float]:
+    """The position, then the quaternion as xyzw."""
+    return [*T[:3, 3].tolist(), *map(float, quaternion_from_matrix(T))]

@@ -1,32 +1,49 @@
-"""What the diagnostics say of the joint state, the services, the collision geometry and the model."""
+"""What the diagnostics say of the state, the services, the scene, the model and the other nodes."""
 
+import time
 from collections.abc import Iterator
 
+from .rivals import Rivals
 from .runtime.diagnostics import ERROR, OK, WARN, Report
 from .scene.collisions import Collisions
 from .services.service import Service
-from .world import World
+from .state.frames import lineage, staleness
+from .world import UNANSWERED, LiveWorld, World
+
+STILL_NEEDED = 30.0  # seconds for which a frame that was relied on is reported
 
 
-def health(world: World | None, services: list[Service], refused_description: str) -> Iterator[Report]:
-    if world is None:
-        yield Report("joint_states", WARN, "waiting for robot_description")
-        return
+def health(
+    live: LiveWorld, services: list[Service], rivals: Rivals, refused_description: str
+) -> Iterator[Report]:
+    world = live.now
     yield _joint_states(world)
     yield from map(_service, services)
     if world.collisions:
-        yield _collisions(world, world.collisions)
+        yield _collisions(world, world.collisions, live.move_group is None or live.move_group.is_known())
     if refused_description:
         yield Report("model", ERROR, f"a new robot_description was refused: {refused_description}")
     else:
         yield Report("model", OK, world.robot.family)
+    yield _frames(world, live.tf.used_at)
+    conflicts = rivals.conflicts()
+    yield Report("other nodes", WARN if conflicts else OK, ". ".join(conflicts) or "no conflict")
+
+
+def _frames(world: World, used_at: dict[str, float]) -> Report:
+    """Those above the robot, and those in use. Any other may have gone silent with good reason."""
+    used = [name for name, when in used_at.copy().items() if time.monotonic() - when < STILL_NEEDED]
+    names = dict.fromkeys([*lineage(world, world.robot.chassis), *lineage(world, world.robot.root), *used])
+    if summary := "; ".join(filter(None, (staleness(world, name) for name in names))):
+        return Report("frames", ERROR if world.settings.stale_is_error else WARN, summary)
+    return Report("frames", OK, "up to date")
 
 
 def _joint_states(world: World) -> Report:
     joints = world.robot.joint_names
     values = {"age (s)": f"{world.age(joints):.3f}", "missing joints": ", ".join(world.missing_joints)}
-    if staleness := world.staleness(joints):
-        return Report("joint_states", ERROR if world.settings.stale_is_error else WARN, staleness, values)
+    if why := world.staleness(joints):
+        return Report("joint_states", ERROR if world.settings.stale_is_error else WARN, why, values)
     return Report("joint_states", OK, "up to date", values)
 
 
@@ -40,10 +57,13 @@ def _service(service: Service) -> Report:
     return Report(service.name.removeprefix("~/"), OK, "serving", values)
 
 
-def _collisions(world: World, collisions: Collisions) -> Report:
+def _collisions(world: World, collisions: Collisions, is_scene_known: bool) -> Report:
     obstacles, attached = world.obstacles, world.attachments
     counts = {"obstacles": str(len(obstacles)), "attached objects": str(len(attached))}
-    faults = [collisions.shortcoming, *obstacles.locate(world)[1], *attached.faults(world.robot)]
-    if summary := "; ".join(filter(None, faults)):  # with something to avoid, requests are being refused
-        return Report("collisions", ERROR if obstacles or attached else WARN, summary, counts)
+    faults = [*map(str, obstacles.locate(world)[1]), *world.scene.faults(world.robot)]
+    if not is_scene_known:
+        faults.append(UNANSWERED)
+    if summary := "; ".join(filter(None, [collisions.shortcoming, *faults])):
+        is_refusing = faults or obstacles or attached
+        return Report("collisions", ERROR if is_refusing else WARN, summary, counts)
     return Report("collisions", OK, "loading the geometry" if collisions.is_loading else "ready", counts)

@@ -6,9 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
-from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.subscription import Subscription
 from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError, ModelError
@@ -22,15 +20,18 @@ from .display.description import LATCHED, GeneratedDescription
 from .display.dragged_target import DraggedTarget
 from .display.workspace_markers import WorkspaceMarkers
 from .health import health
-from .runtime.diagnostics import Report, publish_diagnostics
-from .runtime.listener import Listener
+from .rivals import Rivals
+from .runtime.diagnostics import WARN, Report, publish_diagnostics
+from .runtime.lanes import Lane, NodeWithLanes
 from .runtime.parameters import LIVE_NAMES, declare_parameters, model_sources
 from .runtime.process import give_up, run
 from .runtime.settings import arm_settings_in
+from .scene.move_group import MoveGroupScene
 from .services.compute_cartesian_path import ComputeCartesianPath
 from .services.compute_fk import ComputeFK
 from .services.compute_ik import ComputeIK
-from .services.service import Service
+from .services.planning_scene import PlanningSceneServices
+from .services.service import Service, make_tiers
 from .state.mechanism import Mechanism
 from .state.parallel_robot import ParallelRobot
 from .state.pose_publisher import PosePublisher
@@ -38,11 +39,11 @@ from .state.serial_robot import Robot
 from .world import LiveWorld
 
 
-class KinematicsNode(Node):
+class KinematicsNode(NodeWithLanes):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
         settings, self._model_parameters, model_file, self._overlays = declare_parameters(self)
-        self._settings, self._listener = settings, Listener(self)
+        self._settings = settings
         self._world: LiveWorld | None = None  # until there is a robot
         self._served: list[Service] = []
         self._control: VelocityControl | None = None
@@ -59,17 +60,15 @@ class KinematicsNode(Node):
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
         self.add_on_set_parameters_callback(self._change_model)
 
-    @property
-    def subscriptions(self) -> Iterator[Subscription]:
-        """Those for the node's own executor."""
-        return (each for each in super().subscriptions if each.callback_group is not self._listener.group)
-
     def stop(self) -> None:
         for stop in self._on_exit:
             stop()
 
     def _health(self) -> Iterator[Report]:
-        yield from health(self._world.now if self._world else None, self._served, self._refused_description)
+        if self._world is None:
+            yield Report("joint_states", WARN, "waiting for robot_description")
+            return
+        yield from health(self._world, self._served, self._rivals, self._refused_description)
         if self._control:
             yield self._control.report()
 
@@ -83,7 +82,9 @@ class KinematicsNode(Node):
             robot = ParallelRobot(parameters, settings.end_effector_frame)
             unused, owner = [*arm_settings_in(settings), *parameters.keys() & {PLANNING}], "arms"
         else:
-            robot = Robot(parameters, settings.end_effector_frame, self._overlays)
+            robot = Robot(
+                parameters, settings.end_effector_frame, self._overlays, settings.robot_description_semantic
+            )
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         if old and settings.velocity_control and robot.joint_names != old.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
@@ -97,28 +98,37 @@ class KinematicsNode(Node):
 
     def _connect(self, robot: Mechanism) -> None:
         settings, poses = self._settings, PosePublisher(self, self._settings.publish_links)
-        self._world = world = LiveWorld(self, self._listener, poses, settings, robot)
-        services: list[type[Service]] = [ComputeIK, ComputeFK]
+        # A large request is slow even to unpack, so each service that takes them has a lane to itself.
+        lanes = states, short, paths, batches, scenes = [Lane(self) for _ in range(5)]
+        world = LiveWorld(self, states, short, poses, settings, robot)
+        services: dict[type[Service], Lane] = {ComputeIK: short, ComputeFK: short}
         if _has_own_messages():
             from .services.solve_ik import SolveIKService
 
-            services.append(SolveIKService)
+            services[SolveIKService] = batches
         else:
             self.get_logger().warning(
                 "~/solve_ik is off, as poe_kinematics_msgs is not built. To get it: "
                 "colcon build --base-paths src src/poe_kinematics/poe_kinematics_msgs"
             )
         if isinstance(robot, Robot):
-            services.append(ComputeCartesianPath)
+            services[ComputeCartesianPath] = paths
             ArmMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
-                self._control = VelocityControl(self, self._listener, world)
+                self._control = VelocityControl(self, states, world)
                 self._on_exit.append(self._control.stop)
             if settings.publish_description:
                 GeneratedDescription(self, world, poses)
-        self._served = [service(self, lambda: world.now) for service in services]
-        self._on_exit.append(self._listener.start().stop)
+        tiers, names = make_tiers(), [service.name for service in services]
+        self._served = [service(self, lane, world, tiers) for service, lane in services.items()]
+        if settings.serve_planning_scene:
+            names += PlanningSceneServices(scenes, world).names
+        else:
+            world.move_group = MoveGroupScene(scenes, world.feed)
+        self._world, self._rivals = world, Rivals(self, world, poses, names)
+        self._on_exit += [lane.start().stop for lane in lanes]
+        self._on_exit += [world.feed.stop, *(tier.workers.stop for tier in tiers)]
 
     def _change_model(self, changes: list[Parameter]) -> SetParametersResult:
         news = {change.name: change.value for change in changes if change.name in LIVE_NAMES}

@@ -8,6 +8,7 @@ class ErrorCode(IntEnum):
 
     SUCCESS = 1
     FAILURE = 99999
+    TIMED_OUT = -6
     INVALID_GROUP_NAME = -15
     INVALID_GOAL_CONSTRAINTS = -16
     INVALID_ROBOT_STATE = -17
@@ -24,3 +25,11 @@ class Refusal(Exception):
     def __init__(self, code: ErrorCode, reason: str) -> None:
         super().__init__(reason)
         self.code = code
+
+
+class TakesLonger(Exception):
+    """A request needs more time than this thread can spare. Another thread starts it anew."""
+
+
+def unavailable(reason: str) -> Refusal:
+    return Refusal(ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}")

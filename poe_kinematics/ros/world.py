@@ -1,93 +1,142 @@
 """All that the node knows, as one value: messages replace it, and a request takes it once."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
-from tf2_msgs.msg import TFMessage
 
 from poe_kinematics import InputError
+from poe_kinematics.kernels.wire.messages import read_joint_state
 from poe_kinematics.parallel import Unattainable
 
-from .runtime.listener import Listener
+from .refusal import TakesLonger, unavailable
+from .runtime.lanes import Lane
 from .runtime.settings import Settings
 from .scene.attachments import Attachments
 from .scene.collisions import Collisions
+from .scene.feed import SceneFeed
+from .scene.move_group import SERVICE, MoveGroupScene
 from .scene.obstacles import Obstacles
-from .state.joint_states import drop_non_finite, read_positions
+from .scene.surroundings import Surroundings
+from .state.joint_states import by_name, drop_non_finite
 from .state.mechanism import Mechanism
 from .state.pose_publisher import PosePublisher
 from .state.robot_state import AnyRobot, State
 from .state.serial_robot import Robot
+from .state.tf_listener import READ_PERIOD, Frames, TfListener
 
-SCENE_QUEUE = 1024  # a whole scene may be published at once, and none of it may be dropped
+LONGEST_WAIT = 30.0  # seconds, for the scene's messages to be read
+WAIT_FOR_MOVE_GROUP = 2.0
+UNANSWERED = f"another node serves {SERVICE}, and has not yet given its scene"
 
 
 @dataclass(frozen=True, eq=False)
 class World(State[AnyRobot]):
-    obstacles: Obstacles = field(default_factory=Obstacles)
-    attachments: Attachments = field(default_factory=Attachments)
+    scene: Surroundings = field(default_factory=Surroundings)
     collisions: Collisions | None = None  # only arms have geometry
+
+    @property
+    def obstacles(self) -> Obstacles:
+        return self.scene.obstacles
+
+    @property
+    def attachments(self) -> Attachments:
+        return self.scene.attachments
+
+    def with_news(self, **news: Any) -> "World":
+        """As `replace`, in a fifth of the time. This runs for every joint state."""
+        world = object.__new__(World)
+        vars(world).update(vars(self), **news)
+        vars(world).pop("positions", None)
+        return world
 
 
 class LiveWorld:
     """Keeps `now` up to date. Only its own writers take turns: to read `now` takes no lock."""
 
     def __init__(
-        self, node: Node, listener: Listener, poses: PosePublisher, settings: Settings, robot: Mechanism
+        self,
+        node: Node,
+        states: Lane,
+        requests: Lane,
+        poses: PosePublisher,
+        settings: Settings,
+        robot: Mechanism,
     ) -> None:
+        """The scene's topics are heard in the lane of the `requests`, so as to keep their order."""
         self._log, self._poses, self._writing = node.get_logger(), poses, threading.Lock()
-        self._own_frames: set[str] = set()  # their echo is of no use, and would outlive a replaced robot
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
-        self.now: World = World(settings, robot, self._log.info)
+        self._latest: World = World(settings, robot, self._log.info)
+        self.tf = TfListener(node)
         self.replace_robot(robot)
+        self.feed = SceneFeed(requests, lambda: self.now, self._store_scene, lambda: self._latest.scene)
+        self.move_group: MoveGroupScene | None = None
 
         # Best effort, so that both kinds of publisher reach it. The queue is short: the newest states win.
-        listener.subscribe(JointState, "joint_states", self._hear_joints, qos_profile_sensor_data)
-        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        listener.subscribe(TFMessage, "/tf", self._hear_frames, 100)
-        listener.subscribe(TFMessage, "/tf_static", self._hear_frames, latched)
-        node.create_subscription(CollisionObject, "collision_object", self._hear_obstacle, SCENE_QUEUE)
-        if isinstance(robot, Robot):
-            topic = "attached_collision_object"
-            node.create_subscription(AttachedCollisionObject, topic, self._hear_attachment, SCENE_QUEUE)
+        states.subscribe(JointState, "joint_states", self._hear_joints, qos_profile_sensor_data, raw=True)
+        states.repeat(READ_PERIOD, self._read_frames)
+
+    @property
+    def now(self) -> World:
+        return self._latest.with_news(frames=Frames(self.tf))
+
+    def ready_to_check(self, patience: float) -> World:
+        """`now`, once the robot's geometry is loaded and the scene has all that came before this call."""
+        can_wait, collisions = patience == math.inf, self._latest.collisions
+        if collisions and collisions.is_loading and not can_wait:
+            raise TakesLonger
+        if self.move_group and not self.move_group.is_known(min(patience, WAIT_FOR_MOVE_GROUP)):
+            raise unavailable(UNANSWERED) if can_wait else TakesLonger
+        if not self.feed.catch_up(min(patience, LONGEST_WAIT)):
+            raise unavailable("the scene's messages are still being read") if can_wait else TakesLonger
+        return self.now
 
     def replace_robot(self, robot: Mechanism) -> None:
         """What is known of a joint holds for the new robot's joint of that name."""
-        if self.now.collisions:
-            self.now.collisions.cancel_loading()
-        collisions = Collisions(robot, self.now.settings, self._log) if isinstance(robot, Robot) else None
+        if self._latest.collisions:
+            self._latest.collisions.cancel_loading()
+        collisions = Collisions(robot, self._latest.settings, self._log) if isinstance(robot, Robot) else None
+        self.tf.only_count(robot.tf_frames.values())
         with self._writing:
-            self._own_frames.update(robot.tf_frames.values())
-            kept = {name: value for name, value in self.now.reported.items() if name in robot.home}
-            self._store(
+            world = self._latest
+            kept = {name: value for name, value in world.reported.items() if name in robot.home}
+            self._latest = world.with_news(
                 robot=robot,
                 collisions=collisions,
                 announce=_once(self._log.info),
                 reported=kept,
-                heard_at={name: self.now.heard_at[name] for name in kept},
+                heard_at={name: world.heard_at[name] for name in kept},
             )
 
-    def _store(self, **news: Any) -> None:
-        world = replace(self.now, **news)
-        obstacles = world.obstacles.anchored(world)
-        self.now = world if obstacles is world.obstacles else replace(world, obstacles=obstacles)
-
-    def _hear_joints(self, message: JointState) -> None:
-        if not message.position:  # velocities or efforts alone say nothing of where the arm is
-            return
+    def _store_scene(self, scene: Surroundings) -> None:
         with self._writing:
-            world, robot = self.now, self.now.robot
+            self._latest = self._latest.with_news(scene=scene)
+            self._anchor()
+
+    def _read_frames(self) -> None:
+        self.tf.read()
+        with self._writing:
+            self._anchor()
+
+    def _anchor(self) -> None:
+        self._latest = self._latest.with_news(scene=self._latest.scene.anchored(self.now))
+
+    def _hear_joints(self, data: bytes) -> None:
+        with self._writing:
+            world, robot = self._latest, self._latest.robot
             try:
-                positions = read_positions(message)
+                stamp, names, values = read_joint_state(data)
+                if not values:  # velocities or efforts alone say nothing of where the arm is
+                    return
+                positions = by_name(names, values)
                 drop_non_finite(positions, robot.joint_names)
-            except InputError as error:
+            except (InputError, ValueError) as error:
                 self._log.warning(f"dropped a joint state: {error}", throttle_duration_sec=5.0)
                 return
             if not (news := {name: value for name, value in positions.items() if name in robot.home}):
@@ -103,27 +152,11 @@ class LiveWorld:
                     return
             self._held_back = {}
             heard_at = {**world.heard_at, **dict.fromkeys(news, time.monotonic())}
-            self._store(robot=robot, reported=reported, heard_at=heard_at)
+            self._latest = world.with_news(robot=robot, reported=reported, heard_at=heard_at)
+            if len(reported) > len(world.reported):  # an obstacle may have waited for this joint
+                self._anchor()
             if q is not None:  # only now, so that a caller who has seen this TF gets this state
-                self._poses.publish(robot, message, q)
-
-    def _hear_frames(self, message: TFMessage) -> None:
-        edges = ((edge.child_frame_id.lstrip("/"), edge) for edge in message.transforms)
-        if news := {frame: edge for frame, edge in edges if frame not in self._own_frames}:
-            with self._writing:
-                self._store(transforms={**self.now.transforms, **news})
-
-    def _hear_obstacle(self, message: CollisionObject) -> None:
-        world = self.now  # a mesh is slow to read, so the joint states are not made to wait for it
-        obstacles = world.obstacles.after(message, world, self._log).anchored(world)
-        with self._writing:
-            self._store(obstacles=obstacles)
-
-    def _hear_attachment(self, message: AttachedCollisionObject) -> None:
-        world = self.now
-        attachments, obstacles = world.attachments.after(message, world.obstacles, world, self._log)
-        with self._writing:
-            self._store(attachments=attachments, obstacles=obstacles.anchored(world))
+                self._poses.publish(robot, stamp, q)
 
 
 def _once(log: Callable[[str], object]) -> Callable[[str], None]:

@@ -9,7 +9,7 @@ from shape_msgs.msg import SolidPrimitive
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.formats.config import read_config
-from poe_kinematics.ros.runtime.listener import Listener
+from poe_kinematics.ros.runtime.lanes import Lane
 from poe_kinematics.ros.runtime.settings import Settings
 from poe_kinematics.ros.state.frames import in_base
 from poe_kinematics.ros.state.parallel_robot import ParallelRobot
@@ -30,15 +30,17 @@ def tell(probe, live, topic, message, has_arrived):
 
 
 def test_news_leaves_a_taken_world_alone(probe):
+    lane = Lane(probe.node)  # never started: the probe's own executor runs its callbacks
     live = LiveWorld(
-        probe.node, Listener(probe.node), PosePublisher(probe.node, False), Settings(), planar("planar_2r")
+        probe.node, lane, lane, PosePublisher(probe.node, False), Settings(), planar("planar_2r")
     )
     edge = TransformStamped(child_frame_id="camera")
     edge.header.frame_id, edge.transform.translation.z = live.now.robot.root, 1.0
     joints = JointState(name=["shoulder", "elbow"], position=[0.1, 0.2])
-    tell(probe, live, "/tf", TFMessage(transforms=[edge]), lambda now: "camera" in now.transforms)
+    tell(probe, live, "/tf", TFMessage(transforms=[edge]), lambda now: "camera" in now.frames.edges)
     tell(probe, live, "joint_states", joints, lambda now: now.q == [0.1, 0.2])
     taken = live.now
+    assert in_base(taken, "camera")[2, 3] == 1
 
     edge.transform.translation.z, joints.position = 2.0, [0.3, 0.4]
     ball = CollisionObject(
@@ -55,6 +57,7 @@ def test_news_leaves_a_taken_world_alone(probe):
     assert taken.collisions is not live.now.collisions
     assert taken.overlaid_with(JointState(name=["elbow"], position=[1.0]), []).q == [0.1, 1.0]
     assert taken.q == [0.1, 0.2]
+    live.feed.stop()
 
 
 def test_a_parallel_robot_that_moves_is_a_new_one():

@@ -29,12 +29,16 @@ class Groups:
                     arms.setdefault((base, tip), name)
         return list(arms.values())
 
+    def joints(self, name: str) -> set[str]:
+        """To MoveIt a joint brings its child, and a link brings the joint above it."""
+        links = {link for member in self._members(name, set()) for link in self._links_of(member)}
+        return {self._tree.joint_above[link].name for link in links & self._tree.joint_above.keys()}
+
     def ends(self, name: str) -> tuple[str, str]:
         members, tree = self._members(name, set()), self._tree
         if len(members) == 1 and members[0].tag == "chain":
             return self._chain_ends(members[0])
         links = dict.fromkeys(link for member in members for link in self._links_of(member))
-        # To MoveIt a joint brings its child, and a link brings the joint above it.
         joints = [tree.joint_above[link] for link in links if link in tree.joint_above]
         if not (moving := [joint for joint in joints if joint.moves]):
             raise ModelError(f"the group {name!r} has no joint that moves", line_number(self._groups[name]))

@@ -4,15 +4,18 @@ import os
 import warnings
 import xml.etree.ElementTree as ET
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
+
+import numpy as np
 
 from poe_kinematics.errors import ModelError, line_number, unknown_name, within
 from poe_kinematics.formats.srdf.groups import Groups
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import active_xacro_in, is_xml, parse_robot, required, unexpanded
 from poe_kinematics.model.model import LinkPair
-from poe_kinematics.model.tree import Tree
+from poe_kinematics.model.tree import MULTI_DOF_KINDS, Tree, TreeJoint
 
 
 def disabled_by(srdf: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:
@@ -58,6 +61,27 @@ class Semantics:
             if arms:
                 raise ModelError(f"the arm could be the group {' or '.join(arms)}; say which with --group")
         return base, tip
+
+
+def joints_by_group(srdf: str, tree: Tree) -> dict[str, set[str] | None]:
+    """None for a group that is made of what the tree does not have."""
+    groups = Groups(_read(srdf)[1], tree)
+    joints: dict[str, set[str] | None] = dict.fromkeys(groups.names)
+    for name in joints:
+        with suppress(ModelError):
+            joints[name] = groups.joints(name)
+    return joints
+
+
+def virtual_joint(srdf: str, tree: Tree) -> TreeJoint | None:
+    """The planar or floating joint by which the robot's root moves in a frame outside it."""
+    for element in _read(srdf)[1].findall("virtual_joint"):
+        name, kind, parent, child = (
+            element.get(key, "").strip() for key in ("name", "type", "parent_frame", "child_link")
+        )
+        if kind.lower() in MULTI_DOF_KINDS and child == tree.root != parent.lstrip("/"):
+            return TreeJoint(name, kind.lower(), parent.lstrip("/"), child, np.eye(4), np.zeros(3))
+    return None
 
 
 def _read(srdf: str | os.PathLike[str]) -> tuple[object, ET.Element]:

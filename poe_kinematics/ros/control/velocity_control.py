@@ -19,7 +19,7 @@ from poe_kinematics.motion.jogging import Jog
 from poe_kinematics.motion.rate_limits import known_or
 
 from ..runtime.diagnostics import ERROR, OK, WARN, Report
-from ..runtime.listener import Listener
+from ..runtime.lanes import Lane
 from ..state.serial_robot import Robot
 from ..world import LiveWorld, World
 from .aims import read_pose, read_twist
@@ -43,7 +43,7 @@ class VelocityControl:
     The loop has a thread of its own, so that it keeps its rate, and stops the arm, whatever else is held up.
     """
 
-    def __init__(self, node: Node, listener: Listener, world: LiveWorld) -> None:
+    def __init__(self, node: Node, lane: Lane, world: LiveWorld) -> None:
         self._node, self._world, settings = node, world, world.now.settings
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
         self._at_rest = np.zeros(len(world.now.q))  # a new robot must have the same joints
@@ -54,8 +54,8 @@ class VelocityControl:
         self._velocities = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
         self._positions = node.create_publisher(Float64MultiArray, "~/joint_positions", 1)
         newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        listener.subscribe(TwistStamped, "~/twist", self._receive, newest_only)
-        listener.subscribe(PoseStamped, "~/pose_command", self._receive, newest_only)
+        lane.subscribe(TwistStamped, "~/twist", self._receive, newest_only)
+        lane.subscribe(PoseStamped, "~/pose_command", self._receive, newest_only)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -63,8 +63,9 @@ class VelocityControl:
     def stop(self) -> None:
         self._stopping.set()
         self._thread.join()
-        self._velocities.publish(Float64MultiArray(data=self._at_rest.tolist()))
-        self._velocities.wait_for_all_acked(Duration(seconds=1))
+        if self._node.context.ok():
+            self._velocities.publish(Float64MultiArray(data=self._at_rest.tolist()))
+            self._velocities.wait_for_all_acked(Duration(seconds=1))
 
     def report(self) -> Report:
         return Report("velocity_control", *self._status, {"last stop": self._last_stop})
@@ -147,4 +148,4 @@ def _check_in(world: World[Robot]) -> Contacts | None:
     assert world.collisions is not None
     if world.collisions.is_loading:  # to wait for it here would hold up the loop
         raise Wait("the collision geometry is still loading")
-    return world.collisions.checker(world, world.obstacles, world.attachments, (), [])
+    return world.collisions.checker(world, world.scene, (), [])

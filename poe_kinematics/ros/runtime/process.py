@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable
@@ -15,14 +16,18 @@ from rclpy.signals import SignalHandlerOptions
 
 from poe_kinematics import KinematicsError
 
-from .spinner import Spinner
+from .spinner import THREAD_NAME, Spinner
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
+GRACE = 2.0  # seconds for the threads to finish; `ros2 launch` waits five before it insists
 TURN = 0.0005  # seconds that a busy thread may keep the others waiting; Python's default is ten times that
 
 
 def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambda _node: None) -> int:
-    """Spin the node until a signal stops it (exit status 0) or its model proves wrong (1)."""
+    """Spin the node until a signal stops it (exit status 0) or its model proves wrong (1).
+
+    `last_word` tells the node's other threads to end.
+    """
     # rclpy's own handlers would shut ROS down in the middle of a callback. These let it finish.
     signals = []
     for number in STOP_SIGNALS:
@@ -46,15 +51,24 @@ def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambd
         time.sleep(0.1)
     for number in STOP_SIGNALS:  # under `ros2 launch`, Ctrl-C arrives twice
         signal.signal(number, signal.SIG_IGN)
-    is_idle = spinner.stop()
-    if not rclpy.ok():
-        return 1
+    spinner.stop()
+    status = 0 if rclpy.ok() else 1
     last_word(node)
-    if not is_idle:
-        os._exit(0)  # an orderly exit would pull the node from under the request
+    if not _threads_end():
+        os._exit(status)  # an orderly exit would pull the node from under the request
+    if status:
+        return status
     node.destroy_node()
     rclpy.shutdown()
     return 0
+
+
+def _threads_end() -> bool:
+    deadline = time.monotonic() + GRACE
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith(THREAD_NAME)]
+    for thread in ours:
+        thread.join(max(deadline - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in ours)
 
 
 def give_up(error: KinematicsError) -> None:

@@ -26,7 +26,7 @@ class Settings:
         False, "Publish a screw table as robot_description, and its links on /tf."
     )
     group_name: str = _setting("", "The MoveIt group to serve. Without tip_frame, it gives the arm's ends.")
-    stale_after: float = _setting(1.0, "Seconds without a joint state after which the diagnostics warn.")
+    stale_after: float = _setting(1.0, "Seconds after which a joint state or a transform on /tf is stale.")
     stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
     workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
     robot_description_semantic: str = _setting(
@@ -38,6 +38,9 @@ class Settings:
     )
     link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
     collision_margin: float = _setting(0.0, "Nearer than this many metres counts as a collision.")
+    serve_planning_scene: bool = _setting(
+        False, "Serve apply_planning_scene and get_planning_scene, for a cell with no move_group."
+    )
     joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
     soft_limits: bool = _setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
     max_joint_speed: float = _setting(
@@ -85,7 +88,7 @@ class Settings:
 
 # The settings that every mechanism honours. The others are for arms.
 SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}
-SHARED_SETTINGS |= {"group_name", "stale_after", "stale_is_error", "workspace_map"}
+SHARED_SETTINGS |= {"group_name", "stale_after", "stale_is_error", "workspace_map", "serve_planning_scene"}
 
 
 def arm_settings_in(settings: Settings) -> list[str]:

@@ -11,7 +11,7 @@ try:  # it wakes only what has work, and takes far less time for each message
 except ImportError:  # Humble
     from rclpy.executors import SingleThreadedExecutor as Executor
 
-GRACE = 2.0  # seconds for a callback to finish; `ros2 launch` waits five before it insists
+THREAD_NAME = "poe_kinematics"  # of those that the process waits for when it ends
 
 
 class Spinner:
@@ -19,20 +19,23 @@ class Spinner:
         self.executor = Executor()
         self.executor.add_node(node)
         self._is_stopping = False
-        self._thread = threading.Thread(target=self._spin, daemon=True)
-        self._thread.start()
+        self.thread = threading.Thread(target=self._spin, name=THREAD_NAME, daemon=True)
+        self.thread.start()
 
-    def stop(self) -> bool:
-        """Whether the thread has ended. A long callback cannot be interrupted."""
+    def stop(self) -> None:
+        """The thread ends after its callback, which cannot be interrupted."""
         self._is_stopping = True
-        self._thread.join(GRACE)
-        return not self._thread.is_alive()
 
     def _spin(self) -> None:
         while rclpy.ok() and not self._is_stopping:
             try:
                 self.executor.spin_once(timeout_sec=0.1)  # without one, rclpy 7.1.6's EventsExecutor hangs
             except Exception:
-                if rclpy.ok():
-                    fault = f"a callback failed, and the node goes on:\n{traceback.format_exc()}"
-                    get_logger("poe_kinematics").error(fault, throttle_duration_sec=5.0)
+                log_fault()
+
+
+def log_fault() -> None:
+    """Of the exception that is being handled."""
+    if rclpy.ok():
+        fault = f"a callback failed, and the node goes on:\n{traceback.format_exc()}"
+        get_logger("poe_kinematics").error(fault, throttle_duration_sec=5.0)

@@ -1,4 +1,4 @@
-"""What the robot holds: the objects on `attached_collision_object`, and those in a request's state."""
+"""What the robot holds: the objects attached in the scene, and those in a request's state."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from poe_kinematics.collision.attached import Attached
 from poe_kinematics.lie import inverse
 
 from ..refusal import ErrorCode, Refusal
-from ..state.frames import in_base
+from ..state.frames import in_base, link_in_base
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .objects import Objects
 from .obstacles import Obstacle, Obstacles
-from .shape_messages import placed, read_object
+from .shape_messages import placed
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Attachments(Objects[Held]):
                     notes.append(f"there is no attached object '{name}' to remove")
                 continue
             try:
-                held[name] = _read(message, state, notes)
+                held[name] = _read(message, state, notes, held.get(name))
             except InputError as error:
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"attached object '{name}': {error}") from None
         return list(held.values())
@@ -65,17 +65,19 @@ class Attachments(Objects[Held]):
         if message.object.operation == CollisionObject.REMOVE:
             return self._detached(name, message.link_name, obstacles, state, log)
         notes: list[str] = []
-        known = obstacles.get(name) or (self.known[name].body if name in self.known else None)
         try:
-            held = _read(message, state, notes, known)
+            held = _read(message, state, notes, self.known.get(name), obstacles.get(name))
         except (InputError, Refusal) as error:
-            attachments = self.with_fault(name, str(error))
-            notes = [f"{error}. Requests to avoid collisions are refused until it is attached or detached"]
-        else:
-            attachments, obstacles = self.without(name).with_item(name, held), obstacles.without(name)
+            if self.unreadable.get(name) != str(error):
+                log.error(
+                    f"attached object '{name}': {error}. "
+                    "Requests to avoid collisions are refused until it is attached or detached"
+                )
+            return self.with_fault(name, str(error)), obstacles
         for note in notes:
             log.warning(f"attached object '{name}': {note}", throttle_duration_sec=1.0)
-        return attachments, obstacles
+        is_whole = message.object.operation == CollisionObject.ADD  # an APPEND makes up for no bad message
+        return (self.without(name) if is_whole else self).with_item(name, held), obstacles.without(name)
 
     def _detached(
         self, name: str, link: str, obstacles: Obstacles, state: State[Robot], log: Logger
@@ -89,28 +91,40 @@ class Attachments(Objects[Held]):
             if held.name == name or (not name and link in ("", held.body.frame)):
                 kept = kept.without(held.name)
                 if obstacles.get(held.name) is None:
-                    obstacles = obstacles.put(held.name, held.body, state, log)
+                    obstacles = obstacles.with_item(held.name, held.body)
         return kept, obstacles
 
 
 def _read(
-    message: AttachedCollisionObject, state: State[Robot], notes: list[str], known: Obstacle | None = None
+    message: AttachedCollisionObject,
+    state: State[Robot],
+    notes: list[str],
+    old: Held | None,
+    obstacle: Obstacle | None = None,
 ) -> Held:
-    """A message that has no shapes picks up the object that is known by its id."""
-    robot, positions, given = state.robot, state.positions, message.object
-    if given.operation != CollisionObject.ADD:
-        raise InputError("its operation must be ADD or REMOVE")
-    link = robot.link(message.link_name)
+    """An ADD that has no shapes picks up the obstacle, or the held object, that is known by its id."""
+    robot, given, touch_links = state.robot, message.object, list(message.touch_links)
+    if given.operation not in (CollisionObject.ADD, CollisionObject.APPEND):
+        raise InputError("its operation must be ADD, APPEND or REMOVE")
+    link, known = robot.link(message.link_name), obstacle or (old.body if old else None)
     if known is None or given.primitives or given.meshes or given.planes:
-        body = Obstacle(given.header.frame_id or link, *read_object(given))
-    elif state.missing_joints:
+        body = _carried_by(link, Obstacle.read(given, link).in_place_of(known), state)
+    elif state.missing_joints and known.frame != link:
         raise InputError(f"where '{link}' picks it up is not known before the joints are reported")
     else:
-        body = known
-    # As in MoveIt, a link is here taken where the request's state puts it.
-    frame = body.frame.lstrip("/")
-    T_base_frame = robot.pose(frame, positions) if frame in robot.links else in_base(state, frame)
-    T_link_object = inverse(robot.pose(link, positions)) @ T_base_frame @ body.T_frame_object
+        body = _carried_by(link, known, state)
+    if old and given.operation == CollisionObject.APPEND:
+        held = _carried_by(link, old.body, state)
+        body = held.joined_by(body, inverse(held.T_frame_object) @ body.T_frame_object)
+        touch_links = list(dict.fromkeys([*old.touch_links, *touch_links]))
     if strangers := [name for name in message.touch_links if name not in robot.links]:
         notes.append(f"the model has no touch link {', '.join(strangers)}")  # most likely a gripper's
-    return Held(given.id, Obstacle(link, T_link_object, body.parts), message.touch_links)
+    return Held(given.id, body, touch_links)
+
+
+def _carried_by(link: str, body: Obstacle, state: State[Robot]) -> Obstacle:
+    """As in MoveIt, a link is here taken where the request's state puts it."""
+    frame, positions = body.frame.lstrip("/"), state.positions
+    is_link = frame in state.robot.links
+    T_base_frame = link_in_base(state, frame, positions) if is_link else in_base(state, frame)
+    return body.at(link, inverse(link_in_base(state, link, positions)) @ T_base_frame @ body.T_frame_object)

@@ -13,15 +13,23 @@ from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.collision.scene import MissingGeometry, Scene, explain_missing
+from poe_kinematics.collision.scene import (
+    MissingGeometry,
+    Scene,
+    explain_missing,
+    shaped_links,
+    with_multi_dof_joints,
+)
 
-from ..refusal import ErrorCode, Refusal
+from ..refusal import Refusal, unavailable
 from ..runtime.settings import Settings
+from ..state.frames import joint_transform
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
-from .attachments import Attachments, Held
-from .obstacles import Obstacles
+from .attachments import Held
+from .rules import Rules
 from .shape_messages import Part, placed
+from .surroundings import Surroundings
 
 # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
 _LOADER = ThreadPoolExecutor(1)
@@ -37,16 +45,25 @@ Located = dict[str, Placed]
 class LoadedScene(NamedTuple):
     scene: Scene | None
     shortcoming: str  # why the robot, or a part of it, cannot be checked
+    multi_dof: Sequence[str] = ()  # the planar and floating joints that move a link's shape against the base
 
 
-class MadeCheck(NamedTuple):
-    """A check, and what it was made from. None of it changes afterwards."""
+class Ingredients(NamedTuple):
+    """All that a check is made from."""
 
-    check: Contacts
-    scene: Scene
     located: Located
     held: list[Held]
     others: dict[str, float]  # the joints outside the chain
+    multi_dof: dict[str, np.ndarray]  # T_parent_child by joint
+    rules: Rules
+
+
+class MadeCheck(NamedTuple):
+    """None of it changes afterwards."""
+
+    check: Contacts
+    scene: Scene
+    ingredients: Ingredients
 
 
 class Collisions:
@@ -82,16 +99,16 @@ class Collisions:
     def checker(
         self,
         state: State[Robot],
-        obstacles: Obstacles,
-        attachments: Attachments,
+        surroundings: Surroundings,
         attached: Sequence[AttachedCollisionObject],
         notes: list[str],
     ) -> Contacts | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
-        scene, shortcoming = self._geometry.result()
-        if faults := attachments.faults(self._robot):
+        scene, shortcoming, multi_dof = self._geometry.result()
+        obstacles = surroundings.obstacles
+        if faults := surroundings.faults(self._robot):
             raise unavailable("; ".join(faults))
-        held = attachments.for_request(attached, state, notes)
+        held = surroundings.attachments.for_request(attached, state, notes)
         if scene is None:
             if held or obstacles:
                 raise unavailable(shortcoming)
@@ -100,50 +117,47 @@ class Collisions:
         if shortcoming:
             notes.append(f"collisions were checked only in part: {shortcoming}")
 
-        located, faults = obstacles.locate(state)  # in the base's frame, which a lift or a request can move
-        if faults:
-            raise unavailable("; ".join(faults))
+        located, refusals = obstacles.locate(state)  # in the base's frame, which a lift or a request can move
+        if refusals:
+            raise Refusal(max(each.code for each in refusals), "; ".join(map(str, refusals)))
         others = {name: state.positions[name] for name in self._jitter}
-        is_live = not (attached or state.requested)
+        moved = {name: joint_transform(state, name) for name in multi_dof}
+        ingredients = Ingredients(located, held, others, moved, surroundings.rules)
+        is_live = not (attached or state.requested or state.requested_frames)
         made = [each for each in (self._live, self._requested) if each]
-        for old in made if is_live else reversed(made):
-            if old.held == held and self._fits(old, located, others, state):
-                new = old
-                break
-        else:
-            new = self._make(scene, made, located, held, others)
+        fitting = (
+            old
+            for old in (made if is_live else reversed(made))
+            if self._fits(old.ingredients, ingredients, state)
+        )
+        new = next(fitting, None) or self._make(scene, made, ingredients)
         if is_live:
             self._live = new
         else:
             self._requested = new
         return new.check
 
-    def _fits(self, old: MadeCheck, located: Located, others: dict[str, float], state: State) -> bool:
+    def _fits(self, old: Ingredients, new: Ingredients, state: State) -> bool:
         """What is reported may jitter. What a request states is taken at its word."""
-        if old.located.keys() != located.keys():
+        if old.rules != new.rules or old.held != new.held or old.located.keys() != new.located.keys():
             return False
-        slack = 0.0 if state.requested else POSE_JITTER
-        return all(
-            abs(value - old.others[name]) <= (0.0 if name in state.requested else self._jitter[name])
-            for name, value in others.items()
-        ) and all(_is_same(old.located[name], new, slack) for name, new in located.items())
+        slack = 0.0 if state.requested or state.requested_frames else POSE_JITTER
+        return (
+            all(
+                abs(value - old.others[name]) <= (0.0 if name in state.requested else self._jitter[name])
+                for name, value in new.others.items()
+            )
+            and all(_is_same(old.located[name], now, slack) for name, now in new.located.items())
+            and all(_is_near(old.multi_dof[name], T, slack) for name, T in new.multi_dof.items())
+        )
 
-    def _make(
-        self,
-        empty: Scene,
-        made: list[MadeCheck],
-        located: Located,
-        held: list[Held],
-        others: dict[str, float],
-    ) -> MadeCheck:
+    def _make(self, empty: Scene, made: list[MadeCheck], ingredients: Ingredients) -> MadeCheck:
         """It starts from the earlier scene with the most obstacles in common, and places only the rest."""
+        located, held, others, multi_dof, rules = ingredients
 
         def in_common(old: MadeCheck) -> set[str]:
-            return {
-                name
-                for name in old.located.keys() & located.keys()
-                if _is_same(old.located[name], located[name])
-            }
+            before = old.ingredients.located
+            return {name for name in before.keys() & located.keys() if _is_same(before[name], located[name])}
 
         nearest = max(made, key=lambda old: len(in_common(old)), default=None)
         scene, kept = (copy(nearest.scene), in_common(nearest)) if nearest else (copy(empty), set())
@@ -152,11 +166,14 @@ class Collisions:
         for name, (parts, T_base_object) in located.items():
             if name not in kept:
                 scene.add(name, placed(parts, T_base_object))
+        if multi_dof:
+            scene = with_multi_dof_joints(scene, multi_dof)
+        scene = rules.applied_to(scene, self._robot, [*located, *(each.name for each in held)])
         try:
             check = scene.checker([each.on(self._robot) for each in held], others)
         except MissingGeometry as error:
             raise unavailable(str(error)) from None
-        return MadeCheck(check, scene, located, held, others)
+        return MadeCheck(check, scene, ingredients)
 
     def _load(self, arm: Chain) -> LoadedScene:
         settings = self._settings
@@ -172,18 +189,16 @@ class Collisions:
             shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)
             self._log.warning(f"collisions cannot be checked: {shortcoming}")
             return LoadedScene(None, shortcoming)
-        if not scene.missing:
-            return LoadedScene(scene, "")
-        shortcoming = explain_missing(scene.missing)
-        self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
-        return LoadedScene(scene, shortcoming)
+        steps = (step for link in shaped_links(scene) for step in self._robot.multi_dof_steps(link))
+        shortcoming = explain_missing(scene.missing) if scene.missing else ""
+        if shortcoming:
+            self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
+        return LoadedScene(scene, shortcoming, sorted({step.joint.name for step in steps}))
 
 
 def _is_same(old: Placed, new: Placed, slack: float = 0.0) -> bool:
-    return old[0] is new[0] and (
-        old[1].tobytes() == new[1].tobytes() or np.abs(old[1] - new[1]).max() <= slack
-    )
+    return old[0] is new[0] and _is_near(old[1], new[1], slack)
 
 
-def unavailable(reason: str) -> Refusal:
-    return Refusal(ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}")
+def _is_near(old: np.ndarray, new: np.ndarray, slack: float) -> bool:
+    return old.tobytes() == new.tobytes() or np.abs(old - new).max() <= slack

@@ -1,6 +1,6 @@
 """Named objects, and the names of those whose message was bad."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
@@ -16,10 +16,14 @@ class Objects(Generic[Item]):
     unreadable: Mapping[str, str] = field(default_factory=dict)  # why, by name
 
     def __len__(self) -> int:
-        return len(self.known.keys() | self.unreadable.keys())
+        return len(self.names)
 
     def __contains__(self, name: str) -> bool:
         return name in self.known or name in self.unreadable
+
+    @property
+    def names(self) -> set[str]:
+        return self.known.keys() | self.unreadable.keys()
 
     def get(self, name: str) -> Item | None:
         """None also if its last message was bad."""
@@ -30,6 +34,12 @@ class Objects(Generic[Item]):
 
     def with_fault(self: AnyObjects, name: str, reason: str) -> AnyObjects:
         return replace(self, unreadable={**self.unreadable, name: reason})
+
+    def only(self: AnyObjects, names: Collection[str]) -> AnyObjects:
+        known = {name: item for name, item in self.known.items() if name in names}
+        return replace(
+            self, known=known, unreadable={n: why for n, why in self.unreadable.items() if n in names}
+        )
 
     def without(self: AnyObjects, name: str) -> AnyObjects:
         known, unreadable = dict(self.known), dict(self.unreadable)

@@ -1,22 +1,28 @@
-"""The obstacles that arrive on `collision_object`."""
+"""The obstacles, and what a CollisionObject message does to them."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 from moveit_msgs.msg import CollisionObject
+from octomap_msgs.msg import OctomapWithPose
 from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
+from poe_kinematics.collision.shapes import cubes
+from poe_kinematics.formats.octomap import read_octomap
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
-from ..refusal import Refusal
+from ..refusal import ErrorCode, Refusal, unavailable
 from ..state.frames import in_base, is_on_robot
 from ..state.robot_state import State
 from .objects import Objects
-from .shape_messages import Part, read_object
+from .shape_messages import Part, is_same_part, is_same_shape, read_object, read_subframes
+
+OCTOMAP = "<octomap>"  # MoveIt's name for it, by which the allowed collisions know it
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +30,51 @@ class Obstacle:
     frame: str
     T_frame_object: np.ndarray
     parts: list[Part]
+    subframes: Mapping[str, np.ndarray] = field(default_factory=dict)  # T_object_subframe
+
+    @classmethod
+    def read(cls, message: CollisionObject, default_frame: str = "") -> "Obstacle":
+        return cls(message.header.frame_id or default_frame, *read_object(message), read_subframes(message))
 
     def in_base(self, state: State) -> np.ndarray:
         return in_base(state, self.frame) @ self.T_frame_object
 
+    def at(self, frame: str, T_frame_object: np.ndarray) -> "Obstacle":
+        return replace(self, frame=frame, T_frame_object=T_frame_object)
+
+    def in_place_of(self, old: "Obstacle | None") -> "Obstacle":
+        """Objects are sent again and again. With the old one's shapes, nothing is built anew."""
+        if old is None or len(old.parts) != len(self.parts):
+            return self
+        if all(map(is_same_part, old.parts, self.parts)):
+            return replace(self, parts=old.parts)
+        both = zip(old.parts, self.parts, strict=True)
+        return replace(self, parts=[(a if is_same_shape(a, b) else b, T) for (a, _), (b, T) in both])
+
+    def joined_by(self, new: "Obstacle", T_object_new: np.ndarray) -> "Obstacle":
+        """A part that it has already is the same message, heard on another topic."""
+        parts = [(shape, T_object_new @ T_new_shape) for shape, T_new_shape in new.parts]
+        parts = [part for part in parts if not any(is_same_part(part, own) for own in self.parts)]
+        subframes = {name: T_object_new @ T for name, T in new.subframes.items()}
+        return replace(self, parts=self.parts + parts, subframes={**self.subframes, **subframes})
+
 
 class Obstacles(Objects[Obstacle]):
-    def locate(self, state: State) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[str]]:
+    def locate(self, state: State) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[Refusal]]:
         """Each obstacle's parts and T_base_object, and what is wrong with those that cannot be placed."""
-        located, faults = {}, dict(self.unreadable)
+        located, faults = (
+            {},
+            [unavailable(f"obstacle '{name}': {why}") for name, why in self.unreadable.items()],
+        )
+        T_base_frame = cache(partial(in_base, state))
         for name, obstacle in self.known.items():
             try:
-                located[name] = obstacle.parts, obstacle.in_base(state)
+                located[name] = obstacle.parts, T_base_frame(obstacle.frame) @ obstacle.T_frame_object
             except Refusal as error:
-                faults[name] = str(error)
-        return located, [f"obstacle '{name}': {reason}" for name, reason in faults.items()]
+                reason = f"obstacle '{name}': {error}"
+                is_stale = error.code == ErrorCode.ROBOT_STATE_STALE
+                faults.append(Refusal(error.code, reason) if is_stale else unavailable(reason))
+        return located, faults
 
     def anchored(self, state: State) -> "Obstacles":
         """What a camera on the arm has seen stays where it was seen, as soon as that place is known."""
@@ -46,19 +82,16 @@ class Obstacles(Objects[Obstacle]):
         moving = {frame for frame in self._frames if frame != root and is_on_robot(state, frame)}
         if not moving or state.missing_joints:
             return self
-        known, T_root_base = dict(self.known), inverse(state.robot.pose(root, state.positions))
-        for name, obstacle in self.known.items():
-            if obstacle.frame in moving:
-                with suppress(Refusal):  # `locate` reports it
-                    known[name] = Obstacle(root, T_root_base @ obstacle.in_base(state), obstacle.parts)
-        return Obstacles(known, self.unreadable)
-
-    def put(self, name: str, obstacle: Obstacle, state: State, log: Logger) -> "Obstacles":
-        try:
-            obstacle.in_base(state)
-        except Refusal as error:
-            log.warning(f"obstacle '{name}' cannot be placed yet: {error}", throttle_duration_sec=1.0)
-        return self.with_item(name, obstacle)
+        T_root_frame = {}
+        for frame in moving:
+            with suppress(Refusal):  # `locate` reports it
+                T_root_frame[frame] = inverse(in_base(state, root)) @ in_base(state, frame)
+        anchored = {
+            name: obstacle.at(root, T_root_frame[obstacle.frame] @ obstacle.T_frame_object)
+            for name, obstacle in self.known.items()
+            if obstacle.frame in T_root_frame
+        }
+        return Obstacles({**self.known, **anchored}, self.unreadable) if anchored else self
 
     def after(self, message: CollisionObject, state: State, log: Logger) -> "Obstacles":
         name, operation = message.id, message.operation
@@ -66,38 +99,57 @@ class Obstacles(Objects[Obstacle]):
             if operation == CollisionObject.REMOVE:
                 if name and name not in self:
                     log.warning(f"there is no obstacle '{name}' to remove")
-                return self.without(name) if name else Obstacles()
+                return self.without(name) if name else self.only({OCTOMAP})
             if operation == CollisionObject.MOVE:
-                return self._moved(message, state, log)
+                return self._moved(message, log)
             if operation not in (CollisionObject.ADD, CollisionObject.APPEND):
                 raise InputError(f"its operation is {ord(operation)}, not ADD, REMOVE, APPEND or MOVE")
-            new = Obstacle(message.header.frame_id, *read_object(message))
+            if name == OCTOMAP:
+                raise InputError("that id is kept for the octomap")
+            new, old = Obstacle.read(message), self.known.get(name)
             if operation == CollisionObject.ADD:
-                return self.without(name).put(name, new, state, log)
-            if (old := self.known.get(name)) is None:
-                return self.put(name, new, state, log)
-            T_old_new = inverse(old.in_base(state)) @ new.in_base(state)
-            parts = [(shape, T_old_new @ T_new_shape) for shape, T_new_shape in new.parts]
-            return self.with_item(name, replace(old, parts=old.parts + parts))
+                return self.without(name).with_item(name, new.in_place_of(old))
+            if old is None:
+                return self.with_item(name, new)
+            return self.with_item(name, old.joined_by(new, inverse(old.in_base(state)) @ new.in_base(state)))
         except (InputError, Refusal) as error:
-            if self.unreadable.get(name) != str(error):
-                log.error(
-                    f"obstacle '{name}': {error}. "
-                    "Requests to avoid collisions are refused until it is added again or removed"
-                )
-            return self.with_fault(name, str(error))
+            return self.refusing(name, str(error), log)
+
+    def after_octomap(self, message: OctomapWithPose, log: Logger) -> "Obstacles":
+        """Each map replaces the last, and one with no data clears it."""
+        tree, origin = message.octomap, message.origin
+        try:
+            rows = (
+                read_octomap(tree.data.tobytes(), tree.resolution, tree.id, tree.binary) if tree.data else ()
+            )
+            if not len(rows):
+                return self.without(OCTOMAP)
+            frame = message.header.frame_id or tree.header.frame_id
+            new = Obstacle(frame, to_matrix(origin.position, origin.orientation), [(cubes(rows), np.eye(4))])
+        except InputError as error:
+            return self.refusing(OCTOMAP, str(error), log)
+        return self.without(OCTOMAP).with_item(OCTOMAP, new.in_place_of(self.known.get(OCTOMAP)))
+
+    def refusing(self, name: str, reason: str, log: Logger) -> "Obstacles":
+        if self.unreadable.get(name) != reason:
+            log.error(
+                f"obstacle '{name}': {reason}. "
+                "Requests to avoid collisions are refused until it is added again or removed"
+            )
+        return self.with_fault(name, reason)
 
     @cached_property
     def _frames(self) -> set[str]:
         return {obstacle.frame for obstacle in self.known.values()}
 
-    def _moved(self, message: CollisionObject, state: State, log: Logger) -> "Obstacles":
+    def _moved(self, message: CollisionObject, log: Logger) -> "Obstacles":
         if message.id not in self.known:
             log.warning(f"there is no obstacle '{message.id}' to move", throttle_duration_sec=1.0)
             return self
         if message.primitives or message.meshes or message.planes:
             log.warning(f"a MOVE keeps the shapes of '{message.id}'", throttle_duration_sec=1.0)
-        parts = self.known[message.id].parts
+        old = self.known[message.id]
+        parts = old.parts
         if poses := [*message.primitive_poses, *message.mesh_poses, *message.plane_poses]:
             if len(poses) != len(parts):
                 raise InputError(f"a MOVE gives {len(poses)} poses for its {len(parts)} shapes")
@@ -106,4 +158,6 @@ class Obstacles(Objects[Obstacle]):
                 for (shape, _), pose in zip(parts, poses, strict=True)
             ]
         T_frame_object = to_matrix(message.pose.position, message.pose.orientation)
-        return self.put(message.id, Obstacle(message.header.frame_id, T_frame_object, parts), state, log)
+        return self.with_item(
+            message.id, replace(old, parts=parts).at(message.header.frame_id, T_frame_object)
+        )

@@ -1,18 +1,21 @@
-"""The solids of shape_msgs, as the library's shapes."""
+"""The solids of shape_msgs, as the library's shapes and back."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Pose
+from geometry_msgs.msg import Point, Pose
 from moveit_msgs.msg import CollisionObject
-from shape_msgs.msg import Mesh, SolidPrimitive
+from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
 from poe_kinematics import InputError
 from poe_kinematics.collision.shapes import Shape
 
-from ..conversions import to_matrix
+from ..conversions import to_matrix, to_pose
 
 Part = tuple[Shape, np.ndarray]  # a shape, and T_object_shape
+SAME = 1e-9  # what a message may lose on its way through another node
 
 PRIMITIVES = {
     SolidPrimitive.BOX: ("box", ["x", "y", "z"]),
@@ -62,6 +65,48 @@ def read_object(message: CollisionObject) -> tuple[np.ndarray, list[Part]]:
     if len(shapes) == 1 and message.pose == Pose():  # as in MoveIt: a later MOVE then places this shape
         return poses[0], [(shapes[0], np.eye(4))]
     return to_matrix(message.pose.position, message.pose.orientation), list(zip(shapes, poses, strict=True))
+
+
+def write_object(T_frame_object: np.ndarray, parts: list[Part], message: CollisionObject) -> None:
+    """The reverse of read_object."""
+    message.pose = to_pose(T_frame_object)
+    for shape, T_object_shape in parts:
+        pose = to_pose(T_object_shape)
+        if shape.vertices is not None and shape.triangles is not None:
+            points = [Point(x=x, y=y, z=z) for x, y, z in shape.vertices.tolist()]
+            faces = [MeshTriangle(vertex_indices=face) for face in shape.triangles.tolist()]
+            message.meshes.append(Mesh(vertices=points, triangles=faces))
+            message.mesh_poses.append(pose)
+        elif shape.kind == "plane":
+            message.planes.append(Plane(coef=list(shape.size)))
+            message.plane_poses.append(pose)
+        else:
+            (number,) = (number for number, (kind, _) in PRIMITIVES.items() if kind == shape.kind)
+            sizes = shape.size if shape.kind == "box" else shape.size[::-1]
+            message.primitives.append(SolidPrimitive(type=number, dimensions=list(sizes)))
+            message.primitive_poses.append(pose)
+
+
+def read_subframes(message: CollisionObject) -> dict[str, np.ndarray]:
+    """T_object_subframe by name. They take no room, so a faulty one is left out."""
+    subframes = {}
+    for name, pose in zip(message.subframe_names, message.subframe_poses, strict=False):
+        with suppress(InputError):
+            subframes[name] = to_matrix(pose.position, pose.orientation)
+    return subframes
+
+
+def is_same_shape(a: Shape, b: Shape) -> bool:
+    arrays: list[Any] = [(a.vertices, b.vertices), (a.triangles, b.triangles)]
+    return (
+        a.kind == b.kind
+        and np.allclose(a.size, b.size, 0, SAME)
+        and all(np.array_equal(*two) for two in arrays)
+    )
+
+
+def is_same_part(a: Part, b: Part) -> bool:
+    return is_same_shape(a[0], b[0]) and np.allclose(a[1], b[1], 0, SAME)
 
 
 def placed(parts: list[Part], T_frame_object: np.ndarray) -> list[Shape]:

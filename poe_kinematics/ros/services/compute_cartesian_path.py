@@ -18,8 +18,9 @@ from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import known_or
 
 from ..conversions import to_matrix
-from ..refusal import ErrorCode, Refusal
+from ..refusal import ErrorCode, Refusal, TakesLonger
 from ..state.frames import in_base
+from ..state.multi_dof import write_multi_dof
 from ..state.serial_robot import PlannedPath, Robot
 from ..world import World
 from .filters import filters_for
@@ -28,14 +29,26 @@ from .service import Service
 
 Request: TypeAlias = GetCartesianPath.Request
 
+SECONDS_PER_WAYPOINT, SECONDS_PER_STEP = 3e-3, 1e-4  # roughly
+
 
 class ComputeCartesianPath(Service):
     kind, name = GetCartesianPath, "compute_cartesian_path"
 
+    def avoids_collisions(self, request: Request) -> bool:
+        return request.avoid_collisions
+
     def answer(
-        self, world: World[Robot], request: Request, response: GetCartesianPath.Response, notes: list[str]
+        self,
+        world: World[Robot],
+        request: Request,
+        response: GetCartesianPath.Response,
+        notes: list[str],
+        patience: float,
     ) -> None:
-        check_group(world.settings.group_name, request.group_name)
+        if SECONDS_PER_WAYPOINT * len(request.waypoints) > patience:
+            raise TakesLonger
+        check_group(world, request.group_name)
         if not request.max_step > 0:
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
         robot = world.robot
@@ -44,13 +57,17 @@ class ComputeCartesianPath(Service):
         positions = world.positions
         response.start_state.joint_state.name = list(positions)
         response.start_state.joint_state.position = [robot.position_of(name, positions) for name in positions]
+        write_multi_dof(world, response.start_state.multi_dof_joint_state)
         if not request.waypoints:
             notes.append("there are no waypoints")
             return
         if len(request.waypoints) > MOST_WAYPOINTS:
             raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_WAYPOINTS}")
 
-        waypoints, rules = _waypoints(world, request, arm), _rules(world, request, arm, notes)
+        waypoints = _waypoints(world, request, arm)
+        if _likely_seconds(request, np.array([arm.fk(world.q), *waypoints])) > patience:
+            raise TakesLonger
+        rules = _rules(world, request, arm, notes)
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
         robot.last_path = PlannedPath(arm, waypoints, trajectory)
         if trajectory.reason:
@@ -72,6 +89,14 @@ def _waypoints(world: World, request: Request, arm: Chain) -> np.ndarray:
             raise InputError(f"waypoint {index}: {error}") from None
         poses.append((poses[-1] if is_relative else T_base_frame) @ T)
     return np.array(poses[1:])
+
+
+def _likely_seconds(request: Request, poses: np.ndarray) -> float:
+    """Only to choose a thread. The constraints are checked in Python, at each step."""
+    length = np.linalg.norm(np.diff(poses[:, :3], axis=0), axis=1).max(axis=1).sum()  # or the angle
+    constraints = request.path_constraints
+    checks = len(constraints.position_constraints) + len(constraints.orientation_constraints)
+    return SECONDS_PER_STEP * (1 + checks) * length / request.max_step
 
 
 def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) -> Rules:

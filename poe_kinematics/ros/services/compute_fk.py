@@ -8,7 +8,7 @@ from poe_kinematics.lie import inverse
 
 from ..conversions import to_pose
 from ..refusal import ErrorCode, Refusal
-from ..state.frames import in_base
+from ..state.frames import in_base, link_in_base
 from ..world import World
 from .requests import with_robot_state
 from .service import Service
@@ -18,7 +18,12 @@ class ComputeFK(Service):
     kind, name = GetPositionFK, "compute_fk"
 
     def answer(
-        self, world: World, request: GetPositionFK.Request, response: GetPositionFK.Response, notes: list[str]
+        self,
+        world: World,
+        request: GetPositionFK.Request,
+        response: GetPositionFK.Response,
+        notes: list[str],
+        patience: float,
     ) -> None:
         if not request.fk_link_names:
             raise Refusal(ErrorCode.INVALID_LINK_NAME, "fk_link_names is empty: name at least one link")
@@ -30,6 +35,8 @@ class ComputeFK(Service):
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
         response.fk_link_names = request.fk_link_names
         response.pose_stamped = [
-            PoseStamped(header=header, pose=to_pose(T_frame_base @ world.robot.pose(link, world.positions)))
+            PoseStamped(
+                header=header, pose=to_pose(T_frame_base @ link_in_base(world, link, world.positions))
+            )
             for link in request.fk_link_names
         ]

@@ -1,12 +1,15 @@
 """compute_ik, as MoveIt's callers expect it."""
 
+import time
+
 from geometry_msgs.msg import PoseStamped
 from moveit_msgs.msg import PositionIKRequest
 from moveit_msgs.srv import GetPositionIK
 
 from ..conversions import to_matrix
-from ..refusal import ErrorCode, Refusal
+from ..refusal import ErrorCode, Refusal, TakesLonger
 from ..state.frames import in_base
+from ..state.multi_dof import write_multi_dof
 from ..world import World
 from .filters import filters_for
 from .requests import check_group, check_timeout, with_robot_state
@@ -18,13 +21,22 @@ DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
 class ComputeIK(Service):
     kind, name = GetPositionIK, "compute_ik"
 
+    def avoids_collisions(self, request: GetPositionIK.Request) -> bool:
+        return request.ik_request.avoid_collisions
+
     def answer(
-        self, world: World, request: GetPositionIK.Request, response: GetPositionIK.Response, notes: list[str]
+        self,
+        world: World,
+        request: GetPositionIK.Request,
+        response: GetPositionIK.Response,
+        notes: list[str],
+        patience: float,
     ) -> None:
         robot, query = world.robot, request.ik_request
-        check_group(world.settings.group_name, query.group_name)
+        check_group(world, query.group_name)
         timeout = query.timeout.sec + query.timeout.nanosec * 1e-9
         check_timeout(timeout)
+        timeout = timeout or DEFAULT_TIMEOUT
 
         link, target = _single_target(query, notes)
         robot.check_tip(link)
@@ -32,16 +44,20 @@ class ComputeIK(Service):
         T_base_frame = in_base(world, target.header.frame_id)
         attached = query.robot_state.attached_collision_objects
         options = filters_for(world, notes, query.constraints, query.avoid_collisions, attached)
-        options |= {"timeout": timeout or DEFAULT_TIMEOUT, **world.settings.tolerances_of("ik")}
+        options |= {"timeout": min(timeout, patience), **world.settings.tolerances_of("ik")}
         if world.settings.ik_goal != "pose":
             options["goal"] = world.settings.ik_goal
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
+        start = time.monotonic()
         result = robot.solve(link, T_base_target, world.q, options)
+        if patience < min(timeout, time.monotonic() - start):  # the search was cut short
+            raise TakesLonger
         if not result.success:
             raise Refusal(ErrorCode.NO_IK_SOLUTION, result.reason)
 
         solved, solution = robot.with_q(world.positions, result.q.tolist()), response.solution.joint_state
         solution.name, solution.position = list(solved), list(solved.values())
+        write_multi_dof(world, response.solution.multi_dof_joint_state)
 
 
 def _single_target(query: PositionIKRequest, notes: list[str]) -> tuple[str, PoseStamped]:

@@ -8,7 +8,7 @@ from moveit_msgs.msg import AttachedCollisionObject, Constraints
 from poe_kinematics import InputError
 from poe_kinematics.ik.regions import AllOf, Check
 
-from ..scene.collisions import unavailable
+from ..refusal import unavailable
 from ..state.serial_robot import Robot
 from ..world import World
 from .joint_constraints import joint_windows
@@ -40,10 +40,10 @@ def filters_for(
         if attached:
             notes.append("the attached objects were not used: avoid_collisions is not set")
     elif world.collisions is None:
-        if attached or world.obstacles:
+        if attached or world.obstacles or world.scene.loss:
             raise unavailable(NO_GEOMETRY)
         notes.append(f"collisions were not checked: {NO_GEOMETRY}")
-    elif is_free := world.collisions.checker(world, world.obstacles, world.attachments, attached, notes):
+    elif is_free := world.collisions.checker(world, world.scene, attached, notes):
         checks.append(is_free)
     if checks:
         keywords["accept"] = checks[0] if len(checks) == 1 else AllOf(checks)

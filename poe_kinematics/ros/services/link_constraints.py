@@ -18,7 +18,7 @@ from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
 from ..scene.shape_messages import read_poses, read_primitive, read_vertices
-from ..state.frames import in_base
+from ..state.frames import in_base, link_in_base
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
 
@@ -46,8 +46,8 @@ def _check(
 
     def check(q: np.ndarray) -> object:
         candidate = robot.with_q(state.positions, q)
-        T_base_frame = robot.pose(frame, candidate) if T_base_fixed is None else T_base_fixed
-        return True if is_met(inverse(T_base_frame) @ robot.pose(link, candidate)) else rejection
+        T_base_frame = link_in_base(state, frame, candidate) if T_base_fixed is None else T_base_fixed
+        return True if is_met(inverse(T_base_frame) @ link_in_base(state, link, candidate)) else rejection
 
     return check
 

@@ -1,16 +1,36 @@
-"""What all the node's services share: every request gets a reply, with a code and a reason."""
+"""What the kinematics services share: every request gets a reply, and a short one waits for no long one."""
 
+import math
+import threading
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from rclpy.node import Node
 
 from poe_kinematics import InputError
 
-from ..refusal import ErrorCode, Refusal
-from ..world import World
+from ..refusal import ErrorCode, Refusal, TakesLonger
+from ..runtime.lanes import Lane
+from ..runtime.workers import Workers
+from ..world import LiveWorld, World
+
+AT_ONCE = 0.002  # seconds that a request may take in its service's own lane
+
+
+class Tier(NamedTuple):
+    workers: Workers
+    patience: float  # seconds that a request may take there
+
+
+def make_tiers() -> list[Tier]:
+    """For brief requests and for long ones. A request moves on when it proves too long for its thread."""
+    return [
+        Tier(Workers(threads=3, most_in_hand=64), 0.25),
+        Tier(Workers(threads=2, most_in_hand=16), math.inf),
+    ]
 
 
 class Service:
@@ -19,14 +39,23 @@ class Service:
     kind: type
     name: str
 
-    def __init__(self, node: Node, take_world: Callable[[], World]) -> None:
+    def __init__(self, node: Node, lane: Lane, world: LiveWorld, tiers: list[Tier]) -> None:
         self.calls = self.failures = 0
         self.total_seconds = self.longest_seconds = 0.0
-        self._node, self._take_world = node, take_world
-        node.create_service(self.kind, self.name, self._respond)
+        self._node, self._world, self._tiers, self._counting = node, world, tiers, threading.Lock()
+        # An executor sends whatever the callback returns, at once. To reply from another thread, the work
+        # takes the place of the sending, which is the only step that is told whose request it is.
+        service = lane.serve(self.kind, self.name, lambda request, response: (request, response))
+        self._send, service.send_response = service.send_response, self._receive
 
-    def answer(self, world: World, request: Any, response: Any, notes: list[str]) -> None:
-        """Fill in the response, and add a note for each part of the request that had no effect."""
+    def avoids_collisions(self, request: Any) -> bool:
+        return False
+
+    def answer(self, world: World, request: Any, response: Any, notes: list[str], patience: float) -> None:
+        """Fill in the response, and add a note for each part of the request that had no effect.
+
+        Raise TakesLonger rather than work for much more than `patience` seconds.
+        """
         raise NotImplementedError
 
     def report(self, response: Any, code: int, message: str) -> None:
@@ -38,21 +67,50 @@ class Service:
         elif message and code == ErrorCode.SUCCESS:  # Humble has only the code. Refusals are logged anyway.
             self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
-    def _respond(self, request: Any, response: Any) -> Any:
-        start = time.perf_counter()
+    def _receive(self, call: tuple[Any, Any], caller: object) -> None:
+        self._attempt(*call, partial(self._reply, caller, time.perf_counter()), AT_ONCE, self._tiers)
+
+    def _attempt(
+        self,
+        request: Any,
+        response: Any,
+        reply: Callable[[Any, bool], None],
+        patience: float,
+        later: list[Tier],
+    ) -> None:
         notes: list[str] = []
         try:
-            self.answer(self._take_world(), request, response, notes)
+            try:
+                world = (
+                    self._world.ready_to_check(patience)
+                    if self.avoids_collisions(request)
+                    else self._world.now
+                )
+                self.answer(world, request, response, notes, patience)
+            except TakesLonger:
+                (workers, patience), *later = later
+                if workers.take(partial(self._attempt, request, type(response)(), reply, patience, later)):
+                    return
+                reason = (
+                    f"the node is busy: it has {workers.most_in_hand} such requests in hand; ask again later"
+                )
+                raise Refusal(ErrorCode.TIMED_OUT, reason) from None
             self.report(response, ErrorCode.SUCCESS.value, "; ".join(notes))
         except Exception as error:
-            self.failures += 1
             response = type(response)()  # never half an answer
             self.report(response, *self._explain(error))
+            reply(response, False)
+        else:
+            reply(response, True)
+
+    def _reply(self, caller: object, start: float, response: Any, is_success: bool) -> None:
         seconds = time.perf_counter() - start
-        self.calls += 1
-        self.total_seconds += seconds
-        self.longest_seconds = max(self.longest_seconds, seconds)
-        return response
+        with self._counting:
+            self.calls += 1
+            self.failures += not is_success
+            self.total_seconds += seconds
+            self.longest_seconds = max(self.longest_seconds, seconds)
+        self._send(response, caller)
 
     def _explain(self, error: Exception) -> tuple[int, str]:
         log = self._node.get_logger()

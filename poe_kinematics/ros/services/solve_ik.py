@@ -11,6 +11,7 @@ from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
 from ..conversions import to_matrix
+from ..refusal import TakesLonger
 from ..state.frames import in_base
 from ..state.joint_states import read_positions
 from ..world import World
@@ -19,6 +20,7 @@ from .requests import check_timeout
 from .service import Service
 
 MOST_TARGETS = 100_000
+SECONDS_PER_TARGET = 1e-3  # roughly, with all of its solutions
 GOALS = {
     SolveIK.Request.GOAL_POSE: "pose",
     SolveIK.Request.GOAL_POSITION: "position",
@@ -30,13 +32,23 @@ GOALS = {
 class SolveIKService(Service):
     kind, name = SolveIK, "~/solve_ik"
 
+    def avoids_collisions(self, request: SolveIK.Request) -> bool:
+        return request.avoid_collisions
+
     def answer(
-        self, world: World, request: SolveIK.Request, response: SolveIK.Response, notes: list[str]
+        self,
+        world: World,
+        request: SolveIK.Request,
+        response: SolveIK.Response,
+        notes: list[str],
+        patience: float,
     ) -> None:
         if not request.targets:
             raise InputError("the request has no targets")
         if len(request.targets) > MOST_TARGETS:
             raise InputError(f"the request has {len(request.targets)} targets; the most is {MOST_TARGETS}")
+        if SECONDS_PER_TARGET * len(request.targets) > patience:
+            raise TakesLonger
         check_timeout(request.timeout)
         options = _solver_options(request)
         robot, link = world.robot, request.link_name

@@ -1,15 +1,17 @@
-"""Where a named frame is: from the model for the robot's own links, and from the latest TF for any other."""
+"""Where a named frame is: from the model for the robot's own links, and from TF for any other."""
 
+import time
 from collections.abc import Mapping
 
 import numpy as np
 
-from poe_kinematics import InputError
 from poe_kinematics.lie import inverse
 
-from ..conversions import to_matrix
+from ..conversions import matrix_of
 from ..refusal import ErrorCode, Refusal
 from .robot_state import State
+
+Positions = Mapping[str, float]
 
 
 def in_base(state: State, frame_id: str) -> np.ndarray:
@@ -22,53 +24,110 @@ def in_base(state: State, frame_id: str) -> np.ndarray:
     frame = frame_id.lstrip("/") or robot.root
     if frame in robot.fixed_frames:  # the usual case: no joint moves it against the base
         return robot.fixed_frames[frame]
-    T_root_frame = _in_root(state, frame, {**positions, **state.reported})
-    if state.doubt and not np.allclose(T_root_frame, _in_root(state, frame, positions), 0, 1e-9):
+    T_chassis_frame = _in_chassis(state, frame, {**positions, **state.reported})
+    if state.doubt and not np.allclose(T_chassis_frame, _in_chassis(state, frame, positions), 0, 1e-9):
         reason = f"frame '{frame}' moves with the joints, and {state.doubt}"
         raise Refusal(ErrorCode.ROBOT_STATE_STALE, reason)
-    return robot.pose(robot.root, positions) @ T_root_frame
+    return robot.pose(robot.chassis, positions) @ T_chassis_frame
+
+
+def link_in_base(state: State, link: str, positions: Positions) -> np.ndarray:
+    """T_base_link, were the robot at `positions`. Planar and floating joints are where the state has them."""
+    robot = state.robot
+    T_base_link = robot.pose(link, positions)
+    for step in reversed(robot.multi_dof_steps(link)):  # each moves all that lies beyond it
+        T_base_parent = robot.pose(step.joint.parent, positions)
+        T_at_origin, T_now = step.joint.origin, joint_transform(state, step.joint.name)
+        motion = T_now @ inverse(T_at_origin) if step.forwards else T_at_origin @ inverse(T_now)
+        T_base_link = T_base_parent @ motion @ inverse(T_base_parent) @ T_base_link
+    return T_base_link
+
+
+def joint_transform(state: State, name: str) -> np.ndarray:
+    """T_parent_child of a planar or floating joint."""
+    joint = state.robot.multi_dof[name]
+    if (T_parent_child := _through_tf(state, joint.parent, joint.child)) is None:
+        raise Refusal(
+            ErrorCode.FRAME_TRANSFORM_FAILURE,
+            f"the {joint.kind} joint '{name}' has no value: TF does not connect '{joint.child}' to "
+            f"'{joint.parent}'{_dropped(state, joint.child)}, and no multi_dof_joint_state gives it",
+        )
+    return T_parent_child
 
 
 def is_on_robot(state: State, frame_id: str) -> bool:
     """Whether it is a link, or hangs from one."""
-    lineage = _lineage(state, frame_id.lstrip("/") or state.robot.root)
-    return not state.robot.links.keys().isdisjoint(lineage)
+    frame, links = frame_id.lstrip("/") or state.robot.root, state.robot.links
+    return frame in links or not links.keys().isdisjoint(lineage(state, frame))
 
 
-def _in_root(state: State, frame: str, now: Mapping[str, float]) -> np.ndarray:
+def lineage(state: State, frame: str) -> list[str]:
+    """From the frame itself up to the top of its tree, or once round the loop that faulty publishers make."""
+    names = [frame]
+    while (parent := _parent(state, names[-1])) and parent not in names:
+        names.append(parent)
+    return names
+
+
+def staleness(state: State, child: str) -> str:
+    """Why this frame's transform cannot be relied on. Empty if it can, or if there is none."""
+    edge = state.frames.edges.get(child)
+    if edge is None or (age := time.monotonic() - edge.heard_at) <= state.settings.stale_after:
+        return ""
+    return f"the transform {edge.parent} → {child} is stale: {age:.1f} s old"
+
+
+def _in_chassis(state: State, frame: str, now: Positions) -> np.ndarray:
     robot = state.robot
-    T_root_base, ancestors = inverse(robot.pose(robot.root, now)), _ancestors(state, frame)
-    for name, T_name_frame in ancestors.items():  # it hangs from the robot, as a camera does
-        if name in robot.links:
-            return T_root_base @ robot.pose(name, now) @ T_name_frame
-    for link in robot.root, robot.base_frame:  # it shares an ancestor with the robot, such as a map
-        for name, T_name_link in _ancestors(state, link).items():
-            if name in ancestors:
-                return T_root_base @ robot.pose(link, now) @ inverse(T_name_link) @ ancestors[name]
+    names = [frame] if frame in robot.links else lineage(state, frame)
+    holders = [name for name in names if name in robot.links][:1]  # it hangs from the robot, as a camera does
+    for link in holders or (robot.root, robot.chassis, robot.base_frame):  # or they share an ancestor
+        if (T_link_frame := _through_tf(state, link, frame)) is not None:
+            return inverse(robot.pose(robot.chassis, now)) @ link_in_base(state, link, now) @ T_link_frame
     raise Refusal(
         ErrorCode.FRAME_TRANSFORM_FAILURE,
-        f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'",
+        f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'"
+        f"{_dropped(state, names[-1]) or _dropped(state, lineage(state, robot.root)[-1])}",
     )
 
 
-def _ancestors(state: State, frame: str) -> dict[str, np.ndarray]:
-    """T_ancestor_frame by ancestor."""
-    ancestors, T_name_frame = {}, np.eye(4)
-    for name in _lineage(state, frame):
-        ancestors[name] = T_name_frame
-        if edge := state.transforms.get(name):
-            try:
-                T_name_frame = to_matrix(edge.transform.translation, edge.transform.rotation) @ T_name_frame
-            except InputError as error:
-                raise Refusal(ErrorCode.FRAME_TRANSFORM_FAILURE, f"in the TF of '{name}', {error}") from None
-    return ancestors
+def _through_tf(state: State, a: str, b: str) -> np.ndarray | None:
+    """T_a_b, by way of their nearest common ancestor. None if they have none."""
+    if a == b:
+        return np.eye(4)
+    above_a, above_b = lineage(state, a), lineage(state, b)
+    if (top := next((name for name in above_b if name in above_a), None)) is None:
+        return None
+    T_top_a, T_top_b = (_down(state, names[: names.index(top)]) for names in (above_a, above_b))
+    return inverse(T_top_a) @ T_top_b
 
 
-def _lineage(state: State, frame: str) -> list[str]:
-    """From the frame itself up to the top of its tree, or once round the loop that faulty publishers make."""
-    names = [frame]
-    while edge := state.transforms.get(names[-1]):
-        if (parent := edge.header.frame_id.lstrip("/")) in names:
-            break
-        names.append(parent)
-    return names
+def _down(state: State, children: list[str]) -> np.ndarray:
+    """The first one's pose in the last one's parent."""
+    T = np.eye(4)
+    for child in children:
+        T = _in_parent(state, child) @ T
+    return T
+
+
+def _parent(state: State, child: str) -> str:
+    if child in state.requested_frames:
+        return state.requested_frames[child][0]
+    edge = state.frames.edges.get(child)
+    return edge.parent if edge else ""
+
+
+def _in_parent(state: State, child: str) -> np.ndarray:
+    if child in state.requested_frames:
+        return state.requested_frames[child][1]
+    if reason := staleness(state, child):
+        state.frames.note_stale_use(child)
+        if state.settings.stale_is_error:
+            raise Refusal(ErrorCode.ROBOT_STATE_STALE, reason)
+    edge = state.frames.edges[child]
+    return matrix_of(edge.translation, edge.xyzw)
+
+
+def _dropped(state: State, child: str) -> str:
+    why = state.frames.why_dropped(child)
+    return f" (a transform of '{child}' was dropped: {why})" if why else ""

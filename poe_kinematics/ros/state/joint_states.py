@@ -1,7 +1,7 @@
 """Reading a JointState message."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from sensor_msgs.msg import JointState
 
@@ -10,7 +10,10 @@ from poe_kinematics import InputError
 
 def read_positions(message: JointState) -> dict[str, float]:
     """The message's positions by name."""
-    names, values = message.name, message.position
+    return by_name(message.name, message.position)
+
+
+def by_name(names: Sequence[str], values: Sequence[float]) -> dict[str, float]:
     if len(names) != len(values):
         raise InputError(f"it has {len(names)} names but {len(values)} positions")
     positions = dict(zip(names, values, strict=True))

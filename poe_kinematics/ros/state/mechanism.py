@@ -1,11 +1,12 @@
 """All that the shared parts of the node know of a robot, be it an arm or a parallel mechanism."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
 from poe_kinematics import IkResult
+from poe_kinematics.model.tree import Step, TreeJoint
 
 Options = dict[str, Any]  # keywords, as `Chain.ik` takes them
 
@@ -22,6 +23,9 @@ class Mechanism(Protocol):
     links: dict[str, str]  # by their own names, and by those in TF
     tf_frames: dict[str, str]  # the TF name of each link that may be published
     fixed_frames: dict[str, np.ndarray]  # T_base_link, for the links that no joint moves
+    chassis: str  # the topmost link that no planar or floating joint parts from the base
+    multi_dof: dict[str, TreeJoint]  # the planar and floating joints, with an SRDF's virtual one
+    groups: dict[str, set[str] | None]  # an SRDF's, with their joints if those are known
 
     def q_of(self, positions: Mapping[str, float]) -> list[float]:
         return [positions[name] for name in self.joint_names]
@@ -37,7 +41,11 @@ class Mechanism(Protocol):
         """T_base_link by link, for the robot that `moved_to(q)` gave."""
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
-        """T_base_link, were the robot at `positions`. Asking changes nothing."""
+        """T_base_link, were the robot at `positions`, with each planar or floating joint at its origin."""
+
+    def multi_dof_steps(self, name: str) -> Sequence[Step]:
+        """The planar and floating joints on the way from the base to this link."""
+        return ()
 
     def check_tip(self, name: str) -> None:
         """Refuse a link that inverse kinematics cannot place. No name means the tip."""

@@ -19,7 +19,7 @@ from .mechanism import Mechanism, Options
 class ParallelRobot(Mechanism):
     def __init__(self, parameters: Mapping[str, Any], end_effector_frame: str = "") -> None:
         self._model = model = parallel_from_parameters(parameters)
-        self.root = self.base_frame = base = model.base_frame
+        self.root = self.chassis = self.base_frame = base = model.base_frame
         self.tip_frame = tip = model.tip_frame
         self.family, self.joint_names = model.family, model.mechanism.joint_names
         self.home = dict(zip(self.joint_names, model.home_q.tolist(), strict=True))
@@ -28,6 +28,7 @@ class ParallelRobot(Mechanism):
         self.tf_frames = {tip: end_effector_frame or tip}
         self.links = {base: base, tip: tip, self.tf_frames[tip]: tip}
         self.fixed_frames = {base: np.eye(4)}
+        self.multi_dof, self.groups = {}, {}
         self._T_base_tip = model.home_pose  # the last one published, which tells apart the poses that fit
 
     def moved_to(self, q: list[float]) -> "ParallelRobot":

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from geometry_msgs.msg import TransformStamped
+import numpy as np
 from sensor_msgs.msg import JointState
 
 from poe_kinematics import InputError
@@ -16,6 +16,7 @@ from ..refusal import ErrorCode, Refusal
 from ..runtime.settings import Settings
 from .joint_states import drop_non_finite, read_positions
 from .mechanism import Mechanism
+from .tf_listener import Frames
 
 AnyRobot = TypeVar("AnyRobot", bound=Mechanism)
 AnyState = TypeVar("AnyState", bound="State")
@@ -30,8 +31,10 @@ class State(Generic[AnyRobot]):
     announce: Callable[[str], None]  # to the log, once for each robot
     reported: Mapping[str, float] = field(default_factory=dict)
     heard_at: Mapping[str, float] = field(default_factory=dict)  # on the monotonic clock
-    transforms: Mapping[str, TransformStamped] = field(default_factory=dict)  # the latest, by child frame
+    frames: Frames = field(default_factory=Frames)
     requested: Mapping[str, float] = field(default_factory=dict)  # a request's own joint positions
+    # A request's own planar and floating joints: the parent and T_parent_child, by child.
+    requested_frames: Mapping[str, tuple[str, np.ndarray]] = field(default_factory=dict)
     doubt: str = ""  # why a request may not rely on `reported`; empty if it may
 
     @cached_property

@@ -2,15 +2,18 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from poe_kinematics import Chain, IkResult, ModelError
+from poe_kinematics import Chain, IkResult, KinematicsError, ModelError
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.overlays import Overlays
 from poe_kinematics.formats.parameters import model_from_parameters
+from poe_kinematics.formats.srdf.semantics import joints_by_group, virtual_joint
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.model.tree import Step
 from poe_kinematics.motion import Trajectory
 
 from ..refusal import ErrorCode, Refusal
@@ -41,6 +44,7 @@ class Robot(Mechanism):
         parameters: Mapping[str, Any],
         end_effector_frame: str = "",
         overlays: Overlays | None = None,
+        srdf: str = "",
     ) -> None:
         self._model = model_from_parameters(parameters, overlays=overlays)
         self._tree = tree = self._model.tree
@@ -62,8 +66,21 @@ class Robot(Mechanism):
                 raise ModelError(f"{frame!r} already names a link; choose another end_effector_frame")
 
         self._arms = {"": arm, arm.tip_frame: arm}
+        self._multi_dof_steps = {
+            link: [step for step in tree.path(arm.base_frame, link) if step.joint.is_multi_dof]
+            for link in arm.link_names
+        }
+        self.chassis = next((step.start for step in self._multi_dof_steps[self.root]), self.root)
         fixed = self._links_fixed_to(arm.base_frame)
-        self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.root in fixed}
+        self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.chassis in fixed}
+
+        self.multi_dof = {name: joint for name, joint in tree.joints.items() if joint.is_multi_dof}
+        self.groups = {}
+        if srdf:
+            with suppress(KinematicsError):  # the log tells of it when the collision geometry is loaded
+                self.groups = joints_by_group(srdf, tree)
+                if joint := virtual_joint(srdf, tree):
+                    self.multi_dof[joint.name] = joint
 
     def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
         moved = positions | dict(zip(self.joint_names, q, strict=True))
@@ -78,6 +95,9 @@ class Robot(Mechanism):
         if self._is_all_arm:  # the compiled way, which knows only the arm's joints
             return self.arm.fk(self.q_of(positions), self.link(name))
         return self._tree.pose(self.link(name), positions, self.arm.base_frame)
+
+    def multi_dof_steps(self, name: str) -> list[Step]:
+        return self._multi_dof_steps[self.link(name)]
 
     def check_tip(self, name: str) -> None:
         if name not in self._arms:

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from geometry_msgs.msg import Pose
 from moveit_msgs.msg import OrientationConstraint
 from moveit_msgs.srv import GetCartesianPath, GetPositionFK
 
+from poe_kinematics.ros.runtime.lanes import Lane
 from poe_kinematics.ros.services.service import Service
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, ros_arguments
@@ -104,11 +106,11 @@ def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
     class Faulty(Service):
         kind, name = GetPositionFK, "faulty"
 
-        def answer(self, world, request, response, notes):
+        def answer(self, world, request, response, notes, patience):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(probe.node, lambda: None)
+    Faulty(probe.node, Lane(probe.node), SimpleNamespace(now=None), [])
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
         assert (reply.error_code.val, reply.fk_link_names) == (99999, [])

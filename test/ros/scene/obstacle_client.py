@@ -2,12 +2,12 @@
 
 import numpy as np
 import yaml
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, Pose
 from moveit_msgs.msg import CollisionObject
 from shape_msgs.msg import SolidPrimitive
 from std_msgs.msg import Header
 
+from .. import diagnoses
 from ..oracle import NEARBY, NOW, URDF, assert_close, fk
 from ..services.test_compute_ik import assert_solved, compute_ik, solution_of
 
@@ -73,13 +73,4 @@ def start(probe, config):
 
 
 def diagnosis(probe, text):
-    reports = probe.listen(DiagnosticArray, "/diagnostics")
-
-    def found():
-        statuses = [status for report in reports for status in report.status]
-        return [
-            status for status in statuses if status.name.endswith("collisions") and text in status.message
-        ]
-
-    probe.wait_until(found)
-    return found()[0]
+    return diagnoses.diagnosis(probe, "collisions", text)

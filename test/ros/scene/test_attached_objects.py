@@ -110,7 +110,7 @@ def test_an_empty_id_detaches_all_that_the_link_or_the_robot_holds(probe, attach
         (CollisionObject(id="mug"), "tool", "no primitives"),
         (box(AWAY, name="mug"), "tol", "did you mean 'tool'"),
         (box(AWAY, "room", "mug"), "tool", "'room'"),
-        (box(AWAY, name="mug", operation=CollisionObject.MOVE), "tool", "ADD or REMOVE"),
+        (box(AWAY, name="mug", operation=CollisionObject.MOVE), "tool", "ADD, APPEND or REMOVE"),
     ],
 )
 def test_what_cannot_be_attached_is_not_taken_for_free_space(probe, world, attach, body, link, reason):

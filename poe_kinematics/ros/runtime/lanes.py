@@ -1,0 +1,101 @@
+"""Threads that each run a part of the node's callbacks, so that no part waits for another."""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.client import Client
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from rclpy.service import Service
+from rclpy.subscription import Subscription
+from rclpy.timer import Timer
+
+from .spinner import Spinner
+
+REQUEST_QUEUE = 1024  # ROS's default of ten would drop the rest of a burst, with no reply
+
+
+class Apart(MutuallyExclusiveCallbackGroup):
+    """The node's own executor leaves this group's members alone."""
+
+
+class NodeWithLanes(Node):
+    """It shows its executor only what no lane runs."""
+
+    @property
+    def subscriptions(self) -> Iterator[Subscription]:
+        return _not_apart(super().subscriptions)
+
+    @property
+    def services(self) -> Iterator[Service]:
+        return _not_apart(super().services)
+
+    @property
+    def clients(self) -> Iterator[Client]:
+        return _not_apart(super().clients)
+
+    @property
+    def timers(self) -> Iterator[Timer]:
+        return _not_apart(super().timers)
+
+
+def _not_apart(entities: Iterator[Any]) -> Iterator[Any]:
+    return (each for each in entities if not isinstance(each.callback_group, Apart))
+
+
+class Lane:
+    """Runs its callbacks in a thread of its own, one at a time, in the order in which they became due.
+
+    rclpy's MultiThreadedExecutor is slower than the solvers by far, and its others take whole nodes. So a
+    lane poses as a node that has only these callbacks.
+    """
+
+    guards = waitables = ()
+
+    def __init__(self, node: NodeWithLanes) -> None:
+        self.subscriptions: list[Subscription] = []
+        self.services: list[Service] = []
+        self.clients: list[Client] = []
+        self.timers: list[Timer] = []
+        self._node, self.get_logger, self._group = node, node.get_logger, Apart()
+        self._spinner: Spinner | None = None
+
+    def subscribe(
+        self, kind: type, topic: str, receive: Callable[[Any], None], qos: QoSProfile | int, raw: bool = False
+    ) -> None:
+        """With `raw`, the message comes as bytes."""
+        self.subscriptions.append(
+            self._node.create_subscription(kind, topic, receive, qos, callback_group=self._group, raw=raw)
+        )
+
+    def serve(self, kind: type, name: str, respond: Callable[[Any, Any], Any]) -> Service:
+        qos = QoSProfile(depth=REQUEST_QUEUE)
+        self.services.append(
+            self._node.create_service(kind, name, respond, qos_profile=qos, callback_group=self._group)
+        )
+        return self.services[-1]
+
+    def client(self, kind: type, name: str) -> Client:
+        self.clients.append(self._node.create_client(kind, name, callback_group=self._group))
+        return self.clients[-1]
+
+    def repeat(self, seconds: float, callback: Callable[[], object]) -> None:
+        """By a steady clock, which goes on while simulated time stands still."""
+        clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self.timers.append(self._node.create_timer(seconds, callback, self._group, clock))
+
+    def start(self) -> Spinner:
+        """After its last callback has been added."""
+        self._spinner = Spinner(self)
+        return self._spinner
+
+    def catch_up(self, timeout: float) -> bool:
+        """Wait until it has run what is due by now. In its own thread, that is so already."""
+        if self._spinner is None or self._spinner.thread is threading.current_thread():
+            return True
+        reached = threading.Event()
+        self._spinner.executor.create_task(reached.set)
+        return reached.wait(timeout)

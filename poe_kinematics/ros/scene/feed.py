@@ -1,0 +1,134 @@
+"""The scene's topics. Their messages are read in a thread of their own, in the order in which they came."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningScene, PlanningSceneWorld
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
+from rclpy.serialization import deserialize_message
+
+from poe_kinematics import KinematicsError
+from poe_kinematics.collision.solids import Solid
+
+from ..runtime.lanes import Lane
+from ..runtime.spinner import THREAD_NAME
+from ..state.robot_state import State
+from .surroundings import Surroundings
+
+QUEUE = 1024  # a whole scene may be published at once, and none of it may be dropped
+MOST_UNREAD = 2**28  # bytes
+
+Change = Callable[[Surroundings, Any, State, Logger], Surroundings]
+TOPICS: dict[str, tuple[type, Change]] = {
+    "collision_object": (CollisionObject, Surroundings.after_object),
+    "attached_collision_object": (AttachedCollisionObject, Surroundings.after_attachment),
+    "planning_scene": (PlanningScene, Surroundings.after_scene),
+    "monitored_planning_scene": (PlanningScene, Surroundings.after_move_groups),
+    "planning_scene_world": (PlanningSceneWorld, Surroundings.after_world),
+}
+
+
+class News(NamedTuple):
+    change: Change
+    message: Callable[[], Any]
+    state: State  # the robot as it was when the message came
+    size: int = 0
+
+
+class SceneFeed:
+    """The lane only takes the bytes. So a request in that lane knows of every message that came before it."""
+
+    def __init__(
+        self,
+        lane: Lane,
+        take_state: Callable[[], State],
+        store: Callable[[Surroundings], None],
+        take_scene: Callable[[], Surroundings],
+    ) -> None:
+        self._lane, self._log = lane, lane.get_logger()
+        self._take_state, self._take_scene, self._store = take_state, take_scene, store
+        self._reader, self._queueing = ThreadPoolExecutor(1, THREAD_NAME), threading.Lock()
+        self._unread: list[News] = []
+        self._recorded: list[News] | None = None
+        self._last = self._reader.submit(self._read)
+        for topic, (kind, change) in TOPICS.items():
+            lane.subscribe(kind, topic, partial(self._hear, kind, change), QUEUE, raw=True)
+
+    def stop(self) -> None:
+        self._reader.shutdown(wait=False, cancel_futures=True)
+
+    def catch_up(self, timeout: float) -> bool:
+        """Wait until all that has come by now is in the scene."""
+        return self._lane.catch_up(timeout) and (self._last.done() or bool(wait([self._last], timeout).done))
+
+    def apply(self, change: Change, message: Any) -> Future:
+        return self._queue(News(change, lambda: message, self._take_state()))
+
+    def record(self) -> None:
+        """From now on, for `apply_before_recorded`."""
+        self._recorded = []
+
+    def apply_before_recorded(self, change: Change | None, message: Any = None) -> None:
+        """For a scene that was asked for, and may be older than what was heard meanwhile. None gives up."""
+        with self._queueing:
+            recorded, self._recorded = self._recorded or [], None
+            if change:
+                self._unread += [News(change, lambda: message, self._take_state()), *recorded]
+                self._wake_reader()
+
+    def _hear(self, kind: type, change: Change, data: bytes) -> None:
+        if sum(news.size for news in self._unread) > MOST_UNREAD:
+            self.apply(_losing, "they came faster than they could be read")
+        else:
+            self._queue(News(change, partial(deserialize_message, data, kind), self._take_state(), len(data)))
+
+    def _queue(self, news: News) -> Future:
+        with self._queueing:
+            self._unread.append(news)
+            if self._recorded is not None:
+                self._recorded.append(news)
+            self._wake_reader()
+            return self._last
+
+    def _wake_reader(self) -> None:
+        with suppress(RuntimeError):  # the node is ending
+            self._last = self._reader.submit(self._read)
+
+    def _read(self) -> None:
+        """All that waits, as one step: only the last of several maps is made ready for checks."""
+        with self._queueing:
+            unread, self._unread = self._unread, []
+        if not unread:
+            return
+        scene = before = self._take_scene()
+        for change, message, state, _ in unread:
+            try:
+                scene = change(scene, message(), state, self._log).anchored(state)
+            except Exception as error:
+                scene = _losing(scene, f"one could not be read: {error!r}", state, self._log)
+        _build_meshes(scene, before)
+        self._store(scene)
+
+
+def _losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:
+    loss = f"messages of the scene were lost: {why}"
+    if not scene.loss:
+        log.error(f"{loss}. Requests to avoid collisions are refused until a whole scene comes")
+    return replace(scene, loss=loss)
+
+
+def _build_meshes(scene: Surroundings, before: Surroundings) -> None:
+    """Here it holds up no request, and not the velocity control. What is built lasts as long as its shape."""
+    new = [
+        each for name, each in scene.obstacles.known.items() if each is not before.obstacles.known.get(name)
+    ]
+    with suppress(KinematicsError):  # coal is missing, which a request is told
+        for body in (*new, *(held.body for held in scene.attachments.known.values())):
+            for shape, _ in body.parts:
+                if shape.vertices is not None:
+                    Solid(shape)
