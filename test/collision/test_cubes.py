@@ -1,6 +1,7 @@
 """Cubes and large meshes, which the trees alone measure, against their pieces as coal measures them."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 
 import coal
@@ -175,6 +176,23 @@ def test_a_path_and_a_jog_stop_before_the_map():
         assert jog.reason == "held is near map"
         ends.append(q[2])
     assert MARGIN < ends[0] == pytest.approx(ends[1], abs=1e-6)
+
+
+def test_threads_may_plan_long_paths_with_one_checker():
+    check, turn = holding(LOADS["box"], cubes(TILES)), np.linspace(0, 6, 1500)
+    spirals = np.tile(np.eye(4), (4, len(turn), 1, 1))
+    for spiral, radius in zip(spirals, [0.05, 0.1, 0.15, 0.2], strict=True):
+        spiral[:, :3, 3] = np.column_stack(
+            [radius * np.sin(turn), radius * (1 - np.cos(turn)), 0.1 - turn / 50]
+        )
+
+    def plan(waypoints):
+        return plan_cartesian(FLYER, [0, 0, 0.1, 0, 0, 0], waypoints, accept=check)
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(plan, spirals))
+    for path, alone in zip(together, map(plan, spirals), strict=True):
+        assert np.array_equal(path.q, alone.q) and path.fraction == pytest.approx(5 / 6, abs=0.01)
 
 
 def test_a_map_that_moves_or_comes_again_is_not_built_again(monkeypatch):

@@ -250,7 +250,7 @@ cdef class Search:
             row = self.trail_rows + self.nodes * (dof + 1)
             copy(&self.problem, self.ahead.walkers[i].q, row)
             row[dof], self.ahead.walkers[i].node = self.ahead.walkers[i].node, self.nodes
-            self.nodes += 1
+            self.nodes = self.nodes + 1  # a checked build allows no += on self without the GIL
         self.here, self.ahead, self.previous = self.ahead, self.here, self.problem.target
         return 0
 
