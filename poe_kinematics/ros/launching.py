@@ -1,5 +1,6 @@
 """What the launch files share: their arguments, and how those become the node's parameters."""
 
+import os
 import warnings
 from dataclasses import fields
 from typing import Any
@@ -19,6 +20,7 @@ from poe_kinematics.model.model import Model
 
 from .runtime.parameters import TOOL_OFFSET, laid_over_the_file
 from .runtime.settings import Settings
+from .runtime.transport import transport_variables
 
 CONFIG = {"config": "A config file, or the name of a shipped one, such as ur5e."}
 PASSED_ON = {"use_sim_time": "Take the time from /clock.", "tool_offset": TOOL_OFFSET} | {
@@ -54,6 +56,7 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
         )
         for name, text in parameters.items()
     }
+    options["additional_env"] = transport_variables(os.environ) | options.get("additional_env", {})
     return Node(
         package="poe_kinematics", executable=executable, parameters=[typed], output="screen", **options
     )

@@ -1,0 +1,42 @@
+"""Keeps a node off Fast DDS's shared memory, which stalls and loses replies once clients have been killed."""
+
+import os
+from collections.abc import Mapping
+
+from poe_kinematics.formats.shipped import shares
+
+_RANGE, _TRANSPORTS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTDDS_BUILTIN_TRANSPORTS"
+_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"  # Fast DDS 2's, and 3's
+_OWN_CHOICES = *_PROFILES, _TRANSPORTS, "FASTDDS_ENVIRONMENT_FILE", "ROS2_EASY_MODE"
+_OWN_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"  # in the working directory
+
+
+def transport_variables(environment: Mapping[str, str]) -> dict[str, str]:
+    """What to add to a node's environment. It changes how the node talks, and never to whom."""
+    if _is_chosen_already(environment):
+        return {}
+    if _is_plain_localhost(environment):
+        # In this range ROS adds shared memory whatever else is set, so a profile has to stand in for it.
+        for folder in shares():
+            if (profile := folder / "config/fastdds_localhost.xml").is_file():
+                # SHM counts only if the profile is refused, and then keeps the node off the network.
+                return dict.fromkeys(_PROFILES, str(profile)) | {_RANGE: "SYSTEM_DEFAULT", _TRANSPORTS: "SHM"}
+    return {_TRANSPORTS: "UDPv4"}  # ignored wherever ROS narrows the transports itself
+
+
+def _is_chosen_already(environment: Mapping[str, str]) -> bool:
+    return (
+        not (environment.get("RMW_IMPLEMENTATION") or "rmw_fastrtps").startswith("rmw_fastrtps")
+        or any(map(environment.get, _OWN_CHOICES))
+        or (environment.get("SKIP_DEFAULT_XML_FILE") != "1" and any(map(os.path.exists, _OWN_FILES)))
+    )
+
+
+def _is_plain_localhost(environment: Mapping[str, str]) -> bool:
+    return (
+        environment.get(_RANGE) == "LOCALHOST"
+        and environment.get("ROS_DISTRO") != "humble"  # which has no ranges
+        and environment.get("ROS_LOCALHOST_ONLY") != "1"
+        and not environment.get("ROS_STATIC_PEERS")
+        and not environment.get("ROS_DISCOVERY_SERVER")
+    )
