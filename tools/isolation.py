@@ -42,12 +42,10 @@ class PrivateDomain:
         """Before this process's first node: Fast DDS reads its profile once."""
         for variable in WAYS_OUT:
             os.environ.pop(variable, None)
-        profile = _profile(shared_memory).name
         os.environ.update(
+            profile_variables(shared_memory),
             RMW_IMPLEMENTATION=MIDDLEWARE,
             ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",  # leaves discovery to the profile
-            FASTRTPS_DEFAULT_PROFILES_FILE=profile,
-            FASTDDS_DEFAULT_PROFILES_FILE=profile,
             SKIP_DEFAULT_XML_FILE="1",
         )
         if get_rmw_implementation_identifier() != MIDDLEWARE:  # importing rclpy may have chosen already
@@ -71,6 +69,12 @@ class PrivateDomain:
 
     def _is_silent(self) -> bool:
         return all(map(_is_free, self.ports[1:]))
+
+
+def profile_variables(shared_memory: bool) -> dict[str, str]:
+    """Processes in one private domain may differ in this."""
+    path = _profile(shared_memory).name
+    return {"FASTRTPS_DEFAULT_PROFILES_FILE": path, "FASTDDS_DEFAULT_PROFILES_FILE": path}
 
 
 def _bound(port: int) -> socket.socket | None:

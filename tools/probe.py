@@ -20,7 +20,7 @@ from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.ros.runtime.spinner import Executor
-from tools.isolation import PrivateDomain
+from tools.isolation import PrivateDomain, profile_variables
 
 CONFIGS = Path(__file__).parents[1] / "config"
 NODE = [sys.executable, "-m", "poe_kinematics.ros.node"]
@@ -90,8 +90,10 @@ class Probe:
     def log(self) -> str:
         return "".join(process.log for process in self._processes)
 
-    def start(self, command: list[str]) -> Process:
-        self._processes.append(Process(command, self.environment, self.domain.claim))
+    def start(self, command: list[str], usual_transports: bool = False) -> Process:
+        """With `usual_transports`, it has shared memory beside UDP even if the probe has not."""
+        environment = self.environment | (profile_variables(shared_memory=True) if usual_transports else {})
+        self._processes.append(Process(command, environment, self.domain.claim))
         return self._processes[-1]
 
     def start_node(self, *arguments: str, **parameters: object) -> Process:

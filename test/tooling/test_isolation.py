@@ -122,6 +122,14 @@ def run_under_a_wiretap():
     assert "0100FFEF" not in groups  # 239.255.0.1, on which DDS discovers
 
 
+def run_with_two_transports():
+    with Probe(shared_memory=False) as probe:
+        client = probe.start([sys.executable, __file__, "overhear"], usual_transports=True)
+        probe.wait_until(lambda: "probe" in client.log)
+        maps = [Path(f"/proc/{pid}/maps").read_text() for pid in (os.getpid(), client.popen.pid)]
+        assert ["/dev/shm/fast" in each for each in maps] == [False, True]
+
+
 def run_after_another_node():
     rclpy.init()
     node = rclpy.create_node("earlier")  # Fast DDS has now read its profiles, and will not again
@@ -175,6 +183,10 @@ def test_two_runs_at_once_each_get_their_own_answers():
             probe.move_to(["shoulder", "elbow"], [0.0, 0.0])
             assert {message.transforms[0].child_frame_id for message in probe.tf} == {frame}
             assert sorted(probe.node.get_node_names()) == ["poe_kinematics", "probe"]
+
+
+def test_a_client_with_the_usual_transports_joins_a_run_that_has_only_udp():
+    play(run_with_two_transports)
 
 
 if __name__ == "__main__":
