@@ -4,29 +4,18 @@ import argparse
 import gc
 import sys
 import time
-from collections.abc import Callable
 
 import numpy as np
 import psutil
 
-from tools.probe import Probe, Process
+from tools.probe import Probe
 
 from .client import CONFIG
-from .load import Clients, JointStates
+from .load import SCENE_RATE, Clients, JointStates, SceneUpdates, cpu_shares
 
+RATE = 500  # Hz, of the joint states and of the other frames
 MOST_GROWTH = 2.0  # MiB, from the second fifth of the run to the last
 MOST_AGE = 0.25  # seconds, of the newest transform at any moment
-
-
-def cpu_shares(processes: list[Process], work: Callable[[], None]) -> np.ndarray:
-    """The percentage of a core that each process takes meanwhile."""
-
-    def used() -> np.ndarray:
-        return np.array([sum(psutil.Process(each.popen.pid).cpu_times()[:2]) for each in processes])
-
-    start, before = time.monotonic(), used()
-    work()
-    return 100 * (used() - before) / (time.monotonic() - start)
 
 
 def row(title: str, seconds: np.ndarray) -> None:
@@ -38,9 +27,7 @@ def main(duration: int, shared_memory: bool) -> int:
     with Probe(shared_memory) as probe:
         node = probe.start_node(config_file=CONFIG)
         both = [node, probe.start([sys.executable, "-m", "benchmarks.soak.republisher"])]
-        states = JointStates(probe)
-        while not all(states.echoes.values()) and states.sent < 10_000:
-            states.flow_for(1)
+        states, scenes = JointStates(probe, RATE, with_other_frames=True), SceneUpdates(probe)
         gc.disable()  # a pause here would count against the node
         quiet = cpu_shares(both, lambda: states.flow_for(20))
 
@@ -58,6 +45,7 @@ def main(duration: int, shared_memory: bool) -> int:
         status = node.stop()
 
     print(f"{ended - began:.0f} s, {sent} joint states, {clients.killed} clients killed in mid-call")
+    print(f"{scenes.sent} scene updates, {SCENE_RATE} a second")
     print(f"\n{'Latency in ms':38}{'count':>9}{'median':>9}{'p99':>9}{'worst':>9}")
     oldest = {}
     for name, echoes in states.echoes.items():
@@ -93,5 +81,9 @@ def main(duration: int, shared_memory: bool) -> int:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("duration", nargs="?", type=int, default=600, help="in seconds")
-    parser.add_argument("--shared-memory", action="store_true", help="use Fast DDS's usual transports")
+    parser.add_argument(
+        "--shared-memory",
+        action="store_true",
+        help="give the node Fast DDS's usual transports, as its clients have",
+    )
     sys.exit(main(**vars(parser.parse_args())))

@@ -26,6 +26,7 @@ from tools.probe import CONFIGS, PATIENCE
 CONFIG = CONFIGS / "ur5e.yaml"
 ARM = Chain.from_yaml(CONFIG)
 BENT = np.array([0.0, -1.2, 1.4, -1.7, -1.5, 0.0])  # far from any singularity, so that paths get through
+OTHER_FRAMES = [f"frame{n}" for n in range(20)]  # on /tf, each where the base is
 
 Question = tuple[Any, Callable[[Any], bool]]  # a request, and the check of its reply
 
@@ -38,15 +39,16 @@ def reaches(q: Any, T_base_tip: np.ndarray) -> bool:
     return len(q) == ARM.dof and np.allclose(ARM.fk(q), T_base_tip, rtol=0, atol=1e-6)
 
 
-def ask_ik(q: np.ndarray) -> Question:
+def ask_ik(q: np.ndarray, avoid_collisions: bool = True) -> Question:
     request = GetPositionIK.Request()
+    request.ik_request.avoid_collisions = avoid_collisions
     request.ik_request.pose_stamped.pose = to_pose(ARM.fk(q))
     return request, lambda reply: reaches(reply.solution.joint_state.position, ARM.fk(q))
 
 
 def ask_fk(q: np.ndarray) -> Question:
     request = GetPositionFK.Request(fk_link_names=[ARM.tip_frame])
-    request.robot_state.joint_state = state_of(q)
+    request.robot_state.joint_state, request.header.frame_id = state_of(q), OTHER_FRAMES[-1]
     return (
         request,
         lambda reply: (
@@ -69,7 +71,7 @@ def ask_many(q: np.ndarray) -> Question:
 
 
 def ask_path(q: np.ndarray) -> Question:
-    request = GetCartesianPath.Request(waypoints=[to_pose(ARM.fk(q))], max_step=1e-4)
+    request = GetCartesianPath.Request(waypoints=[to_pose(ARM.fk(q))], max_step=1e-4, avoid_collisions=True)
     request.start_state.joint_state = state_of(BENT)
     return (
         request,

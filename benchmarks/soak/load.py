@@ -1,52 +1,130 @@
-"""What the node is put under: joint states at 500 Hz, and four clients, of which two keep dying."""
+"""What the node is put under: joint states, a busy /tf, scene updates, and clients that keep dying."""
 
 import itertools
 import math
 import signal
+import struct
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
-from builtin_interfaces.msg import Time
+import psutil
+from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningScene
 from sensor_msgs.msg import JointState
+from shape_msgs.msg import SolidPrimitive
+from tf2_msgs.msg import TFMessage
 
+from poe_kinematics.kernels.wire.messages import Edges, read_joint_state
+from poe_kinematics.ros.state.pose_publisher import tf_message
 from tools.probe import Probe, Process
 
-from .client import BENT, ERRANDS, state_of
+from .client import ARM, BENT, ERRANDS, OTHER_FRAMES, state_of
 
-RATE = 500  # Hz
 CALLS_IN_A_LIFE = {"compute_ik": 1000, "compute_cartesian_path": 8}
+SCENE_RATE = 10  # Hz; every tenth is a whole scene
+
+
+def cpu_shares(processes: list[Process], work: Callable[[], None]) -> np.ndarray:
+    """The percentage of a core that each process takes meanwhile."""
+
+    def used() -> np.ndarray:
+        return np.array([sum(psutil.Process(each.popen.pid).cpu_times()[:2]) for each in processes])
+
+    start, before = time.monotonic(), used()
+    work()
+    return 100 * (used() - before) / (time.monotonic() - start)
 
 
 class JointStates:
-    """Publishes them, and notes each one's stamp and arrival when it comes back from either node."""
+    """Publishes them, and notes each one's stamp and arrival when it comes back from either node.
 
-    def __init__(self, probe: Probe) -> None:
+    With each goes a message on /tf of the other frames. The probe reads bytes, so as to keep up.
+    """
+
+    def __init__(self, probe: Probe, rate: float, with_other_frames: bool) -> None:
         self.sent = 0
         self.echoes: dict[str, list[tuple[float, float]]] = {"node": [], "republisher": []}
-        self._probe, self._republished = probe, probe.listen(JointState, "republished")
+        self._probe, self._rate, node = probe, rate, probe.node
         self._state, self._start = state_of(BENT), time.monotonic()
-        probe.node.create_timer(1 / RATE, self._publish)
+        self._frames = dict.fromkeys(OTHER_FRAMES if with_other_frames else (), (0, 0, 0, 0, 0, 0, 1))
+        for subscription in list(node.subscriptions):
+            node.destroy_subscription(subscription)
+        node.create_subscription(TFMessage, "/tf", self._hear_node, 100, raw=True)
+        node.create_subscription(JointState, "republished", self._hear_republisher, 100, raw=True)
+        self._tf = node.create_publisher(TFMessage, "/tf", 100)
+        node.create_timer(1 / rate, self._publish)
+        probe.wait_until(lambda: all(self.echoes.values()))
 
     def flow_for(self, seconds: float) -> None:
         end = time.monotonic() + seconds
-        self._probe.wait_until(lambda: self._collect() or time.monotonic() > end)
+        self._probe.wait_until(lambda: time.monotonic() > end)
 
     def _publish(self) -> None:
         """A late timer skips ticks. Their states are sent now, so that a busy machine gets no less load."""
-        for _ in range(self.sent, int((time.monotonic() - self._start) * RATE)):
-            self._state.position = (BENT + 0.3 * math.sin(self.sent / RATE)).tolist()
-            self._state.header.stamp = self._probe.node.get_clock().now().to_msg()
+        for _ in range(self.sent, int((time.monotonic() - self._start) * self._rate)):
+            now = self._probe.node.get_clock().now()
+            self._state.position = (BENT + 0.3 * math.sin(self.sent / self._rate)).tolist()
+            self._state.header.stamp = now.to_msg()
             self._probe.publish(self._state)
+            if self._frames:
+                self._tf.publish(tf_message(now.nanoseconds, ARM.base_frame, self._frames))
             self.sent += 1
 
-    def _collect(self) -> None:
-        probe, now = self._probe, time.time()
-        self.echoes["node"] += [(_seconds(each.transforms[0].header.stamp), now) for each in probe.tf]
-        self.echoes["republisher"] += [(_seconds(each.header.stamp), now) for each in self._republished]
-        for messages in probe.tf, probe.poses, self._republished:
-            messages.clear()
+    def _hear_node(self, data: bytes) -> None:
+        edges = Edges()
+        edges.add(data, 0.0)
+        if tip := edges.by_child.get(ARM.tip_frame):
+            self.echoes["node"].append((1e-9 * tip.stamp, time.time()))
+
+    def _hear_republisher(self, data: bytes) -> None:
+        self.echoes["republisher"].append((1e-9 * read_joint_state(data)[0], time.time()))
+
+
+class SceneUpdates:
+    """As move_group sends them: a box that moves, and whole scenes with a new octomap. None is in the way."""
+
+    def __init__(self, probe: Probe) -> None:
+        self.sent = 0
+        self._publisher = probe.node.create_publisher(PlanningScene, "monitored_planning_scene", 100)
+        self._octomap = np.frombuffer(_full_octree(), np.int8).tolist()
+        probe.node.create_timer(1 / SCENE_RATE, self._publish)
+
+    def _publish(self) -> None:
+        scene = PlanningScene(is_diff=bool(self.sent % SCENE_RATE))
+        scene.robot_state.is_diff = scene.is_diff
+        scene.world.collision_objects = [_box("crate", 2 + 0.1 * math.sin(self.sent), 0.2)]
+        if not scene.is_diff:
+            scene.world.collision_objects += [_box(f"shelf{n}", -2 - 0.1 * n, 0.2) for n in range(10)]
+            part = _box("part", 0.0, 0.001)
+            part.pose.position.z = 0.1
+            held = AttachedCollisionObject(link_name=ARM.tip_frame, object=part)
+            scene.robot_state.attached_collision_objects = [held]
+            octomap = scene.world.octomap
+            octomap.origin.position.x, octomap.octomap.id = 1.5, "OcTree"
+            octomap.octomap.resolution, octomap.octomap.data = 0.02 + 1e-7 * self.sent, self._octomap
+        self._publisher.publish(scene)
+        self.sent += 1
+
+
+def _box(name: str, x: float, size: float) -> CollisionObject:
+    box = CollisionObject(
+        id=name, primitives=[SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[size] * 3)]
+    )
+    box.pose.position.x = x
+    return box
+
+
+def _full_octree() -> bytes:
+    """4,096 occupied cells beside the origin. A node is its log-odds, then a bit for each of its children."""
+
+    def node(depth: int) -> bytes:
+        children = 1 << 7 if depth == 0 else 1 if depth < 12 else 0xFF if depth < 16 else 0
+        below = node(depth + 1) * children.bit_count() if children else b""
+        return struct.pack("<fB", 2.0, children) + below
+
+    return node(0)
 
 
 class Clients:
@@ -76,8 +154,4 @@ class Clients:
     def _start(self, service: str) -> None:
         arguments = service, CALLS_IN_A_LIFE.get(service, 10**6), next(self._seeds)
         command = [sys.executable, "-m", "benchmarks.soak.client", *map(str, arguments)]
-        self._lives[service].append(self._probe.start(command))
-
-
-def _seconds(stamp: Time) -> float:
-    return stamp.sec + 1e-9 * stamp.nanosec
+        self._lives[service].append(self._probe.start(command, usual_transports=True))

@@ -1,0 +1,85 @@
+"""The node in a cell: its CPU beside a republisher's, and a short call behind a long one."""
+
+import sys
+import time
+
+import numpy as np
+from moveit_msgs.srv import GetCartesianPath, GetPositionIK
+
+from poe_kinematics.ros.conversions import to_pose
+from tools.probe import Probe
+
+from .soak.client import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
+from .soak.load import JointStates, cpu_shares
+
+RATE, SECONDS = 250, 20  # of the joint states
+IDLE_CALLS, PATHS = 500, 5
+
+
+def measure_cpu(with_other_frames: bool) -> np.ndarray:
+    """The node's share of a core, and the republisher's. Each has one reader."""
+    with Probe(shared_memory=False) as probe:
+        both = [probe.start_node(config_file=CONFIG)]
+        both.append(probe.start([sys.executable, "-m", "benchmarks.soak.republisher"]))
+        states = JointStates(probe, RATE, with_other_frames)
+        states.flow_for(1)
+        sent, echoed = states.sent, len(states.echoes["node"])
+        shares = cpu_shares(both, lambda: states.flow_for(SECONDS))
+        if len(states.echoes["node"]) - echoed < 0.98 * (states.sent - sent):
+            raise SystemExit("the node left out transforms, so its CPU says nothing")
+    return shares
+
+
+def long_path() -> GetCartesianPath.Request:
+    ends = [to_pose(ARM.fk(BENT + 0.3)), to_pose(ARM.fk(BENT))]
+    request = GetCartesianPath.Request(waypoints=10 * ends, max_step=3e-4, avoid_collisions=True)
+    request.start_state.joint_state = state_of(BENT)
+    return request
+
+
+def measure_queueing() -> tuple[list[float], list[float], list[float], list[float]]:
+    """The seconds of compute_ik when idle, right behind a path, and all through it; and those of the path."""
+    (request, is_right), firsts, during, paths = ask_ik(BENT + 0.1, avoid_collisions=False), [], [], []
+    with Probe(shared_memory=False) as probe:
+        probe.start_node(config_file=CONFIG)
+
+        def round_trip() -> float:
+            start = time.perf_counter()
+            reply = probe.call(GetPositionIK, "compute_ik", request)
+            seconds = time.perf_counter() - start
+            if not is_right(reply):
+                raise SystemExit(f"compute_ik gave a wrong answer: {reply.error_code}")
+            return seconds
+
+        idle = [round_trip() for _ in range(IDLE_CALLS)]
+        for _ in range(PATHS):
+            path, trips = probe.ask(GetCartesianPath, "compute_cartesian_path", long_path()), []
+            while not path.done():
+                trips.append(round_trip())
+            if path.result().fraction < 1 or len(trips) < 2:
+                raise SystemExit(f"the path failed, or held up the call: {path.result().error_code}")
+            trips.pop()  # it includes this process's own unpacking of the path
+            firsts.append(trips[0])
+            during += trips
+            paths.append(sum(trips))
+    return idle, firsts, during, paths
+
+
+def main() -> None:
+    print(f"CPU in % of a core, with joint states at {RATE} Hz for {SECONDS} s")
+    print(f"{'other frames on /tf':<22}{'node':>8}{'republisher':>14}{'ratio':>8}")
+    for count in 0, len(OTHER_FRAMES):
+        ours, peer = measure_cpu(count > 0)
+        print(f"{count:<22}{ours:>8.1f}{peer:>14.1f}{ours / peer:>8.2f}")
+
+    idle, firsts, during, paths = measure_queueing()
+    print(f"\ncompute_ik round trip beside {PATHS} paths of {np.median(paths):.1f} s, every answer checked")
+    print(f"{'':<34}{'ms':>8}{'ratio':>8}")
+    for title, seconds in {
+        "idle, median": np.median(idle),
+        "right behind a path, median": np.median(firsts),
+        f"during the paths, median of {len(during)}": np.median(during),
+        "during the paths, p99": np.percentile(during, 99),
+        "during the paths, worst": max(during),
+    }.items():
+        print(f"{title:<34}{1e3 * seconds:>8.2f}{seconds / np.median(idle):>8.1f}")
