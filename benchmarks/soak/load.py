@@ -17,7 +17,7 @@ from shape_msgs.msg import SolidPrimitive
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.kernels.wire.messages import Edges, read_joint_state
-from poe_kinematics.ros.state.pose_publisher import tf_message
+from poe_kinematics.kernels.wire.writing import tf_message
 from tools.probe import Probe, Process
 
 from .client import ARM, BENT, ERRANDS, OTHER_FRAMES, state_of

@@ -1,4 +1,4 @@
-"""Poses as messages and as 4×4 matrices. Every quaternion that crosses the ROS boundary passes here."""
+"""Poses as messages and as 4×4 matrices."""
 
 import math
 from collections.abc import Sequence
@@ -7,11 +7,12 @@ import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
 
 from poe_kinematics import InputError
+from poe_kinematics.kernels.wire.messages import numbers_of
 
 try:
-    from tf_transformations import quaternion_from_matrix, quaternion_matrix
+    from tf_transformations import quaternion_matrix
 except ImportError:  # tf_transformations is a thin layer over transforms3d, whose quaternions are wxyz
-    from transforms3d.quaternions import mat2quat, quat2mat
+    from transforms3d.quaternions import quat2mat
 
     def quaternion_matrix(xyzw: np.ndarray) -> np.ndarray:
         x, y, z, w = xyzw.tolist()
@@ -19,10 +20,6 @@ except ImportError:  # tf_transformations is a thin layer over transforms3d, who
         T[:3, :3] = quat2mat((w, x, y, z))
         T[3, 3] = 1.0
         return T
-
-    def quaternion_from_matrix(T: np.ndarray) -> tuple[float, float, float, float]:
-        w, x, y, z = mat2quat(T[:3, :3])
-        return x, y, z, w
 
 
 def to_matrix(position: Point | Vector3, orientation: Quaternion) -> np.ndarray:
@@ -59,8 +56,3 @@ def write_pose(T: np.ndarray, position: Point | Vector3, orientation: Quaternion
     numbers = numbers_of(T)
     position.x, position.y, position.z = numbers[:3]
     orientation.x, orientation.y, orientation.z, orientation.w = numbers[3:]
-
-
-def numbers_of(T: np.ndarray) -> list[float]:
-    """The position, then the quaternion as xyzw."""
-    return [*T[:3, 3].tolist(), *map(float, quaternion_from_matrix(T))]

@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
@@ -48,13 +47,6 @@ class World(State[AnyRobot]):
     @property
     def attachments(self) -> Attachments:
         return self.scene.attachments
-
-    def with_news(self, **news: Any) -> "World":
-        """As `replace`, in a fifth of the time. This runs for every joint state."""
-        world = object.__new__(World)
-        vars(world).update(vars(self), **news)
-        vars(world).pop("positions", None)
-        return world
 
 
 class LiveWorld:

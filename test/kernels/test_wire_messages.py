@@ -4,9 +4,11 @@ import contextlib
 import math
 import struct
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
-from poe_kinematics.kernels.wire.messages import Edges, read_joint_state
+from poe_kinematics.kernels.wire.messages import Edges, numbers_of, read_joint_state
 
 STILL = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0
 
@@ -99,3 +101,13 @@ def test_damaged_bytes_give_an_error_or_a_sound_transform(rng):
             assert child and edge.parent and all(map(math.isfinite, edge.translation))
             assert math.hypot(*edge.xyzw) == pytest.approx(1, abs=0.006)
     assert kept > 1000
+
+
+def test_a_poses_quaternion_is_scipys_at_any_angle(rng):
+    for angle in [0, 1e-9, np.pi, np.pi - 1e-9, *rng.uniform(0, np.pi, 50)]:
+        for axis in [*np.eye(3), *rng.normal(size=(10, 3))]:
+            turn, T = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis)), np.eye(4)
+            T[:3, :3], T[:3, 3] = turn.as_matrix(), axis
+            numbers, expected = np.array(numbers_of(T)), turn.as_quat()
+            assert (numbers[:3] == axis).all() and numbers[6] >= 0
+            assert min(np.abs(numbers[3:] - sign * expected).max() for sign in (1, -1)) < 1e-15

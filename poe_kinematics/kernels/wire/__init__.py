@@ -1,1 +1,1 @@
-"""The two messages that arrive hundreds of times a second, read from their bytes."""
+"""The messages that come and go hundreds of times a second, as bytes."""

@@ -1,4 +1,7 @@
+from numpy.typing import ArrayLike
+
 def read_joint_state(data: bytes) -> tuple[int, list[str], list[float]]: ...
+def numbers_of(T: ArrayLike) -> tuple[float, ...]: ...
 
 class Edge:
     parent: str

@@ -1,8 +1,10 @@
 """sensor_msgs/JointState and tf2_msgs/TFMessage. As Python objects, they would cost more than all else."""
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.stdint cimport INT64_MAX, int32_t, int64_t
 
+from ..algebra.vectors cimport Pose
+from ..arrays cimport read_pose
 from .cdr cimport Reader, read_double, read_string, read_uint32, reader_of
 
 cdef double QUATERNION_SLACK = 0.01  # tf2's, on the squared length
@@ -17,6 +19,26 @@ def read_joint_state(bytes data not None):
     names = [read_string(&reader) for _ in range(count)]
     count = read_uint32(&reader)
     return stamp, names, [read_double(&reader) for _ in range(count)]
+
+
+def numbers_of(T):
+    """A pose as messages have it: the position, then the quaternion as xyzw, with w not negative."""
+    cdef Pose R
+    read_pose(T, "the pose", &R)
+    # Each row is 4 · one component · the quaternion. That of the greatest component loses the fewest digits.
+    cdef double[4][4] rows = [
+        [1 + R.x.x - R.y.y - R.z.z, R.x.y + R.y.x, R.x.z + R.z.x, R.y.z - R.z.y],
+        [R.x.y + R.y.x, 1 - R.x.x + R.y.y - R.z.z, R.y.z + R.z.y, R.z.x - R.x.z],
+        [R.x.z + R.z.x, R.y.z + R.z.y, 1 - R.x.x - R.y.y + R.z.z, R.x.y - R.y.x],
+        [R.y.z - R.z.y, R.z.x - R.x.z, R.x.y - R.y.x, 1 + R.x.x + R.y.y + R.z.z],
+    ]
+    cdef int index, best = 3
+    for index in range(3):
+        if rows[index][index] > rows[best][best]:
+            best = index
+    cdef double* q = rows[best]
+    cdef double length = sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]) * (-1 if q[3] < 0 else 1)
+    return R.p.x, R.p.y, R.p.z, q[0] / length, q[1] / length, q[2] / length, q[3] / length
 
 
 cdef inline int64_t read_stamp(Reader* reader) except? -1:

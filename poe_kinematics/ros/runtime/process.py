@@ -20,7 +20,7 @@ from .spinner import THREAD_NAME, Spinner
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 GRACE = 2.0  # seconds for the threads to finish; `ros2 launch` waits five before it insists
-TURN = 0.0005  # seconds that a busy thread may keep the others waiting; Python's default is ten times that
+TURN = 0.0002  # seconds that a busy thread may keep the others waiting; Python's default is 0.005
 
 
 def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambda _node: None) -> int:

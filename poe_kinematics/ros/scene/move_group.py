@@ -13,6 +13,7 @@ from .surroundings import Surroundings
 SERVICE = "get_planning_scene"
 EVERY_COMPONENT = 1023
 LOOK_PERIOD = 0.25  # seconds
+YOUTH = 3.0  # seconds in which a request looks as well: its caller may have found us before the timer did
 ASK_AGAIN = 2.0  # seconds without a reply, and twice as long each time: a large scene is slow to come
 
 
@@ -26,11 +27,12 @@ class MoveGroupScene:
         self._is_there = False
         self._question: Future | None = None
         self._due = self._wait = 0.0
+        self._young_until = time.monotonic() + YOUTH
         lane.repeat(LOOK_PERIOD, self._look)
 
     def is_known(self, timeout: float = 0.0) -> bool:
         """False while there is a move_group whose scene has not come."""
-        if not self._is_there:
+        if not self._is_there and time.monotonic() < self._young_until:
             self._look()
         return self._settled.is_set() or self._settled.wait(timeout)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from moveit_msgs.msg import CollisionObject
@@ -66,10 +66,12 @@ class Obstacles(Objects[Obstacle]):
             {},
             [unavailable(f"obstacle '{name}': {why}") for name, why in self.unreadable.items()],
         )
-        T_base_frame = cache(partial(in_base, state))
+        T_base_frame: dict[str, np.ndarray] = {}
         for name, obstacle in self.known.items():
             try:
-                located[name] = obstacle.parts, T_base_frame(obstacle.frame) @ obstacle.T_frame_object
+                if obstacle.frame not in T_base_frame:
+                    T_base_frame[obstacle.frame] = in_base(state, obstacle.frame)
+                located[name] = obstacle.parts, T_base_frame[obstacle.frame] @ obstacle.T_frame_object
             except Refusal as error:
                 reason = f"obstacle '{name}': {error}"
                 is_stale = error.code == ErrorCode.ROBOT_STATE_STALE

@@ -1,7 +1,6 @@
 """Planar and floating joints, in and out of a MultiDOFJointState."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from geometry_msgs.msg import Transform
 from sensor_msgs.msg import MultiDOFJointState
@@ -20,7 +19,7 @@ def with_multi_dof(state: AnyState, message: MultiDOFJointState) -> AnyState:
     if not message.transforms:
         return state
     try:
-        return replace(state, requested_frames=_read(state, message))
+        return state.with_news(requested_frames=_read(state, message))
     except InputError as error:
         raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"bad multi_dof_joint_state: {error}") from None
 

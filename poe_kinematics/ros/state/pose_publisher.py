@@ -1,17 +1,15 @@
 """Forward kinematics, live: joint values in, /tf and ~/pose out."""
 
-import struct
 from collections import Counter
-from functools import lru_cache
 
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
-from ..conversions import numbers_of, write_pose
-from .mechanism import Mechanism
+from poe_kinematics.kernels.wire.messages import numbers_of
+from poe_kinematics.kernels.wire.writing import pose_message, tf_message
 
-LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
+from .mechanism import Mechanism
 
 
 class PosePublisher:
@@ -20,7 +18,6 @@ class PosePublisher:
         self.is_described = False  # RobotModel then looks up every link under the link's own name
         self.sent: Counter[tuple[str, str]] = Counter()  # transforms, by parent and child
         self._has_warned_of_stamps = False
-        self._pose_message = PoseStamped()  # filled in anew each time, which costs less than to make one
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
 
@@ -46,22 +43,5 @@ class PosePublisher:
             numbers = {frame: numbers_of(poses[link]) for frame, link in links.items()}
             self._tf.publish(tf_message(stamp, robot.base_frame, numbers))
         if self._pose.get_subscription_count():
-            header, pose = self._pose_message.header, self._pose_message.pose
-            header.frame_id, (header.stamp.sec, header.stamp.nanosec) = robot.base_frame, divmod(stamp, 10**9)
-            write_pose(robot.follow(q, [robot.tip_frame])[robot.tip_frame], pose.position, pose.orientation)
-            self._pose.publish(self._pose_message)
-
-
-def tf_message(stamp: int, parent: str, numbers_by_child: dict[str, list[float]]) -> bytes:
-    """A TFMessage as it goes on the wire, where a number starts at a multiple of its own size."""
-    body, time = struct.pack("<I", len(numbers_by_child)), struct.pack("<iI", *divmod(stamp, 10**9))
-    for child, numbers in numbers_by_child.items():
-        body += time + _string(parent) + _string(child)
-        body += bytes(-len(body) % 8) + struct.pack("<7d", *numbers)
-    return LITTLE_ENDIAN_CDR + body
-
-
-@lru_cache(maxsize=256)
-def _string(text: str) -> bytes:
-    letters = text.encode() + b"\x00"
-    return struct.pack("<I", len(letters)) + letters + bytes(-len(letters) % 4)
+            T_base_tip = robot.follow(q, [robot.tip_frame])[robot.tip_frame]
+            self._pose.publish(pose_message(stamp, robot.base_frame, numbers_of(T_base_tip)))

@@ -3,9 +3,9 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from sensor_msgs.msg import JointState
@@ -41,6 +41,13 @@ class State(Generic[AnyRobot]):
     def positions(self) -> dict[str, float]:
         """Every joint's position by name: the request's own, else the reported one, else the home one."""
         return {**self.robot.home, **self.reported, **self.requested}
+
+    def with_news(self: AnyState, **news: Any) -> AnyState:
+        """As `dataclasses.replace`, which is too slow for every joint state and every request."""
+        state = object.__new__(type(self))
+        vars(state).update(vars(self), **news)
+        vars(state).pop("positions", None)
+        return state
 
     @property
     def q(self) -> list[float]:
@@ -84,4 +91,4 @@ class State(Generic[AnyRobot]):
             doubt = self.staleness(robot.joint_names)
         if unknown := [name for name in self.missing_joints if name not in requested]:
             self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")
-        return replace(self, requested=requested, doubt=doubt) if requested else self
+        return self.with_news(requested=requested, doubt=doubt) if requested else self

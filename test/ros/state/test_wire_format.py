@@ -2,14 +2,14 @@
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform, TransformStamped, Vector3
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.kernels.wire.messages import Edges, read_joint_state
-from poe_kinematics.ros.state.pose_publisher import tf_message
+from poe_kinematics.kernels.wire.writing import pose_message, tf_message
 
 
 def name(rng, ending=""):
@@ -54,3 +54,11 @@ def test_transforms_are_read_and_written(rng):
         edges.add(serialize_message(message), 0.0)
         assert {child: [*edge.translation, *edge.xyzw] for child, edge in edges.by_child.items()} == numbers
         assert all((edge.parent, edge.stamp) == (head.frame_id, stamp) for edge in edges.by_child.values())
+
+
+def test_poses_are_written(rng):
+    for _ in range(200):
+        (head, stamp), (a, b, c, x, y, z, w) = header(rng, name(rng)), rng.normal(size=7).tolist()
+        pose = Pose(position=Point(x=a, y=b, z=c), orientation=Quaternion(x=x, y=y, z=z, w=w))
+        data = pose_message(stamp, head.frame_id, (a, b, c, x, y, z, w))
+        assert deserialize_message(data, PoseStamped) == PoseStamped(header=head, pose=pose)
