@@ -1,4 +1,4 @@
-"""~/markers: the arm where it is, and the last target with its solutions."""
+"""~/markers: the arm where it is, the last target with its solutions, and the last path."""
 
 import numpy as np
 from rclpy.node import Node
@@ -9,7 +9,7 @@ from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import Line, length_along
 
-from ..state.serial_robot import Query, Robot
+from ..state.serial_robot import PlannedPath, Query, Robot
 from ..world import LiveWorld
 from .marker_shapes import arrow, balls, label, polyline, triad
 from .marker_topic import MarkerTopic, Picture
@@ -20,6 +20,9 @@ SLIDING = 0.2, 0.8, 1.0, 1.0
 FAINT = 0.6, 0.7, 1.0, 0.3
 SOLVED = 0.2, 0.9, 0.4, 0.9
 FAILED = 1.0, 0.25, 0.2, 0.9
+PATH = 1.0, 0.9, 0.2, 1.0
+TEXT = 1.0, 1.0, 1.0, 1.0
+MOST_SOLUTIONS, MOST_PATH_POINTS = 16, 400  # too few to be heavy, so every message has them
 
 
 def size_of(arm: Chain) -> float:
@@ -30,7 +33,7 @@ def size_of(arm: Chain) -> float:
 class ArmMarkers:
     def __init__(self, node: Node, world: LiveWorld) -> None:
         self._world = world
-        self._topic = MarkerTopic(node, "~/markers", "", [self._arm, self._last_query])
+        self._topic = MarkerTopic(node, "~/markers", "", [self._arm, self._last_query, self._last_path])
         self._start_over(world.now.robot)
 
     def _start_over(self, robot: Robot) -> None:
@@ -40,6 +43,8 @@ class ArmMarkers:
         self._query: Query | None = None
         self._arm_picture: Picture = {}
         self._query_picture: Picture = {}
+        self._path: PlannedPath | None = None
+        self._path_picture: Picture = {}
 
     def _arm(self) -> Picture:
         world = self._world.now
@@ -59,6 +64,11 @@ class ArmMarkers:
             self._query, self._query_picture = query, _solutions(query, self._size)
         return self._query_picture
 
+    def _last_path(self) -> Picture:
+        if (path := self._robot.last_path) and path is not self._path:
+            self._path, self._path_picture = path, {"path": _path(path, self._size)}
+        return self._path_picture
+
 
 def _screw_axis(line: Line, size: float) -> Marker:
     half = 0.08 * size * line.direction
@@ -75,9 +85,31 @@ def _solutions(query: Query, size: float) -> Picture:
         target += triad(T_base_target, 0.1 * size)
     if not result.success:
         cause = result.status.name.lower().replace("_", " ")
-        target.append(label(cause, position + np.array([0, 0, 0.13 * size]), 0.04 * size, colour))
+        target.append(label(cause, position + np.array([0, 0, 0.18 * size]), 0.045 * size, TEXT))
     return {
         "target": target,
-        "solutions": [polyline(drawing.points(q), 0.008 * size, FAINT) for q in rows],
+        "solutions": [
+            polyline(drawing.points(q), 0.008 * size, FAINT) for q in _spread(rows, MOST_SOLUTIONS)
+        ],
         name: [polyline(drawing.points(result.q), 0.02 * size, colour)],
     }
+
+
+def _path(path: PlannedPath, size: float) -> list[Marker]:
+    """Where the tool goes, and in red the lines that it could not follow."""
+    arm, T_base_waypoints, trajectory = path
+    waypoints, followed = T_base_waypoints[:, :3, 3], arm.fk(_spread(trajectory.q))[:, :3, 3]
+    markers = [balls(_spread(waypoints), 0.015 * size, PATH)]
+    if len(followed) > 1:
+        markers.append(polyline(followed, 0.006 * size, PATH))
+    if trajectory.fraction < 1:
+        ahead = waypoints[int(trajectory.fraction * len(waypoints)) :]
+        markers.append(polyline(np.vstack([followed[-1], _spread(ahead)]), 0.006 * size, FAILED))
+        text = f"stops at {int(100 * trajectory.fraction)}%"
+        markers.append(label(text, followed[-1] + [0, 0, 0.08 * size], 0.045 * size, TEXT))
+    return markers
+
+
+def _spread(rows: np.ndarray, most: int = MOST_PATH_POINTS) -> np.ndarray:
+    """As many as are worth drawing, with the first and the last."""
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]

@@ -20,7 +20,20 @@ def polyline(points: np.ndarray, width: float, colour: Colour) -> Marker:
 
 
 def balls(centres: Iterable[np.ndarray], diameter: float, colour: Colour) -> Marker:
-    return _marker(Marker.SPHERE_LIST, centres, Vector3(x=diameter, y=diameter, z=diameter), colour)
+    return _marker(Marker.SPHERE_LIST, centres, _vector([diameter] * 3), colour)
+
+
+def cubes(centres: np.ndarray, edge: float, colour: Colour) -> Marker:
+    return _marker(Marker.CUBE_LIST, centres, _vector([edge] * 3), colour)
+
+
+def triangles(corners: np.ndarray, colour: Colour) -> Marker:
+    return _marker(Marker.TRIANGLE_LIST, corners.reshape(-1, 3), _vector([1, 1, 1]), colour)
+
+
+def solid(kind: int, extent: Iterable[float], colour: Colour) -> Marker:
+    """A cube, a sphere or a cylinder, stretched to this extent along x, y and z."""
+    return _marker(kind, (), _vector(extent), colour)
 
 
 def arrow(tail: np.ndarray, head: np.ndarray, width: float, colour: Colour) -> Marker:
@@ -36,7 +49,7 @@ def triad(T: np.ndarray, length: float) -> list[Marker]:
 
 
 def label(text: str, position: np.ndarray, height: float, colour: Colour) -> Marker:
-    marker = _marker(Marker.TEXT_VIEW_FACING, (), Vector3(z=height), colour)
+    marker = _marker(Marker.TEXT_VIEW_FACING, (), Vector3(x=height / 2, z=height), colour)  # x: a space
     marker.text, marker.pose.position = text, _point(position)
     return marker
 
@@ -44,6 +57,11 @@ def label(text: str, position: np.ndarray, height: float, colour: Colour) -> Mar
 def _marker(kind: int, points: Iterable[np.ndarray], scale: Vector3, colour: Colour) -> Marker:
     r, g, b, a = colour
     return Marker(type=kind, points=[*map(_point, points)], scale=scale, color=ColorRGBA(r=r, g=g, b=b, a=a))
+
+
+def _vector(values: Iterable[float]) -> Vector3:
+    x, y, z = map(float, values)
+    return Vector3(x=x, y=y, z=z)
 
 
 def _point(position: np.ndarray) -> Point:

@@ -1,16 +1,24 @@
 """~/markers, as RViz receives it."""
 
 import numpy as np
+import yaml
 from moveit_msgs.srv import GetPositionIK
 from visualization_msgs.msg import Marker, MarkerArray
 
+from poe_kinematics.ros.display.arm_markers import MOST_SOLUTIONS
 from poe_kinematics.ros.display.marker_topic import REPEAT_PERIOD, MarkerTopic
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS
 
 from ..oracle import NEARBY, NOW, assert_close, fk, pose
+from ..services.test_cartesian_path import plan, shifted
 
 TOPIC = "poe_kinematics/markers"
+
+
+def rviz_displays(text=None):
+    config = yaml.safe_load(text or (CONFIGS / "demo.rviz").read_text())
+    return {display["Name"]: display for display in config["Visualization Manager"]["Displays"]}
 
 
 def shown(messages, namespace):
@@ -22,7 +30,7 @@ def shown(messages, namespace):
                 held.pop((marker.ns, marker.id), None)
             else:
                 held[marker.ns, marker.id] = marker
-    return [marker for (name, _), marker in held.items() if name == namespace]
+    return [marker for (name, _), marker in sorted(held.items()) if name == namespace]
 
 
 def points(marker):
@@ -66,7 +74,45 @@ def test_both_elbows_are_shown_until_a_target_fails(probe):
     probe.wait_until(lambda: shown(messages, "closest"))
     assert shown(messages, "solutions") == shown(messages, "chosen") == []
     assert_close(points(shown(messages, "closest")[0])[-1], [0, 1.8, 0], 1e-4)
-    assert shown(messages, "target")[-1].text == "out of reach"
+    label = shown(messages, "target")[-1]
+    assert label.text == "out of reach"
+    assert label.scale.x == label.scale.z / 2 > 0  # the width of a space, which RViz takes as a metre if zero
+
+
+def test_a_slow_rviz_that_misses_messages_shows_only_the_latest(lifted_arm):
+    assert rviz_displays()["Screws and solutions"]["Topic"] == {"Value": f"/{TOPIC}", "Depth": 1}
+    messages = lifted_arm.listen(MarkerArray, TOPIC)
+    reach_for(lifted_arm, 9, 0, 0)
+    lifted_arm.wait_until(lambda: shown(messages, "closest"))
+    failed = messages[-1]
+    reach_for(lifted_arm, *fk(NEARBY)[:3, 3])
+    lifted_arm.wait_until(lambda: shown(messages, "chosen"))
+    count = len(messages)
+    lifted_arm.wait_until(lambda: len(messages) > count)
+    seen = [failed, messages[-1]]  # but not the message in which the picture changed
+    assert shown(seen, "closest") == []
+    assert [marker.type for marker in shown(seen, "target")] == [Marker.SPHERE_LIST]
+    assert len(shown(seen, "chosen")) == 1
+    assert 1 < len(shown(seen, "solutions")) <= MOST_SOLUTIONS
+
+
+def test_the_last_path_and_where_it_stops(lifted_arm):
+    messages = lifted_arm.listen(MarkerArray, TOPIC)
+    start = fk(NOW, frame="torso")
+    corner, far = shifted(start, 0, 0, -0.05), shifted(start, 3, 0, -0.05)
+    reply = plan(lifted_arm, corner, far, frame="torso")
+    assert 0.5 < reply.fraction < 1
+    lifted_arm.wait_until(lambda: shown(messages, "path"))
+    waypoints, followed, ahead, label = shown(messages, "path")
+    assert_close(points(waypoints), [corner[:3, 3], far[:3, 3]])
+    stop = shifted(corner, 3 * (2 * reply.fraction - 1), 0, 0)[:3, 3]
+    assert_close(points(followed)[[0, -1]], [start[:3, 3], stop], 1e-3)
+    assert_close(points(ahead), [stop, far[:3, 3]], 1e-3)
+    assert label.text == f"stops at {int(100 * reply.fraction)}%"
+
+    assert plan(lifted_arm, corner, frame="torso").fraction == 1
+    lifted_arm.wait_until(lambda: len(shown(messages, "path")) == 2)
+    assert_close(points(shown(messages, "path")[1])[-1], corner[:3, 3], 1e-5)
 
 
 def test_each_late_subscriber_sees_the_last_compute_ik(lifted_arm):
