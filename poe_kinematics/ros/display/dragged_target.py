@@ -7,6 +7,8 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
+from poe_kinematics import Chain
+
 from ..state.frames import in_base
 from ..state.serial_robot import Robot
 from ..world import LiveWorld
@@ -29,7 +31,7 @@ class DraggedTarget:
     def _fit_to_robot(self) -> None:
         if (robot := self._world.now.robot) is not self._robot:
             self._robot = robot
-            self._marker.start_over(robot.base_frame, size=0.15 * size_of(robot.arm))
+            self._marker.start_over(robot.base_frame, 0.15 * size_of(robot.arm), _plane_normal(robot.arm))
 
     def _tip(self) -> np.ndarray:
         world = self._world.now
@@ -48,3 +50,10 @@ class DraggedTarget:
         preview.header.stamp = self._node.get_clock().now().to_msg()
         self._preview.publish(preview)
         return T_base_target
+
+
+def _plane_normal(arm: Chain) -> np.ndarray | None:
+    """Of the plane that the tip never leaves, if there is one. Any drag out of it would fail."""
+    tips = arm.fk(np.random.default_rng(0).uniform(-1, 1, (10, arm.dof)))[:, :3, 3]
+    _, spreads, directions = np.linalg.svd(tips - tips.mean(axis=0))
+    return directions[-1] if spreads[-1] < 1e-6 * spreads[1] else None

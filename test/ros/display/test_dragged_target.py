@@ -9,7 +9,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from visualization_msgs.msg import InteractiveMarkerControl as Control
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
-from visualization_msgs.msg import InteractiveMarkerUpdate
+from visualization_msgs.msg import InteractiveMarkerUpdate, Marker
 from visualization_msgs.srv import GetInteractiveMarkers
 
 from tools.probe import CONFIGS, ros_arguments
@@ -38,9 +38,9 @@ class Client:
         self._feedback.publish(Feedback(header=header, marker_name=name, event_type=event, pose=where))
 
     def drag(self, T, frame):
-        count = len(self.updates)
+        updates, previews = len(self.updates), len(self.previews)
         self.send(pose(T), frame)
-        self.probe.wait_until(lambda: min(len(self.updates), len(self.previews)) > count)
+        self.probe.wait_until(lambda: len(self.updates) > updates and len(self.previews) > previews)
 
 
 @pytest.fixture
@@ -57,6 +57,25 @@ def test_the_handle_starts_at_the_tip_and_moves_every_way(client):
     for mode in Control.MOVE_AXIS, Control.ROTATE_AXIS:
         turns = [control.orientation for control in marker.controls if control.interaction_mode == mode]
         assert_close([matrix(Pose(orientation=turn))[:3, 0] for turn in turns], np.eye(3))
+    (ball,) = (shape for control in marker.controls for shape in control.markers)
+    assert marker.controls[0].orientation_mode == Control.VIEW_FACING
+    assert ball.type == Marker.SPHERE  # RViz cannot pick a SPHERE_LIST
+    assert_close([ball.scale.x, ball.scale.y, ball.scale.z], [0.9 * marker.scale] * 3, 1e-6)
+
+
+def test_the_handle_keeps_to_the_tip_until_it_is_dragged(client):
+    probe = client.probe
+    probe.move_to(NEARBY, NEARBY.values())
+    probe.wait_until(lambda: client.updates)
+    assert_close(matrix(client.updates[0].poses[0].pose), fk(NEARBY, frame="torso"))
+    assert client.updates[0].seq_num == client.first.sequence_number + 1
+
+    target = fk(NEARBY | {"j1": 0.0}, frame="torso")
+    client.drag(target, "torso")
+    probe.move_to(NOW, NOW.values())
+    late = client.get()
+    assert late.sequence_number == client.first.sequence_number + 2
+    assert_close(matrix(late.markers[0].pose), target)
 
 
 def test_a_drag_is_solved_and_shared_but_commands_nothing(client):
@@ -105,5 +124,9 @@ def test_the_demos_arm_follows_even_with_two_joints(probe):
     probe.wait_until(lambda: probe.poses)
     T = np.eye(4)
     T[:3, 3] = -0.5, 1.2, 0
-    Client(probe).drag(T, "base_link")
+    client = Client(probe)
+    (ball,) = (control for control in client.first.markers[0].controls if control.markers)
+    assert (ball.interaction_mode, ball.orientation_mode) == (Control.MOVE_PLANE, Control.FIXED)
+    assert_close(np.abs(matrix(Pose(orientation=ball.orientation))[:3, 0]), [0, 0, 1])  # the arm's plane
+    client.drag(T, "base_link")
     probe.wait_until(lambda: np.allclose(matrix(probe.poses[-1].pose)[:3, 3], T[:3, 3]))
