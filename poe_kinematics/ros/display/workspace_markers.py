@@ -11,17 +11,17 @@ from rclpy.node import Node
 from poe_kinematics import InputError
 from poe_kinematics.workspace import WorkspaceMap
 
-from .marker_shapes import Colour, balls
+from .marker_shapes import balls
 from .marker_topic import MarkerTopic, Picture
 
 MOST_BALLS = 10_000  # the picture is sent again every second, between requests
-BANDS: dict[str, Colour] = {  # each a namespace, so that RViz can hide the outer shells
-    "dexterity 0-20%": (0.42, 0.16, 0.56, 1.0),
-    "dexterity 20-40%": (0.25, 0.35, 0.65, 1.0),
-    "dexterity 40-60%": (0.15, 0.55, 0.6, 1.0),
-    "dexterity 60-80%": (0.2, 0.72, 0.47, 1.0),
-    "dexterity 80-100%": (0.56, 0.84, 0.27, 1.0),
-    "dextrous": (0.99, 0.91, 0.15, 1.0),
+BANDS = {  # each a namespace, so that RViz can hide the outer shells
+    "dexterity 0-20%": (0.42, 0.16, 0.56),
+    "dexterity 20-40%": (0.25, 0.35, 0.65),
+    "dexterity 40-60%": (0.15, 0.55, 0.6),
+    "dexterity 60-80%": (0.2, 0.72, 0.47),
+    "dexterity 80-100%": (0.56, 0.84, 0.27),
+    "dextrous": (0.99, 0.91, 0.15),
 }
 BAND_STARTS = 0.2, 0.4, 0.6, 0.8, 1.0  # from the second on
 
@@ -46,9 +46,12 @@ class WorkspaceMarkers:
         shown = self._map
         points, bands = shown.reachable_points(), np.digitize(shown.dexterity[shown.reachable], BAND_STARTS)
         steps = np.abs(np.concatenate([np.diff(axis) for axis in (shown.x, shown.y, shown.z)]))
-        diameter = 0.6 * float(min(steps[steps > 0], default=0.05))
+        # The deeper the map, the more balls lie before the arm, so the smaller and fainter they are.
+        layers = max(1, min(len(np.unique(coordinates)) for coordinates in points.T))
+        diameter = 0.6 * float(min(steps[steps > 0], default=0.05)) / layers ** (1 / 3)
+        opacity = 0.9 if layers == 1 else 0.6
         return {
-            name: [balls(points[bands == band], diameter, colour)]
+            name: [balls(points[bands == band], diameter, (*colour, opacity))]
             for band, (name, colour) in enumerate(BANDS.items())
             if band in bands
         }

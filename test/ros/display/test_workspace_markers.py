@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import yaml
 from visualization_msgs.msg import MarkerArray
 
 from poe_kinematics import Chain
@@ -12,16 +11,14 @@ from tools.probe import CONFIGS, NODE, ros_arguments
 
 from ..oracle import assert_close
 from ..runtime.test_startup import last_words
-from .test_markers import points
+from .test_markers import points, rviz_displays
 
 PLANAR = CONFIGS / "planar_3r.yaml"
 
 
 def watch(probe, path):
     probe.start_node(config_file=PLANAR, workspace_map=path)
-    displays = yaml.safe_load((CONFIGS / "demo.rviz").read_text())["Visualization Manager"]["Displays"]
-    (topic,) = (display["Topic"]["Value"] for display in displays if display["Name"] == "Workspace")
-    messages = probe.listen(MarkerArray, topic)
+    messages = probe.listen(MarkerArray, rviz_displays()["Workspace"]["Topic"]["Value"])
     probe.wait_until(lambda: messages)
     return {marker.ns: marker for marker in messages[0].markers}
 
@@ -43,13 +40,15 @@ def test_the_planar_3rs_rings_are_coloured_by_dexterity(probe, tmp_path):
     assert {marker.header.frame_id for marker in markers.values()} == {"base_link"}
 
 
-def test_a_large_map_is_thinned_evenly(probe, tmp_path):
+def test_a_large_map_is_thinned_evenly_and_lets_the_arm_show_through(probe, tmp_path):
     cube(60, 0.5).save(tmp_path / "map.npz")
     marker = watch(probe, tmp_path / "map.npz")["dexterity 40-60%"]
     assert len(marker.points) == 20**3 <= MOST_BALLS
     assert_close(np.unique(points(marker)), np.arange(0, 60, 3) / 100)
     assert marker.header.frame_id == "table"
     assert "showing 8000 of the 216000" in probe.log
+    hidden_by_a_layer = marker.color.a * np.pi / 4 * (marker.scale.x / 0.03) ** 2
+    assert (1 - hidden_by_a_layer) ** 10 > 2 / 3  # what is seen of an arm in the middle of the 20 layers
 
 
 @pytest.mark.parametrize("name", ["missing.npz", "text.npz", "nan.npz"])
