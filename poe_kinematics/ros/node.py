@@ -20,6 +20,7 @@ from .control.velocity_control import VelocityControl
 from .display.arm_markers import ArmMarkers
 from .display.description import LATCHED, GeneratedDescription
 from .display.dragged_target import DraggedTarget
+from .display.obstacle_markers import ObstacleMarkers
 from .display.workspace_markers import WorkspaceMarkers
 from .health import health
 from .runtime.diagnostics import Report, publish_diagnostics
@@ -111,6 +112,7 @@ class KinematicsNode(Node):
         if isinstance(robot, Robot):
             services.append(ComputeCartesianPath)
             ArmMarkers(self, world)
+            ObstacleMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
                 self._control = VelocityControl(self, self._listener, world)
