@@ -29,6 +29,8 @@ def test_every_link_is_in_tf_where_the_urdf_puts_it(probe, tmp_path):
     assert in_tf.keys() == links | {"pen"}
     for link in links:
         assert_close(in_tf[link], fk(POSITIONS, link, "base_link", urdf))
+    paints = [link.find("visual/material/color") for link in ElementTree.parse(urdf).findall("link[visual]")]
+    assert len({paint.get("rgba") for paint in paints}) == 2  # RViz heeds only each link's first visual
 
 
 def test_it_follows_the_tool_offset(probe, tmp_path):
