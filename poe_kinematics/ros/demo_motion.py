@@ -1,12 +1,15 @@
 """A make-believe arm for the demo: publishes `joint_states` that sway, or follow the dragged target."""
 
-import math
 import sys
 
 import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
+from poe_kinematics.chain import model_of
+
+from .demo.sway import Sway, standing
+from .demo.whole_robot import WholeRobot
 from .runtime.parameters import declare_parameters
 from .runtime.process import run
 from .state.serial_robot import Robot
@@ -16,19 +19,19 @@ SPEED = 4.0  # rad/s or m/s, on the way to the target
 
 
 class DemoMotion(Node):
-    """Takes the same parameters as the kinematics node."""
+    """Takes the same parameters as the kinematics node. Here publish_description is for a URDF."""
 
     def __init__(self) -> None:
         super().__init__("demo_motion")
         declared = declare_parameters(self)
         arm = Robot(declared.model, overlays=declared.overlays).arm
-        # Up to a radian or a metre each way, as near to zero as the limits allow.
-        self._amplitudes = np.minimum(1.0, 0.4 * (arm.upper - arm.lower))
-        self._centres = np.clip(0.0, arm.lower + self._amplitudes, arm.upper - self._amplitudes)
-        self._frequencies = np.linspace(0.05, 0.15, arm.dof)  # Hz; all different, so that the tip wanders
-        self._names = list(arm.joint_names)
-        self._q = self._centres
+        self._names, self._other_joints = list(arm.joint_names), standing(arm)
+        self._sway, self._ticks = Sway(arm), 0
+        self._q = self._sway.rest
         self._goal: np.ndarray | None = None
+        self._whole_robot: WholeRobot | None = None
+        if (tree := model_of(arm).tree).is_shared and declared.settings.publish_description:
+            self._whole_robot = WholeRobot(self, tree, declared.model)
         self.create_subscription(JointState, "poe_kinematics/target/preview", self._follow, 1)
         self._publisher = self.create_publisher(JointState, "joint_states", 10)
         self.create_timer(1 / RATE, self._publish)
@@ -40,15 +43,17 @@ class DemoMotion(Node):
             self.get_logger().warning("dropped a preview: its joints are not this arm's", once=True)
 
     def _publish(self) -> None:
-        now = self.get_clock().now()
+        self._ticks += 1
         if self._goal is None:
-            phases = math.tau * self._frequencies * now.nanoseconds * 1e-9
-            self._q = self._centres + self._amplitudes * np.sin(phases)
+            self._q = self._sway.at(self._ticks / RATE)
         else:
             self._q = np.clip(self._goal, self._q - SPEED / RATE, self._q + SPEED / RATE)
-        state = JointState(name=self._names, position=self._q.tolist())
-        state.header.stamp = now.to_msg()
+        positions = dict(zip(self._names, self._q.tolist(), strict=True)) | self._other_joints
+        state = JointState(name=list(positions), position=list(positions.values()))
+        state.header.stamp = self.get_clock().now().to_msg()
         self._publisher.publish(state)
+        if self._whole_robot:
+            self._whole_robot.show(state)
 
 
 def main() -> int:

@@ -1,6 +1,7 @@
 """The launch files under the real `ros2 launch`, wherever it is installed."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +11,11 @@ from visualization_msgs.msg import MarkerArray
 
 from descriptions import REACHING, write
 from poe_kinematics.ros.display.description import LATCHED
-from tools.probe import CONFIGS, PATIENCE
+from tools.probe import PATIENCE
 
+from .demo.test_whole_robot import assert_is_one_tree, dressed_arm
 from .display.test_dragged_target import NAMESPACE, Client
+from .display.test_markers import rviz_displays
 from .oracle import NOW, URDF, assert_close, fk, matrix
 
 pytest.importorskip("ros2launch", reason="launch has no wheel: these tests need a sourced ROS")
@@ -91,8 +94,7 @@ def test_an_unknown_config_lists_the_shipped_ones(probe):
 
 def test_the_demo_offers_all_that_its_rviz_file_shows(probe):
     launch(probe, "demo.launch.py", "rviz:=false")
-    config = yaml.safe_load((CONFIGS / "demo.rviz").read_text())
-    displays = {display["Name"]: display for display in config["Visualization Manager"]["Displays"]}
+    displays = rviz_displays()
     descriptions = probe.listen(String, displays["Robot"]["Description Topic"]["Value"], LATCHED)
     markers = probe.listen(MarkerArray, displays["Screws and solutions"]["Topic"]["Value"])
     probe.wait_until(lambda: descriptions and markers and probe.poses)
@@ -104,6 +106,34 @@ def test_the_demo_offers_all_that_its_rviz_file_shows(probe):
     probe.wait_until(lambda: np.allclose(matrix(probe.poses[-1].pose), target, atol=1e-6))
     probe.wait_until(lambda: any(marker.ns == "chosen" for marker in markers[-1].markers))
     assert "[WARN]" not in probe.log
+
+
+def test_the_demo_shows_the_whole_of_a_urdf(probe, tmp_path):
+    arguments = f"urdf:={dressed_arm(tmp_path)}", "base_frame:=torso", "tip_frame:=tool"
+    launch(probe, "demo.launch.py", "rviz:=false", *arguments)
+    descriptions = probe.listen(String, "robot_description", LATCHED)
+    probe.wait_until(lambda: descriptions)
+    assert (tmp_path / "my arm/urdf/finger.stl").as_uri() in descriptions[0].data
+    assert_is_one_tree(probe)
+    assert "no effect" not in probe.log
+
+
+def test_closing_rviz_ends_the_demo(probe, tmp_path):
+    """In RViz's place is a program that keeps a copy of its config, and leaves when it is told to."""
+    write(tmp_path / "share/ament_index/resource_index/packages/rviz2", "")
+    script = (
+        f'cp "$2" {tmp_path}; echo "$2" >{tmp_path}/path; until [ -e {tmp_path}/close ]; do sleep 0.1; done'
+    )
+    write(tmp_path / "lib/rviz2/rviz2", f"#!/bin/sh\n{script}\n").chmod(0o755)
+    probe.environment["AMENT_PREFIX_PATH"] = f"{tmp_path}:{probe.environment['AMENT_PREFIX_PATH']}"
+    process = launch(probe, "demo.launch.py", "config:=panda")
+    probe.wait_until(lambda: probe.poses)
+    view = yaml.safe_load((tmp_path / "demo.rviz").read_text())
+    assert view["Visualization Manager"]["Global Options"]["Fixed Frame"] == "panda_link0"
+    (tmp_path / "close").touch()
+    assert process.popen.wait(PATIENCE) == 0
+    assert process.log.count("process has finished cleanly") == 3
+    assert not Path((tmp_path / "path").read_text().strip()).exists()
 
 
 @pytest.mark.parametrize("file", ["kinematics.launch.py", "demo.launch.py"])
