@@ -18,6 +18,7 @@ from .control.velocity_control import VelocityControl
 from .display.arm_markers import ArmMarkers
 from .display.description import LATCHED, GeneratedDescription
 from .display.dragged_target import DraggedTarget
+from .display.obstacle_markers import ObstacleMarkers
 from .display.workspace_markers import WorkspaceMarkers
 from .health import health
 from .rivals import Rivals
@@ -114,6 +115,7 @@ class KinematicsNode(NodeWithLanes):
         if isinstance(robot, Robot):
             services[ComputeCartesianPath] = paths
             ArmMarkers(self, world)
+            ObstacleMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
                 self._control = VelocityControl(self, states, world)
