@@ -1,5 +1,6 @@
 """The node in a cell: its CPU beside a republisher's, and a short call behind a long one."""
 
+import gc
 import sys
 import time
 
@@ -32,7 +33,7 @@ def measure_cpu(with_other_frames: bool) -> np.ndarray:
 
 def long_path() -> GetCartesianPath.Request:
     ends = [to_pose(ARM.fk(BENT + 0.3)), to_pose(ARM.fk(BENT))]
-    request = GetCartesianPath.Request(waypoints=10 * ends, max_step=3e-4, avoid_collisions=True)
+    request = GetCartesianPath.Request(waypoints=10 * ends, max_step=1e-3, avoid_collisions=True)
     request.start_state.joint_state = state_of(BENT)
     return request
 
@@ -51,6 +52,7 @@ def measure_queueing() -> tuple[list[float], list[float], list[float], list[floa
                 raise SystemExit(f"compute_ik gave a wrong answer: {reply.error_code}")
             return seconds
 
+        gc.disable()  # a pause here would count against the node
         idle = [round_trip() for _ in range(IDLE_CALLS)]
         for _ in range(PATHS):
             path, trips = probe.ask(GetCartesianPath, "compute_cartesian_path", long_path()), []
@@ -62,6 +64,9 @@ def measure_queueing() -> tuple[list[float], list[float], list[float], list[floa
             firsts.append(trips[0])
             during += trips
             paths.append(sum(trips))
+            del path
+            round_trip()  # the executor lets go of the path only now, which takes a while
+        gc.enable()
     return idle, firsts, during, paths
 
 

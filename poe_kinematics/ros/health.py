@@ -20,7 +20,7 @@ def health(
     yield _joint_states(world)
     yield from map(_service, services)
     if world.collisions:
-        yield _collisions(world, world.collisions, live.move_group is None or live.move_group.is_known())
+        yield _collisions(world, world.collisions, live.awaits_move_group())
     if refused_description:
         yield Report("model", ERROR, f"a new robot_description was refused: {refused_description}")
     else:
@@ -57,11 +57,11 @@ def _service(service: Service) -> Report:
     return Report(service.name.removeprefix("~/"), OK, "serving", values)
 
 
-def _collisions(world: World, collisions: Collisions, is_scene_known: bool) -> Report:
+def _collisions(world: World, collisions: Collisions, awaits_move_group: bool) -> Report:
     obstacles, attached = world.obstacles, world.attachments
     counts = {"obstacles": str(len(obstacles)), "attached objects": str(len(attached))}
     faults = [*map(str, obstacles.locate(world)[1]), *world.scene.faults(world.robot)]
-    if not is_scene_known:
+    if awaits_move_group:
         faults.append(UNANSWERED)
     if summary := "; ".join(filter(None, [collisions.shortcoming, *faults])):
         is_refusing = faults or obstacles or attached

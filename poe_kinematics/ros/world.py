@@ -83,11 +83,14 @@ class LiveWorld:
         can_wait, collisions = patience == math.inf, self._latest.collisions
         if collisions and collisions.is_loading and not can_wait:
             raise TakesLonger
-        if self.move_group and not self.move_group.is_known(min(patience, WAIT_FOR_MOVE_GROUP)):
+        if self.awaits_move_group(min(patience, WAIT_FOR_MOVE_GROUP)):
             raise unavailable(UNANSWERED) if can_wait else TakesLonger
         if not self.feed.catch_up(min(patience, LONGEST_WAIT)):
             raise unavailable("the scene's messages are still being read") if can_wait else TakesLonger
         return self.now
+
+    def awaits_move_group(self, timeout: float = 0.0) -> bool:
+        return self.move_group is not None and not self.move_group.is_known(timeout)
 
     def replace_robot(self, robot: Mechanism) -> None:
         """What is known of a joint holds for the new robot's joint of that name."""
@@ -113,6 +116,8 @@ class LiveWorld:
 
     def _read_frames(self) -> None:
         self.tf.read()
+        if not self._poses.hears_itself:
+            self._poses.hears_itself = any(key[:2] in self._poses.sent for key in self.tf.counts())
         with self._writing:
             self._anchor()
 

@@ -21,7 +21,7 @@ from poe_kinematics.motion.rate_limits import known_or
 from ..runtime.diagnostics import ERROR, OK, WARN, Report
 from ..runtime.lanes import Lane
 from ..state.serial_robot import Robot
-from ..world import LiveWorld, World
+from ..world import UNANSWERED, LiveWorld, World
 from .aims import read_pose, read_twist
 
 QUIET = 2.0  # seconds before the log repeats a cause
@@ -121,7 +121,7 @@ class VelocityControl:
         aim = read_twist(message, world) if is_twist else read_pose(message, world)
         if state_age > self._timeout:
             raise Wait("the joint state is stale")
-        velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, _check_in(world))
+        velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, self._check_in(world))
         if reason := jog.reason:
             self._status = WARN, f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
         else:
@@ -141,11 +141,12 @@ class VelocityControl:
         else:
             log.error(f"commanding zero: {error}")
 
-
-def _check_in(world: World[Robot]) -> Contacts | None:
-    if not world.settings.command_avoid_collisions:
-        return None
-    assert world.collisions is not None
-    if world.collisions.is_loading:  # to wait for it here would hold up the loop
-        raise Wait("the collision geometry is still loading")
-    return world.collisions.checker(world, world.scene, (), [])
+    def _check_in(self, world: World[Robot]) -> Contacts | None:
+        if not world.settings.command_avoid_collisions:
+            return None
+        assert world.collisions is not None
+        if world.collisions.is_loading:  # to wait for it here would hold up the loop
+            raise Wait("the collision geometry is still loading")
+        if self._world.awaits_move_group():
+            raise Wait(UNANSWERED)
+        return world.collisions.checker(world, world.scene, (), [])

@@ -12,7 +12,6 @@ from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningSc
 from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 from rclpy.serialization import deserialize_message
 
-from poe_kinematics import KinematicsError
 from poe_kinematics.collision.solids import Solid
 
 from ..runtime.lanes import Lane
@@ -111,7 +110,8 @@ class SceneFeed:
                 scene = change(scene, message(), state, self._log).anchored(state)
             except Exception as error:
                 scene = _losing(scene, f"one could not be read: {error!r}", state, self._log)
-        _build_meshes(scene, before)
+        with suppress(Exception):  # such as coal's absence. A request meets the same fault, and reports it
+            _build_meshes(scene, before)
         self._store(scene)
 
 
@@ -127,8 +127,7 @@ def _build_meshes(scene: Surroundings, before: Surroundings) -> None:
     new = [
         each for name, each in scene.obstacles.known.items() if each is not before.obstacles.known.get(name)
     ]
-    with suppress(KinematicsError):  # coal is missing, which a request is told
-        for body in (*new, *(held.body for held in scene.attachments.known.values())):
-            for shape, _ in body.parts:
-                if shape.vertices is not None:
-                    Solid(shape)
+    for body in (*new, *(held.body for held in scene.attachments.known.values())):
+        for shape, _ in body.parts:
+            if shape.vertices is not None:
+                Solid(shape)

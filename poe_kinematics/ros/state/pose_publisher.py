@@ -17,6 +17,7 @@ class PosePublisher:
         self._node, self._publish_links = node, publish_links
         self.is_described = False  # RobotModel then looks up every link under the link's own name
         self.sent: Counter[tuple[str, str]] = Counter()  # transforms, by parent and child
+        self.hears_itself = False  # whether one of the readers of /tf is known to be this node
         self._has_warned_of_stamps = False
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._pose = node.create_publisher(PoseStamped, "~/pose", 10)
@@ -35,7 +36,7 @@ class PosePublisher:
                 self._has_warned_of_stamps = True
                 self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().nanoseconds
-        if self._tf.get_subscription_count() > 1:  # one is the node itself
+        if self._tf.get_subscription_count() > self.hears_itself:
             links = self.links_by_frame(robot)
             poses = robot.follow(q, links.values())
             for frame in links:
