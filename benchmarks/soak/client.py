@@ -96,7 +96,6 @@ ERRANDS = {
 
 
 def main(service: str, calls: int, seed: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node, executor, rng = rclpy.create_node(f"client_{seed}"), Executor(), np.random.default_rng(seed)
     executor.add_node(node)

@@ -145,7 +145,7 @@ class Clients:
         """The seconds that each service's calls took, and all else that the clients had to say."""
         seconds, complaints = {}, []
         for service, lives in self._lives.items():
-            lives[-1].stop()
+            lives[-1].stop(signal.SIGTERM)
             lines = [line for life in lives for line in life.log.splitlines()]
             seconds[service] = np.array([float(line) for line in lines if line[:1].isdigit()])
             complaints += [f"{service}: {line}" for line in lines if not line[:1].isdigit()]

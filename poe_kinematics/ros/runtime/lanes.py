@@ -15,8 +15,6 @@ from rclpy.timer import Timer
 
 from .spinner import Spinner
 
-REQUEST_QUEUE = 1024  # ROS's default of ten would drop the rest of a burst, with no reply
-
 
 class Apart(MutuallyExclusiveCallbackGroup):
     """The node's own executor leaves this group's members alone."""
@@ -71,8 +69,9 @@ class Lane:
             self._node.create_subscription(kind, topic, receive, qos, callback_group=self._group, raw=raw)
         )
 
-    def serve(self, kind: type, name: str, respond: Callable[[Any, Any], Any]) -> Service:
-        qos = QoSProfile(depth=REQUEST_QUEUE)
+    def serve(self, kind: type, name: str, respond: Callable[[Any, Any], Any], queue: int) -> Service:
+        """ROS drops the requests of a burst beyond `queue`, and keeps as many replies for a dead client."""
+        qos = QoSProfile(depth=queue)
         self.services.append(
             self._node.create_service(kind, name, respond, qos_profile=qos, callback_group=self._group)
         )

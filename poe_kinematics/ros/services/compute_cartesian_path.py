@@ -33,7 +33,7 @@ SECONDS_PER_WAYPOINT, SECONDS_PER_STEP = 3e-3, 1e-4  # roughly
 
 
 class ComputeCartesianPath(Service):
-    kind, name = GetCartesianPath, "compute_cartesian_path"
+    kind, name, queue = GetCartesianPath, "compute_cartesian_path", 100
 
     def avoids_collisions(self, request: Request) -> bool:
         return request.avoid_collisions

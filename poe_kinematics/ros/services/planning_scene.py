@@ -34,8 +34,8 @@ class PlanningSceneServices:
 
     def __init__(self, lane: Lane, world: LiveWorld) -> None:
         self._world = world
-        lane.serve(ApplyPlanningScene, self.names[0], self._apply)
-        lane.serve(GetPlanningScene, self.names[1], self._get)
+        lane.serve(ApplyPlanningScene, self.names[0], self._apply, queue=1024)
+        lane.serve(GetPlanningScene, self.names[1], self._get, queue=10)
 
     def _apply(
         self, request: ApplyPlanningScene.Request, response: ApplyPlanningScene.Response

@@ -38,6 +38,7 @@ class Service:
 
     kind: type
     name: str
+    queue = 1024  # requests that may wait to be read; fewer where the replies can be large
 
     def __init__(self, node: Node, lane: Lane, world: LiveWorld, tiers: list[Tier]) -> None:
         self.calls = self.failures = 0
@@ -45,7 +46,7 @@ class Service:
         self._node, self._world, self._tiers, self._counting = node, world, tiers, threading.Lock()
         # An executor sends whatever the callback returns, at once. To reply from another thread, the work
         # takes the place of the sending, which is the only step that is told whose request it is.
-        service = lane.serve(self.kind, self.name, lambda request, response: (request, response))
+        service = lane.serve(self.kind, self.name, lambda request, response: (request, response), self.queue)
         self._send, service.send_response = service.send_response, self._receive
 
     def avoids_collisions(self, request: Any) -> bool:

@@ -30,7 +30,7 @@ GOALS = {
 
 
 class SolveIKService(Service):
-    kind, name = SolveIK, "~/solve_ik"
+    kind, name, queue = SolveIK, "~/solve_ik", 100
 
     def avoids_collisions(self, request: SolveIK.Request) -> bool:
         return request.avoid_collisions

@@ -4,7 +4,6 @@ import pytest
 from moveit_msgs.srv import GetPositionIK
 from rclpy.qos import QoSProfile
 
-from poe_kinematics.ros.runtime.lanes import REQUEST_QUEUE
 from poe_kinematics_msgs.srv import SolveIK
 
 from ..diagnoses import diagnosis
@@ -38,9 +37,7 @@ def test_short_requests_and_obstacles_pass_long_paths_and_too_many_are_refused(p
 
 
 def test_every_request_of_a_burst_is_answered(lifted_arm):
-    client = lifted_arm.node.create_client(
-        GetPositionIK, "compute_ik", qos_profile=QoSProfile(depth=REQUEST_QUEUE)
-    )
+    client = lifted_arm.node.create_client(GetPositionIK, "compute_ik", qos_profile=QoSProfile(depth=300))
     lifted_arm.wait_until(client.service_is_ready)
     request = GetPositionIK.Request()
     request.ik_request.pose_stamped.pose = TARGET
