@@ -112,17 +112,17 @@ class LiveWorld:
     def _store_scene(self, scene: Surroundings) -> None:
         with self._writing:
             self._latest = self._latest.with_news(scene=scene)
-            self._anchor()
+            self._settle()
 
     def _read_frames(self) -> None:
         self.tf.read()
         if not self._poses.hears_itself:
             self._poses.hears_itself = any(key[:2] in self._poses.sent for key in self.tf.counts())
         with self._writing:
-            self._anchor()
+            self._settle()
 
-    def _anchor(self) -> None:
-        self._latest = self._latest.with_news(scene=self._latest.scene.anchored(self.now))
+    def _settle(self) -> None:
+        self._latest = self._latest.with_news(scene=self._latest.scene.settled(self.now))
 
     def _hear_joints(self, data: bytes) -> None:
         with self._writing:
@@ -151,7 +151,7 @@ class LiveWorld:
             heard_at = {**world.heard_at, **dict.fromkeys(news, time.monotonic())}
             self._latest = world.with_news(robot=robot, reported=reported, heard_at=heard_at)
             if len(reported) > len(world.reported):  # an obstacle may have waited for this joint
-                self._anchor()
+                self._settle()
             if q is not None:  # only now, so that a caller who has seen this TF gets this state
                 self._poses.publish(robot, stamp, q)
 

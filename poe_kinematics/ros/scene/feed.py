@@ -20,7 +20,7 @@ from ..state.robot_state import State
 from .surroundings import Surroundings
 
 QUEUE = 1024  # a whole scene may be published at once, and none of it may be dropped
-MOST_UNREAD = 2**28  # bytes
+MOST_WAITING, MOST_BYTES = 20_000, 2**28  # of messages that are not yet in the scene
 
 Change = Callable[[Surroundings, Any, State, Logger], Surroundings]
 TOPICS: dict[str, tuple[type, Change]] = {
@@ -72,16 +72,19 @@ class SceneFeed:
         """From now on, for `apply_before_recorded`."""
         self._recorded = []
 
-    def apply_before_recorded(self, change: Change | None, message: Any = None) -> None:
-        """For a scene that was asked for, and may be older than what was heard meanwhile. None gives up."""
+    def apply_before_recorded(self, answer: PlanningScene | None) -> None:
+        """A scene that was asked for may be older than what was heard meanwhile. None gives it up."""
         with self._queueing:
             recorded, self._recorded = self._recorded or [], None
-            if change:
-                self._unread += [News(change, lambda: message, self._take_state()), *recorded]
+            if answer is not None:
+                self._unread += [
+                    News(Surroundings.after_answer, lambda: answer, self._take_state()),
+                    *recorded,
+                ]
                 self._wake_reader()
 
     def _hear(self, kind: type, change: Change, data: bytes) -> None:
-        if sum(news.size for news in self._unread) > MOST_UNREAD:
+        if _is_too_much(self._unread):
             self.apply(_losing, "they came faster than they could be read")
         else:
             self._queue(News(change, partial(deserialize_message, data, kind), self._take_state(), len(data)))
@@ -91,6 +94,8 @@ class SceneFeed:
             self._unread.append(news)
             if self._recorded is not None:
                 self._recorded.append(news)
+                if _is_too_much(self._recorded):
+                    self._recorded = [News(_losing, lambda: "move_group took too long to answer", news.state)]
             self._wake_reader()
             return self._last
 
@@ -107,12 +112,16 @@ class SceneFeed:
         scene = before = self._take_scene()
         for change, message, state, _ in unread:
             try:
-                scene = change(scene, message(), state, self._log).anchored(state)
+                scene = change(scene, message(), state, self._log).settled(state)
             except Exception as error:
                 scene = _losing(scene, f"one could not be read: {error!r}", state, self._log)
         with suppress(Exception):  # such as coal's absence. A request meets the same fault, and reports it
             _build_meshes(scene, before)
         self._store(scene)
+
+
+def _is_too_much(waiting: list[News]) -> bool:
+    return len(waiting) > MOST_WAITING or sum(news.size for news in waiting) > MOST_BYTES
 
 
 def _losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:

@@ -3,12 +3,12 @@
 import threading
 import time
 
+from moveit_msgs.msg import PlanningScene
 from moveit_msgs.srv import GetPlanningScene
 from rclpy.task import Future
 
 from ..runtime.lanes import Lane
 from .feed import SceneFeed
-from .surroundings import Surroundings
 
 SERVICE = "get_planning_scene"
 EVERY_COMPONENT = 1023
@@ -18,15 +18,14 @@ ASK_AGAIN = 2.0  # seconds without a reply, and twice as long each time: a large
 
 
 class MoveGroupScene:
-    """Each time that the service appears: a node that has just started has had no time to find us."""
+    """Asks each time that the service appears: a node that has just started has had no time to find us."""
 
     def __init__(self, lane: Lane, feed: SceneFeed) -> None:
         self._client, self._feed, self._log = lane.client(GetPlanningScene, SERVICE), feed, lane.get_logger()
-        self._looking, self._settled = threading.RLock(), threading.Event()
-        self._settled.set()
-        self._is_there = False
-        self._question: Future | None = None
-        self._due = self._wait = 0.0
+        self._looking, self._known = threading.RLock(), threading.Event()
+        self._known.set()
+        self._is_there, self._due = False, 0.0
+        self._questions: list[Future] = []  # the first reply to any of them will do
         self._young_until = time.monotonic() + YOUTH
         lane.repeat(LOOK_PERIOD, self._look)
 
@@ -34,41 +33,37 @@ class MoveGroupScene:
         """False while there is a move_group whose scene has not come."""
         if not self._is_there and time.monotonic() < self._young_until:
             self._look()
-        return self._settled.is_set() or self._settled.wait(timeout)
+        return self._known.is_set() or self._known.wait(timeout)
 
     def _look(self) -> None:
         with self._looking:
-            was_there, is_there = self._is_there, self._client.service_is_ready()
-            if is_there and not was_there:
-                self._settled.clear()
-                self._ask(ASK_AGAIN)
-            elif self._question and not is_there:
-                self._forget()
-                self._feed.apply_before_recorded(None)
-                self._settled.set()
-            elif self._question and time.monotonic() > self._due:
-                self._ask(2 * self._wait)
+            is_there = self._client.service_is_ready()
+            if is_there and not self._is_there:
+                self._known.clear()
+                self._feed.record()
+                self._ask()
+            elif self._questions and not is_there:
+                self._finish(None)
+            elif self._questions and time.monotonic() > self._due:
+                self._ask()
             self._is_there = is_there
 
-    def _ask(self, seconds: float) -> None:
-        self._forget()
-        self._wait, self._due = seconds, time.monotonic() + seconds
-        self._feed.record()
+    def _ask(self) -> None:
+        self._due = time.monotonic() + ASK_AGAIN * 2 ** len(self._questions)
         request = GetPlanningScene.Request()
         request.components.components = EVERY_COMPONENT
-        self._question = question = self._client.call_async(request)
-        question.add_done_callback(self._receive)
-
-    def _forget(self) -> None:
-        if self._question:
-            self._client.remove_pending_request(self._question)
-        self._question = None
+        self._questions.append(self._client.call_async(request))
+        self._questions[-1].add_done_callback(self._receive)
 
     def _receive(self, reply: Future) -> None:
         with self._looking:
-            scene = reply.result().scene
-            if reply is self._question:
-                self._feed.apply_before_recorded(Surroundings.after_move_groups, scene)
-                self._question = None
-                self._settled.set()
+            if reply in self._questions:
+                self._finish(reply.result().scene)
                 self._log.info(f"took the scene from {SERVICE}")
+
+    def _finish(self, scene: PlanningScene | None) -> None:
+        self._feed.apply_before_recorded(scene)
+        for question in self._questions:
+            self._client.remove_pending_request(question)
+        self._questions = []
+        self._known.set()

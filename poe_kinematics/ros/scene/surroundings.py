@@ -1,6 +1,6 @@
 """The node's scene as one value, and what each of MoveIt's messages does to it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -23,6 +23,7 @@ from ..refusal import ErrorCode, Refusal
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .attachments import Attachments
+from .echoes import Echoes
 from .obstacles import OCTOMAP, Obstacles
 from .rules import Rules
 
@@ -34,6 +35,7 @@ class Surroundings:
     rules: Rules = field(default_factory=Rules)
     loss: str = ""  # why the scene may lack something, until a whole one comes
     unshared: frozenset[str] = frozenset()  # the objects that no planning scene has named
+    echoes: Echoes = field(default_factory=Echoes)
     transforms: Mapping[str, TransformStamped] = field(default_factory=dict)  # its fixed frames, by name
     # These are kept only for those who ask for the scene.
     name: str = ""
@@ -49,12 +51,13 @@ class Surroundings:
         rules = (f"{subject}: {why}" for subject, why in self.rules.faults.items())
         return [*filter(None, [self.loss]), *rules, *self.attachments.faults(robot)]
 
-    def anchored(self, state: State) -> "Surroundings":
-        obstacles = self.obstacles.anchored(state)
-        return self if obstacles is self.obstacles else replace(self, obstacles=obstacles)
+    def settled(self, state: State) -> "Surroundings":
+        """With what has waited for a frame, for the joints or for move_group."""
+        echoes, obstacles = self.echoes.expired(self.obstacles.anchored(state))
+        return self if obstacles is self.obstacles else replace(self, obstacles=obstacles, echoes=echoes)
 
     def after_object(self, message: CollisionObject, state: State, log: Logger) -> "Surroundings":
-        scene = self._with_object(message, state, log)._noting(message.id, self)
+        scene = self._with_object(message, state, log)._noting(message.id, self)._expecting([message])
         is_cleared = message.operation == CollisionObject.REMOVE and not message.id
         return replace(scene, loss="") if is_cleared else scene
 
@@ -63,14 +66,24 @@ class Surroundings:
 
     def after_world(self, message: PlanningSceneWorld, state: State, log: Logger) -> "Surroundings":
         """It replaces all the obstacles."""
-        return self._with_world(message, state, log, kept=set())
+        return self._with_world(message, state, log, kept=set())._expecting(message.collision_objects)
 
     def after_scene(self, message: PlanningScene, state: State, log: Logger) -> "Surroundings":
-        return self._with_scene(message, state, log, kept=set())
+        return self._with_scene(message, state, log, kept=set())._expecting(message.world.collision_objects)
 
     def after_move_groups(self, message: PlanningScene, state: State, log: Logger) -> "Surroundings":
         """Its whole scene says nothing of an object that it never heard of, so that one stays."""
-        return self._with_scene(message, state, log, kept=set(self.unshared))
+        scene = self._with_scene(message, state, log, kept=set(self.unshared))
+        repeated = added_by(message.world.collision_objects) | scene.attachments.names
+        echoes, obstacles = self.echoes.sparing(self.obstacles, scene.obstacles, repeated)
+        return replace(scene, obstacles=obstacles, echoes=echoes)
+
+    def after_answer(self, message: PlanningScene, state: State, log: Logger) -> "Surroundings":
+        """The whole scene that move_group was asked for."""
+        return replace(self.after_move_groups(message, state, log), echoes=Echoes(are_expected=True))
+
+    def _expecting(self, messages: Iterable[CollisionObject]) -> "Surroundings":
+        return replace(self, echoes=self.echoes.expecting(added_by(messages)))
 
     def _with_scene(
         self, message: PlanningScene, state: State, log: Logger, kept: set[str]
@@ -165,6 +178,10 @@ class Surroundings:
         if name in before.obstacles or name in before.attachments or not name:
             return replace(self, unshared=self.unshared & self.names)
         return replace(self, unshared=self.unshared | {name})
+
+
+def added_by(messages: Iterable[CollisionObject]) -> set[str]:
+    return {each.id for each in messages if each.operation in (CollisionObject.ADD, CollisionObject.APPEND)}
 
 
 def _removes_nothing(message: CollisionObject, names: set[str]) -> bool:

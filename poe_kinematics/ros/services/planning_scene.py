@@ -23,8 +23,9 @@ from ..conversions import to_pose
 from ..runtime.lanes import Lane
 from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
+from ..scene.rules import Rules
 from ..scene.shape_messages import write_object
-from ..scene.surroundings import Surroundings
+from ..scene.surroundings import Surroundings, added_by
 from ..state.multi_dof import write_multi_dof
 from ..world import LONGEST_WAIT, LiveWorld, World
 
@@ -57,12 +58,13 @@ class PlanningSceneServices:
 
 def _took_effect(message: PlanningScene, before: Surroundings, world: World) -> bool:
     scene, located = world.scene, world.obstacles.locate(world)[0]
-    attached = [each.object for each in message.robot_state.attached_collision_objects]
-    known = before.names | {each.id for each in (*attached, *message.world.collision_objects) if _adds(each)}
-    for each in (*attached, *message.world.collision_objects):
-        if each.id and each.id not in known:
-            return False  # there was nothing to move or remove
-    named = {each.id for each in (*attached, *message.world.collision_objects)}
+    objects = [
+        *(each.object for each in message.robot_state.attached_collision_objects),
+        *message.world.collision_objects,
+    ]
+    named = {each.id for each in objects}
+    if named - {""} - before.names - added_by(objects):
+        return False  # there was nothing to move or remove
     if message.world.octomap.octomap.data:
         named.add(OCTOMAP)
     unusable = {
@@ -71,11 +73,7 @@ def _took_effect(message: PlanningScene, before: Surroundings, world: World) -> 
         *scene.obstacles.known.keys() - located,
     }
     is_new_fault = scene.loss != before.loss and scene.loss
-    return not (named & unusable or is_new_fault or Surroundings().rules.after(message).faults)
-
-
-def _adds(message: CollisionObject) -> bool:
-    return message.operation in (CollisionObject.ADD, CollisionObject.APPEND)
+    return not (named & unusable or is_new_fault or Rules().after(message).faults)
 
 
 def _write_scene(world: World, parts: int, message: PlanningScene) -> None:

@@ -374,20 +374,28 @@ def test_random_diffs_leave_the_objects_that_a_plain_model_has(cell, rng):
         cell.comes_to_have(obstacles, attached)
 
 
-def test_a_node_that_starts_late_asks_for_the_scene_and_loses_no_diff(probe, tmp_path):
-    """The reply is held back, so that it is older than a diff by the time that it comes."""
+def test_beside_move_group_nothing_is_lost_to_a_late_reply_or_a_late_repetition(probe, tmp_path):
     service = probe.node.create_service(GetPlanningScene, "get_planning_scene", lambda request, _: request)
     questions, send = [], service.send_response
-    service.send_response = lambda *question: questions.append(question)
+    service.send_response = lambda *question: questions.append(question)  # to be answered later
     start(probe, config_with(tmp_path, GEOMETRY))
     cell = Cell(probe)
-    probe.wait_until(lambda: questions)
     cell.expect_failure(-22, "has not yet given its scene")
 
-    asked = len(questions)
-    probe.wait_until(lambda: len(questions) > asked)
     cell.publish("monitored_planning_scene", scene(removal("gone")))
-    request, caller = questions[-1]
-    assert request.components.components == 1023
+    request, caller = questions[0]
+    assert request.components.components == 1023 and len(questions) > 1
     send(GetPlanningScene.Response(scene=scene(box(ELBOW), box(WRIST, name="gone"), is_diff=False)), caller)
     cell.expect("far")
+
+    cell.send(removal("box"))
+    for name in "kept", "dropped":
+        cell.send(box(WRIST, name=name))
+        cell.expect_failure(-31, name)
+        cell.publish("monitored_planning_scene", scene(removal(name)))
+        assert cell.refusal() == (-31, f"in collision: link6 touches {name}")
+        if name == "kept":
+            cell.publish("monitored_planning_scene", scene(box(AWAY, name=name)))
+    cell.expect("near")
+    cell.send(CollisionObject(id="kept", pose=at(WRIST), operation=CollisionObject.MOVE))
+    cell.expect_failure(-31, "kept")
