@@ -83,6 +83,9 @@ class Collisions:
         }
         self._live: MadeCheck | None = None
         self._requested: MadeCheck | None = None
+        # The last one whose obstacles no state can move. With the same scene, there is nothing to compare.
+        self._still: tuple[Surroundings, MadeCheck] | None = None
+        self._fixed_frames = {*robot.fixed_frames, *([""] if robot.root in robot.fixed_frames else [])}
         self._geometry = _LOADER.submit(self._load, robot.arm)
 
     def cancel_loading(self) -> None:
@@ -90,7 +93,7 @@ class Collisions:
 
     @property
     def is_loading(self) -> bool:
-        return not self._geometry.done()
+        return not (self._still or self._geometry.done())
 
     @property
     def shortcoming(self) -> str:
@@ -104,6 +107,14 @@ class Collisions:
         notes: list[str],
     ) -> Contacts | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
+        still = self._still
+        if (
+            still
+            and still[0] is surroundings
+            and not attached
+            and self._others_fit(still[1].ingredients.others, state)
+        ):
+            return still[1].check
         scene, shortcoming, multi_dof = self._geometry.result()
         obstacles = surroundings.obstacles
         if faults := surroundings.faults(self._robot):
@@ -135,6 +146,8 @@ class Collisions:
             self._live = new
         else:
             self._requested = new
+        if not (attached or multi_dof or shortcoming) and obstacles.frames <= self._fixed_frames:
+            self._still = surroundings, new
         return new.check
 
     def _fits(self, old: Ingredients, new: Ingredients, state: State) -> bool:
@@ -143,13 +156,16 @@ class Collisions:
             return False
         slack = 0.0 if state.requested or state.requested_frames else POSE_JITTER
         return (
-            all(
-                abs(value - old.others[name]) <= (0.0 if name in state.requested else self._jitter[name])
-                for name, value in new.others.items()
-            )
+            self._others_fit(old.others, state)
             and all(_is_same(old.located[name], now, slack) for name, now in new.located.items())
             and all(_is_near(old.multi_dof[name], T, slack) for name, T in new.multi_dof.items())
         )
+
+    def _others_fit(self, others: dict[str, float], state: State) -> bool:
+        for name, value in others.items():
+            if abs(state.positions[name] - value) > (0.0 if name in state.requested else self._jitter[name]):
+                return False
+        return True
 
     def _make(self, empty: Scene, made: list[MadeCheck], ingredients: Ingredients) -> MadeCheck:
         """It starts from the earlier scene with the most obstacles in common, and places only the rest."""

@@ -81,7 +81,7 @@ class Obstacles(Objects[Obstacle]):
     def anchored(self, state: State) -> "Obstacles":
         """What a camera on the arm has seen stays where it was seen, as soon as that place is known."""
         root = state.robot.root
-        moving = {frame for frame in self._frames if frame != root and is_on_robot(state, frame)}
+        moving = {frame for frame in self.frames if frame != root and is_on_robot(state, frame)}
         if not moving or state.missing_joints:
             return self
         T_root_frame = {}
@@ -141,7 +141,7 @@ class Obstacles(Objects[Obstacle]):
         return self.with_fault(name, reason)
 
     @cached_property
-    def _frames(self) -> set[str]:
+    def frames(self) -> set[str]:
         return {obstacle.frame for obstacle in self.known.values()}
 
     def _moved(self, message: CollisionObject, log: Logger) -> "Obstacles":

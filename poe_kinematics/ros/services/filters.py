@@ -30,9 +30,12 @@ def filters_for(
     if constraints is not None and isinstance(world.robot, Robot):
         if constraints.visibility_constraints:
             raise InputError("visibility constraints are not supported")
-        if windows := joint_windows(constraints, world.robot, world.positions):
+        if constraints.joint_constraints and (
+            windows := joint_windows(constraints, world.robot, world.positions)
+        ):
             keywords["limits"] = windows
-        checks = link_checks(constraints, world)
+        if constraints.position_constraints or constraints.orientation_constraints:
+            checks = link_checks(constraints, world)
     elif constraints is not None and constraints != Constraints(name=constraints.name):
         raise InputError("constraints are supported for arms only")
 

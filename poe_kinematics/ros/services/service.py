@@ -106,12 +106,12 @@ class Service:
 
     def _reply(self, caller: object, start: float, response: Any, is_success: bool) -> None:
         seconds = time.perf_counter() - start
+        self._send(response, caller)
         with self._counting:
             self.calls += 1
             self.failures += not is_success
             self.total_seconds += seconds
             self.longest_seconds = max(self.longest_seconds, seconds)
-        self._send(response, caller)
 
     def _explain(self, error: Exception) -> tuple[int, str]:
         log = self._node.get_logger()
