@@ -1,6 +1,5 @@
 """The life of a node's process: start, spin, and leave without a traceback."""
 
-import gc
 import os
 import signal
 import sys
@@ -16,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from poe_kinematics import KinematicsError
 
+from .memory import memory
 from .spinner import THREAD_NAME, Spinner
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
@@ -45,10 +45,11 @@ def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambd
         return 1
 
     sys.setswitchinterval(TURN)
-    gc.freeze()  # every thread waits for a collection, so spare it the modules, which live to the end
+    memory.set_up()
     spinner = Spinner(node)  # this thread stays free to hear a signal, even during a long request
     while rclpy.ok() and not signals:
         time.sleep(0.1)
+        memory.give_back()
     for number in STOP_SIGNALS:  # under `ros2 launch`, Ctrl-C arrives twice
         signal.signal(number, signal.SIG_IGN)
     spinner.stop()

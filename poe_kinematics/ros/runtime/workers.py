@@ -1,11 +1,11 @@
 """Threads for the requests that take a while, and a bound on how many of those the node has in hand."""
 
-import gc
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
+from .memory import memory
 from .spinner import THREAD_NAME, log_fault
 
 
@@ -30,29 +30,9 @@ class Workers:
 
     def _do(self, job: Callable[[], None]) -> None:
         try:
-            with _no_full_collections():
+            with memory.at_work():
                 job()
         except Exception:
             log_fault()
         finally:
             self._room.release()
-
-
-_USUAL_THRESHOLDS, _COUNTING = gc.get_threshold(), threading.Lock()
-_jobs_under_way = 0
-
-
-@contextmanager
-def _no_full_collections() -> Iterator[None]:
-    """Each would go through all of a large reply as it grows, and stop every thread meanwhile."""
-    global _jobs_under_way
-    with _COUNTING:
-        _jobs_under_way += 1
-        gc.set_threshold(*_USUAL_THRESHOLDS[:2], 10**4)
-    try:
-        yield
-    finally:
-        with _COUNTING:
-            _jobs_under_way -= 1
-            if not _jobs_under_way:
-                gc.set_threshold(*_USUAL_THRESHOLDS)

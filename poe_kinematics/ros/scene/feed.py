@@ -15,6 +15,7 @@ from rclpy.serialization import deserialize_message
 from poe_kinematics.collision.solids import Solid
 
 from ..runtime.lanes import Lane
+from ..runtime.memory import memory
 from ..runtime.spinner import THREAD_NAME
 from ..state.robot_state import State
 from .surroundings import Surroundings
@@ -103,6 +104,7 @@ class SceneFeed:
         with suppress(RuntimeError):  # the node is ending
             self._last = self._reader.submit(self._read)
 
+    @memory.at_work()
     def _read(self) -> None:
         """All that waits, as one step: only the last of several maps is made ready for checks."""
         with self._queueing:
