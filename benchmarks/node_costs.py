@@ -5,10 +5,11 @@ import sys
 import time
 
 import numpy as np
+import rclpy
 from moveit_msgs.srv import GetCartesianPath, GetPositionIK
 
 from poe_kinematics.ros.conversions import to_pose
-from tools.probe import Probe
+from tools.probe import PATIENCE, Probe
 
 from .soak.client import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
 from .soak.load import JointStates, cpu_shares
@@ -32,17 +33,19 @@ def measure_cpu(with_other_frames: bool) -> np.ndarray:
 
 
 def long_path() -> GetCartesianPath.Request:
+    """Some 15,000 points."""
     ends = [to_pose(ARM.fk(BENT + 0.3)), to_pose(ARM.fk(BENT))]
     request = GetCartesianPath.Request(waypoints=10 * ends, max_step=1e-3, avoid_collisions=True)
     request.start_state.joint_state = state_of(BENT)
     return request
 
 
-def measure_queueing() -> tuple[list[float], list[float], list[float], list[float]]:
-    """The seconds of compute_ik when idle, right behind a path, and all through it; and those of the path."""
-    (request, is_right), firsts, during, paths = ask_ik(BENT + 0.1, avoid_collisions=False), [], [], []
+def measure_queueing() -> tuple[list[float], list[list[float]]]:
+    """The seconds of each compute_ik: when the node is idle, and from each path's request to its reply."""
+    request, is_right = ask_ik(BENT + 0.1, avoid_collisions=False)
     with Probe(shared_memory=False) as probe:
         probe.start_node(config_file=CONFIG)
+        gc.disable()  # a pause here would count against the node
 
         def round_trip() -> float:
             start = time.perf_counter()
@@ -52,22 +55,34 @@ def measure_queueing() -> tuple[list[float], list[float], list[float], list[floa
                 raise SystemExit(f"compute_ik gave a wrong answer: {reply.error_code}")
             return seconds
 
-        gc.disable()  # a pause here would count against the node
-        idle = [round_trip() for _ in range(IDLE_CALLS)]
-        for _ in range(PATHS):
-            path, trips = probe.ask(GetCartesianPath, "compute_cartesian_path", long_path()), []
-            while not path.done():
-                trips.append(round_trip())
-            if path.result().fraction < 1 or len(trips) < 2:
-                raise SystemExit(f"the path failed, or held up the call: {path.result().error_code}")
-            trips.pop()  # it includes this process's own unpacking of the path
-            firsts.append(trips[0])
-            during += trips
-            paths.append(sum(trips))
-            del path
-            round_trip()  # the executor lets go of the path only now, which takes a while
+        idle, during = [round_trip() for _ in range(IDLE_CALLS)], []
+        planner = probe.start([sys.executable, "-m", "benchmarks.node_costs"])
+        for count in range(1, PATHS + 1):
+            while planner.log.count("asking") < count and planner.popen.poll() is None:
+                round_trip()
+            during.append([round_trip()])
+            while planner.log.count("answered") < count and planner.popen.poll() is None:
+                during[-1].append(round_trip())
         gc.enable()
-    return idle, firsts, during, paths
+        if planner.popen.wait():
+            raise SystemExit(planner.log)
+    return idle, during
+
+
+def plan_paths() -> None:
+    """In a process of its own, so that its unpacking of each path delays no call."""
+    rclpy.init()
+    node = rclpy.create_node("planner")
+    client = node.create_client(GetCartesianPath, "compute_cartesian_path")
+    client.wait_for_service(PATIENCE)
+    for _ in range(PATHS):
+        time.sleep(0.2)
+        path = client.call_async(long_path())
+        print("asking", flush=True)
+        rclpy.spin_until_future_complete(node, path, timeout_sec=PATIENCE)
+        if path.result().fraction < 1:
+            raise SystemExit(f"the path failed: {path.result().error_code}")
+        print("answered", flush=True)
 
 
 def main() -> None:
@@ -77,8 +92,13 @@ def main() -> None:
         ours, peer = measure_cpu(count > 0)
         print(f"{count:<22}{ours:>8.1f}{peer:>14.1f}{ours / peer:>8.2f}")
 
-    idle, firsts, during, paths = measure_queueing()
-    print(f"\ncompute_ik round trip beside {PATHS} paths of {np.median(paths):.1f} s, every answer checked")
+    idle, by_path = measure_queueing()
+    firsts, during, duration = (
+        [trips[0] for trips in by_path],
+        np.concatenate(by_path),
+        np.median([*map(sum, by_path)]),
+    )
+    print(f"\ncompute_ik round trip beside {PATHS} paths of {duration:.1f} s, every answer checked")
     print(f"{'':<34}{'ms':>8}{'ratio':>8}")
     for title, seconds in {
         "idle, median": np.median(idle),
@@ -88,3 +108,7 @@ def main() -> None:
         "during the paths, worst": max(during),
     }.items():
         print(f"{title:<34}{1e3 * seconds:>8.2f}{seconds / np.median(idle):>8.1f}")
+
+
+if __name__ == "__main__":
+    plan_paths()
