@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from moveit_msgs.msg import CollisionObject, MoveItErrorCodes
+from moveit_msgs.srv import GetPlanningScene, GetPositionFK
 from visualization_msgs.msg import MarkerArray
 
 from poe_kinematics_msgs.srv import SolveIK
@@ -16,13 +17,15 @@ from .control.test_velocity_control import assert_gives
 from .display.test_dragged_target import Client
 from .oracle import ARM, NEARBY, NOW, assert_close, fk, matrix, pose
 from .scene.obstacle_client import BALL, ELBOW, box, config_with, start
+from .scene.test_planning_scene import Cell, removal, scene
 from .services.test_cartesian_path import motion, plan, shifted
 from .services.test_compute_ik import assert_solved, compute_ik
 from .state.test_model_changes import OFFSET, T_TOOL_NIB, change, compute_fk, tf_now
 
-# Humble's rclpy has no EventsExecutor, so there the node takes the ordinary one.
+# Humble's rclpy has no EventsExecutor, so there the node takes the ordinary one. Nor can it count servers.
 WITHOUT_EVENTS = (
     "import runpy, sys; sys.modules['rclpy.experimental'] = None;"
+    "import rclpy.node; del rclpy.node.Node.count_services;"
     "runpy.run_module('poe_kinematics.ros.node', run_name='__main__')"
 )
 
@@ -84,6 +87,18 @@ def test_obstacles_markers_and_diagnostics(probe, tmp_path):
     probe.wait_until(lambda: markers and any(marker.ns == "chosen" for marker in markers[-1].markers))
     probe.wait_until(lambda: any(status.name.endswith("collisions") for r in reports for status in r.status))
     assert_close(matrix(probe.poses[-1].pose), fk(NOW, frame="torso"))
+
+
+def test_beside_move_group(probe, tmp_path):
+    whole = GetPlanningScene.Response(scene=scene(box(ELBOW), is_diff=False))
+    probe.node.create_service(GetPlanningScene, "get_planning_scene", lambda _request, _response: whole)
+    probe.node.create_service(GetPositionFK, "compute_fk", lambda _request, response: response)
+    start(probe, config_with(tmp_path, {"link3": BALL}))
+    cell = Cell(probe)
+    cell.expect("far")
+    cell.publish("monitored_planning_scene", scene(removal("box")))
+    cell.expect("near")
+    probe.wait_until(lambda: "/probe serves /compute_fk too" in probe.log)
 
 
 def test_jogging_and_stopping(probe, lifted_arm_config):
