@@ -20,6 +20,7 @@ from moveit_msgs.msg import (
 )
 from moveit_msgs.srv import ApplyPlanningScene, GetPlanningScene
 from octomap_msgs.msg import Octomap, OctomapWithPose
+from rclpy.serialization import serialize_message
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
 from tools.probe import Probe
@@ -281,6 +282,12 @@ def test_a_part_that_cannot_be_used_is_never_free_space(cell, message, reason):
     code, words = cell.refusal()
     assert code == -22 and reason in words and reason in cell.probe.log
     assert cell.apply(scene(box(AWAY, name="another"))) and cell.refusal()[0] == -22
+
+
+def test_a_message_that_cannot_be_read_refuses_requests_until_a_whole_scene_comes(cell):
+    cell.publish("planning_scene", serialize_message(scene(box(WRIST)))[:40])
+    cell.expect_failure(-22, "messages of the scene were lost")
+    assert cell.apply(scene(box(AWAY))) and cell.refusal()[0] == -22
 
 
 def test_removing_what_is_not_there_fails_and_harms_nothing(cell):
