@@ -1,6 +1,6 @@
 """The node's scene as one value, and what each of MoveIt's messages does to it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -108,7 +108,7 @@ class Surroundings:
         if not robot_state.is_diff and (has_joints or not message.is_diff):  # it lists all that is held
             scene = replace(scene, attachments=scene.attachments.only(attached | kept))
         for each in robot_state.attached_collision_objects:
-            if not _removes_nothing(each.object, scene.attachments.names):
+            if not _removes_nothing(each.object, scene.attachments):
                 scene = scene._with_attachment(each, state, log)
         scene = replace(scene, unshared=scene.unshared - attached)
         return scene._with_world(message.world, state, log, None if message.is_diff else kept)
@@ -122,7 +122,7 @@ class Surroundings:
             added = {each.id for each in world.collision_objects if each.operation == CollisionObject.ADD}
             scene = replace(scene, obstacles=scene.obstacles.only(kept | added | {OCTOMAP}))
         for each in world.collision_objects:
-            if not _removes_nothing(each, scene.obstacles.names):
+            if not _removes_nothing(each, scene.obstacles):
                 scene = scene._with_object(each, state, log)
         if kept is not None or world.octomap.octomap.id or world.octomap.octomap.data:
             scene = scene._with_octomap(world.octomap, state, log)
@@ -184,6 +184,6 @@ def added_by(messages: Iterable[CollisionObject]) -> set[str]:
     return {each.id for each in messages if each.operation in (CollisionObject.ADD, CollisionObject.APPEND)}
 
 
-def _removes_nothing(message: CollisionObject, names: set[str]) -> bool:
+def _removes_nothing(message: CollisionObject, names: Container[str]) -> bool:
     """That is no fault in a planning scene, which often repeats what another topic has said."""
     return message.operation == CollisionObject.REMOVE and bool(message.id) and message.id not in names

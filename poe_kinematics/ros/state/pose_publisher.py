@@ -36,13 +36,16 @@ class PosePublisher:
                 self._has_warned_of_stamps = True
                 self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().nanoseconds
-        if self._tf.get_subscription_count() > self.hears_itself:
-            links = self.links_by_frame(robot)
-            poses = robot.follow(q, links.values())
+        links = self.links_by_frame(robot) if self._tf.get_subscription_count() > self.hears_itself else {}
+        is_pose_read = self._pose.get_subscription_count() > 0
+        if not (links or is_pose_read):
+            return
+        poses = robot.follow(q, links.values() or [robot.tip_frame])  # the tip is always among the links
+        numbers = {link: numbers_of(T_base_link) for link, T_base_link in poses.items()}
+        if links:
             for frame in links:
                 self.sent[robot.base_frame, frame] += 1
-            numbers = {frame: numbers_of(poses[link]) for frame, link in links.items()}
-            self._tf.publish(tf_message(stamp, robot.base_frame, numbers))
-        if self._pose.get_subscription_count():
-            T_base_tip = robot.follow(q, [robot.tip_frame])[robot.tip_frame]
-            self._pose.publish(pose_message(stamp, robot.base_frame, numbers_of(T_base_tip)))
+            by_frame = {frame: numbers[link] for frame, link in links.items()}
+            self._tf.publish(tf_message(stamp, robot.base_frame, by_frame))
+        if is_pose_read:
+            self._pose.publish(pose_message(stamp, robot.base_frame, numbers[robot.tip_frame]))
