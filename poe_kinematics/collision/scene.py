@@ -7,9 +7,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from numbers import Real
-from typing import Any
-
-import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.collision.allowed import Allowed
@@ -20,7 +17,7 @@ from poe_kinematics.collision.link_pairs import pairs_to_check, sample_configura
 from poe_kinematics.collision.link_shapes import link_shapes
 from poe_kinematics.collision.padding import Growth, growth_of_links
 from poe_kinematics.collision.parts import WORLD, Part
-from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 from poe_kinematics.formats.srdf import disabled_by
@@ -243,7 +240,6 @@ def _sharing_meshes(shapes: list[Shape], before: Sequence[Shape]) -> list[Shape]
     """Some programs send the same mesh or map anew. With the old one's arrays, it is not built again."""
     shared = list(shapes)
     for index, (new, old) in enumerate(zip(shapes, before, strict=False)):
-        arrays: list[Any] = [(new.vertices, old.vertices), (new.triangles, old.triangles)]
-        if new.vertices is not old.vertices and all(np.array_equal(*both) for both in arrays):
+        if new.vertices is not old.vertices and have_equal_arrays(new, old):
             shared[index] = replace(old, pose=new.pose)
     return shared

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -82,6 +83,12 @@ def cubes(rows: ArrayLike, pose: ArrayLike | None = None) -> Shape:
     if (shortest := table[:, 3].min()) <= 0:
         raise InputError(f"a cube's edge must be above zero, not {shortest:g}")
     return Shape("cubes", (), _pose(pose), table)
+
+
+def have_equal_arrays(a: Shape, b: Shape) -> bool:
+    """Whether they are the same mesh or the same cubes, or both have none."""
+    arrays: list[Any] = [(a.vertices, b.vertices), (a.triangles, b.triangles)]
+    return all(np.array_equal(*both) for both in arrays)
 
 
 def _finite(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:

@@ -46,6 +46,13 @@ def model_from_parameters(
     return (overlays or Overlays(parameters)).laid_over(_described(parameters, folder, insists_on_group))
 
 
+def packages_in(parameters: Mapping[str, Any], folder: Path | None = None) -> Packages:
+    """Where a URDF's files are sought. The folder stands in for urdf_folder."""
+    if own_folder := optional_text(parameters, "urdf_folder"):
+        folder = Path(os.path.expanduser(own_folder))
+    return Packages(folder, optional_text(parameters, "package_paths") or ())
+
+
 def _warn_of_slips(parameters: Mapping[str, Any]) -> None:
     """Files that open today hold such keys as `acceleration` for other readers, so these are not refused."""
     try:
@@ -74,9 +81,7 @@ def _from_the_urdf(
     folder: Path | None,
     insists_on_group: bool,
 ) -> Model:
-    text, own_folder = parameters["robot_description"], optional_text(parameters, "urdf_folder")
-    folder = Path(os.path.expanduser(own_folder)) if own_folder else folder
-    packages = Packages(folder, optional_text(parameters, "package_paths") or ())
+    text, packages = parameters["robot_description"], packages_in(parameters, folder)
     srdf, group = optional_text(parameters, SRDF), optional_text(parameters, "group_name")
     place = getattr(text, "path", "robot_description")
 

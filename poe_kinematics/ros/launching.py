@@ -56,7 +56,7 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
         )
         for name, text in parameters.items()
     }
-    options["additional_env"] = transport_variables(os.environ) | options.get("additional_env", {})
+    options["additional_env"] = transport_variables(os.environ)
     return Node(
         package="poe_kinematics", executable=executable, parameters=[typed], output="screen", **options
     )

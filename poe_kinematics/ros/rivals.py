@@ -72,9 +72,8 @@ class Rivals:
         robot, now = self._world.now.robot, time.monotonic()
         for key, count in self._world.tf.counts().items():
             parent, child, is_static = key
-            if (surplus := count - (0 if is_static else self._poses.sent[parent, child])) > self._surplus[
-                key
-            ]:
+            surplus = count - (0 if is_static else self._poses.sent[parent, child])
+            if surplus > self._surplus[key]:
                 self._surplus[key] = surplus
                 self._heard_at[parent, child] = math.inf if is_static else now
         links, tip = self._poses.links_by_frame(robot), robot.tf_frames[robot.tip_frame]

@@ -7,7 +7,8 @@ import numpy as np
 from poe_kinematics import Chain
 from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
-from poe_kinematics.model.lines import length_along
+
+from ..display.arm_markers import size_of
 
 SWING = 0.15  # radians each way; for a joint that slides, this share of the arm's length
 TIP_AT = 0.5, 0.0, 0.3  # in arm lengths from the base
@@ -21,7 +22,7 @@ class Sway:
         self._arm, model = arm, model_of(arm)
         self._drawing = Drawing(model)
         self._T_root_base = model.tree.pose(model.base_frame, standing(arm))
-        self._length = max(length_along(self.points(np.zeros(arm.dof))), 0.1)
+        self._length = size_of(arm)
         slides = [model.tree.joints[name].kind == "prismatic" for name in arm.joint_names]
         self._units = np.where(slides, self._length, 1.0)
         self._amplitudes = np.minimum(SWING * self._units, (arm.upper - arm.lower) / 4)
@@ -68,5 +69,4 @@ class Sway:
 def standing(arm: Chain) -> dict[str, float]:
     """Where the robot's other joints stay, such as its fingers: as near to zero as their limits allow."""
     tree = model_of(arm).tree
-    others = [tree.joints[name] for name in tree.home if name not in (*arm.joint_names, *tree.mimics)]
-    return {joint.name: float(min(max(0.0, joint.lower), joint.upper)) for joint in others}
+    return {name: home for name, home in tree.home.items() if name not in (*arm.joint_names, *tree.mimics)}

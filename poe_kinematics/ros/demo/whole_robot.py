@@ -1,25 +1,23 @@
 """robot_state_publisher's job in the demo: a URDF whose meshes RViz can find, and every link on /tf."""
 
-import os
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics import ModelError
-from poe_kinematics.formats.entries import optional_text
 from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.parameters import packages_in
 from poe_kinematics.formats.text.xml_text import well_formed
 from poe_kinematics.model.tree import Tree, TreeJoint
 
 from ..conversions import write_pose
 from ..display.description import CHECK_PERIOD, DescriptionTopic
+from ..runtime.timers import steady_timer
 
 UNPAINTED = "0.75 0.77 0.8 1"  # RViz would paint it red
 
@@ -30,14 +28,14 @@ class WholeRobot:
     def __init__(self, node: Node, tree: Tree, parameters: Mapping[str, Any]) -> None:
         self._tree, self._topic, self._is_ours = tree, DescriptionTopic(node), False
         robot = well_formed(parameters["robot_description"])[1]
-        if faults := _locate_files(robot, _packages(parameters)):
+        if faults := _locate_files(robot, packages_in(parameters)):
             node.get_logger().warning(f"RViz will lack {len(faults)} of the robot's files: {faults[0]}")
         _paint(robot)
         self._urdf = ET.tostring(robot, encoding="unicode")
         links = {link.get("name") for link in robot.findall("link")}  # the tree also has the node's tool
         self._edges = {joint: _edge(joint) for joint in tree.joints.values() if joint.child in links}
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
-        node.create_timer(CHECK_PERIOD, self._offer, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        steady_timer(node, CHECK_PERIOD, self._offer)
 
     def _offer(self) -> None:
         self._is_ours = self._topic.offer(self._urdf)
@@ -59,11 +57,6 @@ def _edge(joint: TreeJoint) -> TransformStamped:
     edge.header.frame_id = joint.parent
     write_pose(joint.origin, edge.transform.translation, edge.transform.rotation)
     return edge
-
-
-def _packages(parameters: Mapping[str, Any]) -> Packages:
-    folder, paths = optional_text(parameters, "urdf_folder"), optional_text(parameters, "package_paths")
-    return Packages(Path(os.path.expanduser(folder)) if folder else None, paths or ())
 
 
 def _locate_files(robot: ET.Element, packages: Packages) -> list[str]:

@@ -3,7 +3,6 @@
 import xml.etree.ElementTree as ET
 from itertools import cycle
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -11,6 +10,7 @@ from std_msgs.msg import String
 
 from poe_kinematics import ModelError
 
+from ..runtime.timers import steady_timer
 from ..state.pose_publisher import PosePublisher
 from ..state.serial_robot import Robot
 from ..world import LiveWorld
@@ -54,7 +54,7 @@ class GeneratedDescription:
         self._topic = DescriptionTopic(node)
         self._describe(world.now.robot)
         if self._urdf:
-            node.create_timer(CHECK_PERIOD, self._check, clock=Clock(clock_type=ClockType.STEADY_TIME))
+            steady_timer(node, CHECK_PERIOD, self._check)
 
     def _describe(self, robot: Robot) -> None:
         self._robot = robot

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
 from poe_kinematics import Chain
 
+from ..runtime.timers import steady_timer
 from ..state.frames import in_base
 from ..state.serial_robot import Robot
 from ..world import LiveWorld
@@ -26,7 +26,7 @@ class DraggedTarget:
         self._preview = node.create_publisher(JointState, "~/target/preview", 10)
         self._marker = DraggableMarker(node, "target", start=self._tip, on_drag=self._solve)
         self._fit_to_robot()
-        node.create_timer(CHECK_PERIOD, self._fit_to_robot, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        steady_timer(node, CHECK_PERIOD, self._fit_to_robot)
 
     def _fit_to_robot(self) -> None:
         if (robot := self._world.now.robot) is not self._robot:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import Quaternion
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import InteractiveMarker, InteractiveMarkerPose, InteractiveMarkerUpdate, Marker
@@ -17,6 +16,7 @@ from poe_kinematics import InputError
 
 from ..conversions import to_matrix, to_pose
 from ..refusal import Refusal
+from ..runtime.timers import steady_timer
 from .marker_shapes import solid
 
 HALF = math.sqrt(0.5)
@@ -42,8 +42,7 @@ class DraggableMarker:
         self._updates = node.create_publisher(InteractiveMarkerUpdate, f"~/{name}/update", 100)
         node.create_subscription(Feedback, f"~/{name}/feedback", self._receive, 5)
         node.create_service(GetInteractiveMarkers, f"~/{name}/get_interactive_markers", self._describe)
-        clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self._follow_timer = node.create_timer(FOLLOW_PERIOD, self._follow, clock=clock)
+        self._follow_timer = steady_timer(node, FOLLOW_PERIOD, self._follow)
         self._follow_timer.cancel()  # until a client has asked for the marker
 
     def start_over(self, frame: str, size: float, plane_normal: np.ndarray | None) -> None:

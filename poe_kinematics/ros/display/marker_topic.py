@@ -3,9 +3,10 @@
 import time
 from collections.abc import Callable, Sequence
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
+
+from ..runtime.timers import steady_timer
 
 Picture = dict[str, list[Marker]]  # by namespace, which RViz lets the user switch on and off
 Layer = Callable[[], Picture]  # returns the very same object for as long as nothing has changed
@@ -36,10 +37,9 @@ class MarkerTopic:
         self._watchers = self._looks = 0
         self._resting_until = 0.0
         self._publisher = node.create_publisher(MarkerArray, topic, 10)
-        clock = Clock(clock_type=ClockType.STEADY_TIME)  # a paused simulation is still worth seeing
-        self._frame_timer = node.create_timer(FRAME_PERIOD, self._draw, clock=clock)
+        self._frame_timer = steady_timer(node, FRAME_PERIOD, self._draw)
         self._frame_timer.cancel()
-        node.create_timer(REPEAT_PERIOD, self._look_for_watchers, clock=clock)
+        steady_timer(node, REPEAT_PERIOD, self._look_for_watchers)
 
     def _look_for_watchers(self) -> None:
         before, self._watchers = self._watchers, self._publisher.get_subscription_count()

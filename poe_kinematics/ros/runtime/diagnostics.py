@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+
+from .timers import steady_timer
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -30,5 +31,4 @@ def publish_diagnostics(node: Node, reports: Callable[[], Iterable[Report]]) -> 
         array.header.stamp = node.get_clock().now().to_msg()
         publisher.publish(array)
 
-    # A steady clock keeps reporting while simulated time stands still.
-    node.create_timer(1.0, publish, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    steady_timer(node, 1.0, publish)

@@ -6,7 +6,6 @@ from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.client import Client
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.service import Service
@@ -14,6 +13,7 @@ from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
 from .spinner import Spinner
+from .timers import steady_timer
 
 
 class Apart(MutuallyExclusiveCallbackGroup):
@@ -82,9 +82,7 @@ class Lane:
         return self.clients[-1]
 
     def repeat(self, seconds: float, callback: Callable[[], object]) -> None:
-        """By a steady clock, which goes on while simulated time stands still."""
-        clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self.timers.append(self._node.create_timer(seconds, callback, self._group, clock))
+        self.timers.append(steady_timer(self._node, seconds, callback, self._group))
 
     def start(self) -> Spinner:
         """After its last callback has been added."""

@@ -32,6 +32,8 @@ class Held:
 
 
 class Attachments(Objects[Held]):
+    noun, remedy = "attached object", "attached or detached"
+
     def faults(self, robot: Robot) -> list[str]:
         lost = {
             name: f"the robot no longer has the link '{held.body.frame}'"
@@ -68,12 +70,7 @@ class Attachments(Objects[Held]):
         try:
             held = _read(message, state, notes, self.known.get(name), obstacles.get(name))
         except (InputError, Refusal) as error:
-            if self.unreadable.get(name) != str(error):
-                log.error(
-                    f"attached object '{name}': {error}. "
-                    "Requests to avoid collisions are refused until it is attached or detached"
-                )
-            return self.with_fault(name, str(error)), obstacles
+            return self.with_fault(name, str(error), log), obstacles
         for note in notes:
             log.warning(f"attached object '{name}': {note}", throttle_duration_sec=1.0)
         is_whole = message.object.operation == CollisionObject.ADD  # an APPEND makes up for no bad message

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
+
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 Item = TypeVar("Item")
 AnyObjects = TypeVar("AnyObjects", bound="Objects")
@@ -12,13 +14,16 @@ AnyObjects = TypeVar("AnyObjects", bound="Objects")
 class Objects(Generic[Item]):
     """A bad message is remembered until its object comes again or is removed: the object is still there."""
 
+    noun: ClassVar[str]
+    remedy: ClassVar[str]  # for a bad message
+
     known: Mapping[str, Item] = field(default_factory=dict)
     unreadable: Mapping[str, str] = field(default_factory=dict)  # why, by name
 
     def __len__(self) -> int:
         return len(self.names)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self.known or name in self.unreadable
 
     @property
@@ -32,7 +37,12 @@ class Objects(Generic[Item]):
     def with_item(self: AnyObjects, name: str, item: Item) -> AnyObjects:
         return replace(self, known={**self.known, name: item})
 
-    def with_fault(self: AnyObjects, name: str, reason: str) -> AnyObjects:
+    def with_fault(self: AnyObjects, name: str, reason: str, log: Logger) -> AnyObjects:
+        if self.unreadable.get(name) != reason:
+            log.error(
+                f"{self.noun} '{name}': {reason}. "
+                f"Requests to avoid collisions are refused until it is {self.remedy}"
+            )
         return replace(self, unreadable={**self.unreadable, name: reason})
 
     def only(self: AnyObjects, names: Collection[str]) -> AnyObjects:

@@ -60,12 +60,12 @@ class Obstacle:
 
 
 class Obstacles(Objects[Obstacle]):
+    noun, remedy = "obstacle", "added again or removed"
+
     def locate(self, state: State) -> tuple[dict[str, tuple[list[Part], np.ndarray]], list[Refusal]]:
         """Each obstacle's parts and T_base_object, and what is wrong with those that cannot be placed."""
-        located, faults = (
-            {},
-            [unavailable(f"obstacle '{name}': {why}") for name, why in self.unreadable.items()],
-        )
+        faults = [unavailable(f"obstacle '{name}': {why}") for name, why in self.unreadable.items()]
+        located = {}
         T_base_frame: dict[str, np.ndarray] = {}
         for name, obstacle in self.known.items():
             try:
@@ -115,7 +115,7 @@ class Obstacles(Objects[Obstacle]):
                 return self.with_item(name, new)
             return self.with_item(name, old.joined_by(new, inverse(old.in_base(state)) @ new.in_base(state)))
         except (InputError, Refusal) as error:
-            return self.refusing(name, str(error), log)
+            return self.with_fault(name, str(error), log)
 
     def after_octomap(self, message: OctomapWithPose, log: Logger) -> "Obstacles":
         """Each map replaces the last, and one with no data clears it."""
@@ -129,16 +129,8 @@ class Obstacles(Objects[Obstacle]):
             frame = message.header.frame_id or tree.header.frame_id
             new = Obstacle(frame, to_matrix(origin.position, origin.orientation), [(cubes(rows), np.eye(4))])
         except InputError as error:
-            return self.refusing(OCTOMAP, str(error), log)
+            return self.with_fault(OCTOMAP, str(error), log)
         return self.without(OCTOMAP).with_item(OCTOMAP, new.in_place_of(self.known.get(OCTOMAP)))
-
-    def refusing(self, name: str, reason: str, log: Logger) -> "Obstacles":
-        if self.unreadable.get(name) != reason:
-            log.error(
-                f"obstacle '{name}': {reason}. "
-                "Requests to avoid collisions are refused until it is added again or removed"
-            )
-        return self.with_fault(name, reason)
 
     @cached_property
     def frames(self) -> set[str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose
@@ -10,7 +9,7 @@ from moveit_msgs.msg import CollisionObject
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
 from poe_kinematics import InputError
-from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 
 from ..conversions import to_matrix, to_pose
 
@@ -97,12 +96,7 @@ def read_subframes(message: CollisionObject) -> dict[str, np.ndarray]:
 
 
 def is_same_shape(a: Shape, b: Shape) -> bool:
-    arrays: list[Any] = [(a.vertices, b.vertices), (a.triangles, b.triangles)]
-    return (
-        a.kind == b.kind
-        and np.allclose(a.size, b.size, 0, SAME)
-        and all(np.array_equal(*two) for two in arrays)
-    )
+    return a.kind == b.kind and np.allclose(a.size, b.size, 0, SAME) and have_equal_arrays(a, b)
 
 
 def is_same_part(a: Part, b: Part) -> bool:
