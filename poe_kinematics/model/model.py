@@ -97,6 +97,9 @@ class Bodies(Protocol):
     def neighbours(self, model: "Model", radius: float, solid: set[str]) -> set[LinkPair]:
         """The pairs, among the links that have a shape, which touch by design."""
 
+    def has_substance(self, link: str) -> bool:
+        """Whether it is more than a frame: whether shapes or a mass are placed by it."""
+
     def visuals(self, package_paths: Folders) -> Figures: ...
 
     def inertials(self, links: Collection[str]) -> dict[str, Inertial]: ...

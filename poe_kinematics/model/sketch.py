@@ -36,6 +36,9 @@ class Sketch:
             if lengths[i + 1 : j].sum() < _HOUSING * radius
         }
 
+    def has_substance(self, link: str) -> bool:
+        return False
+
     def visuals(self, package_paths: Folders) -> Figures:
         return []
 

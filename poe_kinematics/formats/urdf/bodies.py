@@ -17,6 +17,7 @@ from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
 
 _SHEET = 1e-6  # metres: the thickness of a plate or a disc that is given none
+_TOKEN_MASS = 0.01  # kilograms: what a mere frame is given, so that simulators keep it
 _SIZES = {"sphere": ["radius"], "cylinder": ["radius", "length"], "capsule": ["radius", "length"]}
 
 
@@ -47,6 +48,13 @@ class UrdfBodies:
             if above := [joint.parent for joint in model.tree.ancestry(link) if joint.parent in solid]:
                 pairs.add(frozenset((link, above[0])))
         return pairs
+
+    def has_substance(self, link: str) -> bool:
+        masses = [mass.get("value", "") for name, mass in self._elements("inertial/mass") if name == link]
+        shapes = [shape for name, shape in self._elements("*/geometry/*") if name == link]
+        return not all(map(_has_no_size, shapes)) or any(
+            number(mass, "a mass") > _TOKEN_MASS for mass in masses
+        )
 
     def visuals(self, package_paths: Folders) -> Figures:
         packages = self._packages.with_paths(package_paths)

@@ -1,0 +1,168 @@
+"""Fitting, in rounds. Each takes the noise and the bad rows from the last, and fits what they leave clear."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from poe_kinematics.calibration.determined import Directions, determined_directions
+from poe_kinematics.calibration.problem import Problem
+from poe_kinematics.types import Array, Indices, Mask
+
+FOLDS = 5
+_MOST_ROUNDS, _MOST_STEPS = 20, 25
+# In medians of the misses. The suspects are left out first, so that bad rows cannot cover for each other.
+_SUSPECT, _BAD = 3.0, 6.0
+_NEVER_BAD = 1e-7  # of the arm's size: such a miss is rounding
+_LEAST_NOISE, _FIRST_NOISE = 1e-12, 1e-3  # radians, or shares of the arm's size
+_LEAST_SPREAD = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    x: Array
+    good: Mask  # the rows that it rests on
+    noise: Array  # (width,): the standard deviation of each part of a miss
+    spread: float  # how large this arm's errors prove to be, as a share of the plausible
+    directions: Directions
+
+
+def fit_robustly(problem: Problem, needed_rows: int) -> Fit:
+    x, limit = problem.start, _SUSPECT
+    sizes = problem.sizes_of_misses(x)
+    good = _within(sizes[0], 2 * limit, needed_rows) & ~_is_turned_away(sizes[1])
+    # The first misses are the arm's errors, and not noise.
+    noise, spread = np.minimum(_noise(problem, x, good, 0), _FIRST_NOISE * _units(problem)), 1.0
+    for _ in range(_MOST_ROUNDS):
+        J = problem.jacobian(x)
+        directions = _directions(problem, x, J, good, noise)
+        fit = Fit(directions.nearest(x), good, noise, spread, directions)
+        fit = replace(fit, x=(x := solve(problem, fit, good)))
+
+        scores, used = _surprises(problem, fit, J)
+        noise, spread = _noise(problem, x, good, used), _spread(problem, fit)
+        allowance = 1 + 10 / max(problem.width * good.sum() - used, 1)  # few rows tell the noise poorly
+        sizes = problem.sizes_of_misses(x)
+        is_exact = (sizes[0] < _NEVER_BAD * problem.size) & (sizes[1] < _NEVER_BAD)
+        suspects, bad = (
+            ~(is_exact | _within(scores, medians * allowance, needed_rows)) | _is_turned_away(sizes[1])
+            for medians in (limit, _BAD)
+        )
+        if np.abs(np.log(noise / fit.noise)).max() < 0.2:
+            if (bad != good).all():
+                break
+            limit, suspects = _BAD, bad
+        good = ~suspects
+    return fit
+
+
+def fit_plainly(problem: Problem, good: Mask) -> Fit:
+    """For the frame and the tool alone, on rows that have been judged."""
+    x = problem.start
+    noise = _noise(problem, x, good, 0)
+    # The arm's errors are not noise, and do not hide the tool.
+    least = np.minimum(noise, _FIRST_NOISE * _units(problem))
+    fit = Fit(x, good, noise, 1.0, _directions(problem, x, problem.jacobian(x), good, least))
+    return replace(fit, x=solve(problem, fit, good))
+
+
+def left_out_misses(problem: Problem, fit: Fit, fold_of: Indices) -> Array:
+    """(2, N): each row's miss, in metres and radians, after fitting again without its fold."""
+    sizes = problem.sizes_of_misses(fit.x)
+    for fold in range(FOLDS):
+        if (left_out := (fold_of == fold) & fit.good).any():
+            x = solve(problem, fit, fit.good & ~left_out)
+            sizes[:, left_out] = problem.sizes_of_misses(x)[:, left_out]
+    return sizes
+
+
+def solve(problem: Problem, fit: Fit, rows: Mask) -> Array:
+    """From fit.x, along the determined directions alone."""
+    basis, unit = fit.directions.basis, fit.noise[0] / problem.size  # MINPACK's first step suits sizes near 1
+    weights, pull = unit * rows / fit.noise[:, None], unit * _pull(fit)
+    firmness = unit * _firmness(rows, fit.noise)
+
+    def residuals(step: Array) -> Array:
+        x = fit.x + basis @ step
+        parts = (weights * problem.misses(x)).ravel(), firmness * problem.distance_misses(x)[0], pull @ x
+        return np.concatenate(parts)
+
+    def jacobian(step: Array) -> Array:
+        x = fit.x + basis @ step
+        J = (weights * problem.jacobian(x)).reshape(len(x), -1)
+        return (basis.T @ np.hstack([J, firmness * problem.distance_misses(x)[1], pull.T])).T
+
+    start = np.zeros(basis.shape[1])
+    found = least_squares(
+        residuals, start, jacobian, method="lm", x_scale="jac", ftol=1e-4, max_nfev=_MOST_STEPS
+    )
+    return fit.x + basis @ found.x
+
+
+def uncertainty(problem: Problem, fit: Fit, J: Array | None = None) -> Array:
+    """The L for which L Lᵀ is the covariance of x."""
+    J = _in_noise(problem, fit.x, problem.jacobian(fit.x) if J is None else J, fit.good, fit.noise)
+    basis = fit.directions.basis
+    return basis @ np.linalg.inv(np.linalg.qr(np.hstack([J, _pull(fit).T]).T @ basis, "r"))
+
+
+def _in_noise(problem: Problem, x: Array, J: Array, rows: Mask, noise: Array) -> Array:
+    """The derivatives of these rows and of the distances, in units of their noise."""
+    J = (J[:, :, rows] / noise[:, None]).reshape(len(x), -1)
+    return np.hstack([J, _firmness(rows, noise) * problem.distance_misses(x)[1]])
+
+
+def _pull(fit: Fit) -> Array:
+    """Rows that draw the joints' errors towards zero, so that few and noisy rows do not overshoot."""
+    return fit.directions.of_joints / fit.spread
+
+
+def _firmness(rows: Mask, noise: Array) -> float:
+    """A known distance weighs as much as all the rows together."""
+    return float(np.sqrt(rows.sum()) / noise[0])
+
+
+def _directions(problem: Problem, x: Array, J: Array, good: Mask, noise: Array) -> Directions:
+    # Scaling the arm and the points scales the misses, so the misses are the derivative by the scale.
+    by_scale = problem.misses(x)[:, good].ravel() if problem.is_scale_free else None
+    return determined_directions(problem, _in_noise(problem, x, J, good, noise), int(good.sum()), by_scale)
+
+
+def _surprises(problem: Problem, fit: Fit, J: Array) -> tuple[Array, float]:
+    """Each row's miss beside what the other rows lead one to expect; and how many numbers the fit uses up.
+
+    A row that is in the fit draws it near, by its leverage H. For a row that is not, H adds to the doubt.
+    """
+    Q = (uncertainty(problem, fit, J).T @ J.reshape(len(J), -1)).reshape(-1, *J.shape[1:]) / fit.noise[
+        :, None
+    ]
+    H = np.einsum("kin,kjn->nij", Q, Q)
+    doubt = (1 + 1e-6) * np.eye(problem.width) + np.where(fit.good, -1, 1)[:, None, None] * H
+    misses = (problem.misses(fit.x) / fit.noise[:, None]).T[:, :, None]
+    squares = (misses * np.linalg.solve(doubt, misses)).sum(axis=(1, 2))
+    return np.sqrt(np.abs(squares)), float(H[fit.good].trace(axis1=1, axis2=2).sum())
+
+
+def _within(scores: Array, medians: float, needed_rows: int) -> Mask:
+    return scores <= max(medians * np.median(scores), np.sort(scores)[needed_rows - 1])
+
+
+def _is_turned_away(angles: Array) -> Mask:
+    return angles > max(1.0, _BAD * np.median(angles))
+
+
+def _units(problem: Problem) -> Array:
+    return np.repeat([problem.size, 1.0], 3)[: problem.width]
+
+
+def _noise(problem: Problem, x: Array, good: Mask, used: float) -> Array:
+    squares = (problem.misses(x)[:, good] ** 2).reshape(-1, 3 * good.sum())
+    variances = squares.mean(axis=1) * squares.size / max(squares.size - used, 1)
+    shares = np.repeat(np.sqrt(variances), 3) / _units(problem)
+    # Neither the positions nor the orientations may drown the others in rounding.
+    return np.maximum(shares, max(1e-4 * shares.max(), _LEAST_NOISE)) * _units(problem)
+
+
+def _spread(problem: Problem, fit: Fit) -> float:
+    errors = fit.directions.of_joints @ fit.x
+    return max(float(np.sqrt(np.mean(errors**2))), _LEAST_SPREAD) if len(errors) else 1.0

@@ -1,0 +1,102 @@
+"""A calibration from start to end: check the rows, guess, fit, test on rows left out, and judge the result."""
+
+from collections.abc import Hashable, Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.calibration import coverage, mistakes
+from poe_kinematics.calibration.determined import determinable, in_words
+from poe_kinematics.calibration.fitting import fit_plainly, fit_robustly, left_out_misses
+from poe_kinematics.calibration.linkage import (
+    DIRECTION,
+    FRAME,
+    OF_JOINTS,
+    OFFSET,
+    POSITION,
+    TOOL,
+    TOOL_TURN,
+    possible_errors,
+)
+from poe_kinematics.calibration.measurements import Measurements, at_points, from_an_instrument, joint_rows
+from poe_kinematics.calibration.problem import Problem
+from poe_kinematics.calibration.result import Calibration, Details
+from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.ik.anatomy import anatomy_of
+from poe_kinematics.types import Joints
+
+ONLY = {"offsets": (OFFSET,), "tool": ()}
+
+
+def calibrate(arm: Chain, q: Joints, measured: ArrayLike, *, only: str | None = None) -> Calibration:
+    """From (N, n) joint values, and (N, 3) positions or (N, 4, 4) poses that were measured in any fixed frame.
+
+    That frame and the tool are always fitted. only: "offsets" adds the joints' zeros alone, and "tool" nothing.
+    Rows that cannot give a sound arm raise an InputError that names the cause.
+    """
+    return _calibration(arm, from_an_instrument(joint_rows(arm, q), measured), only)
+
+
+def calibrate_at_points(
+    arm: Chain,
+    q: Joints,
+    labels: Iterable[Hashable],
+    distances: Mapping[tuple[Hashable, Hashable], float] | None = None,
+    *,
+    only: str | None = None,
+) -> Calibration:
+    """From (N, n) joint values at which the tool rested at a few fixed points. A row's label names its point.
+
+    distances: {(label, label): metres}. With none, the arm keeps its scale. `only` is as in calibrate.
+    """
+    return _calibration(
+        arm, at_points(joint_rows(arm, q), labels, {} if distances is None else distances), only
+    )
+
+
+def _calibration(arm: Chain, data: Measurements, only: str | None) -> Calibration:
+    if only not in (None, *ONLY):
+        raise InputError(f"only: {unknown_name('choice', only, ONLY)}, or leave it out")
+    model = model_of(arm)
+    size = (anatomy := anatomy_of(model)).size
+    of_the_joints = OF_JOINTS if only is None else ONLY[only]
+    wanted = [e for e in possible_errors(model, size) if e.kind in of_the_joints or e.kind not in OF_JOINTS]
+    ideal = determinable(model, anatomy, data, wanted)
+    needed = coverage.needed_rows(data, ideal)
+    folds = coverage.checked_folds(data, anatomy, needed)
+
+    guess = data.guess(arm.fk(data.q), size)
+    mistakes.check_first_guess(arm, anatomy, data, guess)
+    still = coverage.still_axes(model, anatomy, data.q)
+    kinds = {TOOL, *of_the_joints}
+    kinds |= {FRAME} if data.point_of is None else set()
+    kinds |= set() if data.rotations is None else {TOOL_TURN}
+    errors = [
+        e for e in wanted if e.kind in kinds and not (e.kind in (DIRECTION, POSITION) and e.mount in still)
+    ]
+    problem = Problem(model, size, data, guess, errors)
+    fit = fit_robustly(problem, needed)
+    after = left_out_misses(problem, fit, folds)
+
+    # The given arm gets the frame and the tool as well, so that the gain is that of the joints alone.
+    fair = (FRAME,) if only == "tool" else (FRAME, TOOL, TOOL_TURN)
+    plain = Problem(model, size, data.without_distances(), guess, [e for e in errors if e.kind in fair])
+    before = left_out_misses(plain, fit_plainly(plain, fit.good), folds)
+
+    tested = fit.good & coverage.can_be_tested(data, folds, fit.good)
+    before[:, fit.good & ~tested] = after[:, fit.good & ~tested] = np.nan
+    mistakes.check_fit(arm, anatomy, problem, fit, before[:, tested], after[:, tested])
+    coverage.check_extrapolation(problem, anatomy, fit, float(after[0, tested].mean()))
+    mounts = problem.mounts(fit.x)
+    T_world_base, mounts[0] = guess.T_world_base @ mounts[0], np.eye(4)
+    return Calibration(
+        T_world_base,
+        problem.T_tip_tool(fit.x),
+        float(before[0, tested].mean()),
+        float(after[0, tested].mean()),
+        tuple(np.flatnonzero(~fit.good).tolist()),
+        in_words(fit.directions, ideal, still),
+        dict(zip(data.labels, problem.points(fit.x), strict=True)),
+        Details(model, size, mounts[:-1], before, after, data.rotations is not None),
+    )
