@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 import warnings
 from argparse import Namespace
 
@@ -14,13 +13,13 @@ from poe_kinematics.cli.answers import Answer, Solve
 from poe_kinematics.cli.arguments import angle_unit, robot_files, warn_of_degrees
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
+from poe_kinematics.formats.text.cells import as_text
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
 
 POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
 AMBIGUOUS = {"rx", "ry", "rz", "r", "p", "w", "a", "b", "c"}  # makers' names for other kinds of angle
-_PLAIN_NUMBER = re.compile(r"[-+][0-9.,]+([eE][-+]?[0-9]+)?")
 
 
 def run(arm: Chain, arguments: Namespace) -> int:
@@ -86,16 +85,10 @@ def _as_csv(arm: Chain, table: Table, others: list[str], answers: dict[int, Answ
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     headings = [table.headings[table.keys.index(key)] for key in others]
-    writer.writerow(["pose", *map(_as_text, [*headings, *arm.joint_names]), "reason"])
+    writer.writerow(["pose", *map(as_text, [*headings, *arm.joint_names]), "reason"])
     for number, (line, answer) in enumerate(answers.items(), start=1):
-        carried = [_as_text(table.text(line, key)) for key in others]
+        carried = [as_text(table.text(line, key)) for key in others]
         writer.writerows([number, *carried, *q, ""] for q in answer["solutions"])
         if not answer["success"]:
             writer.writerow([number, *carried, *[""] * arm.dof, answer["reason"]])
     return text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(cell)
-    return "'" * is_formula + cell.replace("\r", "\n")  # csv does not quote a lone \r, which ends a row
