@@ -134,6 +134,7 @@ setup(
             f"poe-kinematics = {PACKAGE}.cli.main:main",
             f"kinematics_node = {PACKAGE}.ros.node:main",
             f"demo_motion = {PACKAGE}.ros.demo_motion:main",
+            f"record_joints = {PACKAGE}.ros.recorder.main:main",
         ]
     },
     zip_safe=False,

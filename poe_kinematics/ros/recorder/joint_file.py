@@ -1,0 +1,155 @@
+"""The CSV file: `point,<joint>,…`, and a row for each press."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from poe_kinematics.errors import InputError, ModelError, within
+from poe_kinematics.formats.text.cells import as_text
+from poe_kinematics.formats.text.encodings import LARGEST_FILE, check_size
+
+_REMEDY = "save it as UTF-8 with commas and decimal points, or record to a new file"
+
+
+class Row(NamedTuple):
+    point: str
+    positions: dict[str, float]
+
+
+class JointFile:
+    """It is read again before each change, since an editor may have saved it meanwhile."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.joints: list[str] = []  # none until there is a header
+        self.rows: list[Row] = []
+        self._appended: list[tuple[int, bytes]] = []  # where each row of this run begins, and its bytes
+        with self._reporting():
+            self._read()
+            is_new = not path.exists()
+            path.open("ab").close()
+            if is_new:
+                path.resolve().unlink()  # a run that records nothing leaves nothing
+
+    def append(self, row: Row) -> None:
+        """It is on the disk when this returns."""
+        with self._reporting():
+            before = self._read()
+            if self.joints and set(self.joints) != set(row.positions):
+                raise ModelError("its header has changed")
+            joints = self.joints or list(row.positions)
+            ending = found[0].decode() if (found := re.search(rb"\r\n?|\n", before)) else "\n"
+            text = io.StringIO()
+            writer = csv.writer(text, lineterminator=ending)
+            if not self.joints:
+                writer.writerow(["point", *map(as_text, joints)])
+            elif not before.endswith((b"\n", b"\r")):
+                text.write(ending)
+            writer.writerow([as_text(row.point), *(row.positions[name] for name in joints)])
+            added = text.getvalue().encode()
+            self._appended.append((self._write(added), added))
+            self._read()
+
+    def take_back(self) -> Row:
+        """Only a row of this run, and only while the file still ends with it."""
+        if not self._appended:
+            raise InputError("this run has no row to take back")
+        with self._reporting():
+            start, added = self._appended[-1]
+            if self._read()[start:] != added:
+                raise ModelError("something else has changed it, so no row is taken back")
+            with self.path.open("r+b") as file:
+                file.truncate(start)
+                os.fsync(file.fileno())
+            row = self.rows[-1]
+            self._appended.pop()
+            self._read()
+        return row
+
+    def _write(self, added: bytes) -> int:
+        """All of it or none. Returns where it begins."""
+        with self.path.open("ab", buffering=0) as file:
+            start = file.tell()
+            try:
+                while added:
+                    added = added[file.write(added) :]
+                os.fsync(file.fileno())
+            except OSError:
+                file.truncate(start)  # a full disk must not leave half a number
+                raise
+        if start == 0:
+            _sync_folder(self.path.resolve().parent)
+        return start
+
+    def _read(self) -> bytes:
+        raw = b""
+        if self.path.exists():
+            if not self.path.is_file():
+                raise ModelError("it is not a file")
+            with self.path.open("rb") as file:
+                raw = file.read(LARGEST_FILE + 1)
+        check_size(len(raw), "it")
+        self.joints, self.rows = _parse(raw)
+        return raw
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        with within(f"cannot write {self.path}"):
+            try:
+                yield
+            except OSError as error:
+                raise ModelError(error.strerror or str(error)) from None
+
+
+def _sync_folder(path: Path) -> None:
+    """A new file's name is kept in its folder. Not every file system can sync one."""
+    with suppress(OSError):
+        folder = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _parse(raw: bytes) -> tuple[list[str], list[Row]]:
+    """It takes only what a row of ours can follow, so that no file ends up in two dialects."""
+    text = raw.decode("utf-8-sig", "surrogateescape")
+    if re.search("[\0\udc80-\udcff]", text):
+        raise ModelError(f"it is not UTF-8 text; {_REMEDY}")
+    if re.match(r'\s*("?point"?[;\t]|sep=)', text, re.IGNORECASE):
+        raise ModelError(f"its cells are not separated by commas; {_REMEDY}")
+    records = _records(text)
+    line, header = next(records, (0, []))
+    joints = [_plain(cell) for cell in header[1:]]
+    if header and (header[0].lower() != "point" or not joints or len(set(joints) - {""}) < len(joints)):
+        raise ModelError("the header must be `point` and then the joints' names, each once", line)
+    rows = []
+    for line, (point, *cells) in records:
+        try:
+            rows.append(Row(_plain(point), dict(zip(joints, map(float, cells), strict=True))))
+        except ValueError:
+            cause = f"it is not a label and {len(joints)} numbers with decimal points"
+            raise ModelError(f"{cause}; mend it, or record to a new file", line) from None
+    return joints, rows
+
+
+def _records(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Each with its line, and without the empty cells and rows that a spreadsheet adds."""
+    reader = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
+    try:
+        for cells in reader:
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells:
+                yield reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise ModelError(f"{error}; is a quotation mark left open?", reader.line_num) from None
+
+
+def _plain(cell: str) -> str:
+    return cell[1:] if as_text(cell[1:]) == cell else cell
