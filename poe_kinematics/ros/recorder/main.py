@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import rclpy
+from rclpy.exceptions import ParameterException
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
@@ -79,7 +80,7 @@ def _listening() -> Iterator[Listener]:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         listener = Listener()
-    except RuntimeError as error:
+    except (RuntimeError, ParameterException) as error:
         raise InputError(f"ROS cannot start: {error}") from None
     spinner = Spinner(listener)
     try:

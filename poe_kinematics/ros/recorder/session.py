@@ -13,7 +13,7 @@ from .keys import HELP, Command, Keyboard, Pipe, say
 from .listener import Listener
 from .stillness import NotStill, Stillness, Unheard, is_same_pose, listed
 
-ROLL_CALL = 1.0  # seconds after the first joint state, in which the other publishers are found
+ROLL_CALL = 3.0  # seconds after the first joint state; DDS may take so long to find another publisher
 
 
 class Press(NamedTuple):
@@ -86,10 +86,10 @@ class Session:
             missing = [name for name in self._chosen if name not in self._heard]
             if self._heard and not missing and (self._chosen or waited > ROLL_CALL):
                 return True
-            if self._heard and waited > patience:
+            if self._heard and missing and waited > patience:
                 source = self._file.path if self._file.joints else "--joints"
                 raise InputError(f"{source} names {listed(missing)}, but {topic} has {listed(self._heard)}")
-            if waited > patience and not has_warned:
+            if not self._heard and waited > patience and not has_warned:
                 silence, has_warned = f"no joint states come on {topic}{self._flaw()}", True
                 if not self._keys.is_interactive:
                     raise InputError(silence)

@@ -18,7 +18,7 @@ from sensor_msgs.msg import JointState
 MAIN = "import runpy; runpy.run_module('poe_kinematics.ros.recorder.main', run_name='__main__')"
 OWN_TERMINAL = "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY);"  # so that Ctrl-C sends its signal
 WITHOUT_EVENTS = "import sys; sys.modules['rclpy.experimental'] = None;"
-PATIENT, HASTY = ("--wait", "30"), ("--wait", "1.5")
+PATIENT, HASTY = ("--wait", "30"), ("--wait", "1")
 
 
 class Bench:
@@ -143,25 +143,25 @@ def test_at_a_terminal_until_ctrl_c(bench):
 
 def test_from_a_pipe_with_untidy_publishers_until_it_is_killed(bench):
     bench.gripper = {"finger": 0.02, "caster": math.nan}
-    bench.start(*PATIENT)
+    bench.start("--point", "left", *PATIENT)
     bench.expect("recording")
-    bench.type("left\r\n")
+    bench.type("\r\n")
     bench.expect("1 row of point 'left'")
     bench.arm |= {"a": 1.5, "late": 0.0}
-    bench.type("\n")
+    bench.type("right\n")
     bench.expect("no column for them: 'late'")
     bench.process.kill()
     assert bench.status() == -signal.SIGKILL
-    bench.assert_rows(*(("left", {"a": a, "b": -1, "finger": 0.02}) for a in (0.5, 1.5)))
+    bench.assert_rows(*((p, {"a": a, "b": -1, "finger": 0.02}) for p, a in [("left", 0.5), ("right", 1.5)]))
 
 
 def test_it_appends_to_a_spreadsheets_file_with_humbles_executor(bench):
     bench.path.write_bytes(b"\xef\xbb\xbfpoint,b,a\r\nold,1,2")
     bench.start(*PATIENT, prelude=WITHOUT_EVENTS)
-    bench.type("\nnew")
+    bench.type("\nbad\x1blabel")
     bench.close_input()
-    assert bench.status() == 0
-    assert "has not moved" in bench.output
+    assert bench.status() == 1
+    assert "not printable" in bench.output
     bench.assert_rows(("old", {"b": 1, "a": 2}), ("old", {"a": 0.5, "b": -1}))
 
 
@@ -172,7 +172,7 @@ def test_it_gives_up_on_a_moving_joint_and_on_a_stale_topic(bench):
     bench.type(" ")
     bench.expect("not recorded: 'b' moves")
     bench.speeds, bench.is_frozen = {}, True
-    bench.type(" ")
+    bench.type("2 ")
     bench.expect("not recorded: no joint states come")
     bench.process.terminate()
     bench.assert_ends_cleanly()
