@@ -39,6 +39,11 @@ cdef inline double* data(cnp.ndarray array) noexcept:
     return <double*> cnp.PyArray_DATA(array)
 
 
+cdef inline bint is_matrix_array(object value) except -1:
+    """Whether it is an (N, 4, 4) array of float64, which load_pose can read after as_doubles."""
+    return isinstance(value, cnp.ndarray) and value.dtype == float and value.shape[1:] == (4, 4)
+
+
 cdef inline Vec load_vec(const double* values) noexcept nogil:
     return Vec(values[0], values[1], values[2])
 

@@ -10,7 +10,7 @@ from ..algebra.se3 cimport exp_twist, log_rotation
 from ..algebra.vectors cimport (
     Pose, Twist, Vec, across, add, between, compose, cross, dot, norm, rotate, scale, sub
 )
-from ..arrays cimport as_doubles, data, load_pose, load_vec, new_array, store_pose, store_vec
+from ..arrays cimport as_doubles, data, is_matrix_array, load_pose, load_vec, new_array, store_pose, store_vec
 from ..gil cimport Release, release_for, take_back
 from ..solver cimport Solver
 
@@ -29,7 +29,7 @@ cdef inline Vec turn_between(Vec a, Vec b) noexcept nogil:
 
 cdef Py_ssize_t copy_sound_poses(targets, double* poses) except -1:
     """How many were copied: those up to the first that is faulty, if they are an array of matrices."""
-    if not (isinstance(targets, cnp.ndarray) and targets.dtype == float and targets.shape[1:] == (4, 4)):
+    if not is_matrix_array(targets):
         return 0
     cdef cnp.ndarray matrices = as_doubles(targets, "waypoints")
     cdef Py_ssize_t done = 0, count = len(matrices)

@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor, rint, sqrt
 
 from ..algebra.least_squares cimport twist_dot
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, rotate, sub, unrotate
-from ..arrays cimport LARGEST_SEED, as_doubles, data, load_pose, new_array, read_vector
+from ..arrays cimport LARGEST_SEED, as_doubles, data, is_matrix_array, load_pose, new_array, read_vector
 from ..filter cimport Judge, accepts
 from ..forward cimport pose_at
 from ..gil cimport Release, release_for, take_back
@@ -309,9 +309,7 @@ def cheapest_path(
             walker.room_below[j] = walker.room_above[j] = INFINITY
         search.previous = pose_at(&solver.compiled.arm, walker.q)
 
-    cdef cnp.ndarray matrices = None
-    if isinstance(targets, cnp.ndarray) and targets.dtype == float and targets.shape[1:] == (4, 4):
-        matrices = as_doubles(targets, "poses")
+    cdef cnp.ndarray matrices = as_doubles(targets, "poses") if is_matrix_array(targets) else None
     cdef const double* matrix_rows = NULL if matrices is None else data(matrices)
     cdef const double* drift_rows = NULL if drifts is None else data(drifts)
     cdef Py_ssize_t count = len(targets) if search.here.count else 0
