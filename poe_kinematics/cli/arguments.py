@@ -18,6 +18,8 @@ from poe_kinematics.formats.dh.rows import CONVENTIONS
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.packages import folder_list
 from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.ik.goals import tolerance_from_text
+from poe_kinematics.kernels.arguments import Tolerance
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
@@ -30,11 +32,14 @@ def real(text: str) -> float:
         raise ArgumentTypeError(str(error)) from None
 
 
-def tolerance(text: str) -> float | list[float]:
-    """One number, or three joined by commas."""
-    words = text.replace(",", " ").split()
-    values = [math.inf if word.lower() == "inf" else real(word) for word in words]
-    return values[0] if len(values) == 1 else values
+def tolerance(text: str) -> Tolerance:
+    """One number, or three joined by commas. As anywhere on the command line, they may be multiples of pi."""
+    try:
+        return tolerance_from_text(
+            text.strip(", "), "it", read_number=lambda word: math.inf if word == "inf" else real(word)
+        )
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def with_tolerances_joined(words: list[str]) -> list[str]:

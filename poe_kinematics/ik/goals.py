@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from numbers import Real
 from typing import Any, Final, NamedTuple
 
@@ -14,6 +15,7 @@ from poe_kinematics.kernels.arguments import Tolerance
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
 GOALS = (*ROWS, "position_first")
 TOLERANCES: Final = ("position_tolerance", "orientation_tolerance")
+_POSITIVE = "a positive number"
 
 
 class Conditions(NamedTuple):
@@ -55,31 +57,33 @@ def check_goal(goal: object) -> None:
         raise InputError(unknown_name("goal", goal, GOALS))
 
 
-def read_tolerance(value: object, name: str) -> Tolerance:
+def read_tolerance(value: object, name: str, wanted: str = _POSITIVE) -> Tolerance:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     entries: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
     is_one_or_three = len(entries) == (3 if isinstance(value, list | tuple) else 1)
     if not (is_one_or_three and all(isinstance(entry, Real) and float(entry) > 0 for entry in entries)):
         raise InputError(
-            f"{name} must be a positive number, or three of them with inf for a free axis, not {value!r:.80}"
+            f"{name} must be {wanted}, or three of them with inf for a free axis, not {value!r:.80}"
         )
     numbers = [float(entry) for entry in entries]
     return (numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else numbers[0]
 
 
-def tolerance_from_text(text: str, name: str) -> Tolerance:
-    """One number or three, as people type them.
+def tolerance_from_text(
+    text: str, name: str, wanted: str = _POSITIVE, read_number: Callable[[str], float] = float
+) -> Tolerance:
+    """One number or three, as people type them. `wanted` is what an error says that one number must be.
 
     >>> tolerance_from_text("[0.1, 0.1, .inf]", "it")
     (0.1, 0.1, inf)
     """
     words = re.split(r"[\s,;]+", text.strip().strip("[]()").strip().lower().replace(".inf", "inf"))
     try:
-        numbers = [float(word.strip("'\"")) for word in words]
+        numbers = [read_number(word.strip("'\"")) for word in words]
     except ValueError:
-        return read_tolerance(text, name)  # which says what is wanted
-    return read_tolerance(numbers[0] if len(numbers) == 1 else numbers, name)
+        return read_tolerance(text, name, wanted)  # which refuses it
+    return read_tolerance(numbers[0] if len(numbers) == 1 else numbers, name, wanted)
 
 
 def _free_axes(tolerance: Tolerance) -> set[int]:

@@ -30,7 +30,7 @@ def run(capsys):
     return run
 
 
-def test_it_runs_as_a_program(tmp_path):
+def test_it_runs_as_a_program():
     command = [sys.executable, "-m", "poe_kinematics", "fk", "planar_2r", "--joints", "0"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (2, "")
@@ -76,7 +76,9 @@ def test_ik_for_a_pose_and_for_a_position(run):
         ("--orientation-tolerance 6 0.1 inf planar_3r", 0),
         ("planar_3r --orientation-tolerance 6,0.1,inf", 0),
         ("planar_3r --orientation-tolerance=6 --position-tolerance 1e-3 1e-3 inf", 0),
+        ("planar_3r --orientation-tolerance 2*pi,0.1,INF,", 0),
         ("planar_3r --orientation-tolerance 4 6 6", 1),
+        ("planar_3r --orientation-tolerance wide", 2),
         ("planar_3r --orientation-tolerance 6 6", 2),
     ],
 )

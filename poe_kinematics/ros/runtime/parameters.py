@@ -193,10 +193,12 @@ def _tolerance(name: str, value: Any) -> Tolerance:
         if isinstance(value, Sequence) and not isinstance(value, str)
         else str(value)
     )
+    if re.fullmatch(r"0*\.?0*", text):
+        return 0.0
     try:
-        return 0.0 if re.fullmatch(r"0*\.?0*", text) else tolerance_from_text(text, f"parameter '{name}'")
+        return tolerance_from_text(text, f"parameter '{name}'", wanted="zero, a positive number")
     except InputError as error:
-        raise ModelError(str(error).replace("must be a positive", "must be zero, a positive")) from None
+        raise ModelError(str(error)) from None
 
 
 def _unknown(name: str) -> str:
