@@ -1,5 +1,5 @@
 """MoveIt's SRDF."""
 
-from poe_kinematics.formats.srdf.semantics import Semantics, disabled_by
+from poe_kinematics.formats.srdf.semantics import Semantics, Srdf, disabled_by
 
-__all__ = ["Semantics", "disabled_by"]
+__all__ = ["Semantics", "Srdf", "disabled_by"]

@@ -2,7 +2,6 @@
 
 import os
 import warnings
-import xml.etree.ElementTree as ET
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,23 +17,64 @@ from poe_kinematics.model.model import LinkPair
 from poe_kinematics.model.tree import MULTI_DOF_KINDS, Tree, TreeJoint
 
 
-def disabled_by(srdf: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:
-    """From the path of an SRDF, or its text."""
-    source, robot = _read(srdf)
-    with within(source):
+class Srdf:
+    """A parsed SRDF, from its path or its text."""
 
-        def listed(tag: str, *attributes: str) -> set[frozenset[str]]:
-            return {
-                frozenset(required(element, key, f"a <{tag}>") for key in attributes)
-                for element in robot.findall(tag)
-            }
+    def __init__(self, source: str | os.PathLike[str]) -> None:
+        self.name, text = ("the SRDF", str(source)) if is_xml(source) else (source, read_text(source))
+        with within(self.name):
+            self._robot = parse_robot(text, "an SRDF", self.name)
+            if active := active_xacro_in(self._robot):
+                advice = "give the file as srdf when the robot is opened"
+                raise ModelError(f"{unexpanded(active[0])}; {advice}", line_number(active[0]))
 
-        disabled, enabled = (listed(f"{verb}_collisions", "link1", "link2") for verb in ("disable", "enable"))
-        exempt = {link for entry in listed("disable_default_collisions", "link") for link in entry}
-    if unknown := exempt.union(*disabled, *enabled).difference(links):
-        warnings.warn(f"{source} names links that the arm lacks: {', '.join(sorted(unknown))}", stacklevel=3)
-    by_default = {frozenset(pair) for pair in combinations(links, 2) if exempt.intersection(pair)}
-    return (by_default - enabled) | disabled
+    def disabled_pairs(self, links: Collection[str]) -> tuple[set[LinkPair], set[str]]:
+        """The pairs that are not to be checked, and the names in its rules that are not among the links."""
+        with within(self.name):
+            disabled = self._listed("disable_collisions", "link1", "link2")
+            enabled = self._listed("enable_collisions", "link1", "link2")
+            exempt = {link for entry in self._listed("disable_default_collisions", "link") for link in entry}
+        by_default = {frozenset(pair) for pair in combinations(links, 2) if exempt.intersection(pair)}
+        return (by_default - enabled) | disabled, exempt.union(*disabled, *enabled).difference(links)
+
+    def groups(self, tree: Tree) -> Groups:
+        return Groups(self._robot, tree)
+
+    def joints_by_group(self, tree: Tree) -> dict[str, set[str] | None]:
+        """None for a group that is made of what the tree does not have."""
+        groups = self.groups(tree)
+        joints: dict[str, set[str] | None] = dict.fromkeys(groups.names)
+        for name in joints:
+            with suppress(ModelError):
+                joints[name] = groups.joints(name)
+        return joints
+
+    def virtual_joint(self, tree: Tree) -> TreeJoint | None:
+        """The planar or floating joint by which the robot's root moves in a frame outside it."""
+        for element in self._robot.findall("virtual_joint"):
+            name, kind, parent, child = (
+                element.get(key, "").strip() for key in ("name", "type", "parent_frame", "child_link")
+            )
+            if kind.lower() in MULTI_DOF_KINDS and child == tree.root != parent.lstrip("/"):
+                return TreeJoint(name, kind.lower(), parent.lstrip("/"), child, np.eye(4), np.zeros(3))
+        return None
+
+    def _listed(self, tag: str, *attributes: str) -> set[frozenset[str]]:
+        return {
+            frozenset(required(element, key, f"a <{tag}>") for key in attributes)
+            for element in self._robot.findall(tag)
+        }
+
+
+def disabled_by(source: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:
+    """From the path of an SRDF, or its text. It warns of the names that are not among the links."""
+    srdf = Srdf(source)
+    pairs, unknown = srdf.disabled_pairs(links)
+    if unknown:
+        warnings.warn(
+            f"{srdf.name} names links that the arm lacks: {', '.join(sorted(unknown))}", stacklevel=3
+        )
+    return pairs
 
 
 @dataclass(frozen=True)
@@ -49,9 +89,9 @@ class Semantics:
         """The group's base and tip, in place of those that are not given."""
         if not (self.group or self.picks_a_group):
             return base, tip
-        source, robot = _read(self.source)
-        with within(source):
-            groups = Groups(robot, tree)
+        srdf = Srdf(self.source)
+        with within(srdf.name):
+            groups = srdf.groups(tree)
             if self.group and self.group not in groups.names:
                 raise ModelError(unknown_name("group", self.group, groups.names))
             arms = [self.group] if self.group else [] if tip else groups.arms()
@@ -61,35 +101,3 @@ class Semantics:
             if arms:
                 raise ModelError(f"the arm could be the group {' or '.join(arms)}; say which with --group")
         return base, tip
-
-
-def joints_by_group(srdf: str, tree: Tree) -> dict[str, set[str] | None]:
-    """None for a group that is made of what the tree does not have."""
-    groups = Groups(_read(srdf)[1], tree)
-    joints: dict[str, set[str] | None] = dict.fromkeys(groups.names)
-    for name in joints:
-        with suppress(ModelError):
-            joints[name] = groups.joints(name)
-    return joints
-
-
-def virtual_joint(srdf: str, tree: Tree) -> TreeJoint | None:
-    """The planar or floating joint by which the robot's root moves in a frame outside it."""
-    for element in _read(srdf)[1].findall("virtual_joint"):
-        name, kind, parent, child = (
-            element.get(key, "").strip() for key in ("name", "type", "parent_frame", "child_link")
-        )
-        if kind.lower() in MULTI_DOF_KINDS and child == tree.root != parent.lstrip("/"):
-            return TreeJoint(name, kind.lower(), parent.lstrip("/"), child, np.eye(4), np.zeros(3))
-    return None
-
-
-def _read(srdf: str | os.PathLike[str]) -> tuple[object, ET.Element]:
-    """What to call it, and its <robot>."""
-    source, text = ("the SRDF", str(srdf)) if is_xml(srdf) else (srdf, read_text(srdf))
-    with within(source):
-        robot = parse_robot(text, "an SRDF", source)
-        if active := active_xacro_in(robot):
-            advice = "give the file as srdf when the robot is opened"
-            raise ModelError(f"{unexpanded(active[0])}; {advice}", line_number(active[0]))
-    return source, robot

@@ -1,6 +1,5 @@
 """apply_planning_scene and get_planning_scene, for a cell that has no move_group."""
 
-import warnings
 from contextlib import suppress
 
 from moveit_msgs.msg import (
@@ -17,7 +16,6 @@ from moveit_msgs.msg import PlanningSceneComponents as Part
 from moveit_msgs.srv import ApplyPlanningScene, GetPlanningScene
 
 from poe_kinematics import KinematicsError
-from poe_kinematics.formats.srdf import disabled_by
 
 from ..conversions import to_pose
 from ..runtime.lanes import Lane
@@ -133,10 +131,9 @@ def _write_matrix(world: World, message: AllowedCollisionMatrix) -> None:
     """Every link has a row: to allow an object, clients give it an entry in each row that there is."""
     rules, links = world.scene.rules, list(dict.fromkeys(world.robot.links.values()))
     disabled: set[frozenset[str]] = set()
-    if srdf := world.settings.robot_description_semantic:
-        with suppress(KinematicsError), warnings.catch_warnings():  # the log has told of both
-            warnings.simplefilter("ignore")
-            disabled = disabled_by(srdf, links)
+    if srdf := world.robot.srdf:
+        with suppress(KinematicsError):  # the log has told of it
+            disabled, _ = srdf.disabled_pairs(links)
     message.entry_names = names = list(dict.fromkeys([*rules.named, *links, *rules.defaults]))
     message.entry_values = [
         AllowedCollisionEntry(enabled=[frozenset((a, b)) in disabled or rules.allows(a, b) for b in names])

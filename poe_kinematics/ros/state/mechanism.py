@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from poe_kinematics import IkResult
+from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.model.tree import Step, TreeJoint
 
 Options = dict[str, Any]  # keywords, as `Chain.ik` takes them
@@ -25,6 +26,7 @@ class Mechanism(Protocol):
     fixed_frames: dict[str, np.ndarray]  # T_base_link, for the links that no joint moves
     chassis: str  # the topmost link that no planar or floating joint parts from the base
     multi_dof: dict[str, TreeJoint]  # the planar and floating joints, with an SRDF's virtual one
+    srdf: Srdf | None  # if there is one, and it can be read
     groups: dict[str, set[str] | None]  # an SRDF's, with their joints if those are known
 
     def q_of(self, positions: Mapping[str, float]) -> list[float]:

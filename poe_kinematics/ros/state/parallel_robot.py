@@ -28,7 +28,7 @@ class ParallelRobot(Mechanism):
         self.tf_frames = {tip: end_effector_frame or tip}
         self.links = {base: base, tip: tip, self.tf_frames[tip]: tip}
         self.fixed_frames = {base: np.eye(4)}
-        self.multi_dof, self.groups = {}, {}
+        self.multi_dof, self.srdf, self.groups = {}, None, {}
         self._T_base_tip = model.home_pose  # the last one published, which tells apart the poses that fit
 
     def moved_to(self, q: list[float]) -> "ParallelRobot":

@@ -11,7 +11,7 @@ from poe_kinematics import Chain, IkResult, KinematicsError, ModelError
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.overlays import Overlays
 from poe_kinematics.formats.parameters import model_from_parameters
-from poe_kinematics.formats.srdf.semantics import joints_by_group, virtual_joint
+from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.tree import Step
 from poe_kinematics.motion import Trajectory
@@ -75,11 +75,12 @@ class Robot(Mechanism):
         self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.chassis in fixed}
 
         self.multi_dof = {name: joint for name, joint in tree.joints.items() if joint.is_multi_dof}
-        self.groups = {}
+        self.srdf, self.groups = None, {}
         if srdf:
             with suppress(KinematicsError):  # the log tells of it when the collision geometry is loaded
-                self.groups = joints_by_group(srdf, tree)
-                if joint := virtual_joint(srdf, tree):
+                self.srdf = Srdf(srdf)
+                self.groups = self.srdf.joints_by_group(tree)
+                if joint := self.srdf.virtual_joint(tree):
                     self.multi_dof[joint.name] = joint
 
     def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
