@@ -40,6 +40,22 @@ class News(NamedTuple):
     size: int = 0
 
 
+class Backlog:
+    """News in the order in which it came, with a running total of its bytes."""
+
+    def __init__(self, *news: News) -> None:
+        self.news: list[News] = []
+        self._size = 0
+        self.add(*news)
+
+    def add(self, *news: News) -> None:
+        self.news += news
+        self._size += sum(each.size for each in news)
+
+    def is_too_much(self) -> bool:
+        return len(self.news) > MOST_WAITING or self._size > MOST_BYTES
+
+
 class SceneFeed:
     """The lane only takes the bytes. So a request in that lane knows of every message that came before it."""
 
@@ -53,8 +69,8 @@ class SceneFeed:
         self._lane, self._log = lane, lane.get_logger()
         self._take_state, self._take_scene, self._store = take_state, take_scene, store
         self._reader, self._queueing = ThreadPoolExecutor(1, THREAD_NAME), threading.Lock()
-        self._unread: list[News] = []
-        self._recorded: list[News] | None = None
+        self._unread = Backlog()
+        self._recorded: Backlog | None = None
         self._last = self._reader.submit(self._read)
         for topic, (kind, change) in TOPICS.items():
             lane.subscribe(kind, topic, partial(self._hear, kind, change), QUEUE, raw=True)
@@ -71,32 +87,32 @@ class SceneFeed:
 
     def record(self) -> None:
         """From now on, for `apply_before_recorded`."""
-        self._recorded = []
+        self._recorded = Backlog()
 
     def apply_before_recorded(self, answer: PlanningScene | None) -> None:
         """A scene that was asked for may be older than what was heard meanwhile. None gives it up."""
         with self._queueing:
-            recorded, self._recorded = self._recorded or [], None
+            recorded, self._recorded = self._recorded.news if self._recorded else [], None
             if answer is not None:
-                self._unread += [
-                    News(Surroundings.after_answer, lambda: answer, self._take_state()),
-                    *recorded,
-                ]
+                self._unread.add(
+                    News(Surroundings.after_answer, lambda: answer, self._take_state()), *recorded
+                )
                 self._wake_reader()
 
     def _hear(self, kind: type, change: Change, data: bytes) -> None:
-        if _is_too_much(self._unread):
+        if self._unread.is_too_much():
             self.apply(_losing, "they came faster than they could be read")
         else:
             self._queue(News(change, partial(deserialize_message, data, kind), self._take_state(), len(data)))
 
     def _queue(self, news: News) -> Future:
         with self._queueing:
-            self._unread.append(news)
+            self._unread.add(news)
             if self._recorded is not None:
-                self._recorded.append(news)
-                if _is_too_much(self._recorded):
-                    self._recorded = [News(_losing, lambda: "move_group took too long to answer", news.state)]
+                self._recorded.add(news)
+                if self._recorded.is_too_much():
+                    loss = News(_losing, lambda: "move_group took too long to answer", news.state)
+                    self._recorded = Backlog(loss)
             self._wake_reader()
             return self._last
 
@@ -108,7 +124,7 @@ class SceneFeed:
     def _read(self) -> None:
         """All that waits, as one step: only the last of several maps is made ready for checks."""
         with self._queueing:
-            unread, self._unread = self._unread, []
+            unread, self._unread = self._unread.news, Backlog()
         if not unread:
             return
         scene = before = self._take_scene()
@@ -120,10 +136,6 @@ class SceneFeed:
         with suppress(Exception):  # such as coal's absence. A request meets the same fault, and reports it
             _build_meshes(scene, before)
         self._store(scene)
-
-
-def _is_too_much(waiting: list[News]) -> bool:
-    return len(waiting) > MOST_WAITING or sum(news.size for news in waiting) > MOST_BYTES
 
 
 def _losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:
