@@ -16,9 +16,9 @@ def robot(links, *joints):
     return "\n".join(['<robot name="r">', *(f'<link name="{name}"/>' for name in links), *joints, "</robot>"])
 
 
-def limb(name, parent, child, kind="revolute", extra="", x="0.3"):
+def limb(name, parent, child, kind="revolute"):
     """A joint with its child."""
-    body = f'<origin xyz="{x} 0 0.1" rpy="1.1 0 0.2"/><axis xyz="0 0 1"/>{LIMIT}{extra}'
+    body = f'<origin xyz="0.3 0 0.1" rpy="1.1 0 0.2"/><axis xyz="0 0 1"/>{LIMIT}'
     return f'<link name="{child}"/>\n{joint(name, kind, parent, child, body)}'
 
 

@@ -1,15 +1,13 @@
 """Obstacles and self-collision, against worked answers and Pinocchio's own check."""
 
 import sys
-from importlib.metadata import distribution
-from itertools import product
-from pathlib import Path
 
 import coal
 import numpy as np
 import pinocchio as pin
 import pytest
-from scipy.spatial import ConvexHull
+from gantries import CORNERS, FACES
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 
 from arms import assert_close, configured, planar, pose, sample
 from poe_kinematics import Chain, KinematicsError
@@ -18,21 +16,13 @@ from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.ik.result import Status
 
-SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
-ROBOTS = SHARE / "example-robot-data/robots"
 BALL = '<sphere radius="0.1"/>'
 FOLDED = [0, 2.3, 2.3]  # three links of 1 m close a triangle at 2π/3; beyond it the last crosses the first
-CORNERS = np.array(list(product([-0.5, 0.5], repeat=3)))
-
-
-def cube_triangles():
-    hull = ConvexHull(CORNERS)
-    return [t if np.linalg.det(CORNERS[t]) > 0 else t[::-1] for t in hull.simplices]
 
 
 def write_cube(path):
     lines = [f"v {x} {y} {z}" for x, y, z in CORNERS]
-    lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in cube_triangles()]
+    lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in FACES]
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
@@ -79,15 +69,9 @@ def test_a_box_on_the_near_branch_yields_the_far_one():
     assert snapshot(far) and not snapshot(near)
 
 
-@pytest.mark.parametrize(
-    ("urdf", "srdf", "base", "tip"),
-    [
-        ("ur_description/urdf/ur5_robot.urdf", "ur_description/srdf/ur5.srdf", None, "tool0"),
-        ("panda_description/urdf/panda.urdf", "panda_description/srdf/panda.srdf", None, "panda_hand"),
-    ],
-)
-def test_real_meshes_agree_with_pinocchio(urdf, srdf, base, tip):
-    arm = Chain.from_urdf(ROBOTS / urdf, base, tip)
+@for_each_meshed_robot
+def test_real_meshes_agree_with_pinocchio(urdf, srdf, tip):
+    arm = Chain.from_urdf(ROBOTS / urdf, tip=tip)
     scene, T_box = Scene(arm, ROBOTS / srdf), pose([0.4, 0.1, 0.4], [0.3, 0.2, 0.1])
     scene.add("box", [Shape.box([0.3, 0.4, 0.2], T_box)])
     assert scene.missing == {}
@@ -119,7 +103,7 @@ def test_real_meshes_agree_with_pinocchio(urdf, srdf, base, tip):
         Shape.cylinder(0.2, 1),
         Shape.capsule(0.2, 1),
         Shape.cone(0.1, 0.4, pose(rotation_vector=[np.pi / 2, 0, 0])),
-        Shape.mesh(0.4 * CORNERS, cube_triangles()),
+        Shape.mesh(0.4 * CORNERS, FACES),
         Shape.plane([0, 2, 0, 0.4]),
     ],
     ids=lambda shape: shape.kind,
@@ -234,7 +218,7 @@ def test_a_scaled_mesh_is_solid_inside(tmp_path):
     for y, free in [(0, False), (0.25, False), (0.305, False), (0.315, True)]:
         scene.add("pea", [Shape.sphere(0.01, pose([1, y, 0]))])
         assert bool(scene.checker()([0])) == free
-    scene.add("pea", [Shape.mesh(10 * CORNERS, cube_triangles())])  # a room around the arm
+    scene.add("pea", [Shape.mesh(10 * CORNERS, FACES)])  # a room around the arm
     assert scene.checker()([0])
 
 

@@ -21,7 +21,8 @@ from poe_kinematics.motion.jogging import MARGIN, Jog
 TILES = np.array([[x, y, -0.05, 0.1] for x in np.arange(-10, 10) / 10 for y in np.arange(-10, 10) / 10])
 
 
-def random_cubes(rng, count=25):
+def random_cubes(rng):
+    count = 25
     edges = rng.choice([0.004, 0.02, 0.08], (count, 1))
     return cubes(
         np.hstack([rng.normal(0, 0.2, (count, 3)), edges]), pose(*rng.normal(0, [[0.02], [2]], (2, 3)))

@@ -2,14 +2,13 @@
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import distribution
 from itertools import combinations, product
-from pathlib import Path
 
 import coal
 import numpy as np
 import pinocchio as pin
 import pytest
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, own_point, potato, random_shape, winding_number
 
 from arms import planar, pose, sample
@@ -20,8 +19,6 @@ from poe_kinematics.kernels.collision.contact_screen import verdict_of
 from poe_kinematics.kernels.collision.layout import lies_inside
 from poe_kinematics.kernels.screen import Screen
 
-SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
-ROBOTS = SHARE / "example-robot-data/robots"
 LAST_DIGITS = np.random.default_rng(0).normal(0, 1e-15, (1000, 7))
 
 
@@ -184,14 +181,7 @@ class Peer:
 
 
 @pytest.mark.parametrize("margin", [0, 0.01])
-@pytest.mark.parametrize(
-    ("urdf", "srdf", "tip"),
-    [
-        ("ur_description/urdf/ur5_robot.urdf", "ur_description/srdf/ur5.srdf", "tool0"),
-        ("panda_description/urdf/panda.urdf", "panda_description/srdf/panda.srdf", "panda_hand"),
-    ],
-    ids=["ur5", "panda"],
-)
+@for_each_meshed_robot
 def test_real_meshes_among_all_kinds_agree_with_pinocchio(urdf, srdf, tip, margin, rng):
     arm, obstacles = Chain.from_urdf(ROBOTS / urdf, tip=tip), {}
     scene = Scene(arm, ROBOTS / srdf, margin=margin)

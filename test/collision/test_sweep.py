@@ -1,15 +1,14 @@
 """Whole motions, against worked answers and Pinocchio's check of densely sampled configurations."""
 
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import distribution
 from itertools import product
-from pathlib import Path
 
 import coal
 import numpy as np
 import pinocchio as pin
 import pytest
 from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, gantry, joint, link, stop
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 
 from arms import planar, pose, sample, sliding, turning
 from poe_kinematics import Chain
@@ -21,8 +20,6 @@ from poe_kinematics.collision.solids import Solid
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 
-SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
-ROBOTS = SHARE / "example-robot-data/robots"
 UPRIGHT = [0, np.pi / 2, 0]  # turns z to x
 
 each_load_and_floor = pytest.mark.parametrize(("load", "floor"), list(product(LOADS, FLOORS)))
@@ -144,14 +141,7 @@ def test_a_compact_wrist_may_turn_but_not_touch(offset):
         assert 0.1 < np.hypot(0.105 + offset * np.cos(end[1]), offset * np.sin(end[1])) < 0.1002
 
 
-@pytest.mark.parametrize(
-    ("urdf", "srdf", "tip"),
-    [
-        ("ur_description/urdf/ur5_robot.urdf", "ur_description/srdf/ur5.srdf", "tool0"),
-        ("panda_description/urdf/panda.urdf", "panda_description/srdf/panda.srdf", "panda_hand"),
-    ],
-    ids=["ur5", "panda"],
-)
+@for_each_meshed_robot
 def test_random_motions_of_real_meshes_agree_with_pinocchio(urdf, srdf, tip):
     rng = np.random.default_rng(3)
     arm = Chain.from_urdf(ROBOTS / urdf, tip=tip)

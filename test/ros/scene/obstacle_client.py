@@ -27,6 +27,10 @@ def config_with(folder, geometry, **parameters):
     return folder / "config.yaml"
 
 
+def removal(name):
+    return CollisionObject(id=name, operation=CollisionObject.REMOVE)
+
+
 def at(point):
     return Pose(position=Point(x=float(point[0]), y=float(point[1]), z=float(point[2])))
 

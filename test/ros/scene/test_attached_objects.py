@@ -11,7 +11,7 @@ from poe_kinematics_msgs.srv import SolveIK
 from ..oracle import NEARBY, NOW, URDF, fk, pose
 from ..services.test_compute_ik import TARGET, assert_solved, compute_ik, solution_of
 from ..state.test_model_changes import change
-from .obstacle_client import AWAY, BALL, ELBOW, box, config_with, diagnosis, start
+from .obstacle_client import AWAY, BALL, ELBOW, box, config_with, diagnosis, removal, start
 
 pytest.importorskip("coal")
 
@@ -33,10 +33,6 @@ def attach(probe, world):
 
 def ahead_of_the_tool(positions):
     return (fk(positions) @ [*AHEAD, 1])[:3]
-
-
-def removal(name):
-    return CollisionObject(id=name, operation=CollisionObject.REMOVE)
 
 
 def wait_for_counts(probe, obstacles, attached):

@@ -27,7 +27,7 @@ from tools.probe import Probe
 
 from ..oracle import NEARBY, NOW, assert_close, fk, joint_state, matrix
 from ..services.test_compute_ik import assert_solved
-from .obstacle_client import AWAY, BALL, ELBOW, WRIST, World, at, box, config_with, start
+from .obstacle_client import AWAY, BALL, ELBOW, WRIST, World, at, box, config_with, removal, start
 from .test_obstacles import TETRAHEDRON
 
 pytest.importorskip("coal")
@@ -50,10 +50,6 @@ def scene(*objects, attached=(), is_diff=True, octomap=None, **fields):
     world = PlanningSceneWorld(collision_objects=list(objects), octomap=octomap or OctomapWithPose())
     state = RobotState(attached_collision_objects=list(attached), is_diff=is_diff)
     return PlanningScene(world=world, robot_state=state, is_diff=is_diff, **fields)
-
-
-def removal(name):
-    return CollisionObject(id=name, operation=CollisionObject.REMOVE)
 
 
 def held(body, link="tool", **fields):

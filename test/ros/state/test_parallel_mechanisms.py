@@ -7,9 +7,9 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from moveit_msgs.msg import CollisionObject
-from scipy.spatial.transform import Rotation
 from shape_msgs.msg import SolidPrimitive
 
+from arms import pose as at
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.formats.config import read_config
 from poe_kinematics.parallel.config import parallel_from_parameters
@@ -25,12 +25,6 @@ from ..services.test_compute_ik import assert_solved, compute_ik, constrain, sol
 STEWART, DELTA = CONFIGS / "stewart.yaml", CONFIGS / "delta.yaml"
 ANCHORS = yaml.safe_load(STEWART.read_text())["/**"]["ros__parameters"]
 ARMS = ["arm1", "arm2", "arm3"]
-
-
-def at(position, turn=(0, 0, 0)):
-    T = np.eye(4)
-    T[:3, :3], T[:3, 3] = Rotation.from_rotvec(turn).as_matrix(), position
-    return T
 
 
 def legs(T):
