@@ -6,7 +6,7 @@ import sys
 from benchmarks.robots import FOLDER
 
 NEED_ROBOTS = ["closed_form", "hard_arms", "goals", "scaling", "motion", "jogging"]
-PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "service", "node_costs"]
+PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "calibration", "service", "node_costs"]
 
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:

@@ -7,8 +7,7 @@ import numpy as np
 import roboticstoolbox as rtb
 
 from benchmarks.robots import Robot, holds
-from benchmarks.scaling import milliseconds
-from benchmarks.timing import Runner, heading, race, report, require
+from benchmarks.timing import Runner, heading, milliseconds, race, report, require
 from poe_kinematics.types import Array
 
 

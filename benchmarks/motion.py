@@ -1,22 +1,12 @@
 """Paths beside their own ik_all calls."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
 
 from benchmarks.robots import Robot
-from benchmarks.scaling import milliseconds
-from benchmarks.timing import heading, report, require
+from benchmarks.timing import heading, milliseconds, peak_megabytes, report, require
 from poe_kinematics.motion import follow_path
-
-
-def peak_megabytes(function: partial) -> float:
-    tracemalloc.start()
-    function()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def main() -> None:

@@ -3,14 +3,12 @@
 import os
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from benchmarks.robots import FOLDER, index, load
-from benchmarks.timing import heading, report, require
+from benchmarks.timing import heading, milliseconds, report, require
 
 # Each in a new process: ssik keeps what it has prepared, and a process has only one peak of memory.
 SSIK_BUILD = """
@@ -40,12 +38,6 @@ def in_new_process(program: str, *arguments: str) -> list[float]:
         os.environ | {"SSIK_DERIVATION_CACHE": ""},
     )
     return [float(word) for word in subprocess.check_output(command, env=environment).split()]
-
-
-def milliseconds(function: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    function()
-    return 1e3 * (time.perf_counter() - start)
 
 
 def main() -> None:

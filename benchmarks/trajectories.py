@@ -5,9 +5,7 @@ from functools import partial
 import numpy as np
 import toppra
 
-from benchmarks.motion import peak_megabytes
-from benchmarks.scaling import milliseconds
-from benchmarks.timing import heading, report, require
+from benchmarks.timing import heading, milliseconds, peak_megabytes, report, require
 from poe_kinematics import Chain
 from poe_kinematics.motion import Trajectory, follow_path, plan_cartesian
 

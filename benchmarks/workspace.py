@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from benchmarks.scaling import milliseconds
-from benchmarks.timing import heading, report, require
+from benchmarks.timing import heading, milliseconds, report, require
 from poe_kinematics import Chain
 from poe_kinematics.formats.shipped import shipped_configs
 from poe_kinematics.workspace import map_workspace

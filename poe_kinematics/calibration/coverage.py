@@ -86,7 +86,7 @@ def check_extrapolation(problem: Problem, anatomy: Anatomy, fit: Fit, after: flo
 
 
 def _doubt_elsewhere(problem: Problem, anatomy: Anatomy, fit: Fit) -> float:
-    """The miss to expect all over the joints' ranges, from the fit's noise and from what it left as it was."""
+    """The miss to expect all over the joints' ranges, from the noise and from what was left as it was."""
     limits = np.array([(joint.lower, joint.upper) for joint in problem.model.joints]).T
     middle, half = np.median(problem.data.q, axis=0), math.pi * _joint_units(anatomy)
     lower, upper = np.clip(limits, middle - half, middle + half)
@@ -101,11 +101,7 @@ def _doubt_elsewhere(problem: Problem, anatomy: Anatomy, fit: Fit) -> float:
     harmless += [np.cross(axis, tips, axis=0).ravel() for axis in np.eye(3)]
     J = J - (whole := np.linalg.qr(np.transpose(harmless))[0]) @ (whole.T @ J)
 
-    kept = fit.directions.columns[:count]
-    left = (np.eye(len(fit.x))[:count] - kept @ fit.directions.columns.T) * problem.plausible[:count, None]
-    left[problem.of_joints[:count]] *= fit.spread
-    errors = J @ np.hstack([uncertainty(problem, fit)[:count], left])
-    return float(np.linalg.norm(errors) / math.sqrt(len(q)))
+    return float(np.linalg.norm(J @ uncertainty(problem, fit)[:count]) / math.sqrt(len(q)))
 
 
 def _joint_units(anatomy: Anatomy) -> Array:

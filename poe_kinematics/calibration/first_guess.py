@@ -18,11 +18,12 @@ class Guess(NamedTuple):
     T_world_base: Array
     T_tip_tool: Array
     points: Array  # (labels, 3)
-    misses: Array  # (N,), in metres
+    misses: Array  # (N,), in metres; an orientation counts too
 
 
 def guess_frame(tips: Array, positions: Array, rotations: Array | None, size: float) -> Guess:
     """For a given rotation R_base_world, all else is linear, and what remains is a quadratic form in R."""
+    lever = size / 20  # at which a turn counts as a shift
 
     def fitted(rows: Mask) -> Guess:
         centre, R_tip, p_tip = positions[rows].mean(axis=0), tips[rows, :3, :3], tips[rows, :3, 3]
@@ -30,7 +31,7 @@ def guess_frame(tips: Array, positions: Array, rotations: Array | None, size: fl
         terms = np.dstack([_times_rotation(positions[rows] - centre), p_tip.mean(axis=0) - p_tip])
         tool, form = _eliminate(R_tip - R_tip.mean(axis=0), terms)
         for column in [] if rotations is None else rotations[rows].transpose(2, 0, 1):
-            form[:9, :9] += (size / 10) ** 2 * _eliminate(R_tip, _times_rotation(column))[1]
+            form[:9, :9] += lever**2 * _eliminate(R_tip, _times_rotation(column))[1]
         R = _least_rotation(form)
 
         T_world_base, T_tip_tool = np.eye(4), np.eye(4)
@@ -39,9 +40,9 @@ def guess_frame(tips: Array, positions: Array, rotations: Array | None, size: fl
         T_world_base[:3] = np.column_stack([R.T, centre - reached[rows].mean(axis=0)])
         misses = np.linalg.norm(reached + T_world_base[:3, 3] - positions, axis=1)
         if rotations is not None:
-            T_tip_tool[:3, :3] = _nearest_rotation(
-                (R_tip.transpose(0, 2, 1) @ R @ rotations[rows]).sum(axis=0)
-            )
+            seen = tips[:, :3, :3].transpose(0, 2, 1) @ R @ rotations
+            T_tip_tool[:3, :3] = _nearest_rotation(seen[rows].sum(axis=0))
+            misses = np.hypot(misses, lever * np.linalg.norm(seen - T_tip_tool[:3, :3], axis=(1, 2)))
         return Guess(T_world_base, T_tip_tool, np.empty((0, 3)), misses)
 
     # An instrument that has lost its target may write any number.

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from poe_kinematics.calibration.determined import Directions, determined_directions
+from poe_kinematics.calibration.determined import Directions, determined_directions, triangle
 from poe_kinematics.calibration.problem import Problem
 from poe_kinematics.types import Array, Indices, Mask
 
 FOLDS = 5
-_MOST_ROUNDS, _MOST_STEPS = 20, 25
-# In medians of the misses. The suspects are left out first, so that bad rows cannot cover for each other.
-_SUSPECT, _BAD = 3.0, 6.0
+_MOST_ROUNDS, _MOST_STEPS = 12, 25
+_SETTLED = 0.15  # the share by which the noise changes in a round
+_SUSPECT, _CLEARLY_SUSPECT, _BAD = 2.5, 3.5, 6.0  # in medians of the misses
+# Errors that are not yet fitted pass for noise, and bad rows cover for each other. So the first stage also
+# takes on faint directions, and leaves out every suspect row. The second undoes what was not called for.
+_STAGES = (5.0, _SUSPECT), (1.0, _BAD)
 _NEVER_BAD = 1e-7  # of the arm's size: such a miss is rounding
 _LEAST_NOISE, _FIRST_NOISE = 1e-12, 1e-3  # radians, or shares of the arm's size
 _LEAST_SPREAD = 0.02
@@ -28,31 +31,27 @@ class Fit:
 
 
 def fit_robustly(problem: Problem, needed_rows: int) -> Fit:
-    x, limit = problem.start, _SUSPECT
-    sizes = problem.sizes_of_misses(x)
-    good = _within(sizes[0], 2 * limit, needed_rows) & ~_is_turned_away(sizes[1])
+    sizes = problem.sizes_of_misses(problem.start)
+    good = _within(sizes[0], _SUSPECT, needed_rows) & ~_is_turned_away(sizes[1])
     # The first misses are the arm's errors, and not noise.
-    noise, spread = np.minimum(_noise(problem, x, good, 0), _FIRST_NOISE * _units(problem)), 1.0
-    for _ in range(_MOST_ROUNDS):
-        J = problem.jacobian(x)
-        directions = _directions(problem, x, J, good, noise)
-        fit = Fit(directions.nearest(x), good, noise, spread, directions)
-        fit = replace(fit, x=(x := solve(problem, fit, good)))
+    noise = np.minimum(_noise(problem, problem.start, good, 0), _FIRST_NOISE * _units(problem))
+    x, spread = problem.start, 1.0
+    for boldness, medians in _STAGES:
+        for _ in range(_MOST_ROUNDS):
+            J = problem.jacobian(x)
+            directions = _directions(problem, x, J, good, noise / boldness / max(spread, 1))
+            fit = Fit(directions.nearest(x), good, noise, spread, directions)
+            fit = replace(fit, x=(x := solve(problem, fit, good)))
 
-        scores, used = _surprises(problem, fit, J)
-        noise, spread = _noise(problem, x, good, used), _spread(problem, fit)
-        allowance = 1 + 10 / max(problem.width * good.sum() - used, 1)  # few rows tell the noise poorly
-        sizes = problem.sizes_of_misses(x)
-        is_exact = (sizes[0] < _NEVER_BAD * problem.size) & (sizes[1] < _NEVER_BAD)
-        suspects, bad = (
-            ~(is_exact | _within(scores, medians * allowance, needed_rows)) | _is_turned_away(sizes[1])
-            for medians in (limit, _BAD)
-        )
-        if np.abs(np.log(noise / fit.noise)).max() < 0.2:
-            if (bad != good).all():
+            scores, used = _surprises(problem, fit, J)
+            noise, spread = _noise(problem, x, good, used), _spread(problem, fit)
+            allowance = 1 + 10 / max(problem.width * good.sum() - used, 1)  # few rows tell the noise poorly
+            good = _agreeing(problem, x, scores, medians * allowance, needed_rows)
+            # Rows near the limit come and go, and the first stage does not wait for those.
+            matters = (scores > _CLEARLY_SUSPECT * np.median(scores)) | (medians == _BAD)
+            if np.abs(np.log(noise / fit.noise)).max() < _SETTLED and (good == fit.good)[matters].all():
                 break
-            limit, suspects = _BAD, bad
-        good = ~suspects
+        good = _agreeing(problem, x, scores, _BAD * allowance, needed_rows)
     return fit
 
 
@@ -89,8 +88,10 @@ def solve(problem: Problem, fit: Fit, rows: Mask) -> Array:
 
     def jacobian(step: Array) -> Array:
         x = fit.x + basis @ step
-        J = (weights * problem.jacobian(x)).reshape(len(x), -1)
-        return (basis.T @ np.hstack([J, firmness * problem.distance_misses(x)[1], pull.T])).T
+        J = problem.jacobian(x, basis)
+        J *= weights
+        others = basis.T @ np.hstack([firmness * problem.distance_misses(x)[1], pull.T])
+        return np.vstack([J.reshape(len(J), -1).T, others.T])
 
     start = np.zeros(basis.shape[1])
     found = least_squares(
@@ -99,11 +100,11 @@ def solve(problem: Problem, fit: Fit, rows: Mask) -> Array:
     return fit.x + basis @ found.x
 
 
-def uncertainty(problem: Problem, fit: Fit, J: Array | None = None) -> Array:
-    """The L for which L Lᵀ is the covariance of x."""
-    J = _in_noise(problem, fit.x, problem.jacobian(fit.x) if J is None else J, fit.good, fit.noise)
-    basis = fit.directions.basis
-    return basis @ np.linalg.inv(np.linalg.qr(np.hstack([J, _pull(fit).T]).T @ basis, "r"))
+def uncertainty(problem: Problem, fit: Fit) -> Array:
+    """The L for which L Lᵀ is the covariance of x. What the rows do not show is as uncertain as it was."""
+    sizes = problem.plausible * np.where(problem.of_joints, fit.spread, 1)
+    J = _in_noise(problem, fit.x, problem.jacobian(fit.x), fit.good, fit.noise).T * sizes
+    return sizes[:, None] * np.linalg.inv(triangle(np.vstack([J, np.eye(len(sizes))])))
 
 
 def _in_noise(problem: Problem, x: Array, J: Array, rows: Mask, noise: Array) -> Array:
@@ -133,14 +134,20 @@ def _surprises(problem: Problem, fit: Fit, J: Array) -> tuple[Array, float]:
 
     A row that is in the fit draws it near, by its leverage H. For a row that is not, H adds to the doubt.
     """
-    Q = (uncertainty(problem, fit, J).T @ J.reshape(len(J), -1)).reshape(-1, *J.shape[1:]) / fit.noise[
-        :, None
-    ]
+    basis = fit.directions.basis
+    R = triangle(np.hstack([_in_noise(problem, fit.x, J, fit.good, fit.noise), _pull(fit).T]).T @ basis)
+    Q = np.tensordot(basis @ np.linalg.inv(R), J, (0, 0)) / fit.noise[:, None]
     H = np.einsum("kin,kjn->nij", Q, Q)
     doubt = (1 + 1e-6) * np.eye(problem.width) + np.where(fit.good, -1, 1)[:, None, None] * H
     misses = (problem.misses(fit.x) / fit.noise[:, None]).T[:, :, None]
     squares = (misses * np.linalg.solve(doubt, misses)).sum(axis=(1, 2))
     return np.sqrt(np.abs(squares)), float(H[fit.good].trace(axis1=1, axis2=2).sum())
+
+
+def _agreeing(problem: Problem, x: Array, scores: Array, medians: float, needed_rows: int) -> Mask:
+    distances, angles = problem.sizes_of_misses(x)
+    is_exact = (distances < _NEVER_BAD * problem.size) & (angles < _NEVER_BAD)
+    return (is_exact | _within(scores, medians, needed_rows)) & ~_is_turned_away(angles)
 
 
 def _within(scores: Array, medians: float, needed_rows: int) -> Mask:

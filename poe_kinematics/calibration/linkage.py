@@ -90,20 +90,27 @@ class Linkage:
             np.matmul(_times(links[index], within[index, -1]), motion, out=links[index + 1])
         return Posed(_times(links[-1], within[-1, -1] @ self.home), links, within)
 
-    def twists(self, posed: "Posed") -> tuple[Array, Array]:
-        """The tool's ω and the velocity of its point for each error, in the world: (errors, 3, N) each."""
+    def twists(self, posed: "Posed", rates: Array, with_turning: bool) -> Array:
+        """(k, 3 or 6, N): the velocity of the tool's point, and its ω, for k rows of the errors' rates."""
         R, p = posed.within[..., :3, :3], posed.within[..., :3, 3]
         w = (R @ self._screws[..., :3, None])[..., 0]
         v = (R @ self._screws[..., 3:, None])[..., 0] + _cross(p, w)
+        of_mounts = np.zeros((len(rates), len(R), 1, _MOST_IN_A_MOUNT))
+        of_mounts[:, self._places[0], 0, self._places[1]] = rates
+        w, v = ((of_mounts @ part).reshape(len(rates), -1) for part in (w, v))
 
-        # With the rows last, one product turns a screw for all of them.
-        links = np.ascontiguousarray(posed.links[..., :3, :].transpose(0, 3, 2, 1))
-        axes, shape = links[:, :3].reshape(len(links), 3, -1), (*w.shape, -1)
-        w, v = (w @ axes).reshape(shape), (v @ axes).reshape(shape)
-        lever = (posed.tool[:, :3, 3].T - links[:, 3])[:, None]
+        # Each mount's twist is in the frame of the link before it. With the rows last, one product turns all.
+        links = posed.links[..., :3, :].transpose(0, 3, 2, 1)
+        axes, lever = links[:, :3].copy(), (posed.tool[:, :3, 3].T - links[:, 3])[:, None]
+        swings = np.empty_like(axes)
         for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
-            v[:, :, i] += w[:, :, j] * lever[:, :, k] - w[:, :, k] * lever[:, :, j]
-        return w[self._places], v[self._places]
+            np.subtract(axes[:, :, j] * lever[:, :, k], axes[:, :, k] * lever[:, :, j], out=swings[:, :, i])
+        axes, swings = axes.reshape(w.shape[1], -1), swings.reshape(w.shape[1], -1)
+        velocity = v @ axes
+        velocity += w @ swings
+        return (np.hstack([velocity, w @ axes]) if with_turning else velocity).reshape(
+            len(rates), -1, len(posed.tool)
+        )
 
     def _within_mounts(self, x: Array) -> Array:
         """The product of a mount's errors, up to and with each."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +14,13 @@ from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.held_values import in_order
 from poe_kinematics.types import Array, Indices, Joints
 
+Label = TypeVar("Label", bound=Hashable)
 _ROUNDED = 0.02  # a matrix this near to a rotation was meant to be one
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """Row i says that at q[i], the tool was at positions[i] in the world, or else at the point point_of[i]."""
+    """At q[i], the tool was at positions[i] in the world, or else at the point numbered point_of[i]."""
 
     q: Array
     positions: Array | None = None
@@ -78,7 +80,7 @@ def _refuse_row(is_wrong: Array, cause: str) -> None:
 
 
 def at_points(
-    q: Array, labels: Iterable[Hashable], distances: Mapping[tuple[Hashable, Hashable], float]
+    q: Array, labels: Iterable[Label], distances: Mapping[tuple[Label, Label], float]
 ) -> Measurements:
     index_of: dict[Hashable, int] = {}
     try:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from poe_kinematics.calibration.first_guess import Guess
 from poe_kinematics.calibration.fitting import Fit
@@ -37,6 +38,10 @@ _LENGTH_SLIPS = {
 _CAUSES = "Check the order, the signs and the units of the joints, and that each row is of one moment"
 
 
+class Misfit(InputError):
+    """The rows may have been misread."""
+
+
 def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: Guess) -> None:
     """A fit would bend the arm to meet what is plainly a slip."""
     miss = float(np.median(guess.misses))
@@ -48,8 +53,8 @@ def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: G
         found = np.linalg.norm(guess.points[first] - guess.points[second])
         if abs(found - metres) > _ABSURD_SCALING * found + 5 * miss:
             raise InputError(
-                f"the points {data.labels[first]!r} and {data.labels[second]!r} are about {found:.3g} m apart, "
-                f"and not {metres:g}; a distance is in metres"
+                f"the points {data.labels[first]!r} and {data.labels[second]!r} are about {found:.3g} m "
+                f"apart, and not {metres:g} m; check that distance and its unit"
             )
 
 
@@ -70,14 +75,15 @@ def check_fit(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, before: 
     ):
         _refuse_a_slip(arm, anatomy, problem.data)
 
-    if miss > _ABSURD * anatomy.size:
-        _refuse_a_slip(arm, anatomy, problem.data, in_every_order=True)
-        raise InputError(f"the rows do not fit this arm: they still miss by {1e3 * miss:.0f} mm. {_CAUSES}")
-    if turn > _ABSURD_TURN:
-        raise InputError(
+    positions = replace(problem.data, rotations=None)
+    if turn > _ABSURD_TURN and _miss(arm, anatomy, positions) < _ABSURD * anatomy.size:
+        raise Misfit(
             f"the positions fit this arm, but the orientations miss by {math.degrees(turn):.0f}°. Check the "
             "order and the unit of their angles, or calibrate from the positions alone"
         )
+    if miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN:
+        _refuse_a_slip(arm, anatomy, positions, in_every_order=True)
+        raise Misfit(f"the rows do not fit this arm: they still miss by {1e3 * miss:.0f} mm. {_CAUSES}")
     if are_many_bad:
         raise InputError(
             f"{len(bad)} of {len(fit.good)} rows disagree with the rest. Did the instrument, a point or the "
@@ -86,7 +92,7 @@ def check_fit(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, before: 
     _check_scale(arm, anatomy, problem, fit)
     if largest > _ANOTHER_ARM:
         _refuse_a_slip(arm, anatomy, problem.data, in_every_order=True)
-        raise InputError(f"the rows fit only another arm: {moves}. {_CAUSES}")
+        raise Misfit(f"the rows fit only another arm: {moves}. {_CAUSES}")
     for words, correction in (moves, largest), (zero, offset):
         if correction > _LARGE:
             warnings.warn(f"{words}, which is a lot; is this the right robot?", stacklevel=4)
@@ -117,9 +123,11 @@ def _check_scale(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit) -> No
         )
     if POSITION not in problem.kinds:
         return
-    given = arm.fk(anatomy.postures) @ problem.T_tip_tool(fit.x)
-    corrected = problem.tool_poses(fit.x, anatomy.postures)
-    ratio = np.linalg.norm(corrected[:, :3, 3].std(axis=0)) / np.linalg.norm(given[:, :3, 3].std(axis=0))
+    tools = arm.fk(anatomy.postures) @ problem.T_tip_tool(fit.x), problem.tool_poses(fit.x, anatomy.postures)
+    given, corrected = (pdist(poses[:, :3, 3]) for poses in tools)
+    ratio = given @ corrected / (given @ given)
+    if np.linalg.norm(corrected - ratio * given) > abs(ratio - 1) * np.linalg.norm(given):
+        return  # the arm has changed more in shape than in size
     cause = (
         f"the known distances make the whole arm {abs(ratio - 1):.1%} {'larger' if ratio > 1 else 'smaller'}"
     )
@@ -134,32 +142,34 @@ def _check_extent(arm: Chain, anatomy: Anatomy, data: Measurements) -> None:
     if data.positions is not None:
         span = 2 * np.median(np.linalg.norm(data.positions - np.median(data.positions, axis=0), axis=1))
         if span > 5 * max(anatomy.size, np.ptp(arm.fk(data.q)[:, :3, 3], axis=0).max()):
-            raise InputError(
-                f"the positions span {span:.3g} m, and the arm is {anatomy.size:.2g} m long; are they millimetres?"
+            raise Misfit(
+                f"the positions span {span:.3g} m, and the arm is {anatomy.size:.2g} m long; "
+                "are they millimetres?"
             )
 
 
 def _refuse_a_slip(arm: Chain, anatomy: Anatomy, data: Measurements, in_every_order: bool = False) -> None:
     rows = np.arange(len(data.q)) if data.point_of is None else np.argsort(data.point_of, kind="stable")
     # Runs of rows, so that a point keeps several.
-    data = replace(
-        data.some(rows[np.arange(len(rows)) // 5 % math.ceil(len(rows) / _TRIED_ROWS) == 0]), rotations=None
-    )
-
-    def miss(rows: Measurements) -> float:
-        return float(np.median(rows.guess(arm.fk(rows.q), anatomy.size).misses))
-
-    enough = min(miss(data) / _CLEARLY, _ABSURD * anatomy.size)
+    data = data.some(rows[np.arange(len(rows)) // 5 % math.ceil(len(rows) / _TRIED_ROWS) == 0])
+    enough = min(_miss(arm, anatomy, data) / _CLEARLY, _ABSURD * anatomy.size)
     slips = _orders(arm, data, _all_orders(arm.dof)) if in_every_order else _usual_slips(arm, anatomy, data)
-    least, words = min(((miss(mended), words) for words, mended in slips), default=(math.inf, ""))
+    least, words = min(
+        ((_miss(arm, anatomy, mended), words) for words, mended in slips), default=(math.inf, "")
+    )
     if least < enough:
-        raise InputError(f"the rows do not fit this arm as they are given. They do if {words}")
+        raise Misfit(f"the rows do not fit this arm as they are given. They do if {words}")
+
+
+def _miss(arm: Chain, anatomy: Anatomy, data: Measurements) -> float:
+    """Of the arm as it is drawn."""
+    return float(np.median(data.guess(arm.fk(data.q), anatomy.size).misses))
 
 
 def _usual_slips(arm: Chain, anatomy: Anatomy, data: Measurements) -> Iterator[tuple[str, Measurements]]:
     """Each in words, and the rows without it."""
     slides, largest = np.isin(range(arm.dof), list(anatomy.sliding)), np.abs(data.q).max(axis=0)
-    in_joint_units = [([], data)]
+    in_joint_units: list[tuple[list[str], Measurements]] = [([], data)]
     for words, factors, is_likely in (
         (
             "the joints' angles are degrees",

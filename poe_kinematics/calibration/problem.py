@@ -17,12 +17,13 @@ from poe_kinematics.calibration.linkage import (
     Posed,
 )
 from poe_kinematics.calibration.measurements import Measurements
+from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.types import Array, Mask
 
 
 class Problem:
-    """The unknowns x are the linkage's errors, and then the coordinates of the fixed points, if there are any."""
+    """The unknowns x are the linkage's errors, and then the coordinates of any fixed points."""
 
     def __init__(
         self, model: Model, size: float, data: Measurements, guess: Guess, errors: list[Error]
@@ -58,7 +59,7 @@ class Problem:
         return linkage.move(x[: len(self.errors)]).tool
 
     def misses(self, x: Array) -> Array:
-        """(width, N): the position's in metres, and then the orientation's axis times the sine of its angle."""
+        """(width, N): the position's in metres, and then the orientation's axis times its angle's sine."""
         data, tool = self.data, self._posed(x).tool
         targets = data.positions if data.point_of is None else self.points(x)[data.point_of]
         shifts = (tool[:, :3, 3] - targets).T
@@ -67,17 +68,16 @@ class Problem:
         D = self._turns(x)
         return np.vstack([shifts, (D[[2, 0, 1], [1, 2, 0]] - D[[1, 2, 0], [2, 0, 1]]) / 2])
 
-    def jacobian(self, x: Array) -> Array:
-        """(unknowns, width, N)."""
-        w, v = self.linkage.twists(self._posed(x))
+    def jacobian(self, x: Array, along: Array | None = None) -> Array:
+        """(k, width, N): the misses' derivatives along k columns of unknowns, or else by each unknown."""
+        rates, count = np.eye(len(x)) if along is None else along.T, len(self.errors)
+        J = self.linkage.twists(self._posed(x), rates[:, :count], self.data.rotations is not None)
         if self.data.point_of is not None:
-            by_points = np.zeros((len(self.data.labels), 3, 3, len(self.data.q)))
-            by_points[self.data.point_of, :, :, np.arange(len(self.data.q))] = -np.eye(3)
-            return np.vstack([v, by_points.reshape(-1, *v.shape[1:])])
-        if self.data.rotations is None:
-            return v
-        D = self._turns(x)
-        return np.hstack([v, (D.trace() * w - np.einsum("ijn,kjn->kin", D, w)) / 2])
+            J -= rates[:, count:].reshape(len(rates), -1, 3).transpose(0, 2, 1)[:, :, self.data.point_of]
+        if self.data.rotations is not None:
+            D = self._turns(x)
+            J[:, 3:] = np.einsum("ijn,kjn->kin", (D.trace() * np.eye(3)[:, :, None] - D) / 2, J[:, 3:])
+        return J
 
     def distance_misses(self, x: Array) -> tuple[Array, Array]:
         """How much longer than known each distance is, and the derivatives: (unknowns, distances)."""
@@ -120,5 +120,6 @@ def holds_a_length(model: Model, size: float, data: Measurements) -> bool:
     """Otherwise a smaller arm would meet rests at points just as well. A joint's travel is a length too."""
     if data.point_of is None or data.distances:
         return True
-    rates = [(a.joint, a.screw[:3] @ a.screw[3:] if a.screw[:3].any() else 1) for a in model.tip.axes]
-    return any(abs(rate) * np.ptp(data.q[:, joint]) > size / 100 for joint, rate in rates if len(data.q))
+    rates = [1 if line.slides else abs(line.pitch) for line in skeleton(model.tip)]
+    spans = [np.ptp(data.q[:, axis.joint]) if len(data.q) else 0 for axis in model.tip.axes]
+    return bool(np.multiply(rates, spans).max() > size / 100)

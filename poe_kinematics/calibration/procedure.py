@@ -1,12 +1,12 @@
-"""A calibration from start to end: check the rows, guess, fit, test on rows left out, and judge the result."""
+"""A calibration from start to end: check the rows, guess, fit, test on rows left out, and judge."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.calibration import coverage, mistakes
-from poe_kinematics.calibration.determined import determinable, in_words
+from poe_kinematics.calibration.determined import determinable
 from poe_kinematics.calibration.fitting import fit_plainly, fit_robustly, left_out_misses
 from poe_kinematics.calibration.linkage import (
     DIRECTION,
@@ -18,9 +18,16 @@ from poe_kinematics.calibration.linkage import (
     TOOL_TURN,
     possible_errors,
 )
-from poe_kinematics.calibration.measurements import Measurements, at_points, from_an_instrument, joint_rows
+from poe_kinematics.calibration.measurements import (
+    Label,
+    Measurements,
+    at_points,
+    from_an_instrument,
+    joint_rows,
+)
 from poe_kinematics.calibration.problem import Problem
 from poe_kinematics.calibration.result import Calibration, Details
+from poe_kinematics.calibration.undetermined import in_words
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
@@ -30,9 +37,9 @@ ONLY = {"offsets": (OFFSET,), "tool": ()}
 
 
 def calibrate(arm: Chain, q: Joints, measured: ArrayLike, *, only: str | None = None) -> Calibration:
-    """From (N, n) joint values, and (N, 3) positions or (N, 4, 4) poses that were measured in any fixed frame.
+    """From (N, n) joint values, and (N, 3) positions or (N, 4, 4) poses, measured in any one fixed frame.
 
-    That frame and the tool are always fitted. only: "offsets" adds the joints' zeros alone, and "tool" nothing.
+    only: "offsets" fits the joints' zeros but not their axes, and "tool" leaves the joints alone.
     Rows that cannot give a sound arm raise an InputError that names the cause.
     """
     return _calibration(arm, from_an_instrument(joint_rows(arm, q), measured), only)
@@ -41,8 +48,8 @@ def calibrate(arm: Chain, q: Joints, measured: ArrayLike, *, only: str | None = 
 def calibrate_at_points(
     arm: Chain,
     q: Joints,
-    labels: Iterable[Hashable],
-    distances: Mapping[tuple[Hashable, Hashable], float] | None = None,
+    labels: Iterable[Label],
+    distances: Mapping[tuple[Label, Label], float] | None = None,
     *,
     only: str | None = None,
 ) -> Calibration:
