@@ -108,11 +108,6 @@ def load_model(arguments: Namespace) -> Model:
     return model
 
 
-def robot_files(arguments: Namespace) -> list[Path]:
-    """Which no output may overwrite."""
-    return [path for path in (arguments.robot, arguments.srdf, arguments.joint_limits) if path]
-
-
 def load_arm(arguments: Namespace) -> Chain:
     return Chain(load_model(arguments))
 
@@ -123,10 +118,10 @@ def angle_unit(arguments: Namespace) -> float:
 
 def joint_units(arm: Chain, arguments: Namespace) -> Array:
     """What one unit on the command line is, for each joint. A prismatic joint is always in metres."""
-    return np.where(_turning(arm), angle_unit(arguments), 1.0)
+    return np.where(turning(arm), angle_unit(arguments), 1.0)
 
 
-def _turning(arm: Chain) -> NDArray[np.bool_]:
+def turning(arm: Chain) -> NDArray[np.bool_]:
     return np.isin(range(arm.dof), [axis.joint for axis in model_of(arm).tip.axes if axis.screw[:3].any()])
 
 
@@ -138,7 +133,7 @@ def joint_values(arm: Chain, arguments: Namespace, values: Sequence[float], flag
     q = np.array(values) * joint_units(arm, arguments)
     if not arguments.degrees:
         is_doubtful = (q < arm.lower) | (q > arm.upper) | (np.isinf(arm.upper) & (np.abs(q) >= 30))
-        warn_of_degrees(flag, q[is_doubtful & _turning(arm)])
+        warn_of_degrees(flag, q[is_doubtful & turning(arm)])
     return q
 
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from poe_kinematics.cli.arguments import load_model, robot_files
+from poe_kinematics.cli.arguments import load_model
 from poe_kinematics.cli.output import check_output, write_output
 from poe_kinematics.formats.any_file import other_format
 from poe_kinematics.formats.write_config import config_of
@@ -20,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    check_output(arguments.output, *robot_files(arguments))
     model = load_model(arguments)
+    check_output(arguments.output)
     check_units(model)
     by_name = arguments.output and FORMATS.get(arguments.output.suffix.lower())
     write = WRITERS[arguments.to or by_name or other_format(arguments.robot, model)]

@@ -9,14 +9,23 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from poe_kinematics.cli import convert, fk, ik, info, view, workspace
+from poe_kinematics.cli import calibrate, convert, fk, ik, info, view, workspace
 from poe_kinematics.cli.arguments import add_robot, with_tolerances_joined
 from poe_kinematics.cli.output import PROGRAM, complain
 from poe_kinematics.errors import InputError, KinematicsError
 from poe_kinematics.formats.shipped import robot_file, version
+from poe_kinematics.formats.text.encodings import noting_files
 from poe_kinematics.formats.xacro.arguments import ASSIGNMENT
 
-COMMANDS = {"info": info, "fk": fk, "ik": ik, "convert": convert, "view": view, "workspace": workspace}
+COMMANDS = {
+    "info": info,
+    "fk": fk,
+    "ik": ik,
+    "convert": convert,
+    "view": view,
+    "workspace": workspace,
+    "calibrate": calibrate,
+}
 NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
 
 
@@ -51,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # what is printed may be saved as a robot file
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), noting_files():
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
             plain = [word for word in words if not ASSIGNMENT.fullmatch(word)]
             parsed = parser.parse_args(with_tolerances_joined(plain))

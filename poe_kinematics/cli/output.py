@@ -1,5 +1,6 @@
 """How the commands print."""
 
+import importlib.util
 import json
 import re
 import sys
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from poe_kinematics.errors import InputError
+from poe_kinematics.formats.text.encodings import noted_files
 
 PROGRAM = "poe-kinematics"
 
@@ -39,14 +41,22 @@ def print_json(document: object) -> None:
     print(json.dumps(document, ensure_ascii=False, allow_nan=False))
 
 
-def check_output(path: Path | None, *inputs: Path) -> None:
-    """Before any work is done, and before anything is lost."""
+def check_output(path: Path | None) -> None:
+    """Once every input is read, but before the work is done, and before anything is lost."""
     if path is None:
         return
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in noted_files()):
         raise InputError(f"{path} is an input; choose another --output")
+
+
+def check_plot(path: Path | None) -> None:
+    check_output(path)
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot must end in .png, .svg or .pdf, not {path.name}")
+    if path and not importlib.util.find_spec("matplotlib"):
+        raise InputError('--plot needs matplotlib: in the clone, pip install ".[plot]"')
 
 
 def write_output(path: Path | None, text: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.cli.answers import Answer, Solve
-from poe_kinematics.cli.arguments import angle_unit, robot_files, warn_of_degrees
+from poe_kinematics.cli.arguments import angle_unit, warn_of_degrees
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
 from poe_kinematics.formats.text.cells import as_text
@@ -25,8 +25,8 @@ AMBIGUOUS = {"rx", "ry", "rz", "r", "p", "w", "a", "b", "c"}  # makers' names fo
 def run(arm: Chain, arguments: Namespace) -> int:
     from tqdm import tqdm
 
-    check_output(arguments.output, arguments.poses.expanduser(), *robot_files(arguments))
     table = read_table(arguments.poses, POSITION)
+    check_output(arguments.output)
     with within(arguments.poses):
         orientation = _orientation_columns(table)
         targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]

@@ -1,6 +1,5 @@
 """Say whether a point is reachable and dextrous, or map a slice or a volume."""
 
-import importlib.util
 import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -8,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
-from poe_kinematics.cli.arguments import load_arm, real, robot_files
-from poe_kinematics.cli.output import check_output, complain, print_json, print_table
+from poe_kinematics.cli.arguments import load_arm, real
+from poe_kinematics.cli.output import check_output, check_plot, complain, print_json, print_table
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.types import Array
@@ -56,12 +55,8 @@ def _at_a_point(arm: Chain, arguments: Namespace) -> dict[str, float]:
 
 
 def _over_a_grid(arm: Chain, arguments: Namespace) -> dict[str, float]:
-    check_output(arguments.output, *robot_files(arguments))
-    check_output(arguments.plot, *robot_files(arguments))
-    if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot must end in .png, .svg or .pdf, not {arguments.plot.name}")
-    if arguments.plot and not importlib.util.find_spec("matplotlib"):
-        raise InputError('--plot needs matplotlib: in the clone, pip install ".[plot]"')
+    check_output(arguments.output)
+    check_plot(arguments.plot)
     x, y, z = _grid(arm, arguments)
     found = map_workspace(arm, x, y, z, arguments.orientations, arguments.goal)
     if arguments.output:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.formats.text.numbers import tidy
+from poe_kinematics.formats.text.numbers import spaced
 from poe_kinematics.model.lines import Line, length_along, skeleton, skeleton_points
 from poe_kinematics.model.model import Axis, Joint, Model
 from poe_kinematics.model.poses import rpy_of
@@ -55,17 +55,13 @@ def urdf_of(model: Model) -> str:
     return f'<?xml version="1.0"?>\n{ET.tostring(robot, encoding="unicode")}\n'
 
 
-def _numbers(values: Iterable[float]) -> str:
-    return " ".join(str(tidy(value)) for value in values)
-
-
 def _add_joint(
     robot: ET.Element, name: str, parent: str, child: str, xyz: Array, rpy: Iterable[float] = (0, 0, 0)
 ) -> ET.Element:
     joint = ET.SubElement(robot, "joint", name=name, type="fixed")
     ET.SubElement(joint, "parent", link=parent)
     ET.SubElement(joint, "child", link=child)
-    ET.SubElement(joint, "origin", xyz=_numbers(xyz), rpy=_numbers(rpy))
+    ET.SubElement(joint, "origin", xyz=spaced(xyz), rpy=spaced(rpy))
     return joint
 
 
@@ -74,13 +70,13 @@ def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Join
         raise ModelError(f"joint {element.get('name')!r} is helical, which a URDF cannot express")
     ends, soft, ratio = [driver.lower, driver.upper], driver.soft_range, 1.0
     if axis and axis.name != driver.name:
-        ET.SubElement(element, "mimic", joint=driver.name, multiplier=_numbers([axis.multiplier]))
+        ET.SubElement(element, "mimic", joint=driver.name, multiplier=spaced([axis.multiplier]))
         soft = None  # the driver's keep both joints inside
         if axis.multiplier:
             ends, ratio = sorted(axis.multiplier * end for end in ends), abs(axis.multiplier)
     is_continuous = ends == [-math.inf, math.inf] and not line.slides and not soft
     element.set("type", "prismatic" if line.slides else "continuous" if is_continuous else "revolute")
-    ET.SubElement(element, "axis", xyz=_numbers(line.direction))
+    ET.SubElement(element, "axis", xyz=spaced(line.direction))
     speed = ratio * driver.speed if driver.speed < math.inf else 0
     limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed))
     if not is_continuous:
@@ -102,7 +98,7 @@ def _add_cylinder(link: ET.Element, centre: Array, span: Array, radius: float, c
         return
     visual = ET.SubElement(link, "visual")
     rpy = 0, math.atan2(math.hypot(*span[:2]), span[2]), math.atan2(span[1], span[0])
-    ET.SubElement(visual, "origin", xyz=_numbers(centre.round(6)), rpy=_numbers(np.round(rpy, 6)))
+    ET.SubElement(visual, "origin", xyz=spaced(centre.round(6)), rpy=spaced(np.round(rpy, 6)))
     ET.SubElement(
         ET.SubElement(visual, "geometry"), "cylinder", radius=f"{radius:.4f}", length=f"{length:.6f}"
     )

@@ -16,7 +16,7 @@ _UNCHANGED = 1e-14
 
 
 def with_displaced_axes(model: Model, mounts: Array) -> Model:
-    """mounts[i] is a motion in the base frame at q = 0. It moves axis i, and all beyond. The first is none."""
+    """mounts[i] is a motion in the base frame at q = 0. It moves axis i and all beyond. Axis 0 stays."""
     steps = [step for step in model.tree.path(model.base_frame, model.tip_frame) if step.joint.moves]
     totals, beyond = list(accumulate(mounts, np.matmul)), {}
     for index, step in enumerate(steps):

@@ -21,6 +21,7 @@ _UNIT_WORDS = {
     "m": "met(er|re)s?",
     "cm": "centimet(er|re)s?",
     "mm": "millimet(er|re)s?",
+    "in": "inch(es)?",
     "rad": "radians?",
     "deg": "degrees?|degs|°|º",
     "": "[-–—1]|none|unitless",
@@ -92,23 +93,27 @@ def read_table(
     text = read_text(path)
     with within(path):
         for delimiter in ",;\t":
-            records = _records(text, delimiter)
-            for line, headings in records:
-                keys, units = _read_headings(headings, plain)
+            lines = records(text, delimiter)
+            for line, headings in lines:
+                keys, units = read_headings(headings, plain)
                 if set(required) <= set(keys):
-                    rows = {line: [cell.strip() for cell in row] for line, row in records}
-                    table = _checked(Table(line, headings, keys, units, rows, delimiter))
-                    _take_row_of_units(table, required)
-                    _drop_summaries(table, path)
-                    if not table.rows:
-                        raise ModelError("there are no rows below the header", line)
-                    return table
+                    rows = {line: [cell.strip() for cell in row] for line, row in lines}
+                    return finished(Table(line, headings, keys, units, rows, delimiter), required, path)
                 if line > _TITLE_LINES:
                     break
         raise ModelError(f"no header line names the columns {', '.join(required)}")
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def finished(table: Table, required: Collection[str], path: object) -> Table:
+    """With only its rows of values."""
+    _take_row_of_units(_checked(table), required)
+    _drop_summaries(table, path)
+    if not table.rows:
+        raise ModelError("there are no rows below the header", table.header_line)
+    return table
+
+
+def records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each with the line on which it begins: a quoted cell may run over several."""
     reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
     try:
@@ -123,7 +128,7 @@ def normalised(heading: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", heading).split()).strip("# ").lower()
 
 
-def _read_headings(headings: Sequence[str], plain: Callable[[str], str]) -> tuple[list[str], list[str]]:
+def read_headings(headings: Sequence[str], plain: Callable[[str], str]) -> tuple[list[str], list[str]]:
     parts = [part for heading in headings if (part := _HEADING.fullmatch(plain(normalised(heading))))]
     return [plain(part[1]) for part in parts], [_unit(part[2] or part[3] or "") for part in parts]
 
@@ -163,12 +168,12 @@ def _checked(table: Table) -> Table:
     for key, times in Counter(table.keys).items():
         if key and times > 1:
             raise ModelError(f"the column {key!r} is there twice; keep one", table.header_line)
-    width = len(table.keys)
+    width, first = len(table.keys), "header" if table.header_line else "first row"
     for line, row in list(table.rows.items()):
         if not any(row):
             del table.rows[line]
         elif any(row[width:]):
-            raise ModelError(f"it has {len(row)} cells, but the header has {width}", line)
+            raise ModelError(f"it has {len(row)} cells, but the {first} has {width}", line)
         else:
             row += [""] * (width - len(row))
     return table

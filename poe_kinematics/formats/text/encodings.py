@@ -4,6 +4,9 @@ import codecs
 import os
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from poe_kinematics.errors import ModelError, within
@@ -20,6 +23,22 @@ _MARKS = [
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "surrogateescape") for byte in range(128, 256)}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_noted: ContextVar[list[Path] | None] = ContextVar("noted", default=None)
+
+
+@contextmanager
+def noting_files() -> Iterator[None]:
+    """One file may name others, as a config names its URDF. Only reading them finds them all."""
+    token = _noted.set([])
+    try:
+        yield
+    finally:
+        _noted.reset(token)
+
+
+def noted_files() -> list[Path]:
+    """Those that were read within noting_files."""
+    return _noted.get() or []
 
 
 def read_text(path: str | os.PathLike[str], quietly: bool = False) -> str:
@@ -29,6 +48,8 @@ def read_text(path: str | os.PathLike[str], quietly: bool = False) -> str:
             raw = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise ModelError(f"cannot read {path!s:.200}: {getattr(error, 'strerror', error)}") from None
+    if (noted := _noted.get()) is not None:
+        noted.append(Path(file.name))
     check_size(len(raw), path)
     with within(path):
         text = _decoded(raw).replace("\r\n", "\n").replace("\r", "\n")

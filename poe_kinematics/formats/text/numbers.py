@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -65,3 +66,8 @@ def unit_direction(values: object, what: str) -> Array:
 def tidy(value: float) -> float:
     """For writing: without the noise in the last digits, which would only make a file hard to read."""
     return round(float(value), 15 if abs(value) < 1 else 14) + 0.0
+
+
+def spaced(values: Iterable[float]) -> str:
+    """As a URDF lists them."""
+    return " ".join(str(tidy(value)) for value in values)

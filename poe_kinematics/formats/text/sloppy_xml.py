@@ -3,7 +3,7 @@
 import re
 
 _VALUE = r"""(?:"[^"]*"|'[^']*')"""
-_TOKEN = re.compile(
+TOKEN = re.compile(
     rf"""(?P<remark><!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?\]\]>|<!(?!--|\[CDATA)[^<>\[]*>)
     |(?P<tag></?\s*(?P<name>[^\s<>/=!?"']+)(?=[\s>/])(?:\s*[^\s<>/="']+\s*=\s*{_VALUE})*\s*/?>)
     |(?P<text>[^<]+)""",
@@ -20,7 +20,7 @@ def mended(text: str) -> str:
     '<robot a="x&lt;y" b="&amp;" >R&amp;D</robot>'
     """
     pieces, depth, position, has_begun = [], 0, 0, False
-    while (token := _TOKEN.match(text, position)) and (depth or not has_begun):
+    while (token := TOKEN.match(text, position)) and (depth or not has_begun):
         position, piece = token.end(), _BARE_AMPERSAND.sub("&amp;", _CONTROL.sub(" ", token[0]))
         if token["tag"]:
             has_begun |= not depth and token["name"] == "robot"

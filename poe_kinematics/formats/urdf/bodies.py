@@ -25,11 +25,11 @@ class UrdfBodies:
     def __init__(
         self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None
     ) -> None:
-        self._text, self._packages, self.srdf = str(text), packages, srdf
-        self._robot = well_formed(text)[1] if robot is None else robot
+        self.text, self._packages, self.srdf = str(text), packages, srdf
+        self.robot = well_formed(text)[1] if robot is None else robot
 
     def __reduce__(self) -> tuple[type["UrdfBodies"], tuple[str, Packages, str | None]]:
-        return UrdfBodies, (self._text, self._packages, self.srdf)  # a pickled element would lose its line
+        return UrdfBodies, (self.text, self._packages, self.srdf)  # a pickled element would lose its line
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         if not self._elements("collision"):
@@ -60,7 +60,7 @@ class UrdfBodies:
         packages = self._packages.with_paths(package_paths)
 
         def painted(visual: ET.Element, shape: ET.Element) -> Figure:
-            return _figure(visual, shape, packages)._replace(colour=_material_colour(visual, self._robot))
+            return _figure(visual, shape, packages)._replace(colour=_material_colour(visual, self.robot))
 
         return [(link, partial(painted, visual, shape)) for link, visual, shape in self._shapes("visual")]
 
@@ -72,7 +72,7 @@ class UrdfBodies:
         }
 
     def _elements(self, path: str) -> list[tuple[str, ET.Element]]:
-        links = self._robot.findall("link")
+        links = self.robot.findall("link")
         return [(link.attrib["name"], element) for link in links for element in link.findall(path)]
 
     def _shapes(self, tag: str) -> list[tuple[str, ET.Element, ET.Element]]:

@@ -1,0 +1,102 @@
+"""Files in, a robot out."""
+
+import re
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from poe_kinematics.calibration import Calibration, calibrate, calibrate_at_points
+from poe_kinematics.calibration.mistakes import Misfit
+from poe_kinematics.calibration.result import details_of
+from poe_kinematics.chain import Chain
+from poe_kinematics.cli.arguments import load_arm, turning
+from poe_kinematics.cli.calibrate.options import distances_of, layout_of, units_of
+from poe_kinematics.cli.calibrate.report import print_report, print_tip
+from poe_kinematics.cli.convert import FORMATS, WRITERS
+from poe_kinematics.cli.output import check_output, check_plot, write_output
+from poe_kinematics.errors import InputError
+from poe_kinematics.formats.measurements.points import Point, known_distances
+from poe_kinematics.formats.measurements.rows import Rows, read_rows
+from poe_kinematics.formats.urdf.bodies import UrdfBodies
+from poe_kinematics.formats.urdf.rewrite import with_origins_of
+from poe_kinematics.model.model import Model
+
+_FLAGS = "See --length-unit, --degrees, --joint-columns and the like in --help"
+
+
+def run(arguments: Namespace) -> int:
+    arm = load_arm(arguments)
+    files = _read(arm, arguments)
+    output = arguments.output
+    check_output(output)
+    check_plot(arguments.plot)
+    if output and output.suffix.lower() not in FORMATS:
+        raise InputError(f"--output must end in .yaml or .urdf, not {output.name}")
+    try:
+        calibration = _calibrated(arm, files, arguments)
+    except Misfit as error:
+        raise InputError(f"{error}. {_FLAGS}") from None
+
+    print_report(calibration, files)
+    model = details_of(calibration).model(None if arguments.keep_tip else calibration.tool)
+    if output:
+        is_rewritten = _write(model, output, arguments.robot)
+        print_tip(calibration, model, output, is_rewritten, arguments.keep_tip)
+    if arguments.plot:
+        from poe_kinematics.calibration.plot import plot_misses
+
+        plot_misses(calibration).savefig(arguments.plot, dpi=110)
+    return 0
+
+
+def _read(arm: Chain, arguments: Namespace) -> list[Rows]:
+    joints = dict(zip(arm.joint_names, turning(arm).tolist(), strict=True))
+    layout, units = layout_of(arguments, arm.joint_names), units_of(arguments)
+    paths = {path.expanduser().resolve(): path for path in arguments.files}  # patterns may overlap
+    files = [read_rows(path, joints, layout, units) for path in paths.values()]
+    for rows in files:
+        if _kind(rows) != _kind(files[0]):
+            advice = "; give --positions-only" * (rows.measured is not None and files[0].measured is not None)
+            raise InputError(
+                f"{files[0].path} holds {_kind(files[0])}, but {rows.path} {_kind(rows)}{advice}"
+            )
+    return files
+
+
+def _kind(rows: Rows) -> str:
+    return (
+        "joint values alone" if rows.measured is None else "poses" if rows.measured.ndim == 3 else "positions"
+    )
+
+
+def _calibrated(arm: Chain, files: Sequence[Rows], arguments: Namespace) -> Calibration:
+    q = np.vstack([rows.q for rows in files])
+    if measured := [rows.measured for rows in files if rows.measured is not None]:
+        if arguments.distance:
+            raise InputError(
+                f"--distance is for rests at points, but {files[0].path} holds {_kind(files[0])}"
+            )
+        return calibrate(arm, q, np.concatenate(measured), only=arguments.only)
+    labels = [Point(rows.path, label) for rows in files for label in rows.labels]
+    distances = known_distances(list(dict.fromkeys(labels)), distances_of(arguments))
+    return calibrate_at_points(arm, q, labels, distances, only=arguments.only)
+
+
+def _write(model: Model, output: Path, robot: Path) -> bool:
+    """Whether it is the robot's own URDF, rewritten."""
+    kind = FORMATS[output.suffix.lower()]
+    if kind != "urdf" or not isinstance(model.bodies, UrdfBodies):
+        write_output(output, WRITERS[kind](model))
+        return False
+    text = with_origins_of(model.tree, model.bodies)
+    write_output(output, text.replace("\n", "\r\n") if b"\r\n" in robot.expanduser().read_bytes() else text)
+    meshes = [mesh.get("filename", "/") for mesh in model.bodies.robot.iter("mesh")]
+    is_elsewhere = output.resolve().parent != robot.expanduser().resolve().parent
+    if is_elsewhere and (near := [name for name in meshes if not re.match(r"\s*(/|\w+://|\$)", name)]):
+        warnings.warn(
+            f"meshes such as {near[0]} count from the folder of {robot}; keep {output} there", stacklevel=1
+        )
+    return True

@@ -1,0 +1,1 @@
+"""CSV files of measurements, for a calibration."""

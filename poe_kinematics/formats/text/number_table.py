@@ -1,0 +1,83 @@
+"""Tables of numbers, as instruments and scripts write them: with any columns, and perhaps no header."""
+
+import os
+import re
+from collections.abc import Callable
+
+from poe_kinematics.errors import ModelError, within
+from poe_kinematics.formats.text.csv_table import Table, finished, read_headings, records
+from poe_kinematics.formats.text.encodings import read_text
+
+_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)? ?(m|cm|mm|rad|deg|°)?|nan", re.I)
+_UNIT = re.compile(
+    r"[(\[]? ?(-|m|[cmµμu]m|in|rad|deg|°|(milli|centi)?met(er|re)s?|radians?|degrees?) ?[)\]]?", re.I
+)
+_SAMPLED_LINES = 200
+
+Record = tuple[int, list[str]]
+
+
+def read_number_table(path: str | os.PathLike[str], plain: Callable[[str], str] = str) -> Table:
+    """The header is the line above the numbers. With none, header_line is 0, and the keys are "1", "2", …
+
+    `plain` turns a heading, in lower case, into its usual spelling.
+    """
+    text = read_text(path)
+    with within(path):
+        delimiter = max(",;\t ", key=lambda each: _numbers_in(text, each))
+        lines = [(line, [cell.strip() for cell in cells]) for line, cells in records(text, delimiter)]
+        lines = [(line, cells) for line, cells in lines if any(cells)]
+        first = _first_of_the_numbers(lines)
+        above, rows = lines[:first], lines[first:]
+        if _is_a_count(rows[0][1]):
+            above, rows = rows[:1], rows[1:]
+        if len(above) > 1 and _is_of_units(above[-1][1]):
+            rows.insert(0, above.pop())
+        width = max((_width(cells) for _, cells in rows[:2]), default=0)
+        line, headings = above[-1] if above else (0, [])
+        # Files that were joined repeat their header.
+        by_line = {line: cells for line, cells in rows if cells != headings and not _is_remark(cells)}
+        headings = headings[1:] if headings[:1] == ["#"] and delimiter == " " else headings
+        if 2 * sum(map(bool, headings)) <= width or (delimiter == " " and _width(headings) != width):
+            line, headings = 0, [str(number + 1) for number in range(width)]  # it was a title
+        keys, units = read_headings(headings, plain)
+        return finished(
+            Table(line, headings, keys, units, by_line, delimiter), list(filter(None, keys)), path
+        )
+
+
+def _count(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell.strip())) for cell in cells)
+
+
+def _numbers_in(text: str, delimiter: str) -> int:
+    sample = "\n".join(text.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES])
+    return sum(_count(line.replace('"', "").split(delimiter)) for line in sample.split("\n"))
+
+
+def _first_of_the_numbers(lines: list[Record]) -> int:
+    """A title may hold a date or a serial number, but far fewer numbers than a row."""
+    counts = [0 if _is_remark(cells) else _count(cells) for _, cells in lines[:_SAMPLED_LINES]]
+    if not any(counts):
+        raise ModelError("it has no rows of numbers")
+    usual = sorted(filter(None, counts))[sum(map(bool, counts)) // 2]
+    return next(index for index, count in enumerate(counts) if 2 * count > usual)
+
+
+def _width(cells: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_a_count(cells: list[str]) -> bool:
+    """pandas numbers the columns that have no names."""
+    named = list(filter(None, cells))
+    return any(named == [str(start + index) for index in range(max(len(named), 3))] for start in (0, 1))
+
+
+def _is_of_units(cells: list[str]) -> bool:
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > sum(map(bool, cells))
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A label may begin with # too."""
+    return cells[0].startswith("#") and 2 * _count(cells) < _width(cells)
