@@ -65,3 +65,14 @@ def test_the_wrist_does_not_spin_on_the_way_through():
     for expected in path:
         q = arm.ik(arm.fk(expected), q).q
         assert_close(q, expected, 1e-6)
+
+
+@pytest.mark.parametrize("deviation", [1e-5, 1e-4, 1e-3, 3e-3])
+def test_calibrated_arms_that_stand_straight_up(deviation, rng):
+    """Three singularities nearly meet there, and rounding turns the cluster of roots complex."""
+    tight = {"position_tolerance": 3e-7, "orientation_tolerance": 3e-7}
+    for _ in range(20):
+        arm = bent(configured("ur5e"), deviation, rng)
+        for lift, wrist in [(-1, -1), (-1, 1), (1, -1), (1, 1)]:
+            target = reference_fk(arm, np.array([0, lift, 0, wrist, 0, 0]) * PI / 2)
+            assert reaches(arm, arm.ik(target, sample(arm, rng), **tight).q, target, tolerance=1e-6)

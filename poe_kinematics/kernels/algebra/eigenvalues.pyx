@@ -12,6 +12,7 @@ from .polynomial cimport Root
 ctypedef double Column[ORDER]  # LAPACK's layout: H[column][row]
 
 cdef double SINGULAR = 1e-12  # the ratio of pivots at which B counts as singular
+cdef double CLUSTER = 5e-3  # rounding throws several roots that nearly coincide this far off the real line
 
 
 cdef inline void chase(Column* H, int low, int high, double total, double product) noexcept nogil:
@@ -65,6 +66,8 @@ cdef int real_eigenvalues(Column* H, double graze, Root* roots) noexcept nogil:
     """Those of -H, for an upper Hessenberg H. Returns -1 if the iteration does not converge."""
     cdef int low, high = ORDER - 1, count = 0, steps = 0
     cdef double total, product, spread
+    cdef Root[2] blurred
+    cdef bint has_blurred = False
     while high >= 0:
         low = high
         while low > 0 and fabs(H[low - 1][low]) > 2e-16 * (fabs(H[low - 1][low - 1]) + fabs(H[low][low])):
@@ -78,6 +81,7 @@ cdef int real_eigenvalues(Column* H, double graze, Root* roots) noexcept nogil:
         if low == high - 1:
             spread = (H[low][low] - H[high][high]) ** 2 + 4 * H[high][low] * H[low][high]
             count += roots_of_pair(total, product, spread, graze, roots + count)
+            has_blurred = has_blurred or roots_of_pair(total, product, spread, CLUSTER, blurred)
             high, steps = high - 2, 0
             continue
         steps += 1
@@ -86,6 +90,9 @@ cdef int real_eigenvalues(Column* H, double graze, Root* roots) noexcept nogil:
         if steps % 10 == 0:  # going round in circles: a shift that is off on purpose breaks them
             total += fabs(H[high - 1][high]) + fabs(H[high - 2][high - 1])
         chase(H, low, high, total, product)
+    if count == 0 and has_blurred:
+        roots[0] = blurred[0]
+        return 1
     return count
 
 
