@@ -9,7 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from poe_kinematics.types import Array, Indices, Mask
 
-_TRIMS, _FAR = 3, 2.5  # each trim leaves out the rows that miss by this many medians
+_TRIMS = 1.2, 1.2, 2.5  # each leaves out the rows that miss by more than so many medians
+_FEWEST = 8  # rows that a trim leaves
 _TRIED_ROTATIONS, _POLISHED, _POLISHES = 600, 4, 8
 _HIDDEN = 0.02  # radians: a tool that turns less than this does not show its offset
 
@@ -68,11 +69,10 @@ def guess_points(tips: Array, point_of: Indices) -> Guess:
 
 
 def _trimmed(fitted: Callable[[Mask], Guess], rows: Mask) -> Guess:
-    for _ in range(_TRIMS):
-        guess = fitted(rows)
-        rows, before = guess.misses <= _FAR * np.median(guess.misses), rows
-        if (rows == before).all() or rows.sum() < 5:
-            break
+    guess = fitted(rows)
+    for medians in _TRIMS:
+        if (rows := guess.misses <= medians * np.median(guess.misses)).sum() >= _FEWEST:
+            guess = fitted(rows)
     return guess
 
 

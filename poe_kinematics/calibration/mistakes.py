@@ -27,6 +27,8 @@ _LARGE, _ANOTHER_ARM = 0.04, 0.2
 _LARGE_SCALING, _ABSURD_SCALING = 0.01, 0.05
 _ABSURD_TURN = math.radians(8)
 _MOST_BAD = 0.25
+_WORSE = 1.25  # times
+_ENOUGH_FOR_A_JUMP = 20  # rows
 _CLEARLY = 3  # times: a slip explains the rows if they then miss by so much less
 _TRIED_ROWS, _MOST_SHUFFLED = 40, 7
 _LENGTH_SLIPS = {
@@ -84,6 +86,7 @@ def check_fit(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, before: 
     if miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN:
         _refuse_a_slip(arm, anatomy, positions, in_every_order=True)
         raise Misfit(f"the rows do not fit this arm: they still miss by {1e3 * miss:.0f} mm. {_CAUSES}")
+    _check_for_a_jump(problem, fit)
     if are_many_bad:
         raise InputError(
             f"{len(bad)} of {len(fit.good)} rows disagree with the rest. Did the instrument, a point or the "
@@ -96,8 +99,32 @@ def check_fit(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, before: 
     for words, correction in (moves, largest), (zero, offset):
         if correction > _LARGE:
             warnings.warn(f"{words}, which is a lot; is this the right robot?", stacklevel=4)
-    if miss > max(1.05 * before[0].mean(), 1e-9 * anatomy.size):
+    given = before[0].mean()
+    if miss > max(_WORSE * given, 1e-9 * anatomy.size):
         warnings.warn("on rows that were left out, the result is worse than the given arm", stacklevel=4)
+    elif miss > max(given / _WORSE, _DOUBTFUL * anatomy.size) and POSITION in problem.kinds:
+        cause = f"the axes explain little, and the rows still miss by {1e3 * miss:.2g} mm"
+        warnings.warn(f"{cause}; look for noise, play, or something that moved", stacklevel=4)
+
+
+def _check_for_a_jump(problem: Problem, fit: Fit) -> None:
+    """When the instrument is knocked, too many rows are off to stand out as bad ones."""
+    rows = np.flatnonzero(fit.good)
+    misses, count = problem.misses(fit.x)[:3, rows], len(rows)
+    misses = misses - misses.mean(axis=1, keepdims=True)
+    earlier = np.arange(1, count)
+    jumps = np.linalg.norm(misses.cumsum(axis=1)[:, :-1], axis=0) * count / (earlier * (count - earlier))
+    explained = jumps**2 * earlier * (count - earlier) / count
+    at = explained.argmax()
+    if (
+        count >= _ENOUGH_FOR_A_JUMP
+        and explained[at] > (misses**2).sum() / 2
+        and jumps[at] > _DOUBTFUL * problem.size
+    ):
+        raise InputError(
+            f"after the first {rows[at] + 1} rows, the measurements jump by about {1e3 * jumps[at]:.2g} mm. "
+            "Did the instrument or the robot's base move? Calibrate from the rows on one side"
+        )
 
 
 def _largest_correction(problem: Problem, x: Array, kinds: tuple[str, ...]) -> tuple[str, float]:

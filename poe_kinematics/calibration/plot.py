@@ -10,7 +10,7 @@ def plot_misses(calibration: Calibration) -> Figure:
     """By row, where drift and bad rows show; and in order of size."""
     details, bad = details_of(calibration), list(calibration.bad_rows)
     figure = Figure(figsize=(9, 4.2), layout="constrained")
-    by_row, by_size = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    by_row, by_size = figure.subplots(1, 2, sharey=True, gridspec_kw={"width_ratios": (2, 1)})
     rows = np.arange(1, details.after.shape[1] + 1)
     for name, misses, mean in (
         ("before", details.before, calibration.before),
@@ -28,5 +28,5 @@ def plot_misses(calibration: Calibration) -> Figure:
     by_size.set(xlabel="rows that miss by less (%)")
     for axes in by_row, by_size:
         axes.grid(alpha=0.3)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    by_row.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=3, frameon=False)
     return figure

@@ -61,7 +61,7 @@ class Problem:
     def misses(self, x: Array) -> Array:
         """(width, N): the position's in metres, and then the orientation's axis times its angle's sine."""
         data, tool = self.data, self._posed(x).tool
-        targets = data.positions if data.point_of is None else self.points(x)[data.point_of]
+        targets = self.points(x)[data.point_of] if data.positions is None else data.positions
         shifts = (tool[:, :3, 3] - targets).T
         if data.rotations is None:
             return shifts

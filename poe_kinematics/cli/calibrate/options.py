@@ -52,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rotation",
         type=_rotation,
         metavar="AXES",
-        help=f"of three angles: such as XYZ or ZYX about moving axes, xyz about fixed ones, or {ROTATION_VECTOR}",
+        help=f"of three angles: such as XYZ about moving axes, xyz about fixed ones, or {ROTATION_VECTOR}",
     )
     files.add_argument("--positions-only", action="store_true", help="pass over the orientations")
     files.add_argument("--label-column", metavar="COLUMN", help="names the point at which the tool rests")

@@ -15,6 +15,7 @@ _X = re.compile(r"(?<![a-z])([pt]?)x(?![a-z])")
 _NOT_MEASURED = re.compile(
     r"std|sigma|err|dev(?!ice)|rms|goal|nominal|command|desired|force|torque|vel|speed"
 )
+_OF_A_POSITION = re.compile(r"(?<![a-z])(position|translation|pos)(?![a-z])")
 _OF_A_ROTATION = re.compile(r"orient|quat|rot|angle|euler|(?<![a-z])q(?![a-z])")
 _MEASURED = re.compile(r"meas|actual|tracker")
 
@@ -52,7 +53,8 @@ def find_columns(table: Table, joint_names: Sequence[str], layout: Layout) -> Co
     if not (position or layout.label):
         position = _position(table, [key for key in table.keys if key not in joints])
 
-    rotation, unexplained = layout.rotation, []
+    rotation = layout.rotation
+    unexplained: list[str] = []
     if layout.positions_only or not position:
         orientation = []
     elif not orientation:
@@ -126,14 +128,9 @@ def _position(table: Table, keys: list[str]) -> list[str]:
 def _orientation(table: Table, x: str, rotation: str | None) -> tuple[list[str], str | None, list[str]]:
     """Named like the position's x. Only a quaternion, and roll, pitch and yaw, say how they are meant."""
 
+    stems = [x, *(_OF_A_POSITION.sub(word, x) for word in ("orientation", "rotation", "quat", "rot"))]
+
     def named(*parts: str) -> list[str]:
-        stems = [
-            x,
-            *(
-                re.sub("position|translation|pos", word, x)
-                for word in ("orientation", "rotation", "quat", "rot")
-            ),
-        ]
         sets = [_alike(stem, parts) for stem in stems] + [list(parts)] * (parts[0] != "x")
         return next((keys for keys in sets if set(keys) <= set(table.keys) and x not in keys), [])
 
