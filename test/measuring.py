@@ -29,9 +29,11 @@ def positions_of(arm, q, world=WORLD):
     return poses_of(arm, q, world)[:, :3, 3]
 
 
-def rests(arm, rng, points=3, rows=15):
+def rests(arm, rng, points=3, rows=15, apart=None):
     """Joint values, their labels, and the distance from "0" to "1". Pinocchio confirms each rest."""
     places, q = positions_of(arm, 0.5 * sample(arm, rng, points), np.eye(4)), []
+    if apart:
+        places[1] = places[0] - apart * places[0] / np.linalg.norm(places[0])
     for place in places:
         tried = (arm.ik(place, seed, goal="position") for seed in sample(arm, rng, 3 * rows))
         q += [result.q for result in tried if result.position_error < 1e-11][:rows]

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from arms import sample
 from descriptions import arm_of, joint, write, xacro
+from measuring import as_built, positions_of, rests, write_csv
 from poe_kinematics import Chain
 from poe_kinematics.cli.main import main
 
@@ -39,6 +41,17 @@ def write_a_makers_file(text):
     write(Path(re.search(r"\S+/ur\.urdf\.xacro", text)[0]), xacro(*arm, needs_its_type))
 
 
+def write_measurements(rng):
+    """The files that calibration.md names."""
+    arm = Chain.load(write(Path("arm.urdf"), arm_of(6).replace('"l6"', '"tool0"')))
+    real = as_built(arm, rng)
+    for name in "front.csv", "side.csv":
+        q, labels, _ = rests(real, rng, points=2, apart=0.05)
+        write_csv(Path(name), ["point", *arm.joint_names], [["left", "right"][int(n)] for n in labels], q)
+    q = sample(ur5e := Chain.load("ur5e"), rng, 20)
+    write_csv(Path("tracker.csv"), [*ur5e.joint_names, *"xyz"], q, 1e3 * positions_of(as_built(ur5e, rng), q))
+
+
 def test_the_config_that_names_a_makers_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/opening.md").read_text("utf-8"), re.DOTALL)[1]
@@ -60,11 +73,12 @@ def test_the_readme_lists_every_page():
     assert sorted(ROOT / name for name in listed) == PAGES[1:]
 
 
-def test_the_command_line_examples(tmp_path, monkeypatch):
+def test_the_command_line_examples(tmp_path, monkeypatch, rng):
     monkeypatch.chdir(tmp_path)
     text = "".join(page.read_text("utf-8") for page in PAGES)
     (tmp_path / "dh.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1], encoding="utf-8")
     write_a_makers_file(text)
+    write_measurements(rng)
     lines = re.findall(r"^poe-kinematics ((?!view|workspace.*--plot)[^#\n]*)", text, re.MULTILINE)
     assert len(lines) > 4
     for line in [*lines, "info dh.csv"]:

@@ -75,6 +75,14 @@ def can_be_tested(data: Measurements, folds: Indices, good: Mask) -> Mask:
     return (is_in.sum(axis=1) > 1)[data.point_of]
 
 
+def warn_of_lone_points(data: Measurements) -> None:
+    counts = [] if data.point_of is None else np.bincount(data.point_of).tolist()
+    if lone := [repr(label) for label, count in zip(data.labels, counts, strict=True) if count == 1]:
+        warnings.warn(
+            f"a point with one row tells nothing; is {' or '.join(lone[:5])} misspelt?", stacklevel=4
+        )
+
+
 def check_extrapolation(problem: Problem, anatomy: Anatomy, fit: Fit, after: float) -> None:
     """Rows that are left out lie among the others, so they say nothing of the rest of the workspace."""
     doubt = _doubt_elsewhere(problem, anatomy, fit)

@@ -11,8 +11,8 @@ from poe_kinematics.calibration.first_guess import Guess, guess_frame, guess_poi
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.kernels.arrays import real_array
-from poe_kinematics.kernels.held_values import in_order
-from poe_kinematics.types import Array, Indices, Joints
+from poe_kinematics.kernels.held_values import as_matrices, in_order
+from poe_kinematics.types import Array, Indices, Joints, Poses
 
 Label = TypeVar("Label", bound=Hashable)
 _ROUNDED = 0.02  # a matrix this near to a rotation was meant to be one
@@ -51,9 +51,9 @@ def joint_rows(arm: Chain, q: Joints) -> Array:
     return real_array(in_order(q, "q", arm.joint_names), "q")
 
 
-def from_an_instrument(q: Array, measured: ArrayLike) -> Measurements:
+def from_an_instrument(q: Array, measured: Poses) -> Measurements:
     try:
-        values = np.array(measured, dtype=float)
+        values = np.array(as_matrices(measured), dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"measured must be an array of positions or poses, not {measured!r:.80}") from None
     if values.shape not in ((len(q), 3), (len(q), 4, 4)):

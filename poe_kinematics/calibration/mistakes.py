@@ -37,7 +37,7 @@ _LENGTH_SLIPS = {
     0.0254: "the positions are inches",
     1e3: "the positions are a thousand times too small",
 }
-_CAUSES = "Check the order, the signs and the units of the joints, and that each row is of one moment"
+_CAUSES = "Check the joints' order, signs and units, and that each row has its own measurement or label"
 
 
 class Misfit(InputError):

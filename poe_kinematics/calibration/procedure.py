@@ -31,12 +31,12 @@ from poe_kinematics.calibration.undetermined import in_words
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
-from poe_kinematics.types import Joints
+from poe_kinematics.types import Joints, Poses
 
 ONLY = {"offsets": (OFFSET,), "tool": ()}
 
 
-def calibrate(arm: Chain, q: Joints, measured: ArrayLike, *, only: str | None = None) -> Calibration:
+def calibrate(arm: Chain, q: Joints, measured: Poses, *, only: str | None = None) -> Calibration:
     """From (N, n) joint values, and (N, 3) positions or (N, 4, 4) poses, measured in any one fixed frame.
 
     only: "offsets" fits the joints' zeros but not their axes, and "tool" leaves the joints alone.
@@ -72,6 +72,7 @@ def _calibration(arm: Chain, data: Measurements, only: str | None) -> Calibratio
     ideal = determinable(model, anatomy, data, wanted)
     needed = coverage.needed_rows(data, ideal)
     folds = coverage.checked_folds(data, anatomy, needed)
+    coverage.warn_of_lone_points(data)
 
     guess = data.guess(arm.fk(data.q), size)
     mistakes.check_first_guess(arm, anatomy, data, guess)

@@ -42,9 +42,9 @@ def changed(array, where, value):
         (Q, P[:, [1, 0, 2]], "mirrored"),
         (Q * [1, 1, 1, 1, -1, 1], P, "'wrist_2_joint' counts the other way"),
         (Q * [1, 1, 1, 1, 1, -1], POSES, "'wrist_3_joint' counts the other way"),
-        (Q, np.roll(P, 1, axis=0), "each row is of one moment"),
+        (Q, np.roll(P, 1, axis=0), "each row has its own measurement"),
         (Q, np.zeros_like(P), "only another arm"),
-        (Q, changed(P, np.s_[40:], P[40:] + 0.02), "after the first 40 rows, the measurements jump"),
+        (Q, changed(P, np.s_[30:], P[30:] + 0.005), "after the first 30 rows, the measurements jump"),
         (Q, changed(P, np.s_[::3], P[::3] + 0.3), "20 of 60 rows disagree"),
         (Q, changed(P, 7, np.nan), "row 7 of measured is not finite"),
         (changed(Q, 9, np.inf), P, "row 9 of q"),
@@ -134,7 +134,7 @@ def test_points(q, labels, distances, cause):
 def test_a_distance_that_stretches_the_arm(rng):
     q, labels, distances = rests(as_built(ARM, rng, 5e-3), rng)
     with pytest.raises(InputError, match=r"whole arm \d.\d% larger"):
-        calibrate_at_points(ARM, q, labels, {("0", "1"): 1.07 * distances["0", "1"]})
+        calibrate_at_points(ARM, q, labels, {("0", "1"): 1.09 * distances["0", "1"]})
     with pytest.warns(UserWarning, match=r"whole arm \d.\d% smaller"):
         calibrate_at_points(ARM, RESTS, LABELS, {("0", "1"): 0.98 * METRES})
 

@@ -116,5 +116,6 @@ def test_a_planar_arm_does_not_show_the_height_of_its_tool(rng):
 def test_a_point_with_one_row_tells_nothing_and_harms_nothing(rng):
     real = as_built(PANDA, rng)
     q, labels, distances = rests(real, rng)
-    fit = calibrate_at_points(PANDA, [*q, sample(PANDA, rng)], np.array([*labels, "lone"]), distances)
+    with pytest.warns(UserWarning, match="is 'lone' misspelt"):
+        fit = calibrate_at_points(PANDA, [*q, sample(PANDA, rng)], np.array([*labels, "lone"]), distances)
     assert fit.after < 1e-9 and not fit.bad_rows and worst_miss(fit.arm, real, rng) < 1e-9

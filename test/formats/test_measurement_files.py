@@ -49,6 +49,8 @@ def with_cells(before="", after=""):
         HEADER + "rad,rad,m,m,m,m\n" + ROWS,
         "0,1,2,3,4,5\n" + ROWS,
         ",0,1,2,3,4,5\n" + with_cells("7,"),
+        'W aist,ELBOW,rail,x (mm),y,z\n0.5,-1.25,0.1,"1,500.0",-2,0.25\n1.5,0.25,0.2,750,1,-0.5',
+        "Axis 1,Axis 2,Axis 3,PosX,PosY,PosZ\n" + ROWS,
         "J1,J2,J3,X,Y,Z\n" + ROWS,
         "q[0],q[1],q[2],p_x,p_y,p_z\n" + ROWS,
         "joint_1,joint_2,joint_3,tx,ty,tz,\n" + with_cells(after=","),
@@ -110,7 +112,7 @@ def test_angles_that_do_not_say_how_they_are_meant_are_not_guessed(read):
     [
         ("point,rail,wheel,Elbow,waist\n'=a,0.1,7,-1.25,0.5\n#2,0.2,8,0.25,1.5\n", ["=a", "#2"]),
         ("label,waist,elbow,rail\n01,0.5,-1.25,0.1\n1,1.5,0.25,0.2\n", ["01", "1"]),
-        ("left,0.5,-1.25,0.1\nright,1.5,0.25,0.2\n", ["left", "right"]),
+        ("Left,0.5,-1.25,0.1\nright,1.5,0.25,0.2\n", ["left", "right"]),
         ("0.5,-1.25,0.1\n1.5,0.25,0.2\n", ["", ""]),
     ],
 )
@@ -118,6 +120,11 @@ def test_rests_at_points(text, labels, read):
     rows = read(text)
     assert_close(rows.q, Q)
     assert rows.measured is None and rows.labels == labels
+
+
+def test_joints_that_are_named_by_numbers(tmp_path):
+    path = write_csv(tmp_path / "rows.csv", ["point", *"4321"], ["a", "b"], [9, 9], Q[:, ::-1])
+    assert_close(read_rows(path, dict.fromkeys("123", True), Layout(), Units()).q, Q)
 
 
 def test_a_lost_target_costs_only_its_row(read):
@@ -152,7 +159,7 @@ def test_faults(text, cause, read):
 
 def test_a_distance_holds_within_a_file_or_else_a_folder():
     files = [Point(Path(folder, f"hole_{n}.csv"), "") for folder in ("front", "back") for n in (0, 1)]
-    labelled = [Point(Path(name), label) for name in ("monday.csv", "friday.csv") for label in "AB"]
+    labelled = [Point(Path(name), label) for name in ("monday.csv", "friday.csv") for label in "ab"]
     for points, names in (files, ("hole_0", "hole_1.csv")), (labelled, ("A", "B")):
         assert known_distances(points, [(*names, 0.05)]) == {tuple(points[:2]): 0.05, tuple(points[2:]): 0.05}
     assert known_distances(files, [("./front/hole_0.csv", "back/hole_1", 1)]) == {(files[0], files[3]): 1}

@@ -24,6 +24,7 @@ from poe_kinematics.formats.urdf.bodies import UrdfBodies
 from poe_kinematics.formats.urdf.rewrite import with_origins_of
 from poe_kinematics.model.model import Model
 
+_NO_POSITIONS = "No columns were read as positions, so each label or file counts as one fixed point. "
 _FLAGS = "See --length-unit, --degrees, --joint-columns and the like in --help"
 
 
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> int:
     try:
         calibration = _calibrated(arm, files, arguments)
     except Misfit as error:
-        raise InputError(f"{error}. {_FLAGS}") from None
+        raise InputError(f"{error}. {_NO_POSITIONS * (files[0].measured is None)}{_FLAGS}") from None
 
     print_report(calibration, files)
     model = details_of(calibration).model(None if arguments.keep_tip else calibration.tool)

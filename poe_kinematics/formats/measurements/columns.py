@@ -11,7 +11,8 @@ from poe_kinematics.formats.text.csv_table import Table, read_headings
 
 _LABELS = ("point", "label", "socket", "hole")
 _NUMBERED_JOINT = re.compile(r"(|(?:.*[_ .])?(?:q|j|a|axis|theta|θ|pos|position)s?|.*joints?)[_ ]?(\d+)")
-_X = re.compile(r"(?<![a-z])([pt]?)x(?![a-z])")
+_BETWEEN_WORDS = re.compile(r"[\s_-]")
+_X = re.compile(r"(?<![a-z])(pos|position|tcp|[pt]?)x(?![a-z])")
 _NOT_MEASURED = re.compile(
     r"std|sigma|err|dev(?!ice)|rms|goal|nominal|command|desired|force|torque|vel|speed"
 )
@@ -43,7 +44,8 @@ def find_columns(table: Table, joint_names: Sequence[str], layout: Layout) -> Co
     joints, position, orientation = given(layout.joints), given(layout.position), given(layout.orientation)
     label = _key(table, layout.label) if layout.label else next((k for k in _LABELS if k in table.keys), None)
     free = [key for key in table.keys if key and key not in (*position, *orientation, label)]
-    if not table.header_line or all(key.isdigit() for key in free):
+    are_named = set(joint_names) <= set(free) and "0" not in free
+    if not table.header_line or (all(key.isdigit() for key in free) and not are_named):
         label = label or _column_of_text(table, free)
         free = [key for key in free if key != label]
         if not joints:
@@ -99,6 +101,8 @@ def _by_their_place(
 
 def _joints_by_heading(table: Table, names: Sequence[str], keys: list[str]) -> list[str]:
     own = read_headings(names, plain_heading)[0]
+    in_words = {_BETWEEN_WORDS.sub("", key): key for key in keys}  # "Elbow Joint" is elbow_joint
+    own = [key if key in keys else in_words.get(_BETWEEN_WORDS.sub("", key), key) for key in own]
     if set(own) <= set(keys):
         return own
     families: dict[str, dict[int, str]] = defaultdict(dict)

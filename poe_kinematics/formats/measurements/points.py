@@ -1,6 +1,7 @@
 """The fixed points of several files, and the distances between them."""
 
 import itertools
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -49,7 +50,13 @@ def known_distances(
     return distances
 
 
+def plain_label(text: str) -> str:
+    """Left and left are one point."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def _named(points: Sequence[Point], name: str) -> list[Point]:
-    if found := [point for point in points if name in point.names or str(Path(name)) in point.names]:
+    spellings = {plain_label(name), plain_label(str(Path(name)))}
+    if found := [point for point in points if spellings.intersection(map(plain_label, point.names))]:
         return found
     raise InputError(unknown_name("point", name, dict.fromkeys(point.names[0] for point in points)))

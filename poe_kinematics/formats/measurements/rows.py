@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from poe_kinematics.errors import ModelError, at_line, warn_at, within
 from poe_kinematics.formats.measurements.columns import Columns, find_columns, plain_heading
 from poe_kinematics.formats.measurements.layout import LENGTHS, ROTATION_VECTOR, Layout, Units
+from poe_kinematics.formats.measurements.points import plain_label
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, Table
 from poe_kinematics.formats.text.number_table import read_number_table
 from poe_kinematics.model.poses import pose_from_quaternion
@@ -107,4 +108,4 @@ def _label(table: Table, line: int, key: str | None) -> str:
         return ""
     if not (label := re.sub(r"^'(?=\s*[-=+@])", "", table.text(line, key))):
         raise ModelError(f"the row has no label under {key!r}", line)
-    return label
+    return plain_label(label)

@@ -33,6 +33,7 @@ _SUMMARY = re.compile(
 )
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^(\[]*)[)\]]|[ _](m|cm|mm|rad|deg))?", re.DOTALL)
 _DECIMAL = re.compile(r"[-+\N{MINUS SIGN}]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")  # 1,234.5
 _LIKE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -67,9 +68,13 @@ class Table:
         if (doubtful := _LIKE_THOUSANDS.fullmatch(text)) and doubtful[1] != self._decimal_mark:
             thousands = text.replace(doubtful[1], "")
             raise ModelError(f"{key} is {text}, which may mean {thousands}; write that, or {text}0", line)
+        if grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
         with at_line(line):
             plain = text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
-            return number(plain, key, infinite) * units.get(unit, unless_stated)
+            return number(plain, f"column {key}" if key.isdigit() else key, infinite) * units.get(
+                unit, unless_stated
+            )
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -143,7 +148,7 @@ def _take_row_of_units(table: Table, required: Collection[str]) -> None:
     line = min(table.rows, default=0)
     cells = [table.text(line, key) for key in required] if line else []
     has_units = any(_unit(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells)
-    if re.search(r"\d", "".join(cells)) or not (has_units or set(cells) == {"-"}):
+    if re.search(r"\d", "".join(cells)) or not (has_units or set(cells) - {""} == {"-"}):
         return
     for index, unit in enumerate(map(_unit, table.rows.pop(line)[: len(table.keys)])):
         if unit and table.units[index] not in ("", unit):

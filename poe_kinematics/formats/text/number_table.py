@@ -69,9 +69,9 @@ def _width(cells: list[str]) -> int:
 
 
 def _is_a_count(cells: list[str]) -> bool:
-    """pandas numbers the columns that have no names."""
-    named = list(filter(None, cells))
-    return any(named == [str(start + index) for index in range(max(len(named), 3))] for start in (0, 1))
+    """pandas numbers the columns that have no names, and some makers name their joints 1, 2, 3."""
+    numbers = sorted(cell for cell in cells if _NUMBER.fullmatch(cell))
+    return any(numbers == sorted(str(start + n) for n in range(max(len(numbers), 3))) for start in (0, 1))
 
 
 def _is_of_units(cells: list[str]) -> bool:
