@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poe_kinematics.calibration.first_guess import Guess, guess_frame, guess_points
 from poe_kinematics.chain import Chain

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poe_kinematics.calibration import coverage, mistakes
 from poe_kinematics.calibration.determined import determinable

@@ -6,10 +6,10 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
-from gantries import CORNERS, FACES
-from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 
 from arms import assert_close, configured, planar, pose, sample
+from gantries import CORNERS, FACES
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.collision.scene import Attached, MissingGeometry, Scene
 from poe_kinematics.collision.shapes import Shape

@@ -7,16 +7,16 @@ from copy import copy
 import coal
 import numpy as np
 import pytest
-from gantries import CORNERS, FACES, FLOORS, LOADS, at, gantry, stop
-from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, potato, random_shape
 
 from arms import planar, pose
+from gantries import CORNERS, FACES, FLOORS, LOADS, at, gantry, stop
 from poe_kinematics.collision import Attached, Scene, Shape, solids
 from poe_kinematics.collision.shapes import cubes
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import plan_cartesian
 from poe_kinematics.motion.jogging import MARGIN, Jog
+from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, potato, random_shape
 
 TILES = np.array([[x, y, -0.05, 0.1] for x in np.arange(-10, 10) / 10 for y in np.arange(-10, 10) / 10])
 

@@ -5,10 +5,9 @@ import warnings
 
 import numpy as np
 import pytest
-from gantries import LOADS, joint, link
-from random_shapes import FLYER, KINDS, random_shape
 
 from arms import planar, pose
+from gantries import LOADS, joint, link
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape, solids
 from poe_kinematics.collision import scene as scene_module
@@ -18,6 +17,7 @@ from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import plan_cartesian
 from poe_kinematics.motion.jogging import MARGIN, Jog
+from random_shapes import FLYER, KINDS, random_shape
 
 ARM = planar(1, 1, 1)
 FIRST, SECOND, LAST = ARM.link_names[1], ARM.link_names[2], ARM.tip_frame

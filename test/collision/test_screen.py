@@ -8,16 +8,16 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
-from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
-from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, own_point, potato, random_shape, winding_number
 
 from arms import planar, pose, sample
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.kernels.collision.box_tree import around_mesh, around_primitive
 from poe_kinematics.kernels.collision.contact_screen import verdict_of
 from poe_kinematics.kernels.collision.layout import lies_inside
 from poe_kinematics.kernels.screen import Screen
+from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, own_point, potato, random_shape, winding_number
 
 LAST_DIGITS = np.random.default_rng(0).normal(0, 1e-15, (1000, 7))
 

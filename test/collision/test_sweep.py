@@ -7,10 +7,10 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
-from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, gantry, joint, link, stop
-from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 
 from arms import planar, pose, sample, sliding, turning
+from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, gantry, joint, link, stop
+from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
 from poe_kinematics.chain import model_of
 from poe_kinematics.collision import Attached, Scene, Shape

@@ -29,7 +29,7 @@ def read_number_table(path: str | os.PathLike[str], plain: Callable[[str], str] 
         lines = [(line, cells) for line, cells in lines if any(cells)]
         first = _first_of_the_numbers(lines)
         above, rows = lines[:first], lines[first:]
-        if _is_a_count(rows[0][1]):
+        if _is_a_count(rows[0][1]) and not (above and _width(above[-1][1]) >= _width(rows[0][1])):
             above, rows = rows[:1], rows[1:]
         if len(above) > 1 and _is_of_units(above[-1][1]):
             rows.insert(0, above.pop())

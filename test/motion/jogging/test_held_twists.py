@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+from arms import assert_close, configured, needs_shared, pose, published, reference_fk, sample
 from jogs import (
     OVER_THE_TABLE,
     PERIOD,
@@ -15,8 +17,6 @@ from jogs import (
     shakes,
     tip_twist,
 )
-
-from arms import assert_close, configured, needs_shared, pose, published, reference_fk, sample
 from poe_kinematics import InputError
 from poe_kinematics.motion import Tracker, joint_velocity
 

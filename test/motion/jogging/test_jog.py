@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+
+from arms import assert_close, configured, reference_fk
 from jogs import (
     OVER_THE_TABLE,
     Rig,
@@ -13,8 +15,6 @@ from jogs import (
     shakes,
     tip_twist,
 )
-
-from arms import assert_close, configured, reference_fk
 from poe_kinematics import InputError
 
 UP = np.array([0, 0, 0, 0, 0, 0.1])

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from jogs import OVER_THE_TABLE, Rig, along_and_off, jog_arm, shakes
 
 from arms import assert_close, configured, planar, pose, reference_fk, sample
+from jogs import OVER_THE_TABLE, Rig, along_and_off, jog_arm, shakes
 from poe_kinematics.collision import Attached, Scene, Shape
 
 DOWN = np.array([0, 0, 0, 0, 0, -0.4])

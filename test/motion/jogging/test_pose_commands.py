@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from jogs import OVER_THE_TABLE, Rig, each_arm_and_goal, jog_arm, overstep, random_jog, shakes
 
 from arms import Z, assert_close, configured, pose, reaches, reference_fk, sample
+from jogs import OVER_THE_TABLE, Rig, each_arm_and_goal, jog_arm, overstep, random_jog, shakes
 
 
 @each_arm_and_goal

@@ -6,6 +6,8 @@ import resource
 import pytest
 
 from poe_kinematics import KinematicsError
+from poe_kinematics.formats.measurements.layout import Layout, Units
+from poe_kinematics.formats.measurements.rows import read_rows
 from poe_kinematics.ros.recorder.joint_file import JointFile, Row
 
 ROW = Row("p", {"a": 0.1 + 0.2, "b": -1e-7})
@@ -23,6 +25,8 @@ def test_a_new_file_begins_with_its_first_row(path):
     file.append(row)
     assert path.read_bytes().decode() == 'point,\'@a,b\n"\'=Süd, ""2""",0.30000000000000004,-2.0\n'
     assert JointFile(path).rows == [row]
+    read = read_rows(path, {"b": True, "@a": False}, Layout(), Units())  # as calibrate does
+    assert read.q.tolist() == [[-2.0, 0.1 + 0.2]] and read.labels == ['=süd, "2"']
 
 
 @pytest.mark.parametrize(
