@@ -63,8 +63,9 @@ def determined_directions(problem: Problem, J: Array, rows: int, by_scale: Array
         if kinds == OF_JOINTS and by_scale is not None and R[:, -1].any():
             R = R - np.outer(R[:, -1], R[:, -1] @ R) / (R[:, -1] @ R[:, -1])
         U, strengths, Vt = np.linalg.svd(R[:, own], full_matrices=False)
-        U, found = U[:, strengths > 1], np.zeros((J.shape[1], (strengths > 1).sum()))
-        found[own] = Vt[strengths > 1].T
+        shown = strengths > (min(1, strengths[0] / 2) if FRAME in kinds else 1)  # some of it always is
+        U, found = U[:, shown], np.zeros((J.shape[1], shown.sum()))
+        found[own] = Vt[shown].T
         columns.append(found)
         R = R - U @ (U.T @ R)
     return Directions(np.hstack(columns), problem)

@@ -1,6 +1,6 @@
 """Where the frame or the points, and the tool, are if the arm is as drawn. Nothing here needs a start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from poe_kinematics.types import Array, Indices, Mask
 
-_TRIMS = 1.2, 1.2, 2.5  # each leaves out the rows that miss by more than so many medians
+TRIMS = 1.2, 1.2, 2.5  # each leaves out the rows that miss by more than so many medians
 _FEWEST = 8  # rows that a trim leaves
 _TRIED_ROTATIONS, _POLISHED, _POLISHES = 600, 4, 8
 _HIDDEN = 0.02  # radians: a tool that turns less than this does not show its offset
@@ -22,7 +22,9 @@ class Guess(NamedTuple):
     misses: Array  # (N,), in metres; an orientation counts too
 
 
-def guess_frame(tips: Array, positions: Array, rotations: Array | None, size: float) -> Guess:
+def guess_frame(
+    tips: Array, positions: Array, rotations: Array | None, size: float, trims: Sequence[float]
+) -> Guess:
     """For a given rotation R_base_world, all else is linear, and what remains is a quadratic form in R."""
     lever = size / 20  # at which a turn counts as a shift
 
@@ -48,10 +50,10 @@ def guess_frame(tips: Array, positions: Array, rotations: Array | None, size: fl
 
     # An instrument that has lost its target may write any number.
     from_the_middle = np.linalg.norm(positions - np.median(positions, axis=0), axis=1)
-    return _trimmed(fitted, from_the_middle <= 4 * np.median(from_the_middle) + size)
+    return _trimmed(fitted, from_the_middle <= 4 * np.median(from_the_middle) + size, trims)
 
 
-def guess_points(tips: Array, point_of: Indices) -> Guess:
+def guess_points(tips: Array, point_of: Indices, trims: Sequence[float]) -> Guess:
     """The tool's offset that brings each point's rows together, which is a linear problem."""
     members = np.arange(point_of.max() + 1)[:, None] == point_of
 
@@ -65,12 +67,12 @@ def guess_points(tips: Array, point_of: Indices) -> Guess:
         points = np.array([np.median(reached[own], axis=0) for own in members])
         return Guess(np.eye(4), T_tip_tool, points, np.linalg.norm(reached - points[point_of], axis=1))
 
-    return _trimmed(fitted, np.ones(len(tips), bool))
+    return _trimmed(fitted, np.ones(len(tips), bool), trims)
 
 
-def _trimmed(fitted: Callable[[Mask], Guess], rows: Mask) -> Guess:
+def _trimmed(fitted: Callable[[Mask], Guess], rows: Mask, trims: Sequence[float]) -> Guess:
     guess = fitted(rows)
-    for medians in _TRIMS:
+    for medians in trims:
         if (rows := guess.misses <= medians * np.median(guess.misses)).sum() >= _FEWEST:
             guess = fitted(rows)
     return guess

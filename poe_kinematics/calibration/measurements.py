@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from poe_kinematics.calibration.first_guess import Guess, guess_frame, guess_points
+from poe_kinematics.calibration.first_guess import TRIMS, Guess, guess_frame, guess_points
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.kernels.arrays import real_array
@@ -28,11 +28,13 @@ class Measurements:
     labels: tuple[Hashable, ...] = ()
     distances: dict[tuple[int, int], float] = field(default_factory=dict)  # between points
 
-    def guess(self, tips: Array, size: float) -> Guess:
+    def guess(self, tips: Array, size: float, roughly: bool = False) -> Guess:
+        """`roughly` takes a quarter of the time, and leaves bad rows in."""
+        trims = () if roughly else TRIMS
         if self.point_of is not None:
-            return guess_points(tips, self.point_of)
+            return guess_points(tips, self.point_of, trims)
         assert self.positions is not None
-        return guess_frame(tips, self.positions, self.rotations, size)
+        return guess_frame(tips, self.positions, self.rotations, size, trims)
 
     def without_distances(self) -> "Measurements":
         return replace(self, distances={})

@@ -1,23 +1,21 @@
-"""Refusing rows that do not belong to the arm, and finding the slip that would explain them."""
+"""Refusing rows that do not belong to the arm, and warning of a result that is doubtful."""
 
-import itertools
 import math
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
 from poe_kinematics.calibration.first_guess import Guess
-from poe_kinematics.calibration.fitting import Fit
+from poe_kinematics.calibration.fitting import Fit, fit_robustly
 from poe_kinematics.calibration.linkage import DIRECTION, OFFSET, POSITION
 from poe_kinematics.calibration.measurements import Measurements
 from poe_kinematics.calibration.problem import Problem
+from poe_kinematics.calibration.slips import likeliest_slip, usual_miss
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import Anatomy
-from poe_kinematics.model.units import LIKE_DEGREES
 from poe_kinematics.types import Array
 
 # Misses, as shares of the arm's size.
@@ -30,13 +28,8 @@ _MOST_BAD = 0.25
 _WORSE = 1.25  # times
 _ENOUGH_FOR_A_JUMP = 20  # rows
 _CLEARLY = 3  # times: a slip explains the rows if they then miss by so much less
-_TRIED_ROWS, _MOST_SHUFFLED = 40, 7
-_LENGTH_SLIPS = {
-    1e-3: "the positions are millimetres",
-    1e-2: "the positions are centimetres",
-    0.0254: "the positions are inches",
-    1e3: "the positions are a thousand times too small",
-}
+_WORTH_A_FIT = 0.8
+_IF = "the rows do not fit this arm as they are given. They do if "
 _CAUSES = "Check the joints' order, signs and units, and that each row has its own measurement or label"
 
 
@@ -48,7 +41,7 @@ def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: G
     """A fit would bend the arm to meet what is plainly a slip."""
     miss = float(np.median(guess.misses))
     if miss > _ABSURD * anatomy.size:
-        _refuse_a_slip(arm, anatomy, data)
+        _refuse_a_plain_slip(arm, anatomy, data)
         _check_extent(arm, anatomy, data)
         return
     for (first, second), metres in data.distances.items():
@@ -60,67 +53,68 @@ def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: G
             )
 
 
-def check_fit(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, before: Array, after: Array) -> None:
-    """`before` and `after` hold the misses of the rows that were tested: (2, rows), in metres and radians."""
+def check_fit(
+    arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, after: Array, needed_rows: int
+) -> None:
+    """`after` holds the misses of the rows that were tested: (2, rows), in metres and radians."""
     if not after.size:
         raise InputError("the rows are too few: no point has two different configurations")
     miss, turn = after.mean(axis=1)
     moves, largest = _largest_correction(problem, fit.x, (DIRECTION, POSITION))
-    zero, offset = _largest_correction(problem, fit.x, (OFFSET,))
-    bad = np.flatnonzero(~fit.good)
-    are_many_bad = len(bad) > _MOST_BAD * len(fit.good)
-    if (
-        miss > _DOUBTFUL * anatomy.size
-        or max(largest, offset) > _LARGE
-        or are_many_bad
-        or turn > _ABSURD_TURN
-    ):
-        _refuse_a_slip(arm, anatomy, problem.data)
+    positions, bad = replace(problem.data, rotations=None), np.count_nonzero(~fit.good)
+    is_absurd, are_many_bad = (
+        miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN,
+        bad > _MOST_BAD * len(fit.good),
+    )
+    if miss > _DOUBTFUL * anatomy.size or largest > _LARGE or is_absurd or are_many_bad:
+        _refuse_a_plain_slip(arm, anatomy, problem.data)
+        _refuse_a_hidden_slip(arm, anatomy, problem, fit, needed_rows)
 
-    positions = replace(problem.data, rotations=None)
-    if turn > _ABSURD_TURN and _miss(arm, anatomy, positions) < _ABSURD * anatomy.size:
+    if turn > _ABSURD_TURN and usual_miss(arm, anatomy, positions) < _ABSURD * anatomy.size:
         raise Misfit(
             f"the positions fit this arm, but the orientations miss by {math.degrees(turn):.0f}°. Check the "
             "order and the unit of their angles, or calibrate from the positions alone"
         )
-    if miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN:
-        _refuse_a_slip(arm, anatomy, positions, in_every_order=True)
-        raise Misfit(f"the rows do not fit this arm: they still miss by {1e3 * miss:.0f} mm. {_CAUSES}")
+    if is_absurd or largest > _ANOTHER_ARM:
+        _refuse_a_plain_slip(arm, anatomy, positions, shuffles=True)
+        cause = (
+            f"they still miss by {1e3 * miss:.0f} mm" if is_absurd else f"they need another, where {moves}"
+        )
+        raise Misfit(f"the rows do not fit this arm: {cause}. {_CAUSES}")
     _check_for_a_jump(problem, fit)
     if are_many_bad:
         raise InputError(
-            f"{len(bad)} of {len(fit.good)} rows disagree with the rest. Did the instrument, a point or the "
+            f"{bad} of {len(fit.good)} rows disagree with the rest. Did the instrument, a point or the "
             "tool move, or are rows out of step or under the wrong label?"
         )
     _check_scale(arm, anatomy, problem, fit)
-    if largest > _ANOTHER_ARM:
-        _refuse_a_slip(arm, anatomy, problem.data, in_every_order=True)
-        raise Misfit(f"the rows fit only another arm: {moves}. {_CAUSES}")
-    for words, correction in (moves, largest), (zero, offset):
+
+
+def warn_of_doubts(problem: Problem, fit: Fit, before: float, after: float) -> None:
+    for kinds in (DIRECTION, POSITION), (OFFSET,):
+        words, correction = _largest_correction(problem, fit.x, kinds)
         if correction > _LARGE:
             warnings.warn(f"{words}, which is a lot; is this the right robot?", stacklevel=4)
-    given = before[0].mean()
-    if miss > max(_WORSE * given, 1e-9 * anatomy.size):
+    if after > max(_WORSE * before, 1e-9 * problem.size):
         warnings.warn("on rows that were left out, the result is worse than the given arm", stacklevel=4)
-    elif miss > max(given / _WORSE, _DOUBTFUL * anatomy.size) and POSITION in problem.kinds:
-        cause = f"the axes explain little, and the rows still miss by {1e3 * miss:.2g} mm"
+    elif after > max(before / _WORSE, _DOUBTFUL * problem.size) and POSITION in problem.kinds:
+        cause = f"the axes explain little, and the rows still miss by {1e3 * after:.2g} mm"
         warnings.warn(f"{cause}; look for noise, play, or something that moved", stacklevel=4)
 
 
 def _check_for_a_jump(problem: Problem, fit: Fit) -> None:
     """When the instrument is knocked, too many rows are off to stand out as bad ones."""
     rows = np.flatnonzero(fit.good)
+    # Errors of axes that are not fitted differ from one part of the workspace to the next as well.
+    if len(rows) < _ENOUGH_FOR_A_JUMP or POSITION not in problem.kinds:
+        return
     misses, count = problem.misses(fit.x)[:3, rows], len(rows)
     misses = misses - misses.mean(axis=1, keepdims=True)
     earlier = np.arange(1, count)
     jumps = np.linalg.norm(misses.cumsum(axis=1)[:, :-1], axis=0) * count / (earlier * (count - earlier))
     explained = jumps**2 * earlier * (count - earlier) / count
     at = explained.argmax()
-    if (
-        count >= _ENOUGH_FOR_A_JUMP
-        and explained[at] > (misses**2).sum() / 2
-        and jumps[at] > _DOUBTFUL * problem.size
-    ):
+    if explained[at] > (misses**2).sum() / 2 and jumps[at] > _DOUBTFUL * problem.size:
         raise InputError(
             f"after the first {rows[at] + 1} rows, the measurements jump by about {1e3 * jumps[at]:.2g} mm. "
             "Did the instrument or the robot's base move? Calibrate from the rows on one side"
@@ -175,78 +169,19 @@ def _check_extent(arm: Chain, anatomy: Anatomy, data: Measurements) -> None:
             )
 
 
-def _refuse_a_slip(arm: Chain, anatomy: Anatomy, data: Measurements, in_every_order: bool = False) -> None:
-    rows = np.arange(len(data.q)) if data.point_of is None else np.argsort(data.point_of, kind="stable")
-    # Runs of rows, so that a point keeps several.
-    data = data.some(rows[np.arange(len(rows)) // 5 % math.ceil(len(rows) / _TRIED_ROWS) == 0])
-    enough = min(_miss(arm, anatomy, data) / _CLEARLY, _ABSURD * anatomy.size)
-    slips = _orders(arm, data, _all_orders(arm.dof)) if in_every_order else _usual_slips(arm, anatomy, data)
-    least, words = min(
-        ((_miss(arm, anatomy, mended), words) for words, mended in slips), default=(math.inf, "")
-    )
-    if least < enough:
-        raise Misfit(f"the rows do not fit this arm as they are given. They do if {words}")
+def _refuse_a_plain_slip(arm: Chain, anatomy: Anatomy, data: Measurements, shuffles: bool = False) -> None:
+    slip, gain = likeliest_slip(arm, anatomy, data, shuffles)
+    if gain > _CLEARLY and usual_miss(arm, anatomy, slip.undone(data)) < _ABSURD * anatomy.size:
+        raise Misfit(_IF + slip.words)
 
 
-def _miss(arm: Chain, anatomy: Anatomy, data: Measurements) -> float:
-    """Of the arm as it is drawn."""
-    return float(np.median(data.guess(arm.fk(data.q), anatomy.size).misses))
-
-
-def _usual_slips(arm: Chain, anatomy: Anatomy, data: Measurements) -> Iterator[tuple[str, Measurements]]:
-    """Each in words, and the rows without it."""
-    slides, largest = np.isin(range(arm.dof), list(anatomy.sliding)), np.abs(data.q).max(axis=0)
-    in_joint_units: list[tuple[list[str], Measurements]] = [([], data)]
-    for words, factors, is_likely in (
-        (
-            "the joints' angles are degrees",
-            np.where(slides, 1, math.pi / 180),
-            ~slides & (largest > LIKE_DEGREES[0]),
-        ),
-        (
-            "the sliding joints are in millimetres",
-            np.where(slides, 1e-3, 1),
-            slides & (largest > anatomy.size),
-        ),
-    ):
-        if is_likely.any():
-            in_joint_units += [
-                ([*said, words], replace(rows, q=rows.q * factors)) for said, rows in in_joint_units
-            ]
-    for said, rows in in_joint_units:
-        if said:
-            yield " and ".join(said), rows
-        if rows.positions is not None:
-            for factor, words in _LENGTH_SLIPS.items():
-                yield " and ".join([*said, words]), replace(rows, positions=rows.positions * factor)
-
-    if data.positions is not None:
-        words = "the positions are mirrored, as by two swapped columns or a left-handed frame"
-        yield words, replace(data, positions=-data.positions)
-    for joint, name in enumerate(arm.joint_names):
-        signs = np.where(np.arange(arm.dof) == joint, -1, 1)
-        yield f"the joint {name!r} counts the other way", replace(data, q=data.q * signs)
-    yield from _orders(arm, data, _usual_orders(arm.joint_names))
-
-
-def _usual_orders(names: tuple[str, ...]) -> Iterator[list[int]]:
-    """Alphabetical, as some drivers publish them; backwards; shifted; and with two swapped."""
-    joints = list(range(len(names)))
-    yield sorted(joints, key=names.__getitem__)
-    yield joints[::-1]
-    yield from (joints[shift:] + joints[:shift] for shift in joints[1:])
-    for first, second in itertools.combinations(joints, 2):
-        yield [{first: second, second: first}.get(joint, joint) for joint in joints]
-
-
-def _all_orders(count: int) -> Iterator[list[int]]:
-    return map(list, itertools.permutations(range(count)) if count <= _MOST_SHUFFLED else ())
-
-
-def _orders(
-    arm: Chain, data: Measurements, orders: Iterator[list[int]]
-) -> Iterator[tuple[str, Measurements]]:
-    """An order lists the joint that each column holds."""
-    for order in orders:
-        names = ", ".join(arm.joint_names[joint] for joint in order)
-        yield f"the joints are in the order {names}", replace(data, q=data.q[:, np.argsort(order)])
+def _refuse_a_hidden_slip(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, needed_rows: int) -> None:
+    """One near the tool moves it no more than the arm's own errors do. Only a second fit shows it."""
+    slip, gain = likeliest_slip(arm, anatomy, problem.data, shuffles=False)
+    if gain > _WORTH_A_FIT and abs(slip.length_factor) == 1:  # a shrunken arm would miss by less in any case
+        data = slip.undone(problem.data)
+        other = Problem(
+            problem.model, problem.size, data, data.guess(arm.fk(data.q), problem.size), problem.errors
+        )
+        if (fit.noise > _CLEARLY * fit_robustly(other, needed_rows).noise).any():
+            raise Misfit(_IF + slip.words)

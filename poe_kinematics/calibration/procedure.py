@@ -15,6 +15,7 @@ from poe_kinematics.calibration.linkage import (
     POSITION,
     TOOL,
     TOOL_TURN,
+    Error,
     possible_errors,
 )
 from poe_kinematics.calibration.measurements import (
@@ -32,7 +33,7 @@ from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.types import Joints, Poses
 
-ONLY = {"offsets": (OFFSET,), "tool": ()}
+_ONLY = {"offsets": (OFFSET,), "tool": ()}
 
 
 def calibrate(arm: Chain, q: Joints, measured: Poses, *, only: str | None = None) -> Calibration:
@@ -62,12 +63,12 @@ def calibrate_at_points(
 
 
 def _calibration(arm: Chain, data: Measurements, only: str | None) -> Calibration:
-    if only not in (None, *ONLY):
-        raise InputError(f"only: {unknown_name('choice', only, ONLY)}, or leave it out")
+    if only not in (None, *_ONLY):
+        raise InputError(f"only: {unknown_name('choice', only, _ONLY)}, or leave it out")
     model = model_of(arm)
     size = (anatomy := anatomy_of(model)).size
-    of_the_joints = OF_JOINTS if only is None else ONLY[only]
-    wanted = [e for e in possible_errors(model, size) if e.kind in of_the_joints or e.kind not in OF_JOINTS]
+    left_alone = set(OF_JOINTS).difference(_ONLY[only]) if only else set()
+    wanted = [error for error in possible_errors(model, size) if error.kind not in left_alone]
     ideal = determinable(model, anatomy, data, wanted)
     needed = coverage.needed_rows(data, ideal)
     folds = coverage.checked_folds(data, anatomy, needed)
@@ -76,12 +77,7 @@ def _calibration(arm: Chain, data: Measurements, only: str | None) -> Calibratio
     guess = data.guess(arm.fk(data.q), size)
     mistakes.check_first_guess(arm, anatomy, data, guess)
     still = coverage.still_axes(model, anatomy, data.q)
-    kinds = {TOOL, *of_the_joints}
-    kinds |= {FRAME} if data.point_of is None else set()
-    kinds |= set() if data.rotations is None else {TOOL_TURN}
-    errors = [
-        e for e in wanted if e.kind in kinds and not (e.kind in (DIRECTION, POSITION) and e.mount in still)
-    ]
+    errors = [error for error in wanted if _can_show(error, data, still)]
     problem = Problem(model, size, data, guess, errors)
     fit = fit_robustly(problem, needed)
     after = left_out_misses(problem, fit, folds)
@@ -93,17 +89,28 @@ def _calibration(arm: Chain, data: Measurements, only: str | None) -> Calibratio
 
     tested = fit.good & coverage.can_be_tested(data, folds, fit.good)
     before[:, fit.good & ~tested] = after[:, fit.good & ~tested] = np.nan
-    mistakes.check_fit(arm, anatomy, problem, fit, before[:, tested], after[:, tested])
-    coverage.check_extrapolation(problem, anatomy, fit, float(after[0, tested].mean()))
+    mistakes.check_fit(arm, anatomy, problem, fit, after[:, tested], needed)
+    mean_before, mean_after = float(before[0, tested].mean()), float(after[0, tested].mean())
+    coverage.check_extrapolation(problem, anatomy, fit, mean_after)
+    mistakes.warn_of_doubts(problem, fit, mean_before, mean_after)
+
     mounts = problem.mounts(fit.x)
     T_world_base, mounts[0] = guess.T_world_base @ mounts[0], np.eye(4)
     return Calibration(
         T_world_base,
         problem.T_tip_tool(fit.x),
-        float(before[0, tested].mean()),
-        float(after[0, tested].mean()),
+        mean_before,
+        mean_after,
         tuple(np.flatnonzero(~fit.good).tolist()),
         in_words(fit.directions, ideal, still),
         dict(zip(data.labels, problem.points(fit.x), strict=True)),
         Details(model, size, mounts[:-1], before, after, data.rotations is not None),
     )
+
+
+def _can_show(error: Error, data: Measurements, still: set[int]) -> bool:
+    if error.kind == FRAME:
+        return data.positions is not None
+    if error.kind == TOOL_TURN:
+        return data.rotations is not None
+    return error.kind not in (DIRECTION, POSITION) or error.mount not in still

@@ -43,11 +43,12 @@ def changed(array, where, value):
         (Q * [1, 1, 1, 1, -1, 1], P, "'wrist_2_joint' counts the other way"),
         (Q * [1, 1, 1, 1, 1, -1], POSES, "'wrist_3_joint' counts the other way"),
         (Q, np.roll(P, 1, axis=0), "each row has its own measurement"),
-        (Q, np.zeros_like(P), "only another arm"),
+        (Q, np.zeros_like(P), "do not fit this arm"),
         (Q, changed(P, np.s_[30:], P[30:] + 0.005), "after the first 30 rows, the measurements jump"),
         (Q, changed(P, np.s_[::3], P[::3] + 0.3), "20 of 60 rows disagree"),
         (Q, changed(P, 7, np.nan), "row 7 of measured is not finite"),
         (changed(Q, 9, np.inf), P, "row 9 of q"),
+        (Q, 1e5 * P, "are they millimetres"),
         (Q, P[1:], r"must be \(60, 3\)"),
         (Q[:, :5], P, "6 numbers"),
         (Q, "text", "array of positions"),
@@ -77,6 +78,12 @@ def test_angles_in_the_wrong_order():
         calibrate(ARM, Q, changed(POSES, np.s_[:, :3, :3], Rotation.from_euler("xyz", angles).as_matrix()))
 
 
+def test_a_slip_that_moves_the_tool_less_than_the_arms_own_errors_do(rng):
+    real = as_built(ARM, rng, 5e-3, pose([0.006, 0, 0.1]))
+    with pytest.raises(InputError, match="'wrist_3_joint' counts the other way"):
+        calibrate(ARM, Q * [1, 1, 1, 1, 1, -1], positions_of(real, Q) + rng.normal(0, 1e-4, P.shape))
+
+
 def test_a_rail_in_millimetres(rng):
     arm = random_arm("PRRRR", rng)
     q = sample(arm, rng, 30)
@@ -85,7 +92,7 @@ def test_a_rail_in_millimetres(rng):
 
 
 def test_another_robot():
-    with pytest.raises(InputError, match=r"do not fit this arm|another arm"):
+    with pytest.raises(InputError, match="do not fit this arm"):
         calibrate(configured("kuka_kr6_r900"), Q, P)
 
 
@@ -114,7 +121,7 @@ METRES = DISTANCES["0", "1"]
     [
         (np.degrees(RESTS), LABELS, DISTANCES, "angles are degrees"),
         (RESTS, LABELS, {("0", "1"): 1e3 * METRES}, "'0' and '1' are about .* m apart"),
-        (RESTS, ["0"] * 45, {}, "only another arm"),
+        (RESTS, ["0"] * 45, {}, "do not fit this arm"),
         (RESTS, range(45), {}, "too few"),
         (RESTS, LABELS[1:], {}, "need 45 labels"),
         (RESTS, None, {}, "labels must hold"),

@@ -51,6 +51,7 @@ def with_cells(before="", after=""):
         ",0,1,2,3,4,5\n" + with_cells("7,"),
         'W aist,ELBOW,rail,x (mm),y,z\n0.5,-1.25,0.1,"1,500.0",-2,0.25\n1.5,0.25,0.2,750,1,-0.5',
         "Axis 1,Axis 2,Axis 3,PosX,PosY,PosZ\n" + ROWS,
+        HEADER + "# warm, 21 degrees\n" + ROWS,
         "J1,J2,J3,X,Y,Z\n" + ROWS,
         "q[0],q[1],q[2],p_x,p_y,p_z\n" + ROWS,
         "joint_1,joint_2,joint_3,tx,ty,tz,\n" + with_cells(after=","),
@@ -129,7 +130,7 @@ def test_joints_that_are_named_by_numbers(tmp_path):
 
 def test_a_lost_target_costs_only_its_row(read):
     with pytest.warns(UserWarning, match="line 2: the row has no measurement.*1 more"):
-        rows = read(HEADER + "1,1,1,NaN,NaN,NaN\n" + ROWS + "2,2,2,,,\n")
+        rows = read(HEADER + "1,1,1,,,\n" + ROWS + "2,2,2,NaN,NaN,NaN\n")
     assert rows.lines == [3, 4]
 
 

@@ -28,22 +28,27 @@ def read_number_table(path: str | os.PathLike[str], plain: Callable[[str], str] 
         lines = [(line, [cell.strip() for cell in cells]) for line, cells in records(text, delimiter)]
         lines = [(line, cells) for line, cells in lines if any(cells)]
         first = _first_of_the_numbers(lines)
-        above, rows = lines[:first], lines[first:]
-        if _is_a_count(rows[0][1]) and not (above and _width(above[-1][1]) >= _width(rows[0][1])):
-            above, rows = rows[:1], rows[1:]
-        if len(above) > 1 and _is_of_units(above[-1][1]):
-            rows.insert(0, above.pop())
-        width = max((_width(cells) for _, cells in rows[:2]), default=0)
-        line, headings = above[-1] if above else (0, [])
+        width = max(_width(cells) for _, cells in lines[first : first + 2])
+        line, headings = _header(lines[: first + 1], width, delimiter)
         # Files that were joined repeat their header.
-        by_line = {line: cells for line, cells in rows if cells != headings and not _is_remark(cells)}
-        headings = headings[1:] if headings[:1] == ["#"] and delimiter == " " else headings
-        if 2 * sum(map(bool, headings)) <= width or (delimiter == " " and _width(headings) != width):
-            line, headings = 0, [str(number + 1) for number in range(width)]  # it was a title
+        rows = {
+            number: cells
+            for number, cells in lines[0 if line else first :]
+            if number > line and cells != headings and not _is_remark(cells)
+        }
         keys, units = read_headings(headings, plain)
-        return finished(
-            Table(line, headings, keys, units, by_line, delimiter), list(filter(None, keys)), path
-        )
+        table = Table(line, headings, keys, units, rows, delimiter)
+        return finished(table, list(filter(None, keys)), path)
+
+
+def _header(lines: list[Record], width: int, delimiter: str) -> Record:
+    """The last of the lines is the first that is full of numbers. Titles and remarks have fewer cells."""
+    for line, cells in reversed(lines[:-1]):
+        cells = cells[1:] if cells[0] == "#" and delimiter == " " else cells
+        fits = _width(cells) == width if delimiter == " " else 2 * sum(map(bool, cells)) > width
+        if fits and 4 * _count(cells) < width and not _is_of_units(cells):
+            return line, cells
+    return lines[-1] if _is_a_count(lines[-1][1]) else (0, [str(number + 1) for number in range(width)])
 
 
 def _count(cells: list[str]) -> int:
