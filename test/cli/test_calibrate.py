@@ -60,6 +60,15 @@ def test_a_tool_that_the_urdf_cannot_hold_becomes_a_tool_offset(robot, real, run
     assert worst_miss(Chain.from_screws(arm.screws, arm.home @ read_tool_offset(offset)), real, rng) < 2e-6
 
 
+def test_meshes_that_another_folder_would_lose(real, tmp_path, capsys):
+    mesh = '<link name="l2"><visual><geometry><mesh filename="meshes/l2.stl"/></geometry></visual></link>'
+    robot = write(tmp_path / "maker/arm.urdf", URDF.replace('<link name="l2"/>', mesh))
+    for folder, is_warned in ("maker", False), (".", True):
+        output = tmp_path / folder / "out.urdf"
+        assert main(["calibrate", str(robot), str(tmp_path / "rows.csv"), "-o", str(output)]) == 0
+        assert ("meshes/l2.stl" in capsys.readouterr().err) == is_warned and mesh in output.read_text()
+
+
 def test_a_windows_file_keeps_its_line_ends(real, run, tmp_path):
     (tmp_path / "arm.urdf").write_bytes(URDF.replace("\n", "\r\n").encode())
     run("arm.urdf rows.csv -o out.urdf")

@@ -10,7 +10,7 @@ from arms import assert_close, pose, random_tree_urdf, sample
 from descriptions import LIMIT, arm_of, joint, pinocchio_pose
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.chain import model_of
-from poe_kinematics.formats.urdf.rewrite import with_origins_of
+from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
 from poe_kinematics.model.displaced import with_displaced_axes, with_tip_at
 
 
@@ -19,7 +19,7 @@ def small_motions(count, rng):
 
 
 def rewritten(model):
-    return with_origins_of(model.tree, model.bodies)
+    return rewritten_urdf(model).text
 
 
 def without_origins(text):

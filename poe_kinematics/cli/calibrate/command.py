@@ -1,6 +1,5 @@
 """Files in, a robot out."""
 
-import re
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -20,8 +19,7 @@ from poe_kinematics.cli.output import check_output, check_plot, write_output
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.measurements.points import Point, known_distances
 from poe_kinematics.formats.measurements.rows import Rows, read_rows
-from poe_kinematics.formats.urdf.bodies import UrdfBodies
-from poe_kinematics.formats.urdf.rewrite import with_origins_of
+from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
 from poe_kinematics.model.model import Model
 
 _NO_POSITIONS = "No columns were read as positions, so each label or file counts as one fixed point. "
@@ -44,8 +42,8 @@ def run(arguments: Namespace) -> int:
     print_report(calibration, files)
     model = details_of(calibration).model(None if arguments.keep_tip else calibration.tool)
     if output:
-        is_rewritten = _write(model, output, arguments.robot)
-        print_tip(calibration, model, output, is_rewritten, arguments.keep_tip)
+        has_the_tip = _write(model, output, arguments.robot)
+        print_tip(calibration, model, output, has_the_tip, arguments.keep_tip)
     if arguments.plot:
         from poe_kinematics.calibration.plot import plot_misses
 
@@ -87,17 +85,13 @@ def _calibrated(arm: Chain, files: Sequence[Rows], arguments: Namespace) -> Cali
 
 
 def _write(model: Model, output: Path, robot: Path) -> bool:
-    """Whether it is the robot's own URDF, rewritten."""
-    kind = FORMATS[output.suffix.lower()]
-    if kind != "urdf" or not isinstance(model.bodies, UrdfBodies):
+    """Whether the file holds the model's tip."""
+    kind, robot = FORMATS[output.suffix.lower()], robot.expanduser()
+    if kind != "urdf" or not (urdf := rewritten_urdf(model)):
         write_output(output, WRITERS[kind](model))
-        return False
-    text = with_origins_of(model.tree, model.bodies)
-    write_output(output, text.replace("\n", "\r\n") if b"\r\n" in robot.expanduser().read_bytes() else text)
-    meshes = [mesh.get("filename", "/") for mesh in model.bodies.robot.iter("mesh")]
-    is_elsewhere = output.resolve().parent != robot.expanduser().resolve().parent
-    if is_elsewhere and (near := [name for name in meshes if not re.match(r"\s*(/|\w+://|\$)", name)]):
-        warnings.warn(
-            f"meshes such as {near[0]} count from the folder of {robot}; keep {output} there", stacklevel=1
-        )
-    return True
+        return True
+    write_output(output, urdf.text.replace("\n", "\r\n") if b"\r\n" in robot.read_bytes() else urdf.text)
+    if urdf.relative_meshes and output.resolve().parent != robot.resolve().parent:
+        cause = f"meshes such as {urdf.relative_meshes[0]} count from the folder of {robot}"
+        warnings.warn(f"{cause}; keep {output.name} there", stacklevel=1)
+    return urdf.has_the_tip

@@ -10,7 +10,6 @@ from poe_kinematics import lie
 from poe_kinematics.calibration.result import Calibration, Details, details_of
 from poe_kinematics.cli.output import figures, print_table, printable
 from poe_kinematics.formats.measurements.rows import Rows
-from poe_kinematics.formats.urdf.bodies import UrdfBodies
 from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import rpy_of
@@ -41,7 +40,7 @@ def print_report(calibration: Calibration, files: Sequence[Rows]) -> None:
 
 
 def print_tip(
-    calibration: Calibration, model: Model, output: Path, is_rewritten: bool, keeps_tip: bool
+    calibration: Calibration, model: Model, output: Path, has_the_tip: bool, keeps_tip: bool
 ) -> None:
     """A planner will send the tip to its goals, so say where that now is."""
     given, tip = details_of(calibration).given.tip_frame, model.tip_frame
@@ -49,12 +48,7 @@ def print_tip(
     if turn := round(math.degrees(np.linalg.norm(lie.log(calibration.tool)[:3])), 1):
         away += f" and {turn}°"
     print()
-    bodies = model.bodies
-    if (
-        is_rewritten
-        and isinstance(bodies, UrdfBodies)
-        and all(link.get("name") != tip for link in bodies.robot)
-    ):
+    if not has_the_tip:
         mount = model.tree.joint_above[tip]
         offset = f"tool_offset: [{', '.join(_pose(mount.origin))}]"
         _say(f"Wrote {output}. Its link {mount.parent} cannot move to the tool, so give the node {offset}")

@@ -1,12 +1,14 @@
 """A URDF's own text with other origins for its joints. All else stays as it was written, comments too."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from poe_kinematics.formats.text.numbers import spaced
 from poe_kinematics.formats.text.sloppy_xml import TOKEN
 from poe_kinematics.formats.urdf.bodies import UrdfBodies, origin_of
+from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of, rpy_of
 from poe_kinematics.model.tree import Tree
 from poe_kinematics.types import Array
@@ -14,8 +16,25 @@ from poe_kinematics.types import Array
 _ROUNDING = 1e-15
 
 
-def with_origins_of(tree: Tree, source: UrdfBodies) -> str:
-    """For saving as UTF-8. Joints that the text does not have are passed over."""
+class Rewritten(NamedTuple):
+    text: str  # for saving as UTF-8
+    has_the_tip: bool  # a tool_offset makes a link that the text does not have
+    relative_meshes: list[str]  # which are found only from the URDF's own folder
+
+
+def rewritten_urdf(model: Model) -> Rewritten | None:
+    """None, if the model was not read from a URDF."""
+    if not isinstance(source := model.bodies, UrdfBodies):
+        return None
+    meshes = [mesh.get("filename", "/") for mesh in source.robot.iter("mesh")]
+    return Rewritten(
+        _with_origins_of(model.tree, source),
+        any(link.get("name") == model.tip_frame for link in source.robot.findall("link")),
+        [name for name in meshes if not re.match(r"\s*(/|\w+://|\$)", name)],
+    )
+
+
+def _with_origins_of(tree: Tree, source: UrdfBodies) -> str:
     text, pieces, done = source.text, [], 0
     for element, (joint, *origins) in zip(source.robot.findall("joint"), _joint_tags(text), strict=True):
         name = element.attrib["name"]
