@@ -86,7 +86,7 @@ def warn_of_lone_points(data: Measurements) -> None:
 def check_extrapolation(problem: Problem, anatomy: Anatomy, fit: Fit, after: float) -> None:
     """Rows that are left out lie among the others, so they say nothing of the rest of the workspace."""
     doubt = _doubt_elsewhere(problem, anatomy, fit)
-    figures = f"the tool may be off by some {1e3 * doubt:.2g} mm, against {1e3 * after:.2g} mm near them"
+    figures = f"the tool may be off by some {1e3 * doubt:.3g} mm, against {1e3 * after:.3g} mm near them"
     if doubt > max(_TOO_DOUBTFUL * problem.size, 3 * after):
         raise InputError(f"the rows are too alike: away from them, {figures}. {_ADVICE}")
     if doubt > max(_TOO_DOUBTFUL / 100 * problem.size, 3 * after):

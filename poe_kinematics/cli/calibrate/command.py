@@ -39,15 +39,16 @@ def run(arguments: Namespace) -> int:
     except Misfit as error:
         raise InputError(f"{error}. {_NO_POSITIONS * (files[0].measured is None)}{_FLAGS}") from None
 
-    print_report(calibration, files)
+    # The files come first, since whoever reads the report may close the pipe.
     model = details_of(calibration).model(None if arguments.keep_tip else calibration.tool)
-    if output:
-        has_the_tip = _write(model, output, arguments.robot)
-        print_tip(calibration, model, output, has_the_tip, arguments.keep_tip)
+    has_the_tip = bool(output) and _write(model, output, arguments.robot)
     if arguments.plot:
         from poe_kinematics.calibration.plot import plot_misses
 
         plot_misses(calibration).savefig(arguments.plot, dpi=110)
+    print_report(calibration, files)
+    if output:
+        print_tip(calibration, model, output, has_the_tip, arguments.keep_tip)
     return 0
 
 
