@@ -62,6 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), noting_files():
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
+            warnings.simplefilter("ignore", DeprecationWarning)  # between libraries; the user can do nothing
             plain = [word for word in words if not ASSIGNMENT.fullmatch(word)]
             parsed = parser.parse_args(with_tolerances_joined(plain))
             parsed.xacro_arguments = [word for word in words if ASSIGNMENT.fullmatch(word)]
