@@ -53,6 +53,16 @@ def within(place: object) -> Iterator[None]:
         raise ModelError(f"{place}: {error}") from None
 
 
+@contextmanager
+def accessing(place: object) -> Iterator[None]:
+    """As `within`, for work on a file: an OSError becomes a ModelError too."""
+    with within(place):
+        try:
+            yield
+        except OSError as error:
+            raise ModelError(error.strerror or str(error)) from None
+
+
 def warn_at(place: object, line: int | None, cause: str) -> None:
     """Of a flaw that is no reason to refuse a file. The place and the line may be empty."""
     warnings.warn(": ".join(map(str, filter(None, [place, line and f"line {line}", cause]))), stacklevel=2)

@@ -44,7 +44,7 @@ def guess_frame(
         misses = np.linalg.norm(reached + T_world_base[:3, 3] - positions, axis=1)
         if rotations is not None:
             seen = tips[:, :3, :3].transpose(0, 2, 1) @ R @ rotations
-            T_tip_tool[:3, :3] = _nearest_rotation(seen[rows].sum(axis=0))
+            T_tip_tool[:3, :3] = nearest_rotation(seen[rows].sum(axis=0))
             misses = np.hypot(misses, lever * np.linalg.norm(seen - T_tip_tool[:3, :3], axis=(1, 2)))
         return Guess(T_world_base, T_tip_tool, np.empty((0, 3)), misses)
 
@@ -111,13 +111,13 @@ def _least_rotation(form: Array) -> Array:
         J = (turns @ R[:, None]).reshape(-1, 3, 9)
         gradient = J @ (form[:9, :9] @ R.reshape(-1, 9, 1) + form[:9, 9:])
         step = -np.linalg.solve(J @ form[:9, :9] @ J.transpose(0, 2, 1) + damping, gradient)
-        R = _nearest_rotation(R + (step * J).sum(axis=1).reshape(-1, 3, 3))
+        R = nearest_rotation(R + (step * J).sum(axis=1).reshape(-1, 3, 3))
         if np.abs(step).max() < 1e-4:
             break
     return R[costs(R).argmin()]
 
 
-def _nearest_rotation(M: Array) -> Array:
+def nearest_rotation(M: Array) -> Array:
     U, _, Vt = np.linalg.svd(M)
     U[..., 2] *= np.sign(np.linalg.det(U @ Vt))[..., None]
     return U @ Vt

@@ -15,7 +15,7 @@ import numpy as np
 
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.poses import cross, screw_of
+from poe_kinematics.model.poses import directions_across, screw_of
 from poe_kinematics.types import Array
 
 FRAME, TOOL, TOOL_TURN = "frame", "tool", "tool turn"
@@ -44,18 +44,13 @@ def possible_errors(model: Model, size: float) -> list[Error]:
     errors = along(FRAME, 0, np.eye(3), lines[0].point, True)
     errors += along(FRAME, 0, np.eye(3), lines[0].point, False)
     for mount, line in enumerate(lines[1:], start=1):
-        across = _across(line.direction)
+        across = directions_across(line.direction)
         errors += [] if line.slides else along(POSITION, mount, across, line.point, True)
         errors += along(DIRECTION, mount, across, line.point, False)
         offset = model.tip.axes[mount].screw
         errors.append(Error(OFFSET, mount, offset, _PLAUSIBLE[OFFSET] * (size if line.slides else 1)))
     errors += along(TOOL, len(lines), home[:3, :3].T, home[:3, 3], True)
     return errors + along(TOOL_TURN, len(lines), home[:3, :3].T, home[:3, 3], False)
-
-
-def _across(direction: Array) -> Array:
-    first = cross(direction, np.eye(3)[np.abs(direction).argmin()])
-    return np.array([first, cross(direction, first)]) / np.linalg.norm(first)
 
 
 class Linkage:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from poe_kinematics.calibration.first_guess import TRIMS, Guess, guess_frame, guess_points
+from poe_kinematics.calibration.first_guess import TRIMS, Guess, guess_frame, guess_points, nearest_rotation
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.kernels.arrays import real_array
@@ -71,8 +71,7 @@ def from_an_instrument(q: Array, measured: Poses) -> Measurements:
     _refuse_row(np.abs(values[:, 3] - [0, 0, 0, 1]).max(axis=1) > 1e-6, "does not end in 0, 0, 0, 1")
     is_skewed = np.abs(R @ R.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2)) > _ROUNDED
     _refuse_row(is_skewed | (np.linalg.det(R) < 0), "holds no rotation")
-    U, _, Vt = np.linalg.svd(R)
-    return Measurements(q, values[:, :3, 3], U @ Vt)
+    return Measurements(q, values[:, :3, 3], nearest_rotation(R))
 
 
 def _refuse_row(is_wrong: Array, cause: str) -> None:
@@ -94,7 +93,6 @@ def at_points(
     if not isinstance(distances, Mapping):
         raise InputError(f"distances must be a mapping {{(label, label): metres}}, not {distances!r:.80}")
 
-    known = Measurements(q, point_of=point_of, labels=tuple(index_of))
     between: dict[tuple[int, int], float] = {}
     for pair, given in distances.items():
         if not isinstance(pair, tuple | frozenset) or len(set(pair)) != 2 or len(pair) != 2:
@@ -107,4 +105,4 @@ def at_points(
         first, second = sorted(index_of[label] for label in pair)
         if between.setdefault((first, second), float(metres)) != metres:
             raise InputError(f"the distance {pair!r} is given twice, with two values")
-    return replace(known, distances=between)
+    return Measurements(q, point_of=point_of, labels=tuple(index_of), distances=between)

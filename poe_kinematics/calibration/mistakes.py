@@ -12,7 +12,7 @@ from poe_kinematics.calibration.fitting import Fit, fit_robustly
 from poe_kinematics.calibration.linkage import DIRECTION, OFFSET, POSITION
 from poe_kinematics.calibration.measurements import Measurements
 from poe_kinematics.calibration.problem import Problem
-from poe_kinematics.calibration.slips import likeliest_slip, usual_miss
+from poe_kinematics.calibration.slips import Slip, likeliest_slip, usual_miss
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import Anatomy
@@ -41,7 +41,7 @@ def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: G
     """A fit would bend the arm to meet what is plainly a slip."""
     miss = float(np.median(guess.misses))
     if miss > _ABSURD * anatomy.size:
-        _refuse_a_plain_slip(arm, anatomy, data)
+        _refuse_a_plain_slip(arm, anatomy, data, *likeliest_slip(arm, anatomy, data))
         _check_extent(arm, anatomy, data)
         return
     for (first, second), metres in data.distances.items():
@@ -62,13 +62,12 @@ def check_fit(
     miss, turn = after.mean(axis=1)
     moves, largest = _largest_correction(problem, fit.x, (DIRECTION, POSITION))
     positions, bad = replace(problem.data, rotations=None), np.count_nonzero(~fit.good)
-    is_absurd, are_many_bad = (
-        miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN,
-        bad > _MOST_BAD * len(fit.good),
-    )
+    is_absurd = miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN
+    are_many_bad = bad > _MOST_BAD * len(fit.good)
     if miss > _DOUBTFUL * anatomy.size or largest > _LARGE or is_absurd or are_many_bad:
-        _refuse_a_plain_slip(arm, anatomy, problem.data)
-        _refuse_a_hidden_slip(arm, anatomy, problem, fit, needed_rows)
+        slip, gain = likeliest_slip(arm, anatomy, problem.data)
+        _refuse_a_plain_slip(arm, anatomy, problem.data, slip, gain)
+        _refuse_a_hidden_slip(arm, problem, fit, needed_rows, slip, gain)
 
     if turn > _ABSURD_TURN and usual_miss(arm, anatomy, positions) < _ABSURD * anatomy.size:
         raise Misfit(
@@ -76,7 +75,7 @@ def check_fit(
             "order and the unit of their angles, or calibrate from the positions alone"
         )
     if is_absurd or largest > _ANOTHER_ARM:
-        _refuse_a_plain_slip(arm, anatomy, positions, shuffles=True)
+        _refuse_a_plain_slip(arm, anatomy, positions, *likeliest_slip(arm, anatomy, positions, shuffles=True))
         cause = (
             f"they still miss by {1e3 * miss:.0f} mm" if is_absurd else f"they need another, where {moves}"
         )
@@ -169,15 +168,15 @@ def _check_extent(arm: Chain, anatomy: Anatomy, data: Measurements) -> None:
             )
 
 
-def _refuse_a_plain_slip(arm: Chain, anatomy: Anatomy, data: Measurements, shuffles: bool = False) -> None:
-    slip, gain = likeliest_slip(arm, anatomy, data, shuffles)
+def _refuse_a_plain_slip(arm: Chain, anatomy: Anatomy, data: Measurements, slip: Slip, gain: float) -> None:
     if gain > _CLEARLY and usual_miss(arm, anatomy, slip.undone(data)) < _ABSURD * anatomy.size:
         raise Misfit(_IF + slip.words)
 
 
-def _refuse_a_hidden_slip(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit, needed_rows: int) -> None:
+def _refuse_a_hidden_slip(
+    arm: Chain, problem: Problem, fit: Fit, needed_rows: int, slip: Slip, gain: float
+) -> None:
     """One near the tool moves it no more than the arm's own errors do. Only a second fit shows it."""
-    slip, gain = likeliest_slip(arm, anatomy, problem.data, shuffles=False)
     if gain > _WORTH_A_FIT and abs(slip.length_factor) == 1:  # a shrunken arm would miss by less in any case
         data = slip.undone(problem.data)
         other = Problem(

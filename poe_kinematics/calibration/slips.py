@@ -41,7 +41,9 @@ def usual_miss(arm: Chain, anatomy: Anatomy, data: Measurements, roughly: bool =
     return float(np.median(data.guess(arm.fk(data.q), anatomy.size, roughly).misses))
 
 
-def likeliest_slip(arm: Chain, anatomy: Anatomy, data: Measurements, shuffles: bool) -> tuple[Slip, float]:
+def likeliest_slip(
+    arm: Chain, anatomy: Anatomy, data: Measurements, shuffles: bool = False
+) -> tuple[Slip, float]:
     """And how many times nearer the drawn arm comes without it. `shuffles` tries every order of joints."""
     rows = np.arange(len(data.q)) if data.point_of is None else np.argsort(data.point_of, kind="stable")
     data = data.some(rows[np.arange(len(rows)) // _RUN % math.ceil(len(rows) / _TRIED_ROWS) == 0])

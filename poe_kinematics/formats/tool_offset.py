@@ -12,8 +12,7 @@ from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
-from poe_kinematics.model.screws import unused
-from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 
@@ -50,7 +49,6 @@ def with_tool_link(model: Model, T_tip_tool: Array) -> Model:
     tool = tree.tf_names[tip]  # it takes over the TF name of its parent
     if tool in model.links:
         raise ModelError(f"tool_offset needs the name {tool!r}, which a link of the URDF has; rename that")
-    mount = TreeJoint(unused(f"{tool}_joint", tree.joints), "fixed", tip, tool, T_tip_tool, np.zeros(3))
     tf_names = {link: name for link, name in tree.tf_names.items() if link != tip} | {tool: tool}
-    tree = Tree([*tree.links, tool], [*tree.joints.values(), mount], tf_names)
+    tree = with_fixed_link(tree, tip, tool, T_tip_tool, tf_names)
     return model_between(tree, model.base_frame, tool, model.bodies)

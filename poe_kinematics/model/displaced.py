@@ -8,8 +8,8 @@ import numpy as np
 from poe_kinematics import lie
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.screws import unused
-from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.model.screws import unused, with_fixed_link
+from poe_kinematics.model.tree import Tree
 from poe_kinematics.types import Array
 
 _UNCHANGED = 1e-14
@@ -41,8 +41,7 @@ def with_tip_at(model: Model, T_tip_tool: Array, slight: float) -> Model:
         motion = model.tip.home @ T_tip_tool @ lie.inverse(model.tip.home)
         return _with_links_moved(model, dict.fromkeys(tree.links, np.eye(4)) | {tip: motion})
     tool = unused(f"{tip}_tool", tree.links)
-    mount = TreeJoint(unused(f"{tool}_joint", tree.joints), "fixed", tip, tool, T_tip_tool, np.zeros(3))
-    tree = Tree([*tree.links, tool], [*tree.joints.values(), mount], tree.tf_names | {tool: tool})
+    tree = with_fixed_link(tree, tip, tool, T_tip_tool, tree.tf_names | {tool: tool})
     return _on_the_tree(model, tree, tool)
 
 

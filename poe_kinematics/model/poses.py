@@ -14,6 +14,13 @@ def cross(a: Array, b: Array) -> Array:
     return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
 
 
+def directions_across(z: Array) -> Array:
+    """The x and y, as rows, of a frame with this z."""
+    x = cross(z, np.eye(3)[np.abs(z).argmin()])
+    x /= np.linalg.norm(x)
+    return np.array([x, cross(z, x)])
+
+
 def screw_of(line: Line) -> Array:
     """
     >>> screw_of(Line(np.array([0.0, 0, 1]), np.array([1.0, 0, 0])))

@@ -131,6 +131,11 @@ def _follower(leader: TreeJoint, name: str, mimic: Mimic) -> TreeJoint:
     )
 
 
+def with_fixed_link(tree: Tree, parent: str, link: str, origin: Array, tf_names: dict[str, str]) -> Tree:
+    mount = TreeJoint(unused(f"{link}_joint", tree.joints), "fixed", parent, link, origin, np.zeros(3))
+    return Tree([*tree.links, link], [*tree.joints.values(), mount], tf_names)
+
+
 def link_names(joints: Iterable[str], base_frame: str, tip_frame: str) -> list[str]:
     return [unused(f"{joint}_link", (base_frame, tip_frame)) for joint in joints]
 

@@ -10,6 +10,7 @@ from poe_kinematics import lie
 from poe_kinematics.model.figures import Figure, Figures, Folders, Inertial
 from poe_kinematics.model.lines import skeleton_points
 from poe_kinematics.model.model import LinkPair, Model
+from poe_kinematics.model.poses import directions_across
 from poe_kinematics.types import Array
 
 _HOUSING = 4  # radii: capsules joined by less than this belong to one joint housing, such as a wrist
@@ -56,8 +57,6 @@ def _bones(model: Model) -> tuple[list[str], Array, Array]:
 def _capsule(start: Array, end: Array, radius: float, T_base_link: Array) -> Figure:
     length = float(np.linalg.norm(end - start))
     z = (end - start) / length
-    x = np.cross(z, np.eye(3)[np.abs(z).argmin()])
-    x /= np.linalg.norm(x)
     pose = np.eye(4)
-    pose[:3] = np.column_stack([x, np.cross(z, x), z, (start + end) / 2])
+    pose[:3] = np.column_stack([*directions_across(z), z, (start + end) / 2])
     return Figure("capsule", np.array([radius, length]), lie.inverse(T_base_link) @ pose)

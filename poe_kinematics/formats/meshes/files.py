@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError, within
+from poe_kinematics.errors import ModelError, accessing
 from poe_kinematics.formats.meshes.collada import Collada
 from poe_kinematics.types import Array
 
@@ -26,13 +26,8 @@ class MeshFile:
             _check_is_whole(path)
             self.collada = Collada(path) if path.suffix.lower() == ".dae" else None
 
-    @contextmanager
-    def faults(self) -> Iterator[None]:
-        with within(f"cannot read the mesh {self.path}"):
-            try:
-                yield
-            except OSError as error:
-                raise ModelError(error.strerror or str(error)) from None
+    def faults(self) -> AbstractContextManager[None]:
+        return accessing(f"cannot read the mesh {self.path}")
 
     def for_coal(self) -> AbstractContextManager[Path]:
         """coal 3.0.3 misnumbers the vertices of a nested node, and of a node's second material."""

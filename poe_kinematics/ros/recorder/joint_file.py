@@ -5,11 +5,11 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from poe_kinematics.errors import InputError, ModelError, within
+from poe_kinematics.errors import InputError, ModelError, accessing
 from poe_kinematics.formats.text.cells import as_text
 from poe_kinematics.formats.text.encodings import LARGEST_FILE, check_size
 
@@ -97,13 +97,8 @@ class JointFile:
         self.joints, self.rows = _parse(raw)
         return raw
 
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        with within(f"cannot write {self.path}"):
-            try:
-                yield
-            except OSError as error:
-                raise ModelError(error.strerror or str(error)) from None
+    def _reporting(self) -> AbstractContextManager[None]:
+        return accessing(f"cannot write {self.path}")
 
 
 def _sync_folder(path: Path) -> None:
