@@ -1,4 +1,7 @@
-"""Every command and flag of release d8f8459, and the output that programs read. No line may change."""
+"""Every command and flag of the releases d8f8459 and 16ad9c6, and the output that programs read.
+
+Lines may be added here, and none may change.
+"""
 
 import json
 import re
@@ -22,7 +25,11 @@ FLAGS = {
     "convert": "-o --output --to",
     "view": "--host --port --package-path",
     "workspace": "--point --x --y --z --step --orientations --goal -o --output --plot --json",
+    "calibrate": "-o --output --plot --only --keep-tip --distance --joint-columns --position-columns "
+    "--orientation-columns --rotation --positions-only --label-column --length-unit --orientation-unit "
+    "--slide-unit",
 }
+LATER_SHARED_FLAGS = "--srdf --group --package-path --joint-limits --soft-limits"
 IK_KEYS = "success reason joint_names q solutions position_error orientation_error"
 # A command line, its exit status, and the keys of its JSON.
 LINES = [
@@ -34,6 +41,16 @@ LINES = [
     ("ik ur5e --position 9 0 0 --goal position --orientation-tolerance 0.1", 1, IK_KEYS),
     ("workspace planar_2r --point 1 0 0 --orientations 4 --goal axis", 0, "reachable dextrous dexterity"),
     ("workspace planar_2r --x 0 1 --y 1 --z 0 --step 0.5", 0, "points orientations reachable dextrous"),
+    ("info ur5e --soft-limits", 0, "soft_limits speed_limits acceleration_limits"),
+    (
+        "fk 16ad9c6/arm.urdf.xacro boom:=0.5 --srdf 16ad9c6/arm.srdf --group upper --package-path . "
+        "--package-path .. --joint-limits 16ad9c6/joint_limits.yaml --joints 0 0",
+        0,
+        "position",
+    ),
+    ("ik planar_3r --position 0.5 0.4 0 --rpy 0.1 0 0 --goal position_first", 0, IK_KEYS),
+    ("ik planar_3r --position 0.5 0.4 0 --rpy 0.1 0 0 --orientation-tolerance 0.2 0.2 inf", 0, IK_KEYS),
+    ("ik planar_3r --position 0.5 0.4 1 --position-tolerance 1e-3 1e-3 inf", 0, IK_KEYS),
 ]
 
 
@@ -42,7 +59,7 @@ def test_a_command_has_its_flags(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     offered = re.findall(r"(?<![\w-])--?[a-z][a-z-]*", capsys.readouterr().out)
-    assert {*SHARED_FLAGS.split(), *FLAGS[command].split()} <= set(offered)
+    assert {*SHARED_FLAGS.split(), *LATER_SHARED_FLAGS.split(), *FLAGS[command].split()} <= set(offered)
 
 
 @pytest.mark.parametrize(("line", "status", "keys"), LINES)
@@ -87,3 +104,22 @@ def test_both_ways_to_start_it():
     assert script.load()(["info", "no_such_robot"]) == 2
     command = [sys.executable, "-m", "poe_kinematics", "fk", "planar_2r", "--joints", "0", "0", "--json"]
     assert_close(json.loads(subprocess.check_output(command))["position"], [1.8, 0, 0])
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert re.fullmatch(r"poe-kinematics \d+\.\d+\.\d+\n", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--only offsets --keep-tip --positions-only --length-unit mm --slide-unit cm --orientation-unit deg",
+        "--only tool --joint-columns slew 2 fold --position-columns x y 6 --length-unit in --slide-unit m",
+    ],
+)
+def test_the_values_of_calibrates_flags(flags, capsys, monkeypatch):
+    monkeypatch.chdir(FILES / "16ad9c6")
+    assert main(["calibrate", "arm.urdf.xacro", "tracker.csv", *flags.split()]) == 0
+    assert {"before", "after", "tool", "base"} <= set(capsys.readouterr().out.split())

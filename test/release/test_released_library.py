@@ -1,8 +1,9 @@
-"""Every name that the manual of release d8f8459 documents, with its parameters.
+"""Every name that the manuals of the releases d8f8459 and 16ad9c6 document, with its parameters.
 
 Lines may be added here, and none may change. A call may gain parameters that old programs need not give.
 """
 
+import copy
 import inspect
 import math
 import pickle
@@ -10,10 +11,21 @@ from pkgutil import resolve_name
 
 import numpy as np
 import pytest
+from scipy.spatial import transform
 
 import poe_kinematics
 from arms import assert_close, configured
-from poe_kinematics import InputError, KinematicsError, ModelError, Status, motion, parallel, workspace
+from poe_kinematics import (
+    InputError,
+    KinematicsError,
+    ModelError,
+    Status,
+    calibration,
+    collision,
+    motion,
+    parallel,
+    workspace,
+)
 
 # Each lambda stands for a signature: the parameters' names, order and defaults.
 CALLS = {
@@ -76,9 +88,37 @@ CALLS = {
     "parallel.DeltaRobot.ik": lambda self, target: ...,
     "parallel.DeltaRobot.fk": lambda self, angles: ...,
 }  # fmt: skip
+# What 16ad9c6 added, or gave more parameters.
+LATER_CALLS = {
+    "Chain.load": (
+        lambda source, base=None, tip=None, *, arguments=None, package_paths=(), srdf=None, group=None,
+        convention=None, degrees=False, soft_limits=False: ...
+    ),
+    "Chain.from_urdf": (
+        lambda source, base=None, tip=None, *, arguments=None, package_paths=(), srdf=None, group=None,
+        soft_limits=False: ...
+    ),
+    "Chain.with_limits": lambda self, source: ...,
+    "Chain.ik_batch": lambda self, targets, seeds=None, threads=None, goal="pose", accept=None: ...,
+    "motion.joint_velocity": lambda arm, q, twist, *, goal="pose": ...,
+    "motion.plan_cartesian": (
+        lambda arm, start, waypoints, goal="pose", accept=None, max_joint_step=math.pi / 4, *,
+        path_tolerance=5e-4, blend_radius=0.0, tool_speed=None, max_step=None,
+        speed_limits="model", acceleration_limits="model": ...
+    ),
+    "motion.Trajectory": lambda times, q, velocities, accelerations, fraction, reason: ...,
+    "motion.Trajectory.at": lambda self, t, derivative=0: ...,
+    "collision.Scene": lambda arm, srdf=None, package_paths=(), link_radius=0.03, margin=0.0: ...,
+    "collision.Scene.allow": lambda self, a, b: ...,
+    "collision.Scene.distance": lambda self, q, attached=(), positions=None: ...,
+    "calibration.calibrate": lambda arm, q, measured, *, only=None: ...,
+    "calibration.calibrate_at_points": lambda arm, q, labels, distances=None, *, only=None: ...,
+}  # fmt: skip
 PROPERTIES = {
-    "Chain": "joint_names dof lower upper screws home base_frame tip_frame link_names family",
+    "Chain": "joint_names dof lower upper screws home base_frame tip_frame link_names family "
+    "speed_limits acceleration_limits",
     "motion.Scene": "missing obstacles",
+    "collision.Scene": "margin",
     "workspace.WorkspaceMap": "dextrous",
     "parallel.StewartPlatform": "joint_names lower upper",
     "parallel.DeltaRobot": "joint_names lower upper",
@@ -87,7 +127,9 @@ EXPORTS = {
     poe_kinematics: "Chain IkBatch IkResult InputError KinematicsError ModelError Status lie",
     poe_kinematics.lie: "adjoint exp inverse log transform_points",
     motion: "Attached JointPath Manipulability MissingGeometry Scene Shape Tracker follow_path "
-    "joint_velocity manipulability mass_matrix",
+    "joint_velocity manipulability mass_matrix Trajectory plan_cartesian",
+    collision: "Attached MissingGeometry Scene Shape",
+    calibration: "Calibration calibrate calibrate_at_points",
     parallel: "DeltaRobot StewartPlatform Unattainable",
     workspace: "WorkspaceMap dexterity is_dextrous is_reachable map_workspace",
 }
@@ -103,9 +145,9 @@ IK_KEYWORDS = {
 ARM, Q = configured("planar_3r"), [0.1, 0.8, 0.3]
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_a_call_takes_what_it_took(name):
-    then = list(inspect.signature(CALLS[name]).parameters.values())
+@pytest.mark.parametrize(("name", "call"), [*CALLS.items(), *LATER_CALLS.items()])
+def test_a_call_takes_what_it_took(name, call):
+    then = list(inspect.signature(call).parameters.values())
     now = inspect.signature(resolve_name(f"poe_kinematics:{name}")).parameters
     for place, old in enumerate(then):
         new = now[old.name]
@@ -174,3 +216,67 @@ def test_the_errors_are_caught_as_they_were():
 
 def test_a_chain_can_be_pickled():
     assert_close(pickle.loads(pickle.dumps(ARM)).fk(Q), ARM.fk(Q), 0)
+
+
+def test_the_scenes_names_are_the_same_in_both_packages():
+    for name in EXPORTS[collision].split():
+        assert getattr(collision, name) is getattr(motion, name)
+
+
+def test_the_later_keywords_of_the_solvers():
+    tilted = ARM.fk(Q) @ poe_kinematics.lie.exp([0.1, 0, 0, 0, 0, 0])
+    room = {"position_tolerance": [1e-4, 1e-4, math.inf], "orientation_tolerance": [0.2, 0.2, 1e-3]}
+    for keywords in {"goal": "position_first"}, room:
+        found = [
+            ARM.ik(tilted, Q, explain=False, **keywords).q,
+            ARM.ik_all(tilted, Q, explain=False, **keywords)[0],
+            *ARM.ik_batch([tilted], Q, accept=lambda q: True, explain=False, **keywords).q,
+            *motion.follow_path(ARM, [tilted], Q, **keywords).q,
+        ]
+        assert_close(found, [Q] * 4, 2e-3)
+        assert_close(motion.Tracker(ARM, lambda t: tilted, **keywords).joint_velocity(Q, 0), 0, 2e-2)
+    assert ARM.ik([9, 0, 0], goal="position", explain=False).status == Status.NOT_CONVERGED
+
+
+def test_joints_by_name_and_a_jacobian_of_many_rows_or_of_a_link():
+    named = dict(zip(ARM.joint_names, Q, strict=True)) | {"finger": 1.0}
+    assert_close(ARM.ik(ARM.fk(named), named).q, Q)
+    assert_close(ARM.jacobian([Q, Q], frame="base", link="tool0"), [ARM.jacobian(named, "base")] * 2)
+
+
+@pytest.mark.skipif(not hasattr(transform, "RigidTransform"), reason="it came with SciPy 1.16")
+def test_a_pose_from_scipy():
+    assert_close(ARM.ik(transform.RigidTransform.from_matrix(ARM.fk(Q)), Q).q, Q)
+
+
+def test_a_trajectory_and_its_keywords():
+    end = ARM.fk([0.2, 0.9, 0.3])
+    keywords = {key: value for key, value in IK_KEYWORDS.items() if key not in ("timeout", "method")}
+    found = motion.plan_cartesian(ARM, Q, [end], "position", **keywords)
+    assert isinstance(found, motion.Trajectory)
+    assert (found.fraction, found.reason, found.times[0]) == (1, "", 0)
+    for derivative, rows in enumerate([found.q, found.velocities, found.accelerations]):
+        assert_close(found.at(found.times, derivative), rows, 1e-6)
+    assert_close(ARM.fk(found.q[-1])[:3, 3], end[:3, 3], 1e-3)
+
+
+def test_a_scene_is_copied_and_measured():
+    pytest.importorskip("coal")
+    scene = collision.Scene(ARM, margin=0.01)
+    scene.add("wall", [collision.Shape.plane([1, 0, 0, -2.135])])  # the arm is 2.1 m long, and 0.03 m thick
+    copy.copy(scene).remove("wall")
+    verdict = scene.checker()([0, 0, 0])
+    assert not verdict and "wall" in verdict.reason
+    assert scene.distance([0, 0, 0]) == pytest.approx(0.005, abs=1e-5)
+
+
+@pytest.mark.parametrize("only", [None, "offsets", "tool"])
+def test_the_fields_of_a_calibration(only, rng):
+    arm, tool = configured("spatial_3r"), poe_kinematics.lie.exp([0, 0, 0, 0.01, 0.02, 0])
+    q = rng.uniform(-1.5, 1.5, (20, 3))
+    fit = calibration.calibrate(arm, q, arm.fk(q) @ tool, only=only)
+    assert isinstance(fit, calibration.Calibration)
+    assert_close(fit.T_world_base @ fit.arm.fk(q), arm.fk(q) @ fit.tool, 1e-6)
+    assert_close(fit.tool, tool, 1e-6)
+    assert (fit.bad_rows, fit.points, fit.before >= 0, fit.after < 1e-6) == ((), {}, True, True)
+    assert all(isinstance(words, str) for words in fit.undetermined)
