@@ -15,6 +15,7 @@ from launch.event_handlers import OnShutdown
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from poe_kinematics.formats.writing import write_file
 from poe_kinematics.model.model import Model
 from poe_kinematics.ros.demo.view import fitted_view
 from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model
@@ -40,7 +41,7 @@ def rviz(model: Model, workspace_map: str) -> list[Action]:
     template = (get_package_share_path("poe_kinematics") / "config/demo.rviz").read_text("utf-8")
     folder = tempfile.TemporaryDirectory(prefix="poe_kinematics_")
     view = Path(folder.name, "demo.rviz")
-    view.write_text(fitted_view(template, model, workspace_map), "utf-8")
+    write_file(view, fitted_view(template, model, workspace_map).encode())
     return [
         Node(
             package="rviz2", executable="rviz2", arguments=["--display-config", str(view)], on_exit=Shutdown()

@@ -1,14 +1,21 @@
 """How the commands print."""
 
 import importlib.util
+import io
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.text.encodings import noted_files
+from poe_kinematics.formats.writing import write_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PROGRAM = "poe-kinematics"
 
@@ -47,6 +54,9 @@ def check_output(path: Path | None) -> None:
         return
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
+    is_plain_file = path.is_file() and not path.is_symlink()
+    if is_plain_file and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only, or its folder is")
     if path.exists() and any(source.exists() and path.samefile(source) for source in noted_files()):
         raise InputError(f"{path} is an input; choose another --output")
 
@@ -63,4 +73,10 @@ def write_output(path: Path | None, text: str) -> None:
     if path is None:
         sys.stdout.write(text)
     else:
-        path.write_text(text, encoding="utf-8")
+        write_file(path, text.encode())
+
+
+def write_plot(path: Path, figure: "Figure") -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:], dpi=110)
+    write_file(path, picture.getvalue())

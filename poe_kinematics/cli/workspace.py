@@ -8,7 +8,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.cli.arguments import load_arm, real
-from poe_kinematics.cli.output import check_output, check_plot, complain, print_json, print_table
+from poe_kinematics.cli.output import check_output, check_plot, complain, print_json, print_table, write_plot
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.types import Array
@@ -62,7 +62,7 @@ def _over_a_grid(arm: Chain, arguments: Namespace) -> dict[str, float]:
     if arguments.output:
         found.save(arguments.output)
     if arguments.plot:
-        found.plot().savefig(arguments.plot, dpi=110)
+        write_plot(arguments.plot, found.plot())
     return {
         "points": found.reachable.size,
         "orientations": found.orientations,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import zipfile
 import zlib
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from poe_kinematics.errors import InputError, KinematicsError
+from poe_kinematics.formats.writing import write_file
 from poe_kinematics.types import Array
 
 if TYPE_CHECKING:
@@ -45,8 +47,9 @@ class WorkspaceMap:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As .npz, under exactly this name."""
-        with open(path, "wb") as file:
-            np.savez_compressed(file, format=FORMAT, **vars(self))
+        archive = io.BytesIO()
+        np.savez_compressed(archive, format=FORMAT, **vars(self))
+        write_file(path, archive.getvalue())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> WorkspaceMap:

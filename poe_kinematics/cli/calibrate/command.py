@@ -15,7 +15,7 @@ from poe_kinematics.cli.arguments import load_arm, turning
 from poe_kinematics.cli.calibrate.options import distances_of, layout_of, units_of
 from poe_kinematics.cli.calibrate.report import print_report, print_tip
 from poe_kinematics.cli.convert import FORMATS, WRITERS
-from poe_kinematics.cli.output import check_output, check_plot, write_output
+from poe_kinematics.cli.output import check_output, check_plot, write_output, write_plot
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.measurements.points import Point, known_distances
 from poe_kinematics.formats.measurements.rows import Rows, read_rows
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
     if arguments.plot:
         from poe_kinematics.calibration.plot import plot_misses
 
-        plot_misses(calibration).savefig(arguments.plot, dpi=110)
+        write_plot(arguments.plot, plot_misses(calibration))
     print_report(calibration, files)
     if output:
         print_tip(calibration, model, output, has_the_tip, arguments.keep_tip)

@@ -5,13 +5,14 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import NamedTuple
 
 from poe_kinematics.errors import InputError, ModelError, accessing
 from poe_kinematics.formats.text.cells import as_text
 from poe_kinematics.formats.text.encodings import LARGEST_FILE, check_size
+from poe_kinematics.formats.writing import write_file
 
 _REMEDY = "save it as UTF-8 with commas and decimal points, or record to a new file"
 
@@ -73,6 +74,9 @@ class JointFile:
 
     def _write(self, added: bytes) -> int:
         """All of it or none. Returns where it begins."""
+        if not self.path.exists():
+            write_file(self.path, added)
+            return 0
         with self.path.open("ab", buffering=0) as file:
             start = file.tell()
             try:
@@ -82,8 +86,6 @@ class JointFile:
             except OSError:
                 file.truncate(start)  # a full disk must not leave half a number
                 raise
-        if start == 0:
-            _sync_folder(self.path.resolve().parent)
         return start
 
     def _read(self) -> bytes:
@@ -99,16 +101,6 @@ class JointFile:
 
     def _reporting(self) -> AbstractContextManager[None]:
         return accessing(f"cannot write {self.path}")
-
-
-def _sync_folder(path: Path) -> None:
-    """A new file's name is kept in its folder. Not every file system can sync one."""
-    with suppress(OSError):
-        folder = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
 
 
 def _parse(raw: bytes) -> tuple[list[str], list[Row]]:

@@ -96,8 +96,10 @@ def test_a_file_that_is_saved_during_the_run(path):
         file.append(ROW)
 
 
-def test_a_full_disk_leaves_no_part_of_a_row(path):
-    path.write_bytes(before := b"point,b,a\n")
+@pytest.mark.parametrize("before", [b"point,b,a\n", b""])
+def test_a_full_disk_leaves_no_part_of_a_row(path, before):
+    if before:
+        path.write_bytes(before)
     file, usual = JointFile(path), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 15, usual[1]))
     try:
@@ -105,4 +107,6 @@ def test_a_full_disk_leaves_no_part_of_a_row(path):
             file.append(ROW)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
-    assert path.read_bytes() == before
+    assert [each.read_bytes() for each in path.parent.iterdir()] == [before] * bool(before)
+    file.append(ROW)
+    assert JointFile(path).rows == [ROW]
