@@ -145,7 +145,7 @@ def _surroundings(above: list[Path]) -> list[tuple[Path, int]]:
     clones = [folder for folder in own if os.path.exists(folder / ".git")]
     if not clones:  # an unpacked archive
         clones = [folder for folder in own[:DEEPEST] if _has_any(folder, _TOP_OF_A_DOWNLOAD)]
-    beside = [folder.parent for folder in own[:-1] if name_of(folder) and not (folder / ".git").exists()]
+    beside = [folder.parent for folder in own[:-1] if name_of(folder) and not os.path.exists(folder / ".git")]
     whole = [folder for folder in own if folder in clones or folder.name == "src"]
     return [(folder, DEEPEST if folder in whole else 1) for folder in own if folder in whole + beside]
 

@@ -1,5 +1,6 @@
 """The files that come with the package: its configs, and the package.xml that holds its version."""
 
+import glob
 import os
 import site
 import sys
@@ -21,14 +22,19 @@ def robot_file(name: str) -> Path:
 
 def shipped_configs() -> dict[str, Path]:
     """By name."""
-    return {path.stem: path for folder in reversed(shares()) for path in sorted(folder.glob("config/*.yaml"))}
+    found = shipped_files("config/*.yaml")
+    return dict(sorted({path.stem: path for path in reversed(found)}.items()))
 
 
 def version() -> str:
-    for folder in shares():
-        if (manifest := folder / "package.xml").is_file():
-            return ElementTree.parse(manifest).findtext("version", "")
+    if manifests := shipped_files("package.xml"):
+        return ElementTree.parse(manifests[0]).findtext("version", "")
     raise KinematicsError("the version is unknown: this installation has no share/poe_kinematics/package.xml")
+
+
+def shipped_files(pattern: str) -> list[Path]:
+    """Nearest first. Unlike Path.glob, glob passes over a folder that cannot be read, such as a home."""
+    return [folder / name for folder in shares() for name in glob.glob(pattern, root_dir=folder)]
 
 
 def shares() -> list[Path]:
@@ -36,5 +42,5 @@ def shares() -> list[Path]:
     package = Path(__file__).resolve().parents[1]
     ament = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
     prefixes = [*map(str, package.parents[:5]), sys.prefix, site.getuserbase(), *ament]
-    checkout = [package.parent] if (package.parent / "package.xml").is_file() else []
+    checkout = [package.parent] if os.path.isfile(package.parent / "package.xml") else []
     return checkout + [Path(prefix, "share", package.name) for prefix in prefixes]
