@@ -3,8 +3,11 @@
 import os
 from collections.abc import Mapping
 
-from poe_kinematics.formats.shipped import shares
+from rclpy.utilities import get_rmw_implementation_identifier
 
+from poe_kinematics.formats.shipped import shipped_files
+
+_MIDDLEWARE = "RMW_IMPLEMENTATION"
 _RANGE, _TRANSPORTS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "FASTDDS_BUILTIN_TRANSPORTS"
 _PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"  # Fast DDS 2's, and 3's
 _OWN_CHOICES = *_PROFILES, _TRANSPORTS, "FASTDDS_ENVIRONMENT_FILE", "ROS2_EASY_MODE"
@@ -13,22 +16,26 @@ _OWN_FILES = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"  # 
 
 def transport_variables(environment: Mapping[str, str]) -> dict[str, str]:
     """What to add to a node's environment. It changes how the node talks, and never to whom."""
-    if _is_chosen_already(environment):
+    # With no variable, ROS takes whichever middleware is installed.
+    middleware = environment.get(_MIDDLEWARE) or get_rmw_implementation_identifier()
+    if not middleware.startswith("rmw_fastrtps") or _is_chosen_already(environment):
         return {}
-    if _is_plain_localhost(environment):
+    if _is_plain_localhost(environment) and (profiles := shipped_files("config/fastdds_localhost.xml")):
         # In this range ROS adds shared memory whatever else is set, so a profile has to stand in for it.
-        for folder in shares():
-            if (profile := folder / "config/fastdds_localhost.xml").is_file():
-                # SHM counts only if the profile is refused, and then keeps the node off the network.
-                return dict.fromkeys(_PROFILES, str(profile)) | {_RANGE: "SYSTEM_DEFAULT", _TRANSPORTS: "SHM"}
+        return (
+            dict.fromkeys(_PROFILES, str(profiles[0]))
+            | {
+                _RANGE: "SYSTEM_DEFAULT",
+                _MIDDLEWARE: middleware,  # no other reads the profile, so no other may get that range
+                _TRANSPORTS: "SHM",  # counts only if the profile is refused, and then keeps the node local
+            }
+        )
     return {_TRANSPORTS: "UDPv4"}  # ignored wherever ROS narrows the transports itself
 
 
 def _is_chosen_already(environment: Mapping[str, str]) -> bool:
-    return (
-        not (environment.get("RMW_IMPLEMENTATION") or "rmw_fastrtps").startswith("rmw_fastrtps")
-        or any(map(environment.get, _OWN_CHOICES))
-        or (environment.get("SKIP_DEFAULT_XML_FILE") != "1" and any(map(os.path.exists, _OWN_FILES)))
+    return any(map(environment.get, _OWN_CHOICES)) or (
+        environment.get("SKIP_DEFAULT_XML_FILE") != "1" and any(map(os.path.exists, _OWN_FILES))
     )
 
 

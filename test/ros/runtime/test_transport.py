@@ -11,6 +11,7 @@ import pytest
 import rclpy
 from rcl_interfaces.srv import ListParameters
 
+from poe_kinematics.ros.runtime import transport
 from poe_kinematics.ros.runtime.transport import transport_variables
 from tools import own_machine
 from tools.probe import CONFIGS, NODE, PATIENCE, ros_arguments
@@ -93,6 +94,18 @@ def test_a_profile_that_does_not_load_opens_no_socket():
 )
 def test_a_users_own_choice_is_left_alone(choice, others):
     assert transport_variables(choice | others) == {}
+
+
+def test_discovery_is_not_widened_where_only_cyclone_is_installed(monkeypatch):
+    monkeypatch.setattr(transport, "get_rmw_implementation_identifier", lambda: "rmw_cyclonedds_cpp")
+    assert transport_variables(LOCALHOST) == transport_variables(LOCALHOST | {"RMW_IMPLEMENTATION": ""}) == {}
+
+
+@pytest.mark.parametrize("named", ["", "rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp"])
+def test_the_range_is_lifted_only_with_the_middleware_that_reads_the_profile(named):
+    variables = transport_variables(LOCALHOST | {"RMW_IMPLEMENTATION": named})
+    assert variables[RANGE] == "SYSTEM_DEFAULT"
+    assert variables["RMW_IMPLEMENTATION"] == (named or "rmw_fastrtps_cpp")
 
 
 @pytest.mark.parametrize("name", ["DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"])
