@@ -1,10 +1,9 @@
 """ik --poses: a CSV file of poses in, and one of solutions out."""
 
-import csv
-import io
 import json
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from poe_kinematics.cli.answers import Answer, Solve
 from poe_kinematics.cli.arguments import angle_unit, warn_of_degrees
 from poe_kinematics.cli.output import check_output, complain, write_output
 from poe_kinematics.errors import ModelError, at_line, within
-from poe_kinematics.formats.text.cells import as_text
+from poe_kinematics.formats.text.cells import csv_text
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
@@ -31,7 +30,7 @@ def run(arm: Chain, arguments: Namespace) -> int:
         orientation = _orientation_columns(table)
         targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
     if orientation == RPY and not arguments.degrees:
-        unmarked = [key for key in RPY if not table.units[table.keys.index(key)]]
+        unmarked = [key for key in RPY if not table.units[table.columns[key]]]
         angles = [table.number(line, key, ANGLE_UNITS) for line in table.rows for key in unmarked]
         warn_of_degrees(f"{arguments.poses}: the orientation", angles)
     others = [key for key in table.keys if key and key not in POSITION + orientation]
@@ -51,7 +50,7 @@ def run(arm: Chain, arguments: Namespace) -> int:
         ]
         write_output(arguments.output, json.dumps(entries, ensure_ascii=False) + "\n")
     else:
-        write_output(arguments.output, _as_csv(arm, table, others, answers))
+        write_output(arguments.output, csv_text(_rows(arm, table, others, answers)))
     if failed := [line for line, answer in answers.items() if not answer["success"]]:
         complain(f"no solution for {len(failed)} of {len(answers)} poses; the first is on line {failed[0]}")
     return 1 if failed else 0
@@ -80,15 +79,11 @@ def _pose(table: Table, line: int, orientation: tuple[str, ...], radian: float) 
     return pose_from_rpy(position, np.array(rpy or (0, 0, 0)))
 
 
-def _as_csv(arm: Chain, table: Table, others: list[str], answers: dict[int, Answer]) -> str:
+def _rows(arm: Chain, table: Table, others: list[str], answers: dict[int, Answer]) -> Iterator[list[object]]:
     """A row a solution. Columns that are not part of the pose come along."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    headings = [table.headings[table.keys.index(key)] for key in others]
-    writer.writerow(["pose", *map(as_text, [*headings, *arm.joint_names]), "reason"])
+    yield ["pose", *(table.headings[table.columns[key]] for key in others), *arm.joint_names, "reason"]
     for number, (line, answer) in enumerate(answers.items(), start=1):
-        carried = [as_text(table.text(line, key)) for key in others]
-        writer.writerows([number, *carried, *q, ""] for q in answer["solutions"])
+        carried = [table.text(line, key) for key in others]
+        yield from ([number, *carried, *q, ""] for q in answer["solutions"])
         if not answer["success"]:
-            writer.writerow([number, *carried, *[""] * arm.dof, answer["reason"]])
-    return text.getvalue()
+            yield [number, *carried, *[""] * arm.dof, answer["reason"]]

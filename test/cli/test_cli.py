@@ -162,7 +162,7 @@ def test_no_name_becomes_a_formula_in_a_spreadsheet(run, tmp_path):
     run("ik", tmp_path / "arm.yaml", "--poses", tmp_path / "poses.csv", "-o", tmp_path / "out.csv")
     with open(tmp_path / "out.csv", encoding="utf-8", newline="") as file:
         header, row = csv.reader(file)
-    assert header == ["pose", "'=h", "load", *(f"'{name}" for name in names[:5]), "a\n=1", "reason"]
+    assert header == ["pose", "'=h", "load", *(f"'{name}" for name in names[:4]), "\t'=1", "a\n'=1", "reason"]
     assert row[1:3] == ['\'=A1,"b"', "-2.5"]
 
 

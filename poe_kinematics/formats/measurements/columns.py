@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from poe_kinematics.errors import ModelError, unknown_name
 from poe_kinematics.formats.measurements.layout import Layout
+from poe_kinematics.formats.text.cells import unmarked
 from poe_kinematics.formats.text.csv_table import Table, read_headings
 
 _LABELS = ("point", "label", "socket", "hole")
@@ -34,7 +35,7 @@ class Columns(NamedTuple):
 
 def plain_heading(heading: str) -> str:
     """Without the mark that keeps a spreadsheet from running it. In q[0], the brackets hold no unit."""
-    return re.sub(r"\[(\d+)\]", r"_\1", heading.removeprefix("'"))
+    return re.sub(r"\[(\d+)\]", r"_\1", unmarked(heading).removeprefix("'"))
 
 
 def find_columns(table: Table, joint_names: Sequence[str], layout: Layout) -> Columns:
@@ -121,7 +122,7 @@ def _joints_by_heading(table: Table, names: Sequence[str], keys: list[str]) -> l
 def _position(table: Table, keys: list[str]) -> list[str]:
     triples = [_alike(key, [rf"\1{axis}" for axis in "xyz"]) for key in keys if _X.search(key)]
     triples = [t for t in triples if not (_NOT_MEASURED.search(t[0]) or _OF_A_ROTATION.search(t[0]))]
-    if whole := [triple for triple in triples if set(triple) <= set(keys)]:
+    if whole := list(filter(set(keys).issuperset, triples)):
         return _the_measured(table, whole, "--position-columns")
     if triples:
         missing = " or ".join(repr(key) for key in triples[0] if key not in keys)

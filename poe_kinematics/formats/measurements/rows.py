@@ -11,6 +11,7 @@ from poe_kinematics.errors import ModelError, at_line, warn_at, within
 from poe_kinematics.formats.measurements.columns import Columns, find_columns, plain_heading
 from poe_kinematics.formats.measurements.layout import LENGTHS, ROTATION_VECTOR, Layout, Units
 from poe_kinematics.formats.measurements.points import plain_label
+from poe_kinematics.formats.text.cells import unmarked
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, Table
 from poe_kinematics.formats.text.number_table import read_number_table
 from poe_kinematics.model.poses import pose_from_quaternion
@@ -50,7 +51,7 @@ def read_rows(path: Path, joints: dict[str, bool], layout: Layout, units: Units)
         labels = [_label(table, line, None if columns.position else columns.label) for line in lines]
 
     def headings(keys: list[str]) -> list[str]:
-        return [table.headings[table.keys.index(key)] for key in keys]
+        return [table.headings[table.columns[key]] for key in keys]
 
     return Rows(
         path,
@@ -106,6 +107,6 @@ def _measured(table: Table, lines: list[int], columns: Columns, units: Units) ->
 def _label(table: Table, line: int, key: str | None) -> str:
     if key is None:
         return ""
-    if not (label := re.sub(r"^'(?=\s*[-=+@])", "", table.text(line, key))):
+    if not (label := unmarked(table.text(line, key))):
         raise ModelError(f"the row has no label under {key!r}", line)
     return plain_label(label)

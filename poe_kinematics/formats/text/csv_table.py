@@ -1,19 +1,18 @@
 """CSV files, as people and spreadsheets save them."""
 
-import csv
-import io
 import math
 import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from poe_kinematics.errors import ModelError, at_line, warn_at, within
-from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.encodings import LARGEST_FILE, read_text
 from poe_kinematics.formats.text.numbers import number
+from poe_kinematics.formats.text.records import Record, fewest_values, records, values_in
 
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
@@ -43,11 +42,12 @@ class Table:
     headings: list[str]  # as written
     keys: list[str]  # in lower case, and without their units
     units: list[str]
-    rows: dict[int, list[str]]  # by line
+    rows: dict[int, list[str]]  # by line; they may be shorter than the header
     delimiter: str
 
     def text(self, line: int, key: str) -> str:
-        return self.rows[line][self.keys.index(key)] if key in self.keys else ""
+        row, column = self.rows[line], self.columns.get(key)
+        return row[column] if column is not None and column < len(row) else ""
 
     def number(
         self,
@@ -59,7 +59,7 @@ class Table:
         text: str | None = None,
     ) -> float:
         """In metres or radians. `units` are those that may be stated. `text` stands in for the cell's."""
-        text, unit = text or self.text(line, key), self.units[self.keys.index(key)]
+        text, unit = text or self.text(line, key), self.units[self.columns[key]]
         if unit and unit not in units:
             cause = f"column {key!r} cannot be in {unit!r}, only in: {', '.join(units) or 'no unit'}"
             raise ModelError(cause, self.header_line)
@@ -75,6 +75,10 @@ class Table:
             return number(plain, f"column {key}" if key.isdigit() else key, infinite) * units.get(
                 unit, unless_stated
             )
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {key: column for column, key in enumerate(self.keys)}
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -95,38 +99,46 @@ def read_table(
 
     `plain` turns a heading, in lower case, into its usual spelling.
     """
-    text = read_text(path)
+    text, fault = read_text(path), None
     with within(path):
         for delimiter in ",;\t":
-            lines = records(text, delimiter)
-            for line, headings in lines:
-                keys, units = read_headings(headings, plain)
-                if set(required) <= set(keys):
-                    rows = {line: [cell.strip() for cell in row] for line, row in lines}
-                    return finished(Table(line, headings, keys, units, rows, delimiter), required, path)
-                if line > _TITLE_LINES:
-                    break
-        raise ModelError(f"no header line names the columns {', '.join(required)}")
+            lines = records(text, delimiter, path)
+            try:
+                top = _up_to_the_header(lines, set(required), plain)
+            except ModelError as error:  # perhaps only with this delimiter
+                top, fault = [], fault or error
+            if top:
+                line, headings = top.pop()
+                table = Table(line, headings, *read_headings(headings, plain), dict(lines), delimiter)
+                return finished(table, top, required, path)
+        raise fault or ModelError(f"no header line names the columns {', '.join(required)}")
 
 
-def finished(table: Table, required: Collection[str], path: object) -> Table:
-    """With only its rows of values."""
+def _up_to_the_header(
+    lines: Iterator[Record], required: set[str], plain: Callable[[str], str]
+) -> list[Record]:
+    """Empty if there is none."""
+    top = []
+    for line, cells in lines:
+        top.append((line, cells))
+        if required <= set(read_headings(cells, plain)[0]):
+            return top
+        if line > _TITLE_LINES:
+            break
+    return []
+
+
+def finished(table: Table, others: Iterable[Record], required: Collection[str], path: object) -> Table:
+    """With only its rows of values. `others` are the file's other records, such as titles and remarks."""
     _take_row_of_units(_checked(table), required)
     _drop_summaries(table, path)
     if not table.rows:
         raise ModelError("there are no rows below the header", table.header_line)
+    fewest = fewest_values(next(iter(table.rows.values())), table.delimiter)
+    for line, cells in others:
+        if values_in(cells, table.delimiter) >= fewest:
+            warn_at(path, line, "it looks like a row, but is taken for a title or a remark, and left out")
     return table
-
-
-def records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each with the line on which it begins: a quoted cell may run over several."""
-    reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise ModelError(f"{error}; is a quotation mark left open?", line) from None
 
 
 def normalised(heading: str) -> str:
@@ -174,11 +186,9 @@ def _checked(table: Table) -> Table:
         if key and times > 1:
             raise ModelError(f"the column {key!r} is there twice; keep one", table.header_line)
     width, first = len(table.keys), "header" if table.header_line else "first row"
-    for line, row in list(table.rows.items()):
-        if not any(row):
-            del table.rows[line]
-        elif any(row[width:]):
+    if width * len(table.rows) > LARGEST_FILE:  # more than a file could hold, were its rows written in full
+        raise ModelError(f"it has more than {LARGEST_FILE:,} cells")
+    for line, row in table.rows.items():
+        if any(row[width:]):
             raise ModelError(f"it has {len(row)} cells, but the {first} has {width}", line)
-        else:
-            row += [""] * (width - len(row))
     return table

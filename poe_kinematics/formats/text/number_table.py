@@ -5,16 +5,17 @@ import re
 from collections.abc import Callable
 
 from poe_kinematics.errors import ModelError, within
-from poe_kinematics.formats.text.csv_table import Table, finished, read_headings, records
+from poe_kinematics.formats.text.csv_table import Table, finished, read_headings
 from poe_kinematics.formats.text.encodings import read_text
+from poe_kinematics.formats.text.records import Record, records
 
-_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)? ?(m|cm|mm|rad|deg|°)?|nan", re.I)
+_NUMBER = re.compile(
+    r"[-+\N{MINUS SIGN}]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)? ?(m|cm|mm|rad|deg|°)?|nan", re.I
+)
 _UNIT = re.compile(
     r"[(\[]? ?(-|m|[cmµμu]m|in|rad|deg|°|(milli|centi)?met(er|re)s?|radians?|degrees?) ?[)\]]?", re.I
 )
-_SAMPLED_LINES = 200
-
-Record = tuple[int, list[str]]
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 200, 2**19
 
 
 def read_number_table(path: str | os.PathLike[str], plain: Callable[[str], str] = str) -> Table:
@@ -25,20 +26,20 @@ def read_number_table(path: str | os.PathLike[str], plain: Callable[[str], str] 
     text = read_text(path)
     with within(path):
         delimiter = max(",;\t ", key=lambda each: _numbers_in(text, each))
-        lines = [(line, [cell.strip() for cell in cells]) for line, cells in records(text, delimiter)]
-        lines = [(line, cells) for line, cells in lines if any(cells)]
+        lines = list(records(text, delimiter, path))
         first = _first_of_the_numbers(lines)
         width = max(_width(cells) for _, cells in lines[first : first + 2])
         line, headings = _header(lines[: first + 1], width, delimiter)
-        # Files that were joined repeat their header.
+        repeated = headings if line else None  # files that were joined repeat their header
         rows = {
             number: cells
             for number, cells in lines[0 if line else first :]
-            if number > line and cells != headings and not _is_remark(cells)
+            if number > line and cells != repeated and not _is_remark(cells)
         }
         keys, units = read_headings(headings, plain)
         table = Table(line, headings, keys, units, rows, delimiter)
-        return finished(table, list(filter(None, keys)), path)
+        others = [(number, cells) for number, cells in lines if number not in rows and number != line]
+        return finished(table, others, list(filter(None, keys)), path)
 
 
 def _header(lines: list[Record], width: int, delimiter: str) -> Record:
@@ -56,7 +57,7 @@ def _count(cells: list[str]) -> int:
 
 
 def _numbers_in(text: str, delimiter: str) -> int:
-    sample = "\n".join(text.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES])
+    sample = "\n".join(text[:_SAMPLED_CHARACTERS].split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES])
     return sum(_count(line.replace('"', "").split(delimiter)) for line in sample.split("\n"))
 
 

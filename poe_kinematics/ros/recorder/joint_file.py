@@ -1,7 +1,5 @@
 """The CSV file: `point,<joint>,…`, and a row for each press."""
 
-import csv
-import io
 import os
 import re
 from collections.abc import Iterator
@@ -10,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poe_kinematics.errors import InputError, ModelError, accessing
-from poe_kinematics.formats.text.cells import as_text
+from poe_kinematics.formats.text.cells import csv_text, unmarked
 from poe_kinematics.formats.text.encodings import LARGEST_FILE, check_size
+from poe_kinematics.formats.text.records import Record, records
 from poe_kinematics.formats.writing import write_file
 
 _REMEDY = "save it as UTF-8 with commas and decimal points, or record to a new file"
@@ -45,14 +44,12 @@ class JointFile:
                 raise ModelError("its header has changed")
             joints = self.joints or list(row.positions)
             ending = found[0].decode() if (found := re.search(rb"\r\n?|\n", before)) else "\n"
-            text = io.StringIO()
-            writer = csv.writer(text, lineterminator=ending)
+            text = csv_text([[row.point, *(row.positions[name] for name in joints)]], ending)
             if not self.joints:
-                writer.writerow(["point", *map(as_text, joints)])
+                text = csv_text([["point", *joints]], ending) + text
             elif not before.endswith((b"\n", b"\r")):
-                text.write(ending)
-            writer.writerow([as_text(row.point), *(row.positions[name] for name in joints)])
-            added = text.getvalue().encode()
+                text = ending + text
+            added = text.encode()
             self._appended.append((self._write(added), added))
             self._read()
 
@@ -110,33 +107,24 @@ def _parse(raw: bytes) -> tuple[list[str], list[Row]]:
         raise ModelError(f"it is not UTF-8 text; {_REMEDY}")
     if re.match(r'\s*("?point"?[;\t]|sep=)', text, re.IGNORECASE):
         raise ModelError(f"its cells are not separated by commas; {_REMEDY}")
-    records = _records(text)
-    line, header = next(records, (0, []))
-    joints = [_plain(cell) for cell in header[1:]]
+    lines = _records(text)
+    line, header = next(lines, (0, []))
+    joints = [unmarked(cell) for cell in header[1:]]
     if header and (header[0].lower() != "point" or not joints or len(set(joints) - {""}) < len(joints)):
         raise ModelError("the header must be `point` and then the joints' names, each once", line)
     rows = []
-    for line, (point, *cells) in records:
+    for line, (point, *cells) in lines:
         try:
-            rows.append(Row(_plain(point), dict(zip(joints, map(float, cells), strict=True))))
+            rows.append(Row(unmarked(point), dict(zip(joints, map(float, cells), strict=True))))
         except ValueError:
             cause = f"it is not a label and {len(joints)} numbers with decimal points"
             raise ModelError(f"{cause}; mend it, or record to a new file", line) from None
     return joints, rows
 
 
-def _records(text: str) -> Iterator[tuple[int, list[str]]]:
-    """Each with its line, and without the empty cells and rows that a spreadsheet adds."""
-    reader = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
-    try:
-        for cells in reader:
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells:
-                yield reader.line_num, [cell.strip() for cell in cells]
-    except csv.Error as error:
-        raise ModelError(f"{error}; is a quotation mark left open?", reader.line_num) from None
-
-
-def _plain(cell: str) -> str:
-    return cell[1:] if as_text(cell[1:]) == cell else cell
+def _records(text: str) -> Iterator[Record]:
+    """Without the empty cells that a spreadsheet adds."""
+    for line, cells in records(text.replace("\r\n", "\n").replace("\r", "\n"), ",", path="", strict=True):
+        while not cells[-1]:
+            cells.pop()
+        yield line, cells

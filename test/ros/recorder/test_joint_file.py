@@ -110,3 +110,11 @@ def test_a_full_disk_leaves_no_part_of_a_row(path, before):
     assert [each.read_bytes() for each in path.parent.iterdir()] == [before] * bool(before)
     file.append(ROW)
     assert JointFile(path).rows == [ROW]
+
+
+def test_a_formula_inside_a_name_stays_text_and_is_read_back(path):
+    JointFile(path).append(row := Row("a;=1+1", {"j;@2": 1.5, "k": 0.5}))
+    assert path.read_text() == "point,j;'@2,k\na;'=1+1,1.5,0.5\n"
+    assert JointFile(path).rows == [row]
+    read = read_rows(path, {"j;@2": True, "k": True}, Layout(), Units())
+    assert (read.labels, read.q.tolist()) == (["a;=1+1"], [[1.5, 0.5]])
