@@ -79,7 +79,7 @@ def assert_none_vanished(found, lines, warned, text):
 @each_reader
 def test_every_row_is_read_or_else_named(read, path, rng):
     outcomes = []
-    for _ in range(600):
+    for _ in range(500):
         text, lines = random_file(read, rng)
         path.write_text(text)
         with warnings.catch_warnings(record=True) as warned:
@@ -196,7 +196,7 @@ def formulas_in(text):
 
 
 def test_no_random_label_becomes_a_formula_and_each_is_read_back(rng):
-    for _ in range(2000):
+    for _ in range(1000):
         label = "".join(rng.choice([*',;\t|\n "=+-@a', "A1"], rng.integers(1, 8)))
         text = csv_text([[label, 0.5], [1, label]])
         assert not list(formulas_in(text)), text

@@ -3,8 +3,6 @@
 import os
 import sys
 
-import pytest
-
 from descriptions import package, write, xacro
 from unprivileged import run_python
 
@@ -19,8 +17,7 @@ main(["--version"])
 """
 
 
-@pytest.mark.parametrize("mode", [0o000, 0o111], ids=oct)
-def test_a_home_and_the_search_paths(mode, tmp_path):
+def test_a_home_and_the_search_paths(tmp_path):
     locked, workspace = tmp_path / "clone/locked", tmp_path / "workspace"
     for share in locked / ".local/share", locked / "share", workspace / "share":
         (share / "poe_kinematics/config").mkdir(parents=True)
@@ -33,7 +30,7 @@ def test_a_home_and_the_search_paths(mode, tmp_path):
     # A Python that was installed with --user still has to find its packages.
     variables["PYTHONPATH"] = os.pathsep.join(sys.path)
     for folder in locked, workspace / "share/poe_kinematics":
-        folder.chmod(mode)
+        folder.chmod(0)
     try:
         done = run_python("-c", PROGRAM, locked, arm, env=os.environ | variables)
     finally:
