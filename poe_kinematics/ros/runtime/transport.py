@@ -22,14 +22,11 @@ def transport_variables(environment: Mapping[str, str]) -> dict[str, str]:
         return {}
     if _is_plain_localhost(environment) and (profiles := shipped_files("config/fastdds_localhost.xml")):
         # In this range ROS adds shared memory whatever else is set, so a profile has to stand in for it.
-        return (
-            dict.fromkeys(_PROFILES, str(profiles[0]))
-            | {
-                _RANGE: "SYSTEM_DEFAULT",
-                _MIDDLEWARE: middleware,  # no other reads the profile, so no other may get that range
-                _TRANSPORTS: "SHM",  # counts only if the profile is refused, and then keeps the node local
-            }
-        )
+        return dict.fromkeys(_PROFILES, str(profiles[0])) | {
+            _RANGE: "SYSTEM_DEFAULT",
+            _MIDDLEWARE: middleware,  # no other reads the profile, so no other may get that range
+            _TRANSPORTS: "SHM",  # counts only if the profile is refused, and then keeps the node local
+        }
     return {_TRANSPORTS: "UDPv4"}  # ignored wherever ROS narrows the transports itself
 
 
