@@ -1,8 +1,10 @@
 """Many targets on several threads, a piece at a time, so that memory stays near that of input and output."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -43,10 +45,10 @@ def solve_batch(
     q, errors, status = np.empty((count, dof)), np.empty((count, 2)), np.empty(count, np.int8)
     size = min(max(count // (PIECES_PER_THREAD * threads), SMALLEST_PIECE), LARGEST_PIECE)
 
-    def solve_piece(first: int) -> None:
+    def solve_piece(first: int, cancelled: Event | None = None) -> None:
         piece = slice(first, first + size)
         status[piece], q[piece], errors[piece], verdicts = solver.many(
-            goals[piece], starts[piece], first, accept
+            goals[piece], starts[piece], first, accept, cancelled
         )
         for row, verdict in verdicts.items():
             status[first + row] = explain_rejection(verdict).status
@@ -57,9 +59,19 @@ def solve_batch(
         for first in range(0, count, size):
             solve_piece(first)
     else:
-        with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
-            list(pool.map(solve_piece, range(0, count, size)))  # an error or Ctrl-C cancels the rest
+        _on_threads(solve_piece, range(0, count, size), min(threads, MOST_THREADS))
     return IkBatch(q, errors[:, 0], errors[:, 1], status, status == np.int8(Status.SOLVED))
+
+
+def _on_threads(solve_piece: Callable[[int, Event], None], firsts: range, threads: int) -> None:
+    """An error or Ctrl-C cancels the other pieces, even those under way."""
+    pool, cancelled = ThreadPoolExecutor(threads), Event()
+    try:
+        for piece in [pool.submit(solve_piece, first, cancelled) for first in firsts]:
+            piece.result()
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
 
 
 def target_list(targets: Poses, goal: str, name: str) -> NDArray[Any]:

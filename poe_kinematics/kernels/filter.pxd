@@ -1,10 +1,12 @@
 # The caller's `accept`, as the solvers see it.
 
+from .interrupts cimport Interrupts
 from .screen cimport Screen
 
 ctypedef struct Filter:
     void* judge  # the Judge that it belongs to
-    bint has_failed  # `accept` has raised an error. From then on, all is refused
+    bint has_failed  # `accept` has raised an error, or the call is interrupted. From then on, all is refused
+    Interrupts interrupts  # only a filter can make one search last
 
 
 cdef class Judge:

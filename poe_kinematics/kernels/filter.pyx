@@ -3,20 +3,26 @@
 from libc.string cimport memcpy
 
 from .arrays cimport data, new_array
+from .interrupts cimport Interrupts, is_poll_due, poll
 from .screen cimport ACCEPTED, DOUBTFUL, Screen, Verdict
 
 from poe_kinematics.errors import InputError
+
+
+cpdef int check_accept(accept) except -1:
+    if not callable(accept):
+        raise InputError(f"accept must be callable, such as scene.checker(), not {accept!r:.80}")
+    return 0
 
 
 cdef class Judge:
     """An `accept` for the length of one call, on one thread."""
 
     def __init__(self, accept, int dof):
-        if not callable(accept):
-            raise InputError(f"accept must be callable, such as scene.checker(), not {accept!r:.80}")
+        check_accept(accept)
         screen = getattr(accept, "screen", None)
         self.screen = screen if isinstance(screen, Screen) and screen.dof == dof else None
-        self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False)
+        self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False, Interrupts(0, NULL))
 
     cdef void reset(self) noexcept nogil:
         self.has_refused = False
@@ -49,7 +55,17 @@ cdef bint accepted_in_python(Judge judge, const double* q) noexcept:
     return False
 
 
+cdef void note_interrupt(Judge judge) noexcept:
+    try:
+        poll(&judge.filter.interrupts)
+    except BaseException as error:
+        judge.error, judge.filter.has_failed = error, True
+
+
 cdef bint accepts(Filter* filter, const double* q) noexcept nogil:
+    if filter != NULL and not filter.has_failed and is_poll_due(&filter.interrupts):
+        with gil:
+            note_interrupt(<Judge> filter.judge)
     if filter == NULL or filter.has_failed:
         return filter == NULL
     cdef Verdict verdict = DOUBTFUL

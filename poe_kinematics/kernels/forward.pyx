@@ -14,6 +14,7 @@ from .arrays cimport (
     LARGEST_NUMBER, all_within, as_joints, check_count, check_vector, data, load_vec, new_array, read_pose,
     read_vector, store_pose
 )
+from .interrupts cimport Interrupts, check_interrupts
 
 import numpy as np
 
@@ -151,8 +152,10 @@ cdef class Kinematics:
         poses = new_array(3, count, 4, 4)
         cdef double* source = data(rows)
         cdef double* out = data(poses)
+        cdef Interrupts interrupts = Interrupts(0, NULL)
         with nogil:
             for i in range(count):
+                check_now_and_then(i, &interrupts)
                 T = pose_at(&self.arm, source + i * self.arm.dof)
                 store_pose(&T, out + 16 * i)
         return poses
@@ -177,8 +180,10 @@ cdef class Kinematics:
         J = new_array(3, count, 6, dof)
         cdef double* source = data(rows)
         cdef double* out = data(J)
+        cdef Interrupts interrupts = Interrupts(0, NULL)
         with nogil:
             for i in range(count):
+                check_now_and_then(i, &interrupts)
                 store_jacobian(&self.arm, source + i * dof, chosen, out + i * 6 * dof)
         return J
 
@@ -190,13 +195,20 @@ def one_configuration(Kinematics arm not None, q, str name):
     return values
 
 
+cdef inline int check_now_and_then(Py_ssize_t row, Interrupts* interrupts) except -1 nogil:
+    """A row takes hardly longer than a look at the clock."""
+    return check_interrupts(interrupts) if row % 1024 == 1023 else 0
+
+
 cdef Py_ssize_t check_rows(cnp.ndarray rows, int dof) except -1:
     """Their count."""
     if rows.shape[1] != dof:
         raise InputError(f"each row of q must hold {dof} numbers; the shape is {np.shape(rows)}")
     cdef Py_ssize_t i
+    cdef Interrupts interrupts = Interrupts(0, NULL)
     check_count(rows.shape[0], "q")
     for i in range(rows.shape[0]):
+        check_now_and_then(i, &interrupts)
         if not all_within(data(rows) + i * dof, dof, LARGEST_NUMBER):
             check_vector(rows[i], f"row {i} of q", dof, LARGEST_NUMBER)
     return rows.shape[0]

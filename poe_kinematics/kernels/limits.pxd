@@ -9,8 +9,9 @@ cdef extern from *:
     """
     #define TURN 6.283185307179586
     #define AT_LIMIT 5e-8  /* so little beyond a limit is rounding, and no reason for a whole turn */
+    #define NEAR_LIMIT 0.02  /* with a solution so little beyond one, the limit itself may be near enough */
     """
-    const double TURN, AT_LIMIT
+    const double TURN, AT_LIMIT, NEAR_LIMIT
 
 
 cdef inline double excess(const Setup* setup, int joint, double value) noexcept nogil:
@@ -18,22 +19,26 @@ cdef inline double excess(const Setup* setup, int joint, double value) noexcept 
     return max(setup.lower[joint] - value, value - setup.upper[joint])
 
 
-cdef inline double turn_centre(const Setup* setup, int joint, double seed) noexcept nogil:
+cdef inline double turn_centre(const Setup* setup, int joint, double seed, double play) noexcept nogil:
     """Of all angle + 2πk, that within π of this is the legal one nearest the seed, or the least illegal."""
-    cdef double lowest = setup.lower[joint] - AT_LIMIT + M_PI, highest = setup.upper[joint] + AT_LIMIT - M_PI
+    cdef double lowest = setup.lower[joint] - play + M_PI, highest = setup.upper[joint] + play - M_PI
     return min(max(seed, lowest), highest) if lowest < highest else 0.5 * (lowest + highest)
 
 
-cdef inline double unwind(const Problem* problem, double* q) noexcept nogil:
-    """Give each joint its nearest turn, and return the worst excess that is left."""
-    cdef const Setup* setup = problem.setup
+cdef inline double unwind_about(const Setup* setup, const double* centre, double* q) noexcept nogil:
+    """Give each joint the turn nearest to its centre, and return the worst excess that is left."""
     cdef double worst = 0
     cdef int j
     for j in range(setup.arm.dof):
         if setup.periodic & bit(j):
-            q[j] += TURN * lrint((problem.centre[j] - q[j]) * (1 / TURN))
+            q[j] += TURN * lrint((centre[j] - q[j]) * (1 / TURN))
         worst = max(worst, excess(setup, j, q[j]))
     return worst
+
+
+cdef inline double unwind(const Problem* problem, double* q) noexcept nogil:
+    """Give each joint its legal turn nearest to the seed, and return the worst excess that is left."""
+    return unwind_about(problem.setup, problem.centre, q)
 
 
 cdef inline Mask clamp(const Setup* setup, double* q, Mask exempt) noexcept nogil:

@@ -2,7 +2,7 @@ from .problem cimport Problem
 from .search.diagnosis cimport Answer
 from .solutions cimport Solutions
 
-# They need only the problem's setup, target, seed and filter, and fill in the rest.
+# They need only the problem's setup, target, seed, filter and scratch, and fill in the rest.
 # Write the accepted solution nearest the seed, or else the closest attainable configuration and the reason.
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil
 # The same, but only from the seed, and content with the tolerances where an exact solution is far away.

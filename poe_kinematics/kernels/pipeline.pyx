@@ -1,23 +1,23 @@
 """The one pipeline: candidates → polish → limits → filter → the nearest.
 
 Only if no exact solution comes through are the tolerances used. If they do not help, it asks why not.
+Last, a near miss takes the place of an answer that would be a needless jump.
 """
-
-from libc.math cimport INFINITY
 
 from .algebra.vectors cimport MAX_JOINTS, rotate, sub
 from .filter cimport accepts
-from .limits cimport excess
-from .problem cimport CONVERGED, EXACT, NEAR_MISS, NEWTON, Problem, Setup, Tolerance, copy
+from .problem cimport CONVERGED, EXACT, NEAR_MISS, NEWTON, Problem, Setup, copy, distance
+from .scratch cimport borrow, give_back
 from .search.diagnosis cimport NOT_CONVERGED, REJECTED, SOLVED, Answer, Status, diagnose
 from .search.inexact.closest cimport find_closest, may_be_within_tolerance
 from .search.inexact.dodge cimport dodge_by_turning, dodge_within_tolerances
+from .search.inexact.near_miss cimport find_near_miss
 from .search.inexact.position_first cimport find_closest_turns, least_turned
-from .search.inexact.tolerances cimport widest_residual
+from .search.inexact.tolerances cimport tightest, widest_residual
 from .search.residual cimport Errors, error_at, errors_at
 from .search.self_motion.detour cimport find_accepted
 from .search.strategy cimport find_exact, prepare
-from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked
+from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked, remove
 
 
 cdef inline void answer_with(
@@ -27,17 +27,16 @@ cdef inline void answer_with(
     answer.status, answer.errors, answer.joint, answer.needed = status, errors_at(problem, q), 0, 0
 
 
+cdef inline Solutions* new_solutions(const Problem* problem) noexcept nogil:
+    """Empty, and borrowed from the problem's scratch space."""
+    cdef Solutions* solutions = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
+    clear(solutions)
+    return solutions
+
+
 cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) noexcept nogil:
     """Then the arm stays put, although at a double root the solvers would give only eight digits."""
-    cdef const Setup* setup = problem.setup
-    cdef double outside = -INFINITY
-    cdef int j
-    for j in range(setup.arm.dof):
-        outside = max(outside, excess(setup, j, problem.seed[j]))
-    # A closed form, or a search that begins there, would have found a seed that is well inside the limits.
-    cdef bint would_know = setup.freedom or (setup.plan_count == 1 and setup.plans[0].cut_count == 0)
-    cdef bint is_elsewhere = solutions.count > 0 and least_distance(solutions) > NEAR_MISS
-    if outside > 0 or (would_know and is_elsewhere and outside < -NEAR_MISS):
+    if least_distance(solutions) > NEAR_MISS or distance(problem, problem.rest) > 0:
         return False
     cdef Errors errors = errors_at(problem, problem.seed)
     return max(errors.position, errors.orientation) < CONVERGED
@@ -54,6 +53,7 @@ cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* an
     answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
     if not accepts(problem.filter, answer.q):
         answer.status = SOLVED if find_accepted(problem, solutions, answer.q) else REJECTED
+        solutions.clear_radius = 0  # the edge of what is accepted is one more limit
         answer.errors = errors_at(problem, answer.q)
     if answer.status == SOLVED and answer.errors.used > 1:
         answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
@@ -73,7 +73,7 @@ cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answ
         answer_with(problem, problem.rest, NOT_CONVERGED, answer)
         if problem.setup.explains:
             answer_with(problem, closest, NOT_CONVERGED, answer)
-            answer.status = diagnose(problem, solutions, answer)
+            answer.status = diagnose(problem, answer)
         return
     if not was_refused:
         answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
@@ -97,26 +97,27 @@ cdef bint reach_position(Problem* problem, Answer* answer) noexcept nogil:
     return answer.status == SOLVED
 
 
-cdef void solve_position_first(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
+cdef void choose_turn(
+    const Problem* problem, Solutions* solutions, Solutions* turned, Answer* answer
+) noexcept nogil:
     cdef Problem attainable = problem[0], position = problem[0]
-    cdef Solutions turned
     cdef double[MAX_JOINTS] q
     cdef Answer refused = answer[0], placed
     cdef int rank
     if not reach_position(&attainable, answer):
         answer.errors = errors_at(problem, answer.q)
         return
-    find_closest_turns(&attainable, answer.q, &turned)
+    find_closest_turns(&attainable, answer.q, turned)
     if solutions.count:
         answer[0] = refused
     else:
-        answer_with(problem, ranked(&turned, least_turned(problem, &turned)).q, SOLVED, answer)
+        answer_with(problem, ranked(turned, least_turned(problem, turned)).q, SOLVED, answer)
         if accepts(problem.filter, answer.q):
             return
     for rank in range(solutions.count):
-        insert(problem, ranked(solutions, rank).q, 0, 0, &turned)
+        insert(problem, ranked(solutions, rank).q, 0, 0, turned)
     answer.status = REJECTED
-    if dodge_by_turning(&attainable, &turned, q):
+    if dodge_by_turning(&attainable, turned, q):
         answer_with(problem, q, SOLVED, answer)
         return
     position.setup = problem.setup.position_only  # then any orientation will have to do
@@ -125,18 +126,25 @@ cdef void solve_position_first(const Problem* problem, Solutions* solutions, Ans
         answer_with(problem, placed.q, SOLVED, answer)
 
 
+cdef void solve_position_first(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
+    cdef Solutions* turned = new_solutions(problem)
+    solutions.count *= answer.status == REJECTED
+    solutions.clear_radius = 0
+    choose_turn(problem, solutions, turned, answer)
+    give_back(problem.scratch, turned)
+
+
 cdef void solve(const Problem* problem, Answer* answer) noexcept nogil:
-    cdef Solutions solutions
-    solve_exactly(problem, &solutions, answer)
-    if answer.status == SOLVED:
-        return
-    if answer.status == NOT_CONVERGED and solutions.count and not problem.setup.position_only:
-        return
-    if problem.setup.position_only:
-        solutions.count *= answer.status == REJECTED
-        solve_position_first(problem, &solutions, answer)
-    else:
-        solve_in_tolerances(problem, &solutions, answer)
+    cdef Solutions* solutions = new_solutions(problem)
+    cdef double[MAX_JOINTS] q
+    solve_exactly(problem, solutions, answer)
+    if answer.status != SOLVED and problem.setup.position_only:
+        solve_position_first(problem, solutions, answer)
+    elif answer.status == REJECTED or solutions.count == 0:
+        solve_in_tolerances(problem, solutions, answer)
+    if find_near_miss(problem, solutions, answer.q if answer.status == SOLVED else NULL, q):
+        answer_with(problem, q, SOLVED, answer)
+    give_back(problem.scratch, solutions)
 
 
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
@@ -144,60 +152,67 @@ cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
     solve(problem, answer)
 
 
+cdef const Setup* from_seed_only(const Setup* setup, Setup* twin) noexcept nogil:
+    twin[0] = setup[0]
+    twin.method, twin.explains = NEWTON, False
+    return twin
+
+
 cdef void solve_nearby(Problem* problem, Answer* answer) noexcept nogil:
-    cdef Setup setup = problem.setup[0], position_only
+    cdef Setup* setups = <Setup*> borrow(problem.scratch, 2 * sizeof(Setup))
     cdef Problem nearby = problem[0]
-    cdef Solutions none
-    setup.method, setup.explains, nearby.setup = NEWTON, False, &setup
+    cdef Solutions* none = new_solutions(problem)
+    nearby.setup = from_seed_only(problem.setup, &setups[0])
     prepare(&nearby, False)
-    clear(&none)
-    if setup.position_only:
-        position_only = setup.position_only[0]
-        position_only.method, position_only.explains, setup.position_only = NEWTON, False, &position_only
-        solve_position_first(&nearby, &none, answer)
+    answer.status = NOT_CONVERGED
+    if problem.setup.position_only:
+        setups[0].position_only = from_seed_only(problem.setup.position_only, &setups[1])
+        solve_position_first(&nearby, none, answer)
     else:
-        solve_in_tolerances(&nearby, &none, answer)
+        solve_in_tolerances(&nearby, none, answer)
+    give_back(problem.scratch, setups)
 
 
 cdef void list_position_first(Problem* problem, Solutions* solutions) noexcept nogil:
     """The branches that turn as little as any."""
     cdef Problem attainable = problem[0]
-    cdef Solutions turned
     cdef Answer placed
     cdef int rank
     attainable.wants_all = False
     if not reach_position(&attainable, &placed):
         return
-    find_closest_turns(&attainable, placed.q, &turned)
-    cdef int first = least_turned(problem, &turned)
-    cdef double most = ranked(&turned, first).residual + problem.setup.turn.widest
+    cdef Solutions* turned = new_solutions(problem)
+    find_closest_turns(&attainable, placed.q, turned)
+    cdef int first = least_turned(problem, turned)
+    cdef double most = ranked(turned, first).residual + problem.setup.turn.widest
     for rank in range(first, turned.count):
-        if ranked(&turned, rank).residual <= most:
-            insert(problem, ranked(&turned, rank).q, 0, 1e-2, solutions)
+        if ranked(turned, rank).residual <= most:
+            insert(problem, ranked(turned, rank).q, 0, 1e-2, solutions)
+    solutions.clear_radius = 0
+    give_back(problem.scratch, turned)
 
 
-cdef inline double tightest(const Tolerance* tolerance) noexcept nogil:
-    return min(tolerance.each.x, tolerance.each.y, tolerance.each.z)
+cdef void keep_within_tolerances(const Problem* problem, Solutions* solutions) noexcept nogil:
+    """They may be finer than what counts as exact."""
+    cdef const Setup* setup = problem.setup
+    cdef double safe = min(tightest(&setup.shift) / setup.size, tightest(&setup.turn))
+    cdef Solution* solution
+    cdef int rank
+    for rank in reversed(range(solutions.count)):
+        solution = ranked(solutions, rank)
+        if solution.residual >= safe and errors_at(problem, solution.q).used > 1:
+            remove(solutions, rank)
 
 
 cdef void solve_all(Problem* problem, Solutions* solutions) noexcept nogil:
-    cdef const Setup* setup = problem.setup
-    cdef double[MAX_JOINTS] closest
+    cdef double[MAX_JOINTS] q
     prepare(problem, True)
     find_exact(problem, solutions)
-    if solutions.count == 0:
-        if setup.position_only:
-            list_position_first(problem, solutions)
-        elif may_be_within_tolerance(problem, solutions):
-            find_closest(problem, closest, solutions)
-        return
-
-    cdef double safe = min(tightest(&setup.shift) / setup.size, tightest(&setup.turn))
-    cdef Solution* solution
-    cdef int rank, kept = 0
-    for rank in range(solutions.count):
-        solution = ranked(solutions, rank)
-        if solution.residual < safe or errors_at(problem, solution.q).used <= 1:
-            solutions.order[kept] = solutions.order[rank]
-            kept += 1
-    solutions.count = kept
+    if solutions.count:
+        keep_within_tolerances(problem, solutions)
+    elif problem.setup.position_only:
+        list_position_first(problem, solutions)
+    elif may_be_within_tolerance(problem, solutions):
+        find_closest(problem, q, solutions)
+    if find_near_miss(problem, solutions, ranked(solutions, 0).q if solutions.count else NULL, q):
+        insert(problem, q, 0, 0, solutions)

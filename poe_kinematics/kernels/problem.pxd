@@ -6,6 +6,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 from .algebra.vectors cimport MAX_JOINTS, Axis, Mask, Pose, Vec
 from .filter cimport Filter
 from .forward cimport Arm
+from .scratch cimport Arena
 
 cdef enum Goal:
     POSE, POSITION, AXIS  # AXIS is the position, and the direction of one axis of the tip
@@ -80,9 +81,11 @@ ctypedef struct Problem:
     const Setup* setup
     Pose target  # in the base frame
     Filter* filter  # or NULL
+    Arena* scratch
     double seed[MAX_JOINTS]  # what "nearest" is measured from; it may be outside the limits
     double rest[MAX_JOINTS]  # the seed, clipped to the limits
     double centre[MAX_JOINTS]  # turn_centre of the seed, in limits.pxd
+    double loose_centre[MAX_JOINTS]  # the same, were the limits wider by NEAR_LIMIT
     bint wants_all  # or else only the nearest
     double deadline  # on the clock of `now`
 

@@ -37,7 +37,7 @@ cdef class Reusable:
     def solver_for(self, goal, dict options not None):
         """None if these need another solver, or are at fault."""
         cdef Solver solver = self.solver
-        if goal != self.goal or len(options) != len(self.options):
+        if not isinstance(goal, str) or goal != self.goal or len(options) != len(self.options):
             return None
         for name, value in options.items():
             if name not in self.options:

@@ -14,6 +14,8 @@ ctypedef struct Solution:
 ctypedef struct Solutions:
     int count
     double miss  # the least by which an attempt that failed fell short, in its residual or at a limit
+    double clear_radius  # so far around the seed, the search has ruled out a near miss
+    Solution near_miss  # the nearest attempt that just failed; infinitely far if there is none
     int order[MAX_SOLUTIONS]  # indices into `stored`, by rank
     Solution stored[MAX_SOLUTIONS]
 
@@ -24,10 +26,14 @@ cdef bint alike(const Problem* problem, const double* a, const double* b, double
 cdef void insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil
+cdef void remove(Solutions* solutions, int rank) noexcept nogil
+# Note an attempt that fell short by this much. q has its whole turns.
+cdef void note_miss(const Problem* problem, const double* q, double miss, Solutions* solutions) noexcept nogil
 
 
 cdef inline void clear(Solutions* solutions) noexcept nogil:
     solutions.count, solutions.miss = 0, INFINITY
+    solutions.clear_radius, solutions.near_miss.distance = 0, INFINITY
 
 
 cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:

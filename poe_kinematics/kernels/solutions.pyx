@@ -2,8 +2,8 @@
 
 from libc.math cimport fabs, rint
 
-from .limits cimport TURN
-from .problem cimport Problem, bit, copy, distance
+from .limits cimport TURN, excess
+from .problem cimport NEAR_MISS, Problem, bit, copy, distance
 
 
 cdef bint alike(const Problem* problem, const double* a, const double* b, double radius) noexcept nogil:
@@ -46,6 +46,29 @@ cdef void insert(
         rank -= 1
     solutions.order[rank] = slot
     solutions.count += 1
+
+
+cdef void remove(Solutions* solutions, int rank) noexcept nogil:
+    """The last slot moves into the gap, since insert takes the one after it."""
+    cdef int slot = take_out(solutions, rank)
+    solutions.stored[slot] = solutions.stored[solutions.count]
+    for rank in range(solutions.count):
+        if solutions.order[rank] == solutions.count:
+            solutions.order[rank] = slot
+
+
+cdef void note_miss(
+    const Problem* problem, const double* q, double miss, Solutions* solutions
+) noexcept nogil:
+    cdef int j
+    solutions.miss = min(solutions.miss, miss)
+    if miss >= NEAR_MISS or distance(problem, q) >= solutions.near_miss.distance:
+        return
+    for j in range(problem.setup.arm.dof):
+        if excess(problem.setup, j, q[j]) >= NEAR_MISS:
+            return
+    solutions.near_miss.distance, solutions.near_miss.residual = distance(problem, q), miss
+    copy(problem, q, solutions.near_miss.q)
 
 
 cdef inline int take_out(Solutions* solutions, int rank) noexcept nogil:

@@ -1,5 +1,6 @@
 from .algebra.vectors cimport Pose
 from .problem cimport Problem, Setup
+from .scratch cimport Scratch
 
 
 cdef class Solver:
@@ -13,4 +14,5 @@ cdef class Solver:
     # A 4×4 pose, or three numbers for a position goal. Raises InputError, which calls it `name`.
     cdef int read_target(self, object target, str name, Pose* out) except -1
     # Check and set the setup, target and seed, with no filter. A seed of None is zero, clipped to the limits.
-    cdef int read_problem(self, object target, object seed, Problem* problem) except -1
+    # The caller keeps the result for as long as it uses the problem.
+    cdef Scratch read_problem(self, object target, object seed, Problem* problem)

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from threading import Event
 from typing import Any
 
 from numpy import int8
@@ -20,5 +21,10 @@ class Solver:
     def shares(self, targets: Array, rows: Array) -> Array: ...
     def candidates(self, target: object, rest: object) -> Array | None: ...
     def many(
-        self, targets: object, seeds: object, first: int, accept: Accept | None = None
+        self,
+        targets: object,
+        seeds: object,
+        first: int,
+        accept: Accept | None = None,
+        cancelled: Event | None = None,
     ) -> tuple[NDArray[int8], Array, Array, dict[int, object]]: ...

@@ -12,11 +12,13 @@ from .arrays cimport (
 )
 from .filter cimport Judge
 from .forward cimport Kinematics, read_axis
+from .interrupts cimport Interrupts, check_interrupts
 from .pipeline cimport solve_all, solve_nearby, solve_nearest
 from .problem cimport (
     ANALYTIC, AUTO, AXIS, MAX_FLIPS, NEWTON, POSE, POSITION, Cut, Flip, Group, Plan, Problem, Setup,
     Tolerance, bit, copy
 )
+from .scratch cimport Scratch, borrow
 from .search.diagnosis cimport REJECTED, Answer
 from .search.residual cimport errors_at
 from .solutions cimport Solutions, ranked
@@ -120,16 +122,18 @@ cdef class Solver:
             raise InputError(f'{name} is a position: give goal="position", or a 4×4 pose')
         return read_pose(array, name, out)
 
-    cdef int read_problem(self, object target, object seed, Problem* problem) except -1:
+    cdef Scratch read_problem(self, object target, object seed, Problem* problem):
+        cdef Scratch scratch = Scratch.__new__(Scratch)
         cdef int j
-        problem.setup, problem.filter = &self.compiled, NULL
+        problem.setup, problem.filter, problem.scratch = &self.compiled, NULL, &scratch.arena
         self.read_target(target, "the target", &problem.target)
         if seed is not None:
             seed = as_joints(seed, "the seed", self.joint_names)
-            return read_vector(seed, "the seed", self.compiled.arm.dof, LARGEST_SEED, problem.seed)
+            read_vector(seed, "the seed", self.compiled.arm.dof, LARGEST_SEED, problem.seed)
+            return scratch
         for j in range(self.compiled.arm.dof):
             problem.seed[j] = min(max(0.0, self.compiled.lower[j]), self.compiled.upper[j])
-        return 0
+        return scratch
 
     def nearest(self, target, seed, accept=None):
         """(status, q, position error, orientation error, why).
@@ -140,7 +144,7 @@ cdef class Solver:
         cdef Problem problem
         cdef Answer answer
         cdef Judge judge = None if accept is None else Judge(accept, self.compiled.arm.dof)
-        self.read_problem(target, seed, &problem)
+        _scratch = self.read_problem(target, seed, &problem)
         solve_judged(&problem, judge, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
         copy(&problem, answer.q, data(q))
@@ -151,21 +155,21 @@ cdef class Solver:
 
     def all(self, target, seed):
         cdef Problem problem
-        cdef Solutions solutions
         cdef int rank, dof = self.compiled.arm.dof
-        self.read_problem(target, seed, &problem)
+        _scratch = self.read_problem(target, seed, &problem)
+        cdef Solutions* solutions = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
         with nogil:
-            solve_all(&problem, &solutions)
+            solve_all(&problem, solutions)
         cdef cnp.ndarray rows = new_array(2, solutions.count, dof, 0)
         for rank in range(solutions.count):
-            copy(&problem, ranked(&solutions, rank).q, data(rows) + rank * dof)
+            copy(&problem, ranked(solutions, rank).q, data(rows) + rank * dof)
         return rows
 
     def nearby(self, target, seed):
         """What solve_nearby finds, or None."""
         cdef Problem problem
         cdef Answer answer
-        self.read_problem(target, seed, &problem)
+        _scratch = self.read_problem(target, seed, &problem)
         with nogil:
             solve_nearby(&problem, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
@@ -188,22 +192,23 @@ cdef class Solver:
     def candidates(self, target, rest):
         """The first plan's candidates, unpolished, or None if it degenerates here. For trying plans out."""
         cdef Problem problem
-        cdef Candidates found
         cdef const Plan* plan = &self.compiled.plans[0]
         cdef int row, dof = self.compiled.arm.dof
-        self.read_problem(target, rest, &problem)
-        find_candidates(&problem, plan, problem.seed, 0, usual_slack(plan), &found)
+        _scratch = self.read_problem(target, rest, &problem)
+        cdef Candidates* found = <Candidates*> borrow(problem.scratch, sizeof(Candidates))
+        find_candidates(&problem, plan, problem.seed, 0, usual_slack(plan), found)
         if found.doubtful or found.attempt.free:
             return None
         cdef cnp.ndarray rows = new_array(2, found.count, dof, 0)
         for row in range(found.count):
-            values_of(&found, row, data(rows) + row * dof)
+            values_of(found, row, data(rows) + row * dof)
         return rows
 
-    def many(self, targets, seeds, Py_ssize_t first, accept=None):
+    def many(self, targets, seeds, Py_ssize_t first, accept=None, cancelled=None):
         """(statuses, q, errors, verdicts) for a piece of a batch that begins with target number `first`.
 
-        The verdicts are those of `accept`, by the row that it has REJECTED.
+        The verdicts are those of `accept`, by the row that it has REJECTED. Setting the event
+        `cancelled` ends the call with a CancelledError.
         """
         cdef cnp.ndarray goals = as_doubles(targets, "targets"), starts = as_doubles(seeds, "seeds")
         cdef Py_ssize_t i, bad = -1, count = len(goals), dof = self.compiled.arm.dof
@@ -222,10 +227,17 @@ cdef class Solver:
         cdef Answer answer
         cdef dict verdicts = {}
         cdef bint is_compiled = judge is None or judge.screen is not None
-        problem.setup, problem.target = &self.compiled, identity()
+        cdef Scratch scratch = Scratch.__new__(Scratch)
+        cdef Interrupts interrupts = Interrupts(0, NULL)
+        if cancelled is not None:
+            interrupts.cancelled = <void*> cancelled
+        problem.setup, problem.target, problem.scratch = &self.compiled, identity(), &scratch.arena
         problem.filter = NULL if judge is None else &judge.filter
+        if judge is not None:
+            judge.filter.interrupts = interrupts
         with nogil:
             for i in range(count):
+                check_interrupts(&interrupts)
                 copy(&problem, seed + i * dof, problem.seed)
                 if not (
                     load_goal(goal, i, positions, &problem.target)

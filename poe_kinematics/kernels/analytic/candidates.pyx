@@ -3,10 +3,11 @@
 from ..algebra.angles cimport move_by
 from ..algebra.vectors cimport Axis, Mask, Pose, carried, compose, identity, invert, motion, scale, sub
 from ..problem cimport POSITION, Plan, Problem, Setup, bit
+from ..scratch cimport borrow, give_back
 from .closed_form cimport solve_pose, solve_position
 from .elimination cimport eliminate
 from .loop cimport Candidates, Loop
-from .waves cimport Attempt, Joint
+from .waves cimport Joint, new_attempt
 
 
 cdef inline void append(Loop* loop, Axis axis, int index, double rest, double per_length) noexcept nogil:
@@ -24,13 +25,13 @@ cdef void find_candidates(
     cdef Mask held = setup.fixed
     for i in range(plan.swept_count):
         held |= bit(plan.swept[i])
-    found.attempt, found.doubtful, found.width, found.count = Attempt(slack, False, False), False, dof, 0
+    found.attempt, found.doubtful, found.width, found.count = new_attempt(slack), False, dof, 0
 
     # A held joint is a constant motion E. It carries the later axes, and the home pose, along.
     cdef Pose E = identity(), step, home = setup.arm.home
     cdef const Axis* axis
     cdef Loop loop
-    loop.count = 0
+    loop.count, loop.scratch = 0, <Candidates*> borrow(problem.scratch, sizeof(Candidates))
     for j in range(dof + plan.added_count):
         if j < dof:
             axis = &setup.arm.axes[j]
@@ -57,6 +58,7 @@ cdef void find_candidates(
             eliminate(&loop, plan.cuts[cut], found)
         else:
             solve_pose(&loop, plan.group, found)
+    give_back(problem.scratch, loop.scratch)
 
     for j in range(dof):
         if setup.sliding & ~held & bit(j):

@@ -62,18 +62,17 @@ cdef void carry_point(const Joint* joints, int count, Vec point, Vec place, Cand
 
 
 cdef void finish_with_rails(
-    const Joint* joints, int turning, const Pose* goal, Candidates* found
+    const Joint* joints, int turning, const Pose* goal, Candidates* turns, Candidates* found
 ) noexcept nogil:
     """A gantry. Its three rails turn nothing, so the other joints must give the rotation by themselves."""
     cdef Vec origin = Vec(0, 0, 0), place
     cdef Pose rotation = Pose(goal.x, goal.y, goal.z, origin)
     cdef Joint[3] centred
-    cdef Candidates turns
     cdef int i, j
     turns.attempt, turns.width, turns.count = found.attempt, turning, 0
     for j in range(turning):
         centred[j] = Joint(Axis(joints[j].axis.w, origin, 0, False), j, joints[j].rest)
-    finish_with_one(centred, turning, &rotation, &turns)
+    finish_with_one(centred, turning, &rotation, turns)
     found.attempt = turns.attempt
     for i in range(turns.count):
         place = goal.p
@@ -94,7 +93,7 @@ cdef void solve_pose(const Loop* loop, Group group, Candidates* found) noexcept 
         finish_with_one(joints, loop.count, &loop.goal, found)
         return
     if not group.planar and joints[loop.count - 1].axis.slides:
-        finish_with_rails(joints, loop.count - 3, &loop.goal, found)
+        finish_with_rails(joints, loop.count - 3, &loop.goal, loop.scratch, found)
         return
 
     cdef int i, j, others = loop.count - group.size, pivot = group.size - 1

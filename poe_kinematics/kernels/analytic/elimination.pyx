@@ -22,7 +22,7 @@ from ..algebra.vectors cimport (
 from ..problem cimport Group
 from .closed_form cimport solve_pose
 from .loop cimport Candidates, Loop, cycle, draft, keep_draft
-from .waves cimport Attempt, Joint, Wave, as_quadratic, fit, move_at_ratio, probe
+from .waves cimport Joint, Wave, as_quadratic, fit, move_at_ratio, new_attempt, probe
 
 cdef enum:
     STEADY = 6  # functions that θ3 leaves alone; the x and y parts of four vectors follow
@@ -180,16 +180,16 @@ cdef double close_loop(const Loop* loop, const Move* middle, Candidates* found) 
         known = compose(&known, &step)
 
     cdef Loop rest  # e1 e2 (K e6 K⁻¹) = G K⁻¹
-    rest.count = 3
+    rest.count, rest.scratch = 3, NULL
     rest.joints[0], rest.joints[1], rest.joints[2] = loop.joints[0], loop.joints[1], loop.joints[5]
     rest.joints[2].axis = carried(&known, &loop.joints[5].axis)
     step = invert(&known)
     rest.goal = compose(&loop.goal, &step)
     for i in range(3):
         rest.joints[i].index = i
-    cdef Candidates ends
-    ends.attempt, ends.width, ends.count = Attempt(INFINITY, False, False), 3, 0
-    solve_pose(&rest, Group(2, 1, False), &ends)
+    cdef Candidates* ends = loop.scratch
+    ends.attempt, ends.width, ends.count = new_attempt(INFINITY), 3, 0
+    solve_pose(&rest, Group(2, 1, False), ends)
 
     cdef double gap, smallest = INFINITY
     for i in range(ends.count):
@@ -223,7 +223,7 @@ cdef Loop recut(const Loop* loop, Cut cut) noexcept nogil:
         source.goal = invert(&loop.goal)
         for i in range(6):
             source.joints[i] = reversed_joint(&loop.joints[5 - i])
-    result.count, result.goal = 6, source.goal
+    result.count, result.goal, result.scratch = 6, source.goal, loop.scratch
     cycle(source.joints, 6, &source.goal, 5 - cut.last if cut.backwards else cut.last, result.joints)
     return result
 

@@ -9,17 +9,18 @@ cdef enum:
     MAX_CANDIDATES = 32
     MAX_MOVES = MAX_JOINTS + 2  # a loop may add two joints that the arm does not have
 
-ctypedef struct Loop:
-    int count
-    Joint joints[6]  # the first `count`, in the order of the product
-    Pose goal  # G
-
 ctypedef struct Candidates:
     Attempt attempt
     bint doubtful  # the arithmetic was ill-conditioned, so some may be missing
     int width, count  # the moves in a row, and the rows in use
     Move draft[MAX_MOVES]  # the candidate being worked out
     Move rows[MAX_CANDIDATES][MAX_MOVES]
+
+ctypedef struct Loop:
+    int count
+    Joint joints[6]  # the first `count`, in the order of the product
+    Pose goal  # G
+    Candidates* scratch  # for the solutions of a part of the loop
 
 
 cdef inline void draft(Candidates* found, const Joint* joint, Move move) noexcept nogil:

@@ -12,6 +12,8 @@ ctypedef struct Attempt:
     double slack  # an equation that misses by no more than this gives its closest value
     bint free  # some joint was left at rest: the solutions form a continuum
     bint rough  # some step was inexact, or cannot vouch for its roots being distinct
+    bint near_singular  # some branch is near a singularity, or may be
+    bint nearly_free  # some joint has so short a lever that the rounding of a goal decides its value
 
 # a cos θ + b sin θ + c for a revolute joint, and a d² + b d + c for a prismatic one.
 # Every height and squared distance depends on a joint in this way.
@@ -26,8 +28,9 @@ cdef extern from *:
     /* A lever shorter than this, in arm lengths, turns nothing. It lies well above 1e-8, because a
        double root keeps only half of the sixteen digits. */
     #define NO_LEVER 1e-6
+    #define SHORT_LEVER 0.05  /* or a small angle from a double root: then a singularity is near */
     """
-    const double NO_LEVER
+    const double NO_LEVER, SHORT_LEVER
 
 # wave = 0: write up to two values of the joint, and return how many.
 cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves) noexcept nogil
@@ -37,6 +40,10 @@ cdef int solve_waves(
     const Joint* first, const Wave* left, const Joint* second, const Wave* right, Attempt* attempt,
     Move* pairs
 ) noexcept nogil
+
+
+cdef inline Attempt new_attempt(double slack) noexcept nogil:
+    return Attempt(slack, False, False, False, False)
 
 
 cdef inline Move probe(const Joint* joint, int i) noexcept nogil:

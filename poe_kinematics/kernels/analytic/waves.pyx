@@ -35,10 +35,12 @@ cdef int solve_quadratic(Wave wave, double slack, Move* moves) noexcept nogil:
 
 cdef int solve_wave(const Joint* joint, Wave wave, Attempt* attempt, Move* moves) noexcept nogil:
     cdef double a = wave.a, b = wave.b, c = -wave.c, r2 = amplitude_squared(wave)
+    attempt.near_singular |= fabs(r2 - c * c) < SHORT_LEVER * SHORT_LEVER * (r2 + 0.004)
     if r2 < NO_LEVER * NO_LEVER:
         return leave_at_rest(joint, c, attempt, moves)
     if joint.axis.slides:
         attempt.rough = True
+        attempt.near_singular |= fabs(b * b + 4 * a * c) < SHORT_LEVER * SHORT_LEVER
         return solve_quadratic(wave, attempt.slack, moves)
 
     # a cos θ + b sin θ = c is a line across the unit circle. Unlike tan(θ/2), this also finds θ = π.
@@ -131,7 +133,7 @@ cdef int meet_conic(
     if largest < NO_LEVER:  # the two curves are one
         count = leave_at_rest(other, 0, attempt, moves)
     else:
-        attempt.rough = True
+        attempt.rough = attempt.near_singular = True
         count = real_roots(quartic, 4, 2 * sqrt(attempt.slack), roots)
         for i in range(count):
             moves[i] = move_at_ratio(other, roots[i].above, roots[i].below)

@@ -13,6 +13,7 @@ from ..algebra.vectors cimport (
 )
 from ..arrays cimport as_doubles, data, load_vec
 from ..gil cimport Release, release_for, take_back
+from ..interrupts cimport Interrupts, check_interrupts
 from .boxes cimport Ball, Box
 from .convex cimport BOX, CAPSULE, CONE, CUBE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
 
@@ -21,6 +22,7 @@ import numpy as np
 from poe_kinematics.errors import InputError
 
 cdef dict ROUND_KINDS = {"capsule": CAPSULE, "cylinder": CYLINDER, "cone": CONE}
+cdef int DEEP = 32  # below this level, every cut is even: the searches recurse, on a stack that may be small
 
 
 cdef class BoxTree:
@@ -73,11 +75,12 @@ def around_mesh(vertices, indices):
     cdef Tree* tree = &made.tree
     cdef Vec* points = <Vec*> data(corners)
     cdef Pose upright = identity()
+    cdef Interrupts interrupts = Interrupts(0, NULL)
     made.triangles, made.rim = corners, as_doubles(vertices[_rim(indices, len(vertices))], "a mesh's rim")
     tree.kind, tree.own_point = TRIANGLE, load_vec(data(corners))
     tree.rim, tree.rim_count = <Edge*> data(made.rim), len(made.rim)
     with nogil:
-        grow(made.nodes, made.nodes + 1, <Triangle*> points, count, &upright)
+        grow(made.nodes, made.nodes + 1, <Triangle*> points, count, &upright, 0, &interrupts)
         tree.ball = Ball(tree.root.box.frame.p, 0)
         for i in range(3 * count):
             tree.ball.radius = max(tree.ball.radius, norm(sub(points[i], tree.ball.centre)))
@@ -92,8 +95,9 @@ def around_cubes(rows):
     cdef BoxTree made = BoxTree(len(cubes))
     cdef Tree* tree = &made.tree
     cdef Cube* first = <Cube*> data(cubes)
+    cdef Interrupts interrupts = Interrupts(0, NULL)
     with nogil:
-        stack(made.nodes, made.nodes + 1, first, made.leaves)
+        stack(made.nodes, made.nodes + 1, first, made.leaves, 0, &interrupts)
     tree.kind, tree.own_point = CUBE, first.centre
     tree.ball = Ball(tree.root.box.frame.p, norm(tree.root.box.half))
     return made
@@ -110,8 +114,9 @@ def _rim(indices, vertex_count):
 
 
 cdef Node* grow(
-    Node* node, Node* unused, Triangle* triangles, Py_ssize_t count, const Pose* parent
-) noexcept nogil:
+    Node* node, Node* unused, Triangle* triangles, Py_ssize_t count, const Pose* parent, int depth,
+    Interrupts* interrupts
+) except NULL nogil:
     """Fill in the node and those below it, and sort the triangles to suit. Return the next unused node."""
     cdef const Vec* points = <Vec*> triangles
     cdef Pose own = along_longest_edge(triangles) if count == 1 else principal_axes(points, 3 * count)
@@ -121,15 +126,22 @@ cdef Node* grow(
         node.triangle = triangles
         return unused
     cdef Node* children = unused
-    cdef Py_ssize_t first_count = split(triangles, count, longest_side(&node.box))
+    cdef Py_ssize_t cut = balanced(split(triangles, count, longest_side(&node.box)), count, depth)
+    check_interrupts(interrupts)
     node.children = children
-    unused = grow(children, unused + 2, triangles, first_count, &node.box.frame)
-    return grow(children + 1, unused, triangles + first_count, count - first_count, &node.box.frame)
+    unused = grow(children, unused + 2, triangles, cut, &node.box.frame, depth + 1, interrupts)
+    return grow(children + 1, unused, triangles + cut, count - cut, &node.box.frame, depth + 1, interrupts)
+
+
+cdef inline Py_ssize_t balanced(Py_ssize_t cut, Py_ssize_t count, int depth) noexcept nogil:
+    """The nearest cut that is not so lopsided as to make the tree deep."""
+    cdef Py_ssize_t fewest = 1 + count // 16 if depth < DEEP else count // 2
+    return min(max(cut, fewest), count - fewest)
 
 
 cdef Py_ssize_t split(Triangle* triangles, Py_ssize_t count, Vec direction) noexcept nogil:
-    """Put first those before the mean. Return where to cut: never so lopsided that the tree is deep."""
-    cdef Py_ssize_t i, before = 0, fewest = 1 + count // 16
+    """Put first those before the mean. Return how many they are."""
+    cdef Py_ssize_t i, before = 0
     cdef double mean = 0
     for i in range(count):
         mean += place_along(&triangles[i], direction) / count
@@ -137,10 +149,12 @@ cdef Py_ssize_t split(Triangle* triangles, Py_ssize_t count, Vec direction) noex
         if place_along(&triangles[i], direction) < mean:
             triangles[i], triangles[before] = triangles[before], triangles[i]
             before += 1
-    return min(max(before, fewest), count - fewest)
+    return before
 
 
-cdef Node* stack(Node* node, Node* unused, Cube* cubes, Py_ssize_t count) noexcept nogil:
+cdef Node* stack(
+    Node* node, Node* unused, Cube* cubes, Py_ssize_t count, int depth, Interrupts* interrupts
+) except NULL nogil:
     """As `grow`, for cubes. All the boxes are upright."""
     cdef Vec low = corner(cubes, -1), high = corner(cubes, 1)
     cdef Py_ssize_t i
@@ -151,22 +165,23 @@ cdef Node* stack(Node* node, Node* unused, Cube* cubes, Py_ssize_t count) noexce
     if count == 1:
         return unused
     cdef Node* children = unused
-    cdef Py_ssize_t first_count = halve(cubes, count, &node.box)
+    cdef Py_ssize_t cut = balanced(halve(cubes, count, &node.box), count, depth)
+    check_interrupts(interrupts)
     node.children = children
-    unused = stack(children, unused + 2, cubes, first_count)
-    return stack(children + 1, unused, cubes + first_count, count - first_count)
+    unused = stack(children, unused + 2, cubes, cut, depth + 1, interrupts)
+    return stack(children + 1, unused, cubes + cut, count - cut, depth + 1, interrupts)
 
 
 cdef Py_ssize_t halve(Cube* cubes, Py_ssize_t count, const Box* box) noexcept nogil:
     """As `split`, at the middle of the box's longest side."""
-    cdef Py_ssize_t i, before = 0, fewest = 1 + count // 16
+    cdef Py_ssize_t i, before = 0
     cdef Vec direction = longest_side(box)
     cdef double middle = dot(box.frame.p, direction)
     for i in range(count):
         if dot(cubes[i].centre, direction) < middle:
             cubes[i], cubes[before] = cubes[before], cubes[i]
             before += 1
-    return min(max(before, fewest), count - fewest)
+    return before
 
 
 cdef inline Vec corner(const Cube* cube, double side) noexcept nogil:

@@ -14,6 +14,7 @@ from ..algebra.vectors cimport (
 from ..arrays cimport LARGEST_NUMBER, all_within, as_doubles, data, new_array, store_pose
 from ..forward cimport Arm, pose_at
 from ..gil cimport Release, release_for, take_back
+from ..interrupts cimport Interrupts, is_poll_due, poll
 from .boxes cimport Ball, Box, Capsule, carried_capsule, gap_between_capsules
 from .layout cimport Layout, Part
 
@@ -104,8 +105,13 @@ cdef class PairMotion:
         cdef double steps = count
         for pair in range(count):
             steps += self.usual_steps(pair)
+        cdef Interrupts interrupts = Interrupts(0, NULL)
         cdef Release release = release_for(steps)
         for pair in range(count):
+            if release and is_poll_due(&interrupts):
+                take_back(release)
+                poll(&interrupts)
+                release = release_for(steps)
             clear_until[pair] = self.skipped(pair, 0, distance) if self.travel(pair, self.end) else self.end
         take_back(release)
         return [pair for pair in range(count) if clear_until[pair] < self.end]

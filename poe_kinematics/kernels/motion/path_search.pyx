@@ -15,11 +15,14 @@ from ..arrays cimport LARGEST_SEED, as_doubles, data, is_matrix_array, load_pose
 from ..filter cimport Judge, accepts
 from ..forward cimport pose_at
 from ..gil cimport Release, release_for, take_back
+from ..interrupts cimport Interrupts, check_interrupts
 from ..limits cimport AT_LIMIT, TURN, clamp, idle_joints
 from ..pipeline cimport solve_nearby, solve_nearest
 from ..problem cimport NEAR_MISS, NEWTON, Problem, Setup, bit, copy
+from ..scratch cimport Scratch, borrow
 from ..search.branches cimport add_branches
 from ..search.diagnosis cimport SOLVED, Answer
+from ..search.inexact.near_miss cimport find_near_miss
 from ..search.inexact.tolerances cimport widest_residual
 from ..search.residual cimport Local, linearise
 from ..search.strategy cimport prepare
@@ -92,10 +95,13 @@ cdef void solve(Problem* problem, bint is_nearby, Answer* answer) noexcept nogil
 @cython.final
 cdef class Search:
     cdef Problem problem
+    cdef Solutions* solutions  # of the problem
+    cdef Interrupts interrupts
     cdef Pose previous
     cdef Front fronts[2]
     cdef Front* here
     cdef Front* ahead
+    cdef Walker moved  # by the latest offer
     cdef bint any_turn
     cdef double max_step
     cdef Judge judge  # or None
@@ -134,11 +140,12 @@ cdef class Search:
             before, after = pose_at(&setup.arm, walker.q), pose_at(&setup.arm, solution)
         if longest > TINY_STEP and not stays_on_course(&self.problem, before, after, halfway):
             return 0
-        cdef Walker moved = walker[0]
+        cdef Walker* moved = &self.moved
+        moved[0] = walker[0]
         for j in range(setup.arm.dof):
             moved.q[j] += steps[j]
             moved.cost += setup.weights[j] * steps[j] ** 2
-        return fit_limits(setup, self.any_turn, &moved) and self.admit(&moved)
+        return fit_limits(setup, self.any_turn, moved) and self.admit(moved)
 
     cdef bint outdoes(self, const Walker* one, const Walker* other) noexcept nogil:
         """Whether it stands in the same place, more cheaply, and can do all that the other can."""
@@ -180,6 +187,23 @@ cdef class Search:
         solve(&self.problem, is_nearby, &answer)
         return answer.status == SOLVED and self.offer(walker, answer.q)
 
+    cdef int offer_branches(self, const Walker* walker) except -1 nogil:
+        """The pose's solutions; and a near miss, where the shortest step to those is a jump."""
+        cdef const double* nearest = NULL
+        cdef double[MAX_JOINTS] q, stepped
+        cdef double least = INFINITY
+        cdef int rank
+        for rank in range(self.solutions.count):
+            if self.offer(walker, ranked(self.solutions, rank).q) and self.moved.cost < least:
+                least, nearest = self.moved.cost, stepped
+                copy(&self.problem, self.moved.q, stepped)
+        if nearest and self.solutions.clear_radius == INFINITY:
+            return 0
+        copy(&self.problem, walker.q, self.problem.seed)
+        prepare(&self.problem, False)
+        self.solutions.clear_radius = 0  # a walker may have met a limit by its own whole turns
+        return find_near_miss(&self.problem, self.solutions, nearest, q) and self.offer(walker, q)
+
     cdef int step_round(self, const Walker* walker, bint is_nearby) except -1 nogil:
         """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
         cdef Answer refused, nearest, farther
@@ -219,21 +243,22 @@ cdef class Search:
     cdef int step(self, const double* drift) except -1 nogil:
         """Fill the front ahead, for the pose that is the problem's target."""
         cdef const Setup* setup = self.problem.setup
-        cdef Solutions solutions
+        cdef Solutions* solutions = self.solutions
         cdef int i, j
+        check_interrupts(&self.interrupts)
         self.ahead.count = 0
-        clear(&solutions)
+        clear(solutions)
         if not self.has_continuum and setup.plan_count and setup.method != NEWTON:
             copy(&self.problem, self.here.walkers[0].q, self.problem.seed)
             prepare(&self.problem, True)
-            if add_branches(&self.problem, &solutions) and solutions.count:
+            if add_branches(&self.problem, solutions) and solutions.count:
                 for i in range(self.here.count):
-                    for j in range(solutions.count):
-                        self.offer(&self.here.walkers[i], ranked(&solutions, j).q)
+                    self.offer_branches(&self.here.walkers[i])
                 if self.ahead.count or not self.has_room:
                     return 0
 
         for i in range(self.here.count):  # each goes on by itself
+            check_interrupts(&self.interrupts)
             for j in range(setup.arm.dof):
                 self.problem.seed[j] = self.here.walkers[i].q[j] + (drift[j] if drift else 0)
             self.walk_on(&self.here.walkers[i])
@@ -287,6 +312,7 @@ def cheapest_path(
     With a `clearance`, in radians, a step that is refused gives way to the nearest that is accepted.
     """
     cdef Search search = Search()
+    cdef Scratch scratch = Scratch.__new__(Scratch)
     cdef int j, dof = solver.compiled.arm.dof
     cdef Py_ssize_t i, reached = 0
     cdef cnp.ndarray drifts = None
@@ -294,6 +320,8 @@ def cheapest_path(
         drifts = as_doubles(np.reshape(drift, (len(targets), dof)), "drift")
     cdef Walker* walker
     search.problem.setup, search.any_turn, search.max_step = &solver.compiled, any_turn, max_step
+    search.problem.scratch, search.interrupts = &scratch.arena, Interrupts(0, NULL)
+    search.solutions = <Solutions*> borrow(&scratch.arena, sizeof(Solutions))
     search.judge = None if accept is None else Judge(accept, dof)
     search.clearance = -1 if clearance is None else clearance
     search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))

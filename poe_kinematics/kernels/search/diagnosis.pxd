@@ -1,6 +1,5 @@
 from ..algebra.vectors cimport MAX_JOINTS
 from ..problem cimport Problem
-from ..solutions cimport Solutions
 from .residual cimport Errors
 
 cdef enum Status:  # the values of ik.result.Status
@@ -20,4 +19,4 @@ ctypedef struct Answer:
     double needed  # and the value that it would need
 
 # Why answer.q, the closest configuration, is not a solution. May set answer.joint and answer.needed.
-cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer) noexcept nogil
+cdef Status diagnose(const Problem* problem, Answer* answer) noexcept nogil

@@ -6,6 +6,7 @@ from ..algebra.vectors cimport MAX_JOINTS, Twist, Vec, dot, norm, sub
 from ..forward cimport BASE, jacobian_at, pose_at
 from ..limits cimport excess, unwind
 from ..problem cimport POSITION, Problem, Setup, bit, copy
+from ..scratch cimport borrow, give_back
 from ..solutions cimport Solutions, ranked
 from .inexact.closest cimport find_closest
 from .inexact.least_error cimport minimise_error
@@ -14,15 +15,14 @@ from .restarts cimport restart_point
 from .strategy cimport beyond_reach, find_exact, prepare
 
 
-cdef Setup without_limits(const Setup* setup) noexcept nogil:
-    cdef Setup free = setup[0]
+cdef void take_limits_away(const Setup* setup, Setup* free) noexcept nogil:
     cdef int j
+    free[0] = setup[0]
     for j in range(setup.arm.dof):
         if not setup.fixed & bit(j):
             free.lower[j], free.upper[j] = -INFINITY, INFINITY
     if setup.sliding & ~setup.fixed:
         free.reach = INFINITY
-    return free
 
 
 cdef bint limits_are_to_blame(const Problem* problem, Solutions* unlimited, Answer* answer) noexcept nogil:
@@ -62,23 +62,33 @@ cdef bint is_off_subspace(const Problem* unlimited, const double* closest) noexc
     return True
 
 
-cdef Status diagnose(const Problem* problem, Solutions* scratch, Answer* answer) noexcept nogil:
-    cdef Setup setup = without_limits(problem.setup)
+cdef Status cause(
+    const Problem* problem, const Setup* setup, Solutions* found, Answer* answer
+) noexcept nogil:
+    """`setup` is the problem's, without its limits."""
     cdef Problem unlimited = problem[0]
     cdef double[MAX_JOINTS] closest
-    unlimited.setup = &setup
+    unlimited.setup = setup
     copy(problem, answer.q, unlimited.seed)
     prepare(&unlimited, setup.freedom == 0)
     unlimited.deadline = problem.deadline
     if beyond_reach(problem) and beyond_reach(&unlimited):
         return OUT_OF_REACH
-    cdef bint certain = find_exact(&unlimited, scratch)
-    if scratch.count == 0 and setup.is_short:
-        find_closest(&unlimited, closest, scratch)
-    if scratch.count:
-        return OUTSIDE_LIMITS if limits_are_to_blame(problem, scratch, answer) else NOT_CONVERGED
+    cdef bint certain = find_exact(&unlimited, found)
+    if found.count == 0 and setup.is_short:
+        find_closest(&unlimited, closest, found)
+    if found.count:
+        return OUTSIDE_LIMITS if limits_are_to_blame(problem, found, answer) else NOT_CONVERGED
     if beyond_reach(problem):
         return OUT_OF_REACH
     if not certain:
         return NOT_CONVERGED
     return OUTSIDE_SUBSPACE if setup.is_short and is_off_subspace(&unlimited, closest) else OUT_OF_REACH
+
+
+cdef Status diagnose(const Problem* problem, Answer* answer) noexcept nogil:
+    cdef Setup* free = <Setup*> borrow(problem.scratch, sizeof(Setup))
+    take_limits_away(problem.setup, free)
+    cdef Status status = cause(problem, free, <Solutions*> borrow(problem.scratch, sizeof(Solutions)), answer)
+    give_back(problem.scratch, free)
+    return status

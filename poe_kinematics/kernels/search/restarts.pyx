@@ -4,9 +4,9 @@ from libc.math cimport INFINITY, M_PI, sqrt
 
 from ..algebra.sequence cimport evenly
 from ..algebra.vectors cimport MAX_JOINTS
-from ..limits cimport TURN, clamp, unwind
-from ..problem cimport EXACT, Problem, Setup, bit, copy, out_of_time
-from ..solutions cimport Solutions, insert, least_distance
+from ..limits cimport TURN, clamp, unwind, unwind_about
+from ..problem cimport EXACT, NEAR_MISS, Problem, Setup, bit, copy, out_of_time
+from ..solutions cimport Solutions, insert, least_distance, note_miss
 from .newton cimport converge
 from .residual cimport Local
 from .self_motion.descent cimport descend
@@ -46,11 +46,14 @@ cdef void restart_point(const Problem* problem, int number, double radius, doubl
 cdef void settle(const Problem* problem, double* q, bint slides, Solutions* solutions) noexcept nogil:
     cdef Local local
     cdef double residual = converge(problem, q, 0, False, 6, &local)  # limits would only get in the way
+    cdef double outside = unwind_about(problem.setup, problem.loose_centre, q)
+    if 0 < outside < NEAR_MISS:
+        note_miss(problem, q, max(outside, residual), solutions)
     if residual <= EXACT and unwind(problem, q) > 0:
         clamp(problem.setup, q, 0)
         residual = converge(problem, q, 0, True, 3, &local)
     if residual > EXACT:
-        solutions.miss = min(solutions.miss, residual)
+        note_miss(problem, q, residual, solutions)
         return
     if slides and problem.setup.freedom:
         residual = descend(problem, q, &local, least_distance(solutions))

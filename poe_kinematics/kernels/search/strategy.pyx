@@ -3,12 +3,12 @@
 from libc.math cimport INFINITY
 
 from ..algebra.vectors cimport MAX_JOINTS, norm, sub
-from ..limits cimport clamp, turn_centre
+from ..limits cimport AT_LIMIT, NEAR_LIMIT, clamp, turn_centre
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
 from ..solutions cimport Solutions, clear, insert, keep_only_nearest, least_distance
 from .branches cimport add_branches
 from .newton cimport converge
-from .residual cimport Errors, Local, errors_at
+from .residual cimport Errors, Local, errors_at, least_motion
 from .restarts cimport search_from_restarts, settle
 from .self_motion.nearest cimport add_nearest_on_curves
 from .self_motion.polish cimport polish, polish_twin
@@ -28,7 +28,8 @@ cdef void prepare(Problem* problem, bint wants_all) noexcept nogil:
     copy(problem, problem.seed, problem.rest)
     clamp(problem.setup, problem.rest, 0)
     for j in range(problem.setup.arm.dof):
-        problem.centre[j] = turn_centre(problem.setup, j, problem.seed[j])
+        problem.centre[j] = turn_centre(problem.setup, j, problem.seed[j], AT_LIMIT)
+        problem.loose_centre[j] = turn_centre(problem.setup, j, problem.seed[j], NEAR_LIMIT)
 
 
 cdef bint beyond_reach(const Problem* problem) noexcept nogil:
@@ -53,6 +54,8 @@ cdef bint seed_is_enough(const Problem* problem, Solutions* solutions) noexcept 
     """Try the seed itself. When following a path, that leads to a solution which no other can beat."""
     cdef double[MAX_JOINTS] q
     cdef Errors errors = errors_at(problem, problem.rest)
+    if errors.used > 1:
+        solutions.clear_radius = least_motion(problem.setup, errors.position, errors.orientation)
     if problem.setup.freedom == 1 and max(errors.orientation, errors.position / problem.setup.size) > FAR:
         return False
     copy(problem, problem.rest, q)

@@ -7,7 +7,8 @@ from ...analytic.candidates cimport find_candidates, usual_slack, values_of
 from ...analytic.loop cimport Candidates
 from ...limits cimport unwind
 from ...problem cimport EXACT, NEAR_MISS, NEWTON, Plan, Problem, Setup, copy, distance
-from ...solutions cimport Solutions, clear, insert, ranked
+from ...scratch cimport borrow, give_back
+from ...solutions cimport Solutions, clear, insert, ranked, remove
 from ..residual cimport errors_at
 from ..self_motion.polish cimport polish
 from ..strategy cimport beyond_reach
@@ -60,18 +61,19 @@ cdef void find_closest(const Problem* problem, double* closest, Solutions* solut
     cdef Best best = Best(INFINITY, closest)
     cdef double[MAX_JOINTS] q
     cdef double residual, widest = widest_residual(problem.setup)
-    cdef Solutions seen
-    cdef Starts starts
-    cdef int rank, kept = 0
-    clear(&seen)
+    cdef Solutions* seen = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
+    cdef Starts* starts = <Starts*> borrow(problem.scratch, sizeof(Starts))
+    cdef int rank
+    clear(seen)
+    solutions.clear_radius = 0
     copy(problem, problem.rest, closest)
-    begin_starts(problem, INFINITY, &starts)
-    while next_start(problem, &starts, restarts_for(problem, &starts, &best, solutions.count > 0), q):
+    begin_starts(problem, INFINITY, starts)
+    while next_start(problem, starts, restarts_for(problem, starts, &best, solutions.count > 0), q):
         residual = minimise_error(problem, q, NULL)
         keep_if_closer(problem, q, residual, &best)
         if residual <= EXACT and problem.setup.freedom and problem.setup.method != NEWTON:
             polish(problem, q, solutions)  # the search for exact solutions has missed this one
-        if residual <= widest and is_new(problem, q, residual, &seen):
+        if residual <= widest and is_new(problem, q, residual, seen):
             if (residual <= EXACT and errors_at(problem, q).used <= 1) or fit_tolerances(problem, q):
                 insert(problem, q, residual, SAME, solutions)
                 continue
@@ -79,11 +81,10 @@ cdef void find_closest(const Problem* problem, double* closest, Solutions* solut
             insert(problem, problem.rest, residual, SAME, solutions)
 
     if best.residual <= EXACT and not problem.filter:  # a true solution after all: near misses do not compete
-        for rank in range(solutions.count):
-            if ranked(solutions, rank).residual <= 5 * EXACT:
-                solutions.order[kept] = solutions.order[rank]
-                kept += 1
-        solutions.count = kept
+        for rank in reversed(range(solutions.count)):
+            if ranked(solutions, rank).residual > 5 * EXACT:
+                remove(solutions, rank)
+    give_back(problem.scratch, seen)
 
 
 cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact) noexcept nogil:
@@ -92,7 +93,6 @@ cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact
     cdef double widest = widest_residual(setup)
     cdef double leeway = 3 * sqrt(widest)  # of a joint: at full stretch, it goes with the root of the error
     cdef double[MAX_JOINTS] q
-    cdef Candidates found
     cdef int row
     if beyond_reach(problem):
         return False
@@ -100,9 +100,11 @@ cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact
         return True
     if setup.freedom or not setup.plan_count:
         return exact.miss < 5 * widest + 0.5 * NEAR_MISS or errors_at(problem, problem.rest).used <= 1
-    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan) + 2 * widest, &found)
+    cdef Candidates* found = <Candidates*> borrow(problem.scratch, sizeof(Candidates))
+    find_candidates(problem, plan, problem.rest, 0, usual_slack(plan) + 2 * widest, found)
+    cdef bint may_be = found.attempt.free
     for row in range(found.count):
-        values_of(&found, row, q)
-        if unwind(problem, q) < leeway:
-            return True
-    return found.attempt.free
+        values_of(found, row, q)
+        may_be = may_be or unwind(problem, q) < leeway
+    give_back(problem.scratch, found)
+    return may_be

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 
 from ...algebra.vectors cimport MAX_JOINTS, Twist, Vec
 from ...problem cimport EXACT, Problem, copy
+from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, clear, insert, ranked
 from ..newton cimport converge
 from ..residual cimport Local, errors_at
@@ -39,17 +40,17 @@ cdef void find_closest_turns(const Problem* problem, const double* placed, Solut
     cdef Twist firm = Twist(Vec(1, 1, 1), Vec(5, 5, 5))
     cdef double[MAX_JOINTS] q
     cdef double least, residual, tie = problem.setup.turn.widest
-    cdef Solutions seen
-    cdef Starts starts
+    cdef Solutions* seen = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
+    cdef Starts* starts = <Starts*> borrow(problem.scratch, sizeof(Starts))
     cdef int count
     clear(found)
-    clear(&seen)
-    begin_starts(problem, INFINITY, &starts)
+    clear(seen)
+    begin_starts(problem, INFINITY, starts)
     least = INFINITY
-    while next_start(problem, &starts, RESTARTS, q):
+    while next_start(problem, starts, RESTARTS, q):
         # Some runs hold the position firmly. The others may trade it for a better turn, and get lost.
         residual, count = minimise_error(problem, q, &firm if starts.restarts % 2 else NULL), seen.count
-        insert(problem, q, residual, SAME, &seen)
+        insert(problem, q, residual, SAME, seen)
         # A stiffer position only adds to the residual. A filter may have a use for the worse ones too.
         if seen.count > count and (residual < least + tie or problem.filter) and turn_closer(problem, q):
             least = min(least, add(problem, q, found))
@@ -61,6 +62,7 @@ cdef void find_closest_turns(const Problem* problem, const double* placed, Solut
     if not place(problem, q):
         copy(problem, placed, q)
     add(problem, q, found)
+    give_back(problem.scratch, seen)
 
 
 cdef int least_turned(const Problem* problem, Solutions* found) noexcept nogil:

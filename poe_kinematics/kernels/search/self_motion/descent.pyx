@@ -22,13 +22,6 @@ cdef double FLATTEST = 0.1  # of the distance's own curvature: less than this is
 cdef double TINY = 1e-11  # k. Much less than this, times a weight, would drown in the rounding of JᵀJ
 cdef int MAX_STEPS = 40
 
-ctypedef struct Step:
-    double change[MAX_JOINTS]
-    double length  # the largest change
-    Mask held
-    double k
-    Twist pull  # k times the multiplier
-
 
 cdef void solve_step(
     const Problem* problem, const Local* local, const double* slope, const Row* bend, Step* step
@@ -74,6 +67,29 @@ cdef void plan_step(const Problem* problem, const double* q, const Local* local,
             settled |= bit(chosen)
 
 
+cdef inline double least_stiffness(const Setup* setup) noexcept nogil:
+    cdef double k = TINY
+    cdef int j
+    for j in range(setup.arm.dof):
+        k = max(k, 0.1 * TINY / setup.weights[j])
+    return k
+
+
+cdef void begin_steps(const Problem* problem, Step* step) noexcept nogil:
+    step.held, step.pull = problem.setup.fixed, Twist(Vec(0, 0, 0), Vec(0, 0, 0))
+    step.k = least_stiffness(problem.setup)
+
+
+cdef void step_with_stiffness(
+    const Problem* problem, const Local* local, double k, Step* step, double* q
+) noexcept nogil:
+    k = max(k, least_stiffness(problem.setup))
+    cdef double ratio = min(k / step.k, 1)
+    step.k, step.pull = k, Twist(scale(ratio, step.pull.w), scale(ratio, step.pull.v))
+    plan_step(problem, q, local, step)
+    step.held |= advance(problem.setup, step.change, min(LONGEST_STEP / (step.length + 1e-300), 1), q)
+
+
 cdef inline double merit(
     const Problem* problem, const double* q, const Local* local, const Step* step
 ) noexcept nogil:
@@ -108,10 +124,7 @@ cdef double descend(const Problem* problem, double* q, Local* local, double riva
     cdef Mask stopped
     cdef int j
     copy(problem, q, start)
-    step.held, step.pull = setup.fixed, Twist(Vec(0, 0, 0), Vec(0, 0, 0))
-    step.k = TINY
-    for j in range(setup.arm.dof):
-        step.k = max(step.k, 0.1 * TINY / setup.weights[j])
+    begin_steps(problem, &step)
     if distance(problem, q) > 0.1:  # for a first pull. Close to the seed there is next to none
         plan_step(problem, q, here, &step)
     for _ in range(MAX_STEPS):

@@ -12,6 +12,7 @@ from ...algebra.vectors cimport MAX_JOINTS, Mask
 from ...filter cimport accepts
 from ...limits cimport clamp, idle_joints, unwind
 from ...problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, distance, out_of_time
+from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, alike, insert, ranked
 from ..newton cimport converge
 from ..residual cimport Local, linearise
@@ -178,16 +179,16 @@ cdef void ask_along_segment(
 
 cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* best) noexcept nogil:
     """The nearest segments first, in a coarse pass and a fine one. Returns whether that covers all."""
-    cdef Tracing tracing
+    cdef Tracing* tracing = <Tracing*> borrow(problem.scratch, sizeof(Tracing))
     cdef Curve* curve = &tracing.curve
-    cdef double[MAX_NODES] distances
-    cdef int[MAX_NODES] order
+    cdef double* distances = <double*> borrow(problem.scratch, MAX_NODES * sizeof(double))
+    cdef int* order = <int*> borrow(problem.scratch, MAX_NODES * sizeof(int))
     cdef Lanes point
     cdef const Node* end
     cdef int i, place, is_fine
-    trace_all(problem, ranked(solutions, 0).q, INFINITY, 0, &tracing)
+    trace_all(problem, ranked(solutions, 0).q, INFINITY, 0, tracing)
     for i in range(1, solutions.count):
-        trace_from(&tracing, ranked(solutions, i).q, 1)
+        trace_from(tracing, ranked(solutions, i).q, 1)
     for i in range(curve.count):
         distances[i], place = nearest_on_segment(&curve.layout, &curve.nodes[i], ROUGH, point), i
         while place > 0 and distances[order[place - 1]] > distances[i]:
@@ -200,12 +201,14 @@ cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* be
                 break
             end = &curve.nodes[order[i]]
             ask_along_segment(&curve.layout, end, FINE if is_fine else COARSE, solutions, best)
-    return not curve.has_gaps
+    cdef bint has_gaps = curve.has_gaps
+    give_back(problem.scratch, tracing)
+    return not has_gaps
 
 
 cdef void ask_along_rays(const Problem* problem, const double* origin, Best* best) noexcept nogil:
     """They spread from a refused solution in step, and each ends where it is first accepted."""
-    cdef Ray[MAX_RAYS] rays
+    cdef Ray* rays = <Ray*> borrow(problem.scratch, MAX_RAYS * sizeof(Ray))
     cdef Ray* ray
     cdef double length = FIRST_RAY_STEP
     cdef int i, creeps = 0
@@ -225,6 +228,7 @@ cdef void ask_along_rays(const Problem* problem, const double* origin, Best* bes
                 creep(problem, ray.q, 0.5 * length, best)
                 ray.is_alive, creeps = False, creeps + 1
         length = min(1.4 * length, LONGEST_RAY_STEP)
+    give_back(problem.scratch, rays)
 
 
 cdef bint is_on_continuum(const Problem* problem, const double* solution) noexcept nogil:
@@ -273,24 +277,23 @@ cdef void ask_all(
         ask_sample(problem, solutions, best)
 
 
-cdef Setup with_idle_joints_free(const Setup* setup) noexcept nogil:
+cdef void free_idle_joints(const Setup* setup, Setup* free) noexcept nogil:
     """They are of no use to the goal, but a filter may care. The plans know nothing of them."""
-    cdef Setup free = setup[0]
     cdef Mask idle = idle_joints(setup)
     cdef int j
+    free[0] = setup[0]
     for j in range(setup.arm.dof):
         free.freedom += idle >> j & 1
     free.fixed, free.plan_count, free.flip_count = setup.fixed & ~idle, 0, 0
     if free.freedom == 1:  # every curve goes through a solution that is known, so no restart is needed
         free.method = ANALYTIC
-    return free
 
 
 cdef bint find_accepted(const Problem* problem, Solutions* solutions, double* q) noexcept nogil:
     cdef double[MAX_JOINTS] refused
     cdef Best best = Best(INFINITY, q)
     cdef Problem every = problem[0]
-    cdef Setup free
+    cdef Setup* free
     if problem.setup.method == NEWTON:
         return False
     copy(problem, q, refused)
@@ -300,7 +303,8 @@ cdef bint find_accepted(const Problem* problem, Solutions* solutions, double* q)
         insert(problem, refused, 0, 1e-6, solutions)
     ask_all(&every, solutions, refused, &best)
     if idle_joints(problem.setup):
-        free = with_idle_joints_free(problem.setup)
-        every.setup = &free
+        every.setup = free = <Setup*> borrow(problem.scratch, sizeof(Setup))
+        free_idle_joints(problem.setup, free)
         ask_all(&every, solutions, refused, &best)
+        give_back(problem.scratch, free)
     return best.distance < INFINITY

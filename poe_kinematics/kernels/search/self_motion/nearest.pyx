@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, sqrt
 
 from ...algebra.vectors cimport MAX_JOINTS
 from ...problem cimport Problem, Setup, bit, distance, out_of_time
+from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, alike, least_distance, ranked
 from .curve cimport MAX_NODES, Node
 from .images cimport Remoteness, mirror
@@ -87,7 +88,7 @@ cdef void search_pieces(
     const Problem* problem, const Tracing* tracing, Tracing* closely, Solutions* solutions
 ) noexcept nogil:
     """A rough image only shows where to look. Once there is a solution to beat, `closely` is traced there."""
-    cdef Piece[MAX_PIECES] pieces
+    cdef Piece* pieces = <Piece*> borrow(problem.scratch, MAX_PIECES * sizeof(Piece))
     cdef double[MAX_JOINTS] q
     cdef double radius = to_beat(problem, solutions), away
     cdef Piece* best
@@ -113,18 +114,21 @@ cdef void search_pieces(
                 away = INFINITY
             radius = to_beat(problem, solutions)
         best.distance, best.is_searched = away - blur_of(tracing, best.image), True
+    give_back(problem.scratch, pieces)
 
 
 cdef void add_nearest_on_curves(const Problem* problem, Solutions* solutions) noexcept nogil:
-    cdef Tracing tracing, closely
+    cdef Tracing* tracing = <Tracing*> borrow(problem.scratch, sizeof(Tracing))
+    cdef Tracing* closely = <Tracing*> borrow(problem.scratch, sizeof(Tracing))
     cdef const double* known = NULL
     cdef double radius = least_distance(solutions)
     if solutions.count:
         known = ranked(solutions, 0).q
-    trace_all(problem, known, radius, INFINITY, &tracing)
-    while tracing.images.deviation[tracing.images.count - 1] > roughest_sound_flip(&tracing):
-        trace_all(problem, known, radius, roughest_sound_flip(&tracing), &tracing)
+    trace_all(problem, known, radius, INFINITY, tracing)
+    while tracing.images.deviation[tracing.images.count - 1] > roughest_sound_flip(tracing):
+        trace_all(problem, known, radius, roughest_sound_flip(tracing), tracing)
     solutions.miss = min(solutions.miss, tracing.miss)
-    begin_tracing_near(problem, radius, &closely)
-    search_pieces(problem, &tracing, &closely, solutions)
-    search_pieces(problem, &closely, NULL, solutions)
+    begin_tracing_near(problem, radius, closely)
+    search_pieces(problem, tracing, closely, solutions)
+    search_pieces(problem, closely, NULL, solutions)
+    give_back(problem.scratch, tracing)

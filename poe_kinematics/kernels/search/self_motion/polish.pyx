@@ -3,7 +3,7 @@
 from ...algebra.vectors cimport MAX_JOINTS
 from ...limits cimport clamp
 from ...problem cimport EXACT, Problem, copy
-from ...solutions cimport Solutions, insert, least_distance, ranked
+from ...solutions cimport Solutions, insert, least_distance, note_miss, ranked
 from ..newton cimport converge_to, weakest_direction
 from ..residual cimport Local, linearise
 from .descent cimport descend
@@ -20,7 +20,8 @@ cdef void polish(const Problem* problem, double* q, Solutions* solutions) noexce
         residual = descend(problem, q, &local, least_distance(solutions))
     if residual <= EXACT:
         insert(problem, q, residual, SAME, solutions)
-    solutions.miss = min(solutions.miss, residual)
+    else:
+        note_miss(problem, q, residual, solutions)
 
 
 cdef void polish_twin(const Problem* problem, double least_sensitivity, Solutions* solutions) noexcept nogil:

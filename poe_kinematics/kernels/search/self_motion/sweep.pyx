@@ -11,6 +11,7 @@ from ...analytic.candidates cimport find_candidates, usual_slack, values_of
 from ...analytic.loop cimport Candidates
 from ...limits cimport clamp, unwind
 from ...problem cimport ANALYTIC, EXACT, POSITION, Plan, Problem, bit, copy, distance, out_of_time
+from ...scratch cimport borrow, give_back
 from ...solutions cimport Solution, Solutions, alike, clear, insert, least_distance, ranked
 from ..newton cimport converge
 from ..residual cimport Local
@@ -33,7 +34,7 @@ cdef void collect(const Problem* problem, const Plan* plan, double radius, Solut
 
     A point's residual is how far it had to be moved to get inside the limits.
     """
-    cdef Candidates found
+    cdef Candidates* found = <Candidates*> borrow(problem.scratch, sizeof(Candidates))
     cdef double[MAX_JOINTS] rest, q
     cdef double outside
     cdef Span span
@@ -43,9 +44,9 @@ cdef void collect(const Problem* problem, const Plan* plan, double radius, Solut
         for i in range(plan.swept_count if number else 0):
             span = span_within(problem, plan.swept[i], radius)
             rest[plan.swept[i]] = span.low + evenly(number, i) * (span.high - span.low)
-        find_candidates(problem, plan, rest, 0, usual_slack(plan) + BESIDE, &found)
+        find_candidates(problem, plan, rest, 0, usual_slack(plan) + BESIDE, found)
         for row in range(found.count):
-            values_of(&found, row, q)
+            values_of(found, row, q)
             outside = unwind(problem, q)
             if outside < OVERSHOOT and distance(problem, q) < radius + PROMISE:
                 clamp(problem.setup, q, 0)
@@ -54,6 +55,7 @@ cdef void collect(const Problem* problem, const Plan* plan, double radius, Solut
                     radius = min(radius, distance(problem, q) + 0.1)
         if out_of_time(problem):
             break
+    give_back(problem.scratch, found)
 
 
 cdef bint has_better_neighbour(const Problem* problem, Solutions* points, int rank) noexcept nogil:
@@ -69,18 +71,18 @@ cdef bint has_better_neighbour(const Problem* problem, Solutions* points, int ra
 
 
 cdef void sweep_for_nearest(const Problem* problem, Solutions* solutions) noexcept nogil:
-    cdef Solutions points
+    cdef Solutions* points = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
     cdef Solution* point
     cdef double[MAX_JOINTS] q
     cdef int rank, descents = 0
     cdef bint is_position = problem.setup.goal == POSITION
-    clear(&points)
-    collect(problem, &problem.setup.plans[0], least_distance(solutions), &points)
+    clear(points)
+    collect(problem, &problem.setup.plans[0], least_distance(solutions), points)
     for rank in range(points.count):
-        point = ranked(&points, rank)
+        point = ranked(points, rank)
         if point.distance > least_distance(solutions) + PROMISE or out_of_time(problem):
             break
-        if has_better_neighbour(problem, &points, rank):
+        if has_better_neighbour(problem, points, rank):
             continue
         copy(problem, point.q, q)
         polish(problem, q, solutions)
@@ -92,11 +94,12 @@ cdef void sweep_for_nearest(const Problem* problem, Solutions* solutions) noexce
             break
         restart_point(problem, rank + 1, least_distance(solutions), q)
         polish(problem, q, solutions)
+    give_back(problem.scratch, points)
 
 
 cdef void sweep_for_sample(const Problem* problem, Solutions* solutions) noexcept nogil:
     cdef const Plan* plan = &problem.setup.plans[0]
-    cdef Candidates found
+    cdef Candidates* found = <Candidates*> borrow(problem.scratch, sizeof(Candidates))
     cdef Local local
     cdef Span span
     cdef double[MAX_JOINTS] rest, q
@@ -110,12 +113,13 @@ cdef void sweep_for_sample(const Problem* problem, Solutions* solutions) noexcep
             rest[plan.swept[i]] = span.low + (digits % steps + 0.5) / steps * (span.high - span.low)
             swept, digits = swept | bit(plan.swept[i]), digits // steps
         for cut in range(max(1, plan.cut_count)):
-            find_candidates(problem, plan, rest, cut, usual_slack(plan), &found)
+            find_candidates(problem, plan, rest, cut, usual_slack(plan), found)
             if not found.doubtful:
                 break
         for row in range(found.count):
-            values_of(&found, row, q)
+            values_of(found, row, q)
             if converge(problem, q, swept, False, 3, &local) <= EXACT and unwind(problem, q) == 0:
                 insert(problem, q, local.residual, SAME, solutions)
         if out_of_time(problem):
             break
+    give_back(problem.scratch, found)

@@ -13,6 +13,7 @@ from ...analytic.candidates cimport find_candidates, usual_slack, values_of
 from ...analytic.loop cimport Candidates
 from ...limits cimport endless
 from ...problem cimport ANALYTIC, Plan, Problem, Setup, bit, copy, out_of_time
+from ...scratch cimport borrow, give_back
 from ..restarts cimport Span, restart_point, span_within
 from .curve cimport (
     NEW, OFF_CURVE, SINGULAR, Curve, Start, begin_arc, begin_opposite, end_arc, extend_arc, reset
@@ -86,7 +87,7 @@ cdef void cut_curves(Tracing* tracing, const Plan* plan, double radius, double p
     cdef Span span = span_within(problem, joint, radius)
     cdef double[MAX_JOINTS] rest, q
     cdef double stride = CUT_STRIDE * problem.setup.plan_count
-    cdef Candidates found
+    cdef Candidates* found = <Candidates*> borrow(problem.scratch, sizeof(Candidates))
     cdef Remoteness remoteness
     cdef Lanes point
     if problem.setup.sliding & bit(joint):
@@ -95,13 +96,14 @@ cdef void cut_curves(Tracing* tracing, const Plan* plan, double radius, double p
     copy(problem, problem.rest, rest)
     for step in range(steps):
         rest[joint] = span.low + (step + phase) / steps * (span.high - span.low)
-        find_candidates(problem, plan, rest, 0, usual_slack(plan) + CUT_SLACK, &found)
+        find_candidates(problem, plan, rest, 0, usual_slack(plan) + CUT_SLACK, found)
         for row in range(found.count):
-            values_of(&found, row, q)
+            values_of(found, row, q)
             if is_original(&tracing.images, q) and not out_of_time(problem):
                 to_lanes(&tracing.curve.layout, q, point)
                 if least_excess(tracing, point, &remoteness) < 2 * tracing.most_excess:
                     trace_from(tracing, q, 1)
+    give_back(problem.scratch, found)
 
 
 cdef void cut_with_each_plan(Tracing* tracing, double radius, double phase) noexcept nogil:
