@@ -22,8 +22,10 @@ from poe_kinematics.ik.accepted import accepted_rows
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
+from poe_kinematics.ik.goals import check_goal
 from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
+from poe_kinematics.ik.side_links import PosedLink, SideLink
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.figures import Folders
@@ -57,7 +59,7 @@ class Chain(Kinematics):
         check_units(model)
         self._model, self._anatomy = model, anatomy_of(model)
         super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, self.dof, self.joint_names)
-        self._links: dict[str, Kinematics] = {}
+        self._links: dict[str, tuple[Kinematics, SideLink]] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
         self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick
 
@@ -222,12 +224,16 @@ class Chain(Kinematics):
         locked: joint name → value.
         limits: joint name → (lower, upper), narrower than the arm's own.
         position_tolerance, orientation_tolerance: 1e-5 m and 1e-4 rad; or one for each of the target's axes,
-            with inf for a free one. Their room is used only if no exact solution is legal and accepted.
+            with inf for a free one. Room beyond the defaults is used only if no exact solution will do.
         timeout: seconds after which a search makes do with what it has.
         method: "auto", "analytic", or "newton" for plain Newton–Raphson from the seed.
         explain: False spares a failure the search for the closest configuration and the reason.
         """
-        solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
+        try:
+            solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
+        except TypeError:
+            check_goal(goal)
+            raise
         code, q, position_error, orientation_error, why = solver.nearest(T_base_tip, seed, accept)
         result = IkResult(q, position_error, orientation_error)
         return explained(result, Status(code), why, solver) if code else result
@@ -241,7 +247,11 @@ class Chain(Kinematics):
         **options: Unpack[Options],
     ) -> Array:
         """(k, n): one row a branch, nearest first. A redundant arm gives a sample. The keywords are ik's."""
-        solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
+        try:
+            solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
+        except TypeError:
+            check_goal(goal)
+            raise
         rows = solver.all(T_base_tip, seed)
         return rows if accept is None else accepted_rows(solver, rows, T_base_tip, seed, accept)
 
@@ -260,13 +270,14 @@ class Chain(Kinematics):
         """
         return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads, accept)
 
-    def _kinematics_of(self, link: str) -> Kinematics:
-        """For fk and jacobian, which are inherited."""
-        if link not in self._model.links:
-            raise InputError(unknown_name("link", link, self._model.links))
-        if link not in self._links:
-            self._links[link] = compile_link(self._model.links[link], self.dof)
-        return self._links[link]
+    def _kinematics_of(self, link: str, q: Joints | None) -> Kinematics | PosedLink:
+        """For fk and jacobian, which are inherited. q is None if it is a plain array."""
+        if type(link) is not str or link not in self._links:
+            if not isinstance(link, str) or link not in self._model.links:
+                raise InputError(unknown_name("link", link, self._model.links))
+            self._links[link] = compile_link(self._model.links[link], self.dof), SideLink(self._model, link)
+        in_chain, on_the_side = self._links[link]
+        return in_chain if q is None else on_the_side.posed_by(q) or in_chain
 
     def __reduce__(self) -> tuple[type[Chain], tuple[Model]]:
         return type(self), (self._model,)

@@ -139,7 +139,7 @@ cdef class Kinematics:
         """T_base_tip, or T_base_link: (n,) → (4, 4), and (N, n) → (N, 4, 4). q may be a mapping by name."""
         cdef cnp.ndarray rows = as_joints(q, "q", self.names), poses
         if link is not None:
-            return self._kinematics_of(link).fk(rows)
+            return self._kinematics_of(link, None if rows is q else q).fk(rows)
         cdef Pose T
         if rows.ndim != 2:
             check_vector(rows, "q", self.arm.dof, LARGEST_NUMBER)
@@ -167,7 +167,7 @@ cdef class Kinematics:
         """
         cdef cnp.ndarray rows = as_joints(q, "q", self.names), J
         if link is not None:
-            return self._kinematics_of(link).jacobian(rows, frame)
+            return self._kinematics_of(link, None if rows is q else q).jacobian(rows, frame)
         cdef Frame chosen = read_frame(frame)
         cdef int dof = self.arm.dof
         if rows.ndim != 2:
