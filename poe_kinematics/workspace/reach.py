@@ -2,9 +2,12 @@
 
 import math
 import sys
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import closing
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,8 +21,11 @@ from poe_kinematics.workspace.orientations import spread_orientations
 
 POSES_PER_PIECE = 100_000  # about 20 MB
 PIECES_UNDER_WAY = 256
+# Nothing can cancel a task that an executor has begun, so it keeps to about so many seconds.
+TASK_TIME, POSES_AT_A_TIME = 0.25, 1000
 
 Piece = tuple[NDArray[np.bool_], Array]
+Points = tuple[int, Array]  # the number of the first, and their coordinates
 
 
 def is_reachable(arm: Chain, point: ArrayLike) -> bool:
@@ -61,23 +67,25 @@ def map_workspace(
         raise InputError(f"the grid has {count} points, and the most is {MOST_POINTS}; take longer steps")
     size = max(1, min(POSES_PER_PIECE // len(turns), max(count // 50, 64)))
 
-    def pieces() -> Iterator[Array]:
+    def pieces() -> Iterator[Points]:
         for first in range(0, count, size):
             indices = np.unravel_index(np.arange(first, min(first + size, count)), shape)
-            yield np.column_stack([values[index] for values, index in zip(grid, indices, strict=True)])
+            yield first, np.column_stack([values[index] for values, index in zip(grid, indices, strict=True)])
 
-    results: Iterator[Piece]
+    results: Generator[tuple[int, Piece], None, None]
     if executor is None:
-        results = (_survey(arm, points, turns, goal, None) for points in pieces())
+        results = ((first, _survey(arm, points, turns, goal, None)) for first, points in pieces())
     else:
         results = _on_executor(executor, arm, pieces(), turns, goal)
-    reachable, shares, done = np.empty(count, bool), np.empty(count), 0
-    with tqdm(
-        total=count, unit="point", disable=not (sys.stderr.isatty() if progress is None else progress)
-    ) as bar:
-        for reached, share in results:
-            reachable[done : done + len(share)], shares[done : done + len(share)] = reached, share
-            done += len(share)
+    reachable, shares = np.empty(count, bool), np.empty(count)
+    with (
+        closing(results),
+        tqdm(
+            total=count, unit="point", disable=not (sys.stderr.isatty() if progress is None else progress)
+        ) as bar,
+    ):
+        for first, (reached, share) in results:
+            reachable[first : first + len(share)], shares[first : first + len(share)] = reached, share
             bar.update(len(share))
     x, y, z = grid
     return WorkspaceMap(
@@ -97,20 +105,39 @@ def _survey(arm: Chain, points: Array, turns: Array, goal: str, threads: int | N
     return reachable, shares
 
 
+def _survey_briefly(arm: Chain, points: Array, turns: Array, goal: str) -> Piece:
+    """The first of the points, as many as there is time for."""
+    deadline, size, parts = time.monotonic() + TASK_TIME, max(1, POSES_AT_A_TIME // len(turns)), []
+    for first in range(0, len(points), size):
+        parts.append(_survey(arm, points[first : first + size], turns, goal, 1))
+        if time.monotonic() > deadline:
+            break
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
 def _on_executor(
-    executor: Executor, arm: Chain, pieces: Iterator[Array], turns: Array, goal: str
-) -> Iterator[Piece]:
+    executor: Executor, arm: Chain, pieces: Iterator[Points], turns: Array, goal: str
+) -> Generator[tuple[int, Piece], None, None]:
     """Executor.map would make every piece at once."""
-    waiting: deque[Future[Piece]] = deque()
+    waiting: deque[tuple[int, Array, Future[Piece]]] = deque()
+
+    def submit(first: int, points: Array) -> None:
+        waiting.append((first, points, executor.submit(_survey_briefly, arm, points, turns, goal)))
+
     try:
-        for points in pieces:
-            waiting.append(executor.submit(_survey, arm, points, turns, goal, 1))
-            if len(waiting) >= PIECES_UNDER_WAY:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
+        while True:
+            for piece in islice(pieces, PIECES_UNDER_WAY - len(waiting)):
+                submit(*piece)
+            if not waiting:
+                return
+            first, points, future = waiting[0]
+            done = len((result := future.result())[0])
+            waiting.popleft()
+            if done < len(points):
+                submit(first + done, points[done:])
+            yield first, result
     finally:
-        for future in waiting:
+        for *_, future in waiting:
             future.cancel()
 
 

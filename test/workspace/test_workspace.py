@@ -1,5 +1,5 @@
 import json
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from arms import assert_close, configured, planar
 from poe_kinematics import InputError
 from poe_kinematics.cli.main import main
-from poe_kinematics.workspace import WorkspaceMap, dexterity, is_dextrous, is_reachable, map_workspace
+from poe_kinematics.workspace import WorkspaceMap, dexterity, is_dextrous, is_reachable, map_workspace, reach
 from poe_kinematics.workspace.orientations import spread_orientations
 
 GRID = np.arange(-20, 21) * 0.1037
@@ -101,3 +101,10 @@ def test_the_command(tmp_path, capsys):
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
     assert main(["workspace", "ur5e", "--point", "5", "0", "0"]) == 1
     assert main(["workspace", "ur5e", "--step", "1e-6"]) == 2
+
+
+def test_tasks_that_run_out_of_time_are_continued(volume, monkeypatch):
+    monkeypatch.setattr(reach, "TASK_TIME", 0)
+    monkeypatch.setattr(reach, "POSES_AT_A_TIME", 500)
+    with ThreadPoolExecutor(2) as pool:
+        assert_same(volume[1], map_workspace(*volume[0], executor=pool))
