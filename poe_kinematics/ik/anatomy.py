@@ -53,3 +53,11 @@ def anatomy_of(model: Model) -> Anatomy:
         reach=(length + sum(strokes)) * (1 + 1e-9),
         postures=np.random.default_rng(0).uniform(-1, 1, (POSTURES, dof)) * spread,
     )
+
+
+def scaled_jacobians(anatomy: Anatomy) -> Array:
+    """The body Jacobian at each posture, with lengths in units of the arm's size."""
+    J = anatomy.kinematics.jacobian(anatomy.postures, "body")
+    J[:, 3:] /= anatomy.size
+    J[:, :, list(anatomy.sliding)] *= anatomy.size
+    return J

@@ -1,10 +1,11 @@
 """The keywords of an inverse kinematics call → a compiled Solver."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypedDict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
@@ -56,13 +57,12 @@ class Solvers(dict[str, Solver]):
         return solver
 
     def _build(self, goal: str, options: Options) -> Solver:
-        if unknown := options.keys() - Options.__optional_keys__:
-            raise InputError(unknown_name("keyword", min(unknown), Options.__annotations__))
+        check_keywords(options, Options.__annotations__)
         given: dict[str, Any] = {
             name: read_tolerance(v, name) for name, v in options.items() if name in TOLERANCES
         }
         conditions = conditions_of(goal, *(given.get(name, 0.0) for name in TOLERANCES))
-        if (method := options.get("method", "auto")) not in METHODS:
+        if not isinstance(method := options.get("method", "auto"), str) or method not in METHODS:
             raise InputError(unknown_name("method", method, METHODS))
 
         lower, upper = [joint.lower for joint in self._joints], [joint.upper for joint in self._joints]
@@ -79,10 +79,9 @@ class Solvers(dict[str, Solver]):
             given["position_only"] = self._setup_for(Conditions("position", ignored=shifts), locked)
         if (timeout := options.get("timeout")) is not None:
             given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
-        given |= {
-            "weights": _weights(options.get("weights"), len(lower)),
-            "explains": bool(options.get("explain", True)),
-        }
+        if not isinstance(explain := options.get("explain", True), Real | np.bool_ | None):
+            raise InputError(f"explain must be True or False, not {explain!r:.80}")
+        given |= {"weights": _weights(options.get("weights"), len(lower)), "explains": bool(explain)}
         setup = setup._replace(lower=lower, upper=upper, method=method, **given)
         return Solver(self._anatomy.kinematics, setup, self._names)
 
@@ -101,6 +100,12 @@ class Solvers(dict[str, Solver]):
             if name not in self._names:
                 raise InputError(f"{what}: {unknown_name('joint', name, self._names)}")
         return [(self._names.index(name), value) for name, value in by_name.items()]
+
+
+def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise InputError(unknown_name("keyword", name, known))
 
 
 def _narrow(name: str, lower: float, upper: float, bounds: Any) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poe_kinematics import lie
-from poe_kinematics.ik.anatomy import Anatomy
+from poe_kinematics.ik.anatomy import Anatomy, scaled_jacobians
 from poe_kinematics.ik.goals import Conditions
 from poe_kinematics.kernels.arguments import Plan, Setup
 from poe_kinematics.types import Array
@@ -38,9 +38,7 @@ class Task:
 
 
 def task_of(anatomy: Anatomy, conditions: Conditions, locked: frozenset[int]) -> Task:
-    J, rows = anatomy.kinematics.jacobian(anatomy.postures, "body"), conditions.rows
-    J[:, 3:] /= anatomy.size
-    J[:, :, list(anatomy.sliding)] *= anatomy.size
+    J, rows = scaled_jacobians(anatomy), conditions.rows
     if conditions.ignored and rows[:3] != [0, 1, 2]:  # the target's axes need not be the tip's
         R = lie.exp(ANY_TURN)[:3, :3]
         J[:, 3:] = R @ J[:, 3:]

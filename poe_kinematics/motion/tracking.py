@@ -3,16 +3,20 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain
+from poe_kinematics.errors import InputError
 from poe_kinematics.ik.goals import TOLERANCES
-from poe_kinematics.ik.options import positive
+from poe_kinematics.ik.options import check_keywords, positive
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.jogging.velocity import straight_twist
 from poe_kinematics.motion.aiming import Aim
 from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array, Joints
 
+KEYWORDS = ("goal", "weights", "null_space", "null_gain", "speed_limits", "horizon", *TOLERANCES)
 INSTANT = 1e-5  # seconds, for differentiating the trajectory
 MOMENT = 1e-3  # the same for poses that come from a search, and have fewer digits
 
@@ -28,11 +32,16 @@ class Tracker:
     def __init__(
         self, arm: Chain, trajectory: Callable[[float], Array], gain: float = 10.0, **options: Any
     ) -> None:
+        check_keywords(options, KEYWORDS)
+        if not callable(trajectory):
+            raise InputError(f"the trajectory must be a function from time to pose, not {trajectory!r:.80}")
         tolerances: Any = {name: options.pop(name) for name in TOLERANCES if name in options}
         self._aim = Aim(arm, options.get("goal", "pose"), tolerances)
         options["goal"] = self._aim.goal
         self._arm, self._trajectory, self._options = arm, trajectory, options
         self._gain = positive(gain, "gain")
+        # A bad value is refused now, and not in the control loop.
+        solve_velocity(arm, np.clip(0, arm.lower, arm.upper), np.zeros(6), "body", **options)
 
     def joint_velocity(self, q: Joints, t: float) -> Array:
         q = one_configuration(self._arm, q, "q")

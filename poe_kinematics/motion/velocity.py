@@ -1,6 +1,7 @@
 """Inverse velocity kinematics: θ̇ = J†V."""
 
 import math
+from numbers import Real
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics import lie
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.ik.anatomy import anatomy_of
+from poe_kinematics.ik.anatomy import anatomy_of, scaled_jacobians
 from poe_kinematics.ik.goals import ROWS
 from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
@@ -21,9 +22,12 @@ from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array, Joints
 
 NEARLY_SINGULAR = 0.01  # below this singular value, the gain 1/σ gives way to σ/0.01²
+NULL_SPACE_AIMS = ("potential", "limits")
+NO_DIMENSION = 1e-4  # a singular value that is never larger comes of a rounded angle, such as 1.5708
 PARTS = {"all": slice(0, 6), "angular": slice(0, 3), "linear": slice(3, 6)}
 
 _limited_arms: WeakKeyDictionary[Chain, LimitedArm] = WeakKeyDictionary()
+_ranks: WeakKeyDictionary[Chain, dict[str, int]] = WeakKeyDictionary()
 
 
 def joint_velocity(
@@ -72,6 +76,10 @@ def solve_velocity(
 ) -> Array:
     """joint_velocity. With may_bend, limits do not stop an arm with too few joints from doing what it can."""
     q = one_configuration(arm, q, "q")
+    if not isinstance(goal, str) or goal not in ROWS:
+        raise InputError(unknown_name("goal", goal, ROWS))
+    if type(null_gain) is not float and not isinstance(null_gain, Real):
+        raise InputError(f"null_gain must be a positive number, not {null_gain!r:.80}")
     is_limited = speed_limits is not None or horizon is not None
     has_self_motion = weights is not None or null_space is not None
     if not is_limited and not has_self_motion and goal == "pose":
@@ -119,13 +127,26 @@ class Manipulability(NamedTuple):
 
 
 def manipulability(arm: Chain, q: Joints, part: str = "all") -> Manipulability:
-    """How freely the tip moves, from the body Jacobian's "linear" rows, its "angular" ones, or "all"."""
-    if part not in PARTS:
+    """How freely the tip moves, from the body Jacobian's "linear" rows, its "angular" ones, or "all".
+
+    Only the directions that the arm has count: a planar one is not singular for keeping to its plane.
+    """
+    if not isinstance(part, str) or part not in PARTS:
         raise InputError(unknown_name("part", part, PARTS))
-    sigma = np.linalg.svd(
-        arm.jacobian(one_configuration(arm, q, "q"), "body")[PARTS[part]], compute_uv=False
-    ).tolist()
+    J = arm.jacobian(one_configuration(arm, q, "q"), "body")[PARTS[part]]
+    sigma = np.linalg.svd(J, compute_uv=False)[: _dimensions(arm)[part]].tolist() or [0.0]
     return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
+
+
+def _dimensions(arm: Chain) -> dict[str, int]:
+    """The rank of each part of the Jacobian, away from singularities."""
+    if (ranks := _ranks.get(arm)) is None:
+        J = scaled_jacobians(anatomy_of(model_of(arm)))
+        ranks = _ranks[arm] = {
+            part: int((np.linalg.svd(J[:, rows], compute_uv=False) > NO_DIMENSION).sum(axis=1).max())
+            for part, rows in PARTS.items()
+        }
+    return ranks
 
 
 def _task(arm: Chain, q: Array, twist: ArrayLike, frame: str, goal: str) -> tuple[Array, Array]:
@@ -133,8 +154,6 @@ def _task(arm: Chain, q: Array, twist: ArrayLike, frame: str, goal: str) -> tupl
     J, V = arm.jacobian(q, frame), real_array(twist, "the twist")
     if V.shape != (6,):
         raise InputError(f"the twist must hold 6 numbers, but has shape {V.shape}")
-    if not isinstance(goal, str) or goal not in ROWS:
-        raise InputError(unknown_name("goal", goal, ROWS))
     if goal == "pose":
         return J, V
     T_base_tip = arm.fk(q)
@@ -158,10 +177,10 @@ def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:
 
 
 def _gradient(arm: Chain, q: Array, aim: str) -> Array:
+    if not isinstance(aim, str) or aim not in NULL_SPACE_AIMS:
+        raise InputError(unknown_name("null_space", aim, NULL_SPACE_AIMS))
     if aim == "potential":
         return potential_gradient(arm, q)
-    if aim != "limits":
-        raise InputError(unknown_name("null_space", aim, ["potential", "limits"]))
     limited = np.isfinite(arm.upper - arm.lower) & (arm.upper > arm.lower)
     lower, upper = np.where(limited, arm.lower, q - 1), np.where(limited, arm.upper, q + 1)
     # Of half the squared share of the way to a limit.

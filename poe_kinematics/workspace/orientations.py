@@ -16,7 +16,7 @@ ON_A_CIRCLE, ON_A_SPHERE, IN_SPACE = 36, 100, 200  # by default
 
 def spread_orientations(arm: Chain, count: int | None = None, goal: str = "pose") -> Array:
     """(count, 4, 4), all at the origin."""
-    if goal not in ("pose", "axis"):
+    if not isinstance(goal, str) or goal not in ("pose", "axis"):
         raise InputError(unknown_name("goal", goal, ["pose", "axis"]))
     if count is not None and not (isinstance(count, Integral) and 0 < count <= MOST):
         raise InputError(f"orientations must be a whole number from 1 to {MOST}, not {count!r}")

@@ -112,3 +112,20 @@ def test_bad_arguments_are_refused():
             joint_velocity(arm, [0, 1], TWIST, **keywords)
     with pytest.raises(ModelError, match="inertial"):
         joint_velocity(arm, [0, 1], TWIST, weights="inertia")
+
+
+def test_manipulability_counts_only_the_directions_that_the_arm_has(rng):
+    arm = configured("planar_3r")
+    J = arm.jacobian([0, np.pi / 2, np.pi / 2], "base")[3:5]
+    volume = manipulability(arm, [0, np.pi / 2, np.pi / 2], "linear").volume
+    assert volume == pytest.approx(np.sqrt(np.linalg.det(J @ J.T))) == pytest.approx(0.87, abs=0.005)
+    assert manipulability(arm, [0, 0, 0], "linear").least < 1e-12
+    assert manipulability(arm, [0, 1, 2], "angular") == pytest.approx((3**0.5, 1, 3**0.5))
+    assert manipulability(random_arm("PPP", rng), [0, 0, 0], "angular") == (0, np.inf, 0)
+    for layout, part, rank in [("pppp", "all", 3), ("ppPp", "angular", 1), ("mmmm", "linear", 2)]:
+        arm = random_arm(layout, rng)
+        J = arm.jacobian(q := sample(arm, rng), "body")[
+            {"all": slice(6), "angular": slice(3)}.get(part, slice(3, 6))
+        ]
+        squares = np.linalg.eigvalsh(J.T @ J)[-rank:]
+        assert manipulability(arm, q, part).volume == pytest.approx(np.sqrt(squares.prod()))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import Options, positive
+from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.cartesian.planner import Planner
 from poe_kinematics.motion.cartesian.rules import Rules
@@ -54,6 +55,8 @@ def plan_cartesian(
     (1.0, 1.4)
     """
     solver_of(arm, goal, options)  # which checks the options before they are read
+    if accept is not None:
+        check_accept(accept)
     rules = Rules(
         arm,
         one_configuration(arm, start, "the start"),
