@@ -5,13 +5,16 @@ export RMW_IMPLEMENTATION := rmw_fastrtps_cpp
 TOUR := test/ros/test_any_distribution.py
 KERNEL_TESTS := test_lie.py model ik kernels collision motion workspace
 
-.PHONY: demo test test-bounds test-packaging test-humble test-kilted test-all test-requirements lint format bench soak clean
+.PHONY: demo test test-lengthy test-bounds test-packaging test-humble test-kilted test-all test-requirements lint format bench soak clean
 
 demo:  # start the UR5e node and talk to it
 	@$(RUN) python -m tools.demo
 
 test: lint  # in two processes, since the node's tests mostly wait
 	$(RUN) python -m pytest --numprocesses 2 --dist loadfile
+
+test-lengthy: test-requirements  # the long random trials
+	$(RUN) python -m pytest --numprocesses 2 -m lengthy
 
 # The kernels' tests, on a separate build with bounds checks. It is too slow for acceptance's 37,000 poses.
 test-bounds: test-requirements
@@ -28,7 +31,7 @@ test-kilted:
 	$(RUN) --kilted python -m tools.demo
 	$(RUN) --kilted python -m pytest $(TOUR) test/ros/test_type_hashes.py
 
-test-all: test test-bounds test-packaging test-humble test-kilted
+test-all: test test-lengthy test-bounds test-packaging test-humble test-kilted
 
 test-requirements:
 	$(RUN) python -m pip install --quiet --requirement tools/requirements/test.txt

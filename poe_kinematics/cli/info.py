@@ -3,10 +3,12 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from itertools import combinations
 
-from poe_kinematics.chain import model_of, solver_of
+from poe_kinematics.chain import Chain, model_of, solver_of
 from poe_kinematics.cli.arguments import joint_units, load_arm
 from poe_kinematics.cli.output import figures, print_json, print_table
+from poe_kinematics.collision.scene import Scene, skipped_pairs
 from poe_kinematics.ik.describe import method_of
 from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.poses import quaternion_of
@@ -14,6 +16,11 @@ from poe_kinematics.model.poses import quaternion_of
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--skipped-pairs",
+        action="store_true",
+        help="also list the pairs of links that are not checked for collisions, and why; needs coal",
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -32,6 +39,7 @@ def run(arguments: Namespace) -> int:
         "method": method_of(solver_of(arm, "pose", {}).setup, arm.joint_names),
     }
     home = {"position": arm.home[:3, 3].tolist(), "quaternion": quaternion_of(arm.home).tolist()}
+    skipped = _skipped_pairs(arm) if arguments.skipped_pairs else None
     if arguments.json:
         table = {
             "joint_names": arm.joint_names,
@@ -42,6 +50,8 @@ def run(arguments: Namespace) -> int:
             "screws": arm.screws.tolist(),
             "home": home,
         }
+        if skipped is not None:
+            table["skipped_pairs"] = [{"links": links, "reason": reason} for *links, reason in skipped]
         print_json(summary | table)
         return 0
 
@@ -62,7 +72,17 @@ def run(arguments: Namespace) -> int:
         rows.append([name, *figures(rates), *figures(soft_ends or [])])
     print()
     print_table(rows)
+    if skipped is not None:
+        print()
+        print_table([["link", "is not checked against", "because"], *skipped], text_columns=3)
     return 0
+
+
+def _skipped_pairs(arm: Chain) -> list[list[str]]:
+    """Two links and the reason, in the order of the links."""
+    reasons = skipped_pairs(Scene(arm))
+    pairs = combinations(model_of(arm).tree.links, 2)
+    return [[*pair, reasons[frozenset(pair)]] for pair in pairs if frozenset(pair) in reasons]
 
 
 def _or_null(limits: Iterable[float]) -> list[float | None]:

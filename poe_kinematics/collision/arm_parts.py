@@ -1,7 +1,7 @@
 """The arm's side of a checker: all that stays the same while obstacles come, go and move."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from poe_kinematics.collision.attached import Attached
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.link_pairs import pairs_always_within
 from poe_kinematics.collision.padding import Growth, padded
-from poe_kinematics.collision.parts import Pair, Part
+from poe_kinematics.collision.parts import Axes, Pair, Part
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.model.model import Link
 from poe_kinematics.types import Array
@@ -19,7 +19,8 @@ from poe_kinematics.types import Array
 class ArmParts:
     """The links and what they hold, and the pairs among these that are checked.
 
-    `samples` are configurations from all over the arm's range. `growths` are those of the padded links.
+    `allowed` pairs are not checked, and `exempt` links may touch any object. `samples` are configurations
+    from all over the arm's range. `growths` are those of the padded links. `root` stands on the floor.
     """
 
     def __init__(
@@ -28,14 +29,17 @@ class ArmParts:
         link_pairs: Sequence[Pair],
         attached: Sequence[tuple[Attached, Link]],
         allowed: Collection[frozenset[str]],
+        exempt: Collection[str],
         samples: Array,
         growths: Mapping[str, Growth],
+        root: Link,
     ) -> None:
         self._parts, self._allowed, self._samples = list(links), allowed, samples
+        self._mentioned, self._still = {name for pair in allowed for name in pair}, ((), root.axes)
         held_pairs: list[Pair] = []
         carriers = [part.name for part in links]
         for held, link in attached:
-            may_touch = {held.link, *held.touch_links}
+            may_touch = {held.link, *held.touch_links, *exempt}
             may_touch |= {o.name for o, _ in attached if o.link == held.link or held.name in o.touch_links}
             others = [index for index, part in enumerate(self._parts) if part.name not in may_touch]
             first = len(self._parts)
@@ -48,20 +52,31 @@ class ArmParts:
             if carrier in growths:
                 solid, self._pads[len(self._parts)] = padded(part.solid, growths[carrier])
                 self._parts.append(Part(part.name, solid, part.link))
-        self._moving = [index for index, part in enumerate(self._parts) if part.link.axes]
+        self._exposed = [index for index, part in enumerate(self._parts) if part.name not in exempt]
         self._always_within: dict[float, set[Pair]] = {}
 
     def among(self, obstacles: Sequence[Part], margin: float, joint_names: Sequence[str]) -> Contacts:
-        """An obstacle is checked against each part that the arm moves, and against its padding."""
-        pairs = np.empty((len(self._moving), len(obstacles), 2), dtype=np.intc)
-        pairs[..., 0] = np.reshape(self._moving, (-1, 1))
-        pairs[..., 1] = len(self._parts) + np.arange(len(obstacles))
-        pairs = pairs[~self._allowed_with(obstacles)] if self._allowed else pairs.reshape(-1, 2)
+        """An obstacle is checked against all that the arm moves against it: parts, padding and obstacles."""
+        first, columns_by_body = len(self._parts), _by_body(obstacles)
+        is_checked = np.zeros((len(self._exposed), len(obstacles)), dtype=bool)
+        for axes, columns in columns_by_body.items():
+            is_checked.T[columns] = [self._parts[index].link.axes != axes for index in self._exposed]
+        for column, obstacle in enumerate(obstacles if self._mentioned else ()):
+            if obstacle.name in self._mentioned:
+                is_checked[[self._allows(self._parts[i], obstacle) for i in self._exposed], column] = False
+        pairs = np.empty((*is_checked.shape, 2), dtype=np.intc)
+        pairs[..., 0], pairs[..., 1] = np.reshape(self._exposed, (-1, 1)), first + np.arange(len(obstacles))
+        between = [
+            (first + i, first + j)
+            for bodies in combinations(columns_by_body.values(), 2)
+            for i, j in product(*bodies)
+            if not (self._allows(obstacles[i], obstacles[j]) or _are_planes(obstacles[i], obstacles[j]))
+        ]
         return Contacts(
             self._samples.shape[1],
             [*self._parts, *obstacles],
-            self._link_pairs,
-            np.concatenate([self._held_pairs, pairs]),
+            np.concatenate([self._link_pairs, between]) if between else self._link_pairs,
+            np.concatenate([self._held_pairs, pairs.reshape(-1, 2).compress(is_checked.ravel(), axis=0)]),
             joint_names,
             margin,
             self.always_within,
@@ -77,19 +92,24 @@ class ArmParts:
 
     def _checked(self, pairs: Sequence[Pair]) -> NDArray[np.intc]:
         def is_checked(a: Part, b: Part) -> bool:
-            return bool(a.link.axes or b.link.axes) and frozenset((a.name, b.name)) not in self._allowed
+            stand_still = a.link.axes == b.link.axes and a.link.axes in self._still
+            return not stand_still and not self._allows(a, b)
 
         kept = [(i, j) for i, j in pairs if is_checked(self._parts[i], self._parts[j])]
         return np.array(kept, dtype=np.intc).reshape(-1, 2)
 
-    def _allowed_with(self, obstacles: Sequence[Part]) -> NDArray[np.bool_]:
-        """Moving part × obstacle."""
-        is_allowed = np.zeros((len(self._moving), len(obstacles)), dtype=bool)
-        mentioned = {name for pair in self._allowed for name in pair}
-        for column, obstacle in enumerate(obstacles):
-            if obstacle.name in mentioned:
-                is_allowed[:, column] = [
-                    frozenset((self._parts[index].name, obstacle.name)) in self._allowed
-                    for index in self._moving
-                ]
-        return is_allowed
+    def _allows(self, a: Part, b: Part) -> bool:
+        return frozenset((a.name, b.name)) in self._allowed
+
+
+def _by_body(parts: Sequence[Part]) -> dict[Axes, list[int]]:
+    """The places of the parts that move as one."""
+    places: dict[Axes, list[int]] = {}
+    for place, part in enumerate(parts):
+        places.setdefault(part.link.axes, []).append(place)
+    return places
+
+
+def _are_planes(a: Part, b: Part) -> bool:
+    """Two endless ones always meet somewhere."""
+    return a.solid.plane is not None and b.solid.plane is not None

@@ -18,8 +18,12 @@ from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array, Joints
 
 
+def _no_pairs(margin: float) -> set[Pair]:
+    return set()
+
+
 class Contacts:
-    """`own` pairs are two links. In a `foreign` pair, the second part may also lie inside the first.
+    """`own` pairs are two links or two obstacles. In a `foreign` pair, the second may lie inside the first.
 
     `always_within(margin)` gives the pairs that are so close by design: they only have to not touch.
     `pads` are the parts that stand for another's padding, each with what it adds to the margin. They come
@@ -38,7 +42,7 @@ class Contacts:
         foreign: ArrayLike = (),
         joint_names: Sequence[str] = (),
         margin: float = 0.0,
-        always_within: Callable[[float], set[Pair]] = lambda margin: set(),
+        always_within: Callable[[float], set[Pair]] = _no_pairs,
         pads: Mapping[int, float] | None = None,
     ) -> None:
         self.margin = margin
@@ -56,6 +60,11 @@ class Contacts:
         self._layout = layout_of(dof, parts, self._pairs)
         self.screen = ContactScreen(self._layout, self._margins, self._foreign_count, joint_names)
         self._rejections: dict[int, Rejection] = {}
+
+    def __reduce__(self) -> tuple[type["Contacts"], tuple[Any, ...]]:
+        foreign, own = np.split(self._pairs, [self._foreign_count])
+        what = self.screen.dof, self._parts, own, foreign, self._joint_names
+        return Contacts, (*what, self.margin, self._always_within, self._pads)
 
     def __call__(self, q: Joints) -> Literal[True] | Rejection:
         number = self.screen.culprit(q)

@@ -1,6 +1,6 @@
 """Which pairs of links are worth checking against each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -8,21 +8,51 @@ import numpy as np
 from poe_kinematics.chain import Chain
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import Pair, Part
-from poe_kinematics.model.model import LinkPair
+from poe_kinematics.collision.posing import Posing
+from poe_kinematics.collision.solids import Solid
+from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Array
 
 _SAMPLES = 200  # links that are close in this many random configurations always are
 
 
-def pairs_to_check(parts: Sequence[Part], skipped: set[LinkPair], samples: Array) -> list[Pair]:
-    """Leaves out, too, the links that move as one, and those that always touch."""
-    pairs = [
-        (i, j)
-        for (i, a), (j, b) in combinations(enumerate(parts), 2)
-        if a.link.axes != b.link.axes and frozenset((a.name, b.name)) not in skipped
-    ]
-    always = pairs_always_within(0.0, parts, pairs, samples)
-    return [pair for pair in pairs if pair not in always]
+class LinkPairs:
+    """A pair is skipped only if no configuration changes the verdict on it. `skipped` says why, at home."""
+
+    def __init__(
+        self,
+        solids: Sequence[tuple[str, Solid]],
+        posing: Posing,
+        neighbours: Collection[LinkPair],
+        samples: Array,
+    ) -> None:
+        self._solids, self._samples = solids, samples
+        parts = self.parts(posing.links({}))
+        every = {*combinations(range(len(parts)), 2)}
+        as_one = {(i, j) for i, j in every if parts[i].link.axes == parts[j].link.axes}
+        adjacent = [pair for pair in every - as_one if self._links_of(pair) in neighbours]
+        joined = pairs_always_within(posing.model.bodies.joint_gap, parts, adjacent, samples)
+        touching = pairs_always_within(0.0, parts, [*every - as_one - joined], samples)
+        self._checked = sorted(every - as_one - joined - touching)
+        self._touching_at_home = [pair for pair in touching if posing.moves_apart(*self._links_of(pair))]
+        reasons = {
+            "the arm does not move them against each other": as_one,
+            "they always meet at their joint": joined,
+            "they always touch": touching,
+        }
+        self.skipped = {self._links_of(pair): why for why, pairs in reasons.items() for pair in pairs}
+
+    def parts(self, links: Mapping[str, Link]) -> list[Part]:
+        return [Part(name, solid, links[name]) for name, solid in self._solids]
+
+    def to_check(self, parts: Sequence[Part]) -> list[Pair]:
+        """With the joints outside the chain where these parts have them."""
+        if not (doubtful := self._touching_at_home):
+            return self._checked
+        return self._checked + sorted({*doubtful} - pairs_always_within(0.0, parts, doubtful, self._samples))
+
+    def _links_of(self, pair: Pair) -> LinkPair:
+        return frozenset(self._solids[index][0] for index in pair)
 
 
 def pairs_always_within(

@@ -1,36 +1,49 @@
 """An arm among obstacles."""
 
-import math
 import os
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from numbers import Real
+from typing import NamedTuple
 
 from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.collision.allowed import Allowed
 from poe_kinematics.collision.arm_parts import ArmParts
 from poe_kinematics.collision.attached import Attached, fingerprint
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.collision.link_pairs import pairs_to_check, sample_configurations
+from poe_kinematics.collision.link_pairs import LinkPairs, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
 from poe_kinematics.collision.padding import Growth, growth_of_links
-from poe_kinematics.collision.parts import WORLD, Part
+from poe_kinematics.collision.parts import Part
+from poe_kinematics.collision.posing import Posing
 from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
-from poe_kinematics.formats.srdf import disabled_by
+from poe_kinematics.formats.srdf import CollisionRules, disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.figures import Folders
-from poe_kinematics.model.model import Link
+from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Array, Joints
 
 
 class MissingGeometry(KinematicsError):
     """There is something to avoid, but the shape of some links is unknown."""
+
+
+class _Obstacle(NamedTuple):
+    link: str
+    parts: list[Part]
+
+    def placed(self, links: Mapping[str, Link]) -> "_Obstacle":
+        """Joints outside the chain may have moved its link since."""
+        link = links[self.link]
+        if self.parts and self.parts[0].link is not link:
+            return _Obstacle(self.link, [Part(part.name, part.solid, link) for part in self.parts])
+        return self
 
 
 class Scene:
@@ -53,22 +66,21 @@ class Scene:
         import_coal()
         link_radius = positive(link_radius, "link_radius", LARGEST_NUMBER)
         self._margin = _checked_margin(margin)
-        self._arm, self._model = arm, model_of(arm)
-        bodies = self._model.bodies
-        by_link, self._missing = link_shapes(bodies.collisions(self._model, link_radius, package_paths))
+        model = model_of(arm)
+        self._arm, self._posing, bodies = arm, Posing(model), model.bodies
+        by_link, self._missing = link_shapes(bodies.collisions(model, link_radius, package_paths))
         self._solids = [
             (link, Solid(shape, is_link=True)) for link, shapes in by_link.items() for shape in shapes
         ]
-        self._obstacles: dict[str, list[Part]] = {}
+        self._obstacles: dict[str, _Obstacle] = {}
         self._allowed = Allowed()
         self._growths: dict[str, Growth] = {}
-        self._last_posed: tuple[dict[str, float], dict[str, Link]] = ({}, self._model.links)
         self._last_arm_parts: tuple[object, ArmParts] | None = None  # and what they were made from
-        skipped = bodies.neighbours(self._model, link_radius, {*by_link, *self._missing})
-        if (srdf := bodies.srdf if srdf is None else srdf) is not None:
-            skipped |= disabled_by(srdf, arm.link_names)
+        srdf = bodies.srdf if srdf is None else srdf
+        self._srdf = self._rules = CollisionRules() if srdf is None else disabled_by(srdf, arm.link_names)
+        neighbours = bodies.neighbours(model, link_radius, {*by_link, *self._missing}) - self._srdf.enabled
         self._samples = sample_configurations(arm)
-        self._own_pairs = pairs_to_check(self._link_parts(self._posed_links({})), skipped, self._samples)
+        self._link_pairs = LinkPairs(self._solids, self._posing, neighbours, self._samples)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 
@@ -91,11 +103,17 @@ class Scene:
     def obstacles(self) -> tuple[str, ...]:
         return tuple(self._obstacles)
 
-    def add(self, name: str, shapes: Shape | Iterable[Shape]) -> None:
-        """An obstacle, in the arm's base frame. It replaces one of the same name."""
-        before = [part.solid.shape for part in self._obstacles.get(name, ())]
-        listed = _sharing_meshes(_listed(name, shapes), before)
-        self._obstacles[name] = [Part(name, Solid(shape), WORLD) for shape in listed]
+    def add(self, name: str, shapes: Shape | Iterable[Shape], link: str | None = None) -> None:
+        """An obstacle that is fixed to this link, and given in its frame. By default, that is the arm's base.
+
+        It replaces one of the same name.
+        """
+        link, links = self._arm.base_frame if link is None else link, self._posing.model.links
+        if not (isinstance(link, str) and link in links):
+            raise InputError(f"obstacle {name!r}: {unknown_name('link', str(link), links)}")
+        before = [part.solid.shape for part in self._obstacles[name].parts] if name in self._obstacles else []
+        listed, carrier = _sharing_meshes(_listed(name, shapes), before), self._posing.last_links[link]
+        self._obstacles[name] = _Obstacle(link, [Part(name, Solid(shape), carrier) for shape in listed])
         self._allowed = self._allowed.having_added(name)
 
     def remove(self, name: str) -> None:
@@ -117,11 +135,12 @@ class Scene:
         attached, obstacles = list(attached), self._obstacles.copy()
         if self._missing and (attached or obstacles):
             raise MissingGeometry(f"obstacles cannot be avoided: {explain_missing(self._missing)}")
-        arm = self._arm_parts(attached, self._posed_links(positions or {}))
+        links = self._posing.links(positions or {})
+        arm = self._arm_parts(attached, links)
         if attached:
             self._allowed = self._allowed.having_attached(held.name for held in attached)
         self._allowed.warn_of_strangers([*self._arm.link_names, *obstacles])
-        parts = [part for parts in obstacles.values() for part in parts]
+        parts = [part for obstacle in obstacles.values() for part in obstacle.placed(links).parts]
         return arm.among(parts, self._margin, self._arm.joint_names)
 
     def distance(
@@ -138,12 +157,22 @@ class Scene:
         for held in attached:
             self._check_links_of(held, [other.name for other in attached])
         attached = [held._replace(shapes=_listed(held.name, held.shapes)) for held in attached]
-        allowed, growths = self._allowed.pairs, self._growths
-        source, last = (links, allowed, growths, [*map(fingerprint, attached)]), self._last_arm_parts
+        allowed, rules, growths = self._allowed.pairs, self._rules, self._growths
+        source, last = (links, allowed, rules, growths, [*map(fingerprint, attached)]), self._last_arm_parts
         if last is not None and last[0] == source:
             return last[1]
         held_by = [(held, links[held.link]) for held in attached]
-        arm = ArmParts(self._link_parts(links), self._own_pairs, held_by, allowed, self._samples, growths)
+        parts = self._link_pairs.parts(links)
+        arm = ArmParts(
+            parts,
+            self._link_pairs.to_check(parts),
+            held_by,
+            allowed | rules.disabled,
+            rules.exempt,
+            self._samples,
+            growths,
+            links[self._posing.model.tree.root],
+        )
         self._last_arm_parts = source, arm
         return arm
 
@@ -153,51 +182,30 @@ class Scene:
             if link not in links:
                 raise InputError(f"attached object {held.name!r}: {unknown_name('link', link, links)}")
 
-    def _link_parts(self, links: Mapping[str, Link]) -> list[Part]:
-        return [Part(name, solid, links[name]) for name, solid in self._solids]
-
-    def _posed_links(self, positions: Mapping[str, float]) -> dict[str, Link]:
-        """The model's links, with the joints outside the chain fixed at their positions."""
-        tree, model = self._model.tree, self._model
-        known = [name for name in tree.joints if name]
-        for name, value in positions.items():
-            if name not in known:
-                raise InputError(f"positions: {unknown_name('joint', name, known)}")
-            if not (isinstance(value, Real) and math.isfinite(value)):
-                raise InputError(f"the position of joint {name!r} must be a finite number, not {value!r}")
-        outside = [
-            joint
-            for joint in tree.joints.values()
-            if joint.moves
-            and joint.child in model.links
-            and model.links[joint.parent].axes == model.links[joint.child].axes
-        ]
-        values = {joint.name: positions.get(joint.name, joint.home) for joint in outside}
-        last_values, links = self._last_posed
-        if values != last_values:
-            posed = tree.with_joints(
-                replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
-                for j in outside
-            )
-            links = model_between(posed, model.base_frame, model.tip_frame, model.bodies).links
-            self._last_posed = values, links
-        return links
-
 
 def with_rules(
     scene: Scene,
     allowed: Collection[frozenset[str]],
     padding: Mapping[str, float],
     scale: Mapping[str, float],
+    rows: Collection[str] | None = None,
 ) -> Scene:
     """A copy with MoveIt's allowed pairs, and its padding and scale by link, in place of any earlier ones.
 
-    Names that the scene does not know have no effect. The pairs that the SRDF disables stay so.
+    Names that the scene does not know have no effect. `rows` are those of MoveIt's matrix, if there is one.
     """
     twin = copy(scene)
     twin._allowed = Allowed(frozenset(allowed))
+    twin._rules = scene._srdf if rows is None else scene._srdf.overruled_for(rows)
     twin._growths = growth_of_links(scene._arm.link_names, padding, scale)
     return twin
+
+
+def skipped_pairs(scene: Scene) -> dict[LinkPair, str]:
+    """The pairs of links that have a shape and are not checked against each other, each with the reason."""
+    disabled = filter(shaped_links(scene).issuperset, scene._rules.disabled)
+    reasons = scene._link_pairs.skipped | dict.fromkeys(disabled, "the SRDF disables them")
+    return {pair: why for pair, why in reasons.items() if len(pair) == 2}
 
 
 def shaped_links(scene: Scene) -> set[str]:
@@ -206,12 +214,11 @@ def shaped_links(scene: Scene) -> set[str]:
 
 def with_multi_dof_joints(scene: Scene, T_parent_child: Mapping[str, Array]) -> Scene:
     """A copy in which these planar or floating joints are not at their origins, but as given."""
-    twin, model = copy(scene), scene._model
+    twin, model = copy(scene), scene._posing.model
     tree = model.tree.with_joints(
         replace(model.tree.joints[name], origin=T) for name, T in T_parent_child.items()
     )
-    twin._model = model_between(tree, model.base_frame, model.tip_frame, model.bodies)
-    twin._last_posed = {}, twin._model.links
+    twin._posing = Posing(model_between(tree, model.base_frame, model.tip_frame, model.bodies))
     return twin
 
 

@@ -90,12 +90,13 @@ class Bodies(Protocol):
     """What the links are made of. It is read when it is needed, so a flaw in it spares the kinematics."""
 
     srdf: str | None  # the one that the robot was opened with: its text, or its path
+    joint_gap: float  # metres: neighbours that never part by more than this touch by design
 
     def collisions(self, model: "Model", radius: float, package_paths: Folders) -> Figures:
         """`radius` is for links that have to be sketched."""
 
     def neighbours(self, model: "Model", radius: float, solid: set[str]) -> set[LinkPair]:
-        """The pairs, among the links that have a shape, which touch by design."""
+        """The pairs, among the links that have a shape, which one joint connects."""
 
     def has_substance(self, link: str) -> bool:
         """Whether it is more than a frame: whether shapes or a mass are placed by it."""

@@ -18,6 +18,7 @@ _HOUSING = 4  # radii: capsules joined by less than this belong to one joint hou
 
 class Sketch:
     srdf: str | None = None
+    joint_gap = 1e6  # any: nothing is known of how a slide carries its link
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         """Each moving link reaches from its own axis to the next, and the last one to the tip."""

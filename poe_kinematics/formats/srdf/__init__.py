@@ -1,5 +1,5 @@
 """MoveIt's SRDF."""
 
-from poe_kinematics.formats.srdf.semantics import Semantics, Srdf, disabled_by
+from poe_kinematics.formats.srdf.semantics import CollisionRules, Semantics, Srdf, disabled_by
 
-__all__ = ["Semantics", "Srdf", "disabled_by"]
+__all__ = ["CollisionRules", "Semantics", "Srdf", "disabled_by"]

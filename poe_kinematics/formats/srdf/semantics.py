@@ -6,6 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,16 @@ from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import active_xacro_in, is_xml, parse_robot, required, unexpanded
 from poe_kinematics.model.model import LinkPair
 from poe_kinematics.model.tree import MULTI_DOF_KINDS, Tree, TreeJoint
+
+
+class CollisionRules(NamedTuple):
+    disabled: frozenset[LinkPair] = frozenset()
+    enabled: frozenset[LinkPair] = frozenset()
+    exempt: frozenset[str] = frozenset()  # links that may touch any object
+
+    def overruled_for(self, names: Collection[str]) -> "CollisionRules":
+        """What is left beside a planning scene's matrix, which has its own defaults and rows for these."""
+        return CollisionRules(frozenset(pair for pair in self.disabled if not pair.issubset(names)))
 
 
 class Srdf:
@@ -28,14 +39,17 @@ class Srdf:
                 advice = "give the file as srdf when the robot is opened"
                 raise ModelError(f"{unexpanded(active[0])}; {advice}", line_number(active[0]))
 
-    def disabled_pairs(self, links: Collection[str]) -> tuple[set[LinkPair], set[str]]:
-        """The pairs that are not to be checked, and the names in its rules that are not among the links."""
+    def collision_rules(self, links: Collection[str]) -> tuple[CollisionRules, set[str]]:
+        """With the names in them that are not among the links."""
         with within(self.name):
             disabled = self._listed("disable_collisions", "link1", "link2")
             enabled = self._listed("enable_collisions", "link1", "link2")
             exempt = {link for entry in self._listed("disable_default_collisions", "link") for link in entry}
         by_default = {frozenset(pair) for pair in combinations(links, 2) if exempt.intersection(pair)}
-        return (by_default - enabled) | disabled, exempt.union(*disabled, *enabled).difference(links)
+        rules = CollisionRules(
+            frozenset((by_default - enabled) | disabled), frozenset(enabled), frozenset(exempt)
+        )
+        return rules, exempt.union(*disabled, *enabled).difference(links)
 
     def groups(self, tree: Tree) -> Groups:
         return Groups(self._robot, tree)
@@ -50,12 +64,12 @@ class Srdf:
         return joints
 
     def virtual_joint(self, tree: Tree) -> TreeJoint | None:
-        """The planar or floating joint by which the robot's root moves in a frame outside it."""
+        """The joint by which the robot's root stands or moves in a frame outside it."""
         for element in self._robot.findall("virtual_joint"):
             name, kind, parent, child = (
                 element.get(key, "").strip() for key in ("name", "type", "parent_frame", "child_link")
             )
-            if kind.lower() in MULTI_DOF_KINDS and child == tree.root != parent.lstrip("/"):
+            if kind.lower() in (*MULTI_DOF_KINDS, "fixed") and child == tree.root != parent.lstrip("/"):
                 return TreeJoint(name, kind.lower(), parent.lstrip("/"), child, np.eye(4), np.zeros(3))
         return None
 
@@ -66,15 +80,15 @@ class Srdf:
         }
 
 
-def disabled_by(source: str | os.PathLike[str], links: Collection[str]) -> set[LinkPair]:
+def disabled_by(source: str | os.PathLike[str], links: Collection[str]) -> CollisionRules:
     """From the path of an SRDF, or its text. It warns of the names that are not among the links."""
     srdf = Srdf(source)
-    pairs, unknown = srdf.disabled_pairs(links)
+    rules, unknown = srdf.collision_rules(links)
     if unknown:
         warnings.warn(
             f"{srdf.name} names links that the arm lacks: {', '.join(sorted(unknown))}", stacklevel=3
         )
-    return pairs
+    return rules
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ _SIZES = {"sphere": ["radius"], "cylinder": ["radius", "length"], "capsule": ["r
 
 
 class UrdfBodies:
+    joint_gap = 0.005  # makers' meshes leave up to 4 mm for a bearing
+
     def __init__(
         self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None
     ) -> None:
@@ -42,11 +44,17 @@ class UrdfBodies:
         return [(link, partial(_figure, element, shape, packages)) for link, element, shape in shapes]
 
     def neighbours(self, model: Model, radius: float, solid: set[str]) -> set[LinkPair]:
-        """Links that a joint connects, directly or through links that have no shape."""
+        """Between two of them lie no other shape, and one moving joint at most."""
         pairs = set()
         for link in solid:
-            if above := [joint.parent for joint in model.tree.ancestry(link) if joint.parent in solid]:
-                pairs.add(frozenset((link, above[0])))
+            moving = 0
+            for joint in model.tree.ancestry(link):
+                moving += joint.kind != "fixed"
+                if moving > 1:
+                    break
+                if joint.parent in solid:
+                    pairs.add(frozenset((link, joint.parent)))
+                    break
         return pairs
 
     def has_substance(self, link: str) -> bool:
