@@ -20,7 +20,7 @@ def health(
     yield _joint_states(world)
     yield from map(_service, services)
     if world.collisions:
-        yield _collisions(world, world.collisions, live.awaits_move_group())
+        yield _collisions(world, world.collisions, live.feed.awaits_move_group)
     if refused_description:
         yield Report("model", ERROR, f"a new robot_description was refused: {refused_description}")
     else:
@@ -66,4 +66,8 @@ def _collisions(world: World, collisions: Collisions, awaits_move_group: bool) -
     if summary := "; ".join(filter(None, [collisions.shortcoming, *faults])):
         is_refusing = faults or obstacles or attached
         return Report("collisions", ERROR if is_refusing else WARN, summary, counts)
+    if (other := world.scene.second_opinion) and other.names:
+        return Report(
+            "collisions", WARN, f"move_group's scene differs for {', '.join(sorted(other.names))}", counts
+        )
     return Report("collisions", OK, "loading the geometry" if collisions.is_loading else "ready", counts)

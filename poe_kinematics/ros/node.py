@@ -27,7 +27,6 @@ from .runtime.lanes import Lane, NodeWithLanes
 from .runtime.parameters import LIVE_NAMES, declare_parameters, model_sources
 from .runtime.process import give_up, run
 from .runtime.settings import arm_settings_in
-from .scene.move_group import MoveGroupScene
 from .services.compute_cartesian_path import ComputeCartesianPath
 from .services.compute_fk import ComputeFK
 from .services.compute_ik import ComputeIK
@@ -101,7 +100,7 @@ class KinematicsNode(NodeWithLanes):
         settings, poses = self._settings, PosePublisher(self, self._settings.publish_links)
         # A large request is slow even to unpack, so each service that takes them has a lane to itself.
         lanes = states, short, paths, batches, scenes = [Lane(self) for _ in range(5)]
-        world = LiveWorld(self, states, short, poses, settings, robot)
+        world = LiveWorld(self, states, scenes, poses, settings, robot)
         services: dict[type[Service], Lane] = {ComputeIK: short, ComputeFK: short}
         if _has_own_messages():
             from .services.solve_ik import SolveIKService
@@ -126,9 +125,8 @@ class KinematicsNode(NodeWithLanes):
         self._served = [service(self, lane, world, tiers) for service, lane in services.items()]
         if settings.serve_planning_scene:
             names += PlanningSceneServices(scenes, world).names
-        else:
-            world.move_group = MoveGroupScene(scenes, world.feed)
         self._world, self._rivals = world, Rivals(self, world, poses, names)
+        world.feed.inbox.start()
         self._on_exit += [lane.start().stop for lane in lanes]
         self._on_exit += [world.feed.stop, *(tier.workers.stop for tier in tiers)]
 

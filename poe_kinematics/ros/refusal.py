@@ -31,5 +31,9 @@ class TakesLonger(Exception):
     """A request needs more time than this thread can spare. Another thread starts it anew."""
 
 
+class NeedsScene(Exception):
+    """A request names what only the scene can know. It starts anew, once the scene is up to date."""
+
+
 def unavailable(reason: str) -> Refusal:
     return Refusal(ErrorCode.COLLISION_CHECKING_UNAVAILABLE, f"collisions cannot be checked: {reason}")

@@ -3,9 +3,11 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+from moveit_msgs.msg import AttachedCollisionObject
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
@@ -14,24 +16,24 @@ from poe_kinematics import InputError
 from poe_kinematics.kernels.wire.messages import read_joint_state
 from poe_kinematics.parallel import Unattainable
 
-from .refusal import TakesLonger, unavailable
+from .refusal import ErrorCode, NeedsScene, Refusal, TakesLonger, unavailable
 from .runtime.lanes import Lane
 from .runtime.settings import Settings
 from .scene.attachments import Attachments
 from .scene.collisions import Collisions
 from .scene.feed import SceneFeed
-from .scene.move_group import SERVICE, MoveGroupScene
-from .scene.obstacles import Obstacles
+from .scene.move_group import LOOK_PERIOD, SERVICE, MoveGroup
+from .scene.obstacles import Obstacles, object_frame
 from .scene.surroundings import Surroundings
+from .state.frames import Anchor, anchor, in_base
 from .state.joint_states import by_name, drop_non_finite
-from .state.mechanism import Mechanism
+from .state.mechanism import HeldFrame, Mechanism, Tip
 from .state.pose_publisher import PosePublisher
 from .state.robot_state import AnyRobot, State
 from .state.serial_robot import Robot
 from .state.tf_listener import READ_PERIOD, Frames, TfListener
 
 LONGEST_WAIT = 30.0  # seconds, for the scene's messages to be read
-WAIT_FOR_MOVE_GROUP = 2.0
 UNANSWERED = f"another node serves {SERVICE}, and has not yet given its scene"
 
 
@@ -39,6 +41,8 @@ UNANSWERED = f"another node serves {SERVICE}, and has not yet given its scene"
 class World(State[AnyRobot]):
     scene: Surroundings = field(default_factory=Surroundings)
     collisions: Collisions | None = None  # only arms have geometry
+    scene_may_lag: bool = False  # for a request that has not waited for the scene's messages
+    attached: Sequence[AttachedCollisionObject] = ()  # a request's own
 
     @property
     def obstacles(self) -> Obstacles:
@@ -48,6 +52,44 @@ class World(State[AnyRobot]):
     def attachments(self) -> Attachments:
         return self.scene.attachments
 
+    def anchor(self, frame_id: str) -> Anchor:
+        """A link, a frame of TF, or else one of the scene's: an object, a subframe or a fixed frame."""
+        try:
+            return anchor(self, frame_id)
+        except Refusal as error:
+            if error.code != ErrorCode.FRAME_TRANSFORM_FAILURE:
+                raise
+        holder, T_holder_frame = self._scene_of_request().known_frame(self, frame_id)
+        link, T_link_holder = anchor(self, holder)
+        return Anchor(link, T_link_holder @ T_holder_frame)
+
+    def in_base(self, frame_id: str) -> np.ndarray:
+        """T_base_frame, for any frame that `anchor` knows."""
+        fixed = self.robot.fixed_frames.get(frame_id or self.robot.root)
+        return in_base(self, self.anchor(frame_id)) if fixed is None else fixed
+
+    def held_frame(self, name: str) -> Anchor | None:
+        """If what a request calls a link is an attached object or its subframe."""
+        if not name or name in self.robot.links:
+            return None
+        held = object_frame(name, self._scene_of_request().attachments.body)
+        return Anchor(*held) if held else None
+
+    def link_or_held_frame(self, name: str) -> Anchor:
+        return self.held_frame(name) or Anchor(self.robot.link(name), np.eye(4))
+
+    def tip(self, name: str) -> Tip:
+        """What inverse kinematics is to place."""
+        held = self.held_frame(name)
+        tip = HeldFrame(name, held.link, tuple(held.T_link_frame.ravel().tolist())) if held else name
+        self.robot.check_tip(tip)
+        return tip
+
+    def _scene_of_request(self) -> Surroundings:
+        if self.scene_may_lag:
+            raise NeedsScene
+        return self.scene.for_request(self.attached, self, [])
+
 
 class LiveWorld:
     """Keeps `now` up to date. Only its own writers take turns: to read `now` takes no lock."""
@@ -56,19 +98,23 @@ class LiveWorld:
         self,
         node: Node,
         states: Lane,
-        requests: Lane,
+        scenes: Lane,
         poses: PosePublisher,
         settings: Settings,
         robot: Mechanism,
     ) -> None:
-        """The scene's topics are heard in the lane of the `requests`, so as to keep their order."""
+        """move_group's answers, which are slow even to unpack, come in the lane of the `scenes`."""
         self._log, self._poses, self._writing = node.get_logger(), poses, threading.Lock()
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._latest: World = World(settings, robot, self._log.info)
         self.tf = TfListener(node)
         self.replace_robot(robot)
-        self.feed = SceneFeed(requests, lambda: self.now, self._store_scene, lambda: self._latest.scene)
-        self.move_group: MoveGroupScene | None = None
+        move_group = None if settings.serve_planning_scene else MoveGroup(scenes)
+        self.feed = SceneFeed(
+            node, move_group, lambda: self.now, self._store_scene, lambda: self._latest.scene
+        )
+        if move_group:
+            scenes.repeat(LOOK_PERIOD, self.feed.watch_move_group)
 
         # Best effort, so that both kinds of publisher reach it. The queue is short: the newest states win.
         states.subscribe(JointState, "joint_states", self._hear_joints, qos_profile_sensor_data, raw=True)
@@ -78,19 +124,19 @@ class LiveWorld:
     def now(self) -> World:
         return self._latest.with_news(frames=Frames(self.tf))
 
-    def ready_to_check(self, patience: float) -> World:
-        """`now`, once the robot's geometry is loaded and the scene has all that came before this call."""
-        can_wait, collisions = patience == math.inf, self._latest.collisions
-        if collisions and collisions.is_loading and not can_wait:
-            raise TakesLonger
-        if self.awaits_move_group(min(patience, WAIT_FOR_MOVE_GROUP)):
-            raise unavailable(UNANSWERED) if can_wait else TakesLonger
-        if not self.feed.catch_up(min(patience, LONGEST_WAIT)):
-            raise unavailable("the scene's messages are still being read") if can_wait else TakesLonger
-        return self.now
+    def without_waiting(self) -> World:
+        """`now`, for a request that may turn out to need the scene."""
+        return self._latest.with_news(frames=Frames(self.tf), scene_may_lag=True)
 
-    def awaits_move_group(self, timeout: float = 0.0) -> bool:
-        return self.move_group is not None and not self.move_group.is_known(timeout)
+    def up_to_date(self, patience: float, since: float, to_check: bool) -> World:
+        """`now`, once the scene has all that came before a request, which came at `since`."""
+        can_wait, collisions = patience == math.inf, self._latest.collisions
+        if to_check and collisions and collisions.is_loading and not can_wait:
+            raise TakesLonger
+        if self.feed.catch_up(min(patience, LONGEST_WAIT), since):
+            return self.now
+        why = UNANSWERED if self.feed.awaits_move_group else "the scene's messages are still being read"
+        raise unavailable(why) if can_wait else TakesLonger
 
     def replace_robot(self, robot: Mechanism) -> None:
         """What is known of a joint holds for the new robot's joint of that name."""

@@ -1,13 +1,23 @@
 """The node runs in a second process, and the tests talk to it over DDS."""
 
+import sys
+
 import pytest
 import yaml
 
 pytest.importorskip("moveit_msgs", reason="the node's tests need ROS: run them through tools/ros-env")
 
+from tools import probe as probes
 from tools.probe import Probe
 
 from .oracle import NOW, URDF
+
+# Humble's rclpy has no EventsExecutor, so there the node takes the ordinary one. Nor can it count servers.
+WITHOUT_EVENTS = (
+    "import runpy, sys; sys.modules['rclpy.experimental'] = None;"
+    "import rclpy.node; del rclpy.node.Node.count_services;"
+    "runpy.run_module('poe_kinematics.ros.node', run_name='__main__')"
+)
 
 
 @pytest.fixture
@@ -15,6 +25,15 @@ def probe():
     """A ROS domain in which nothing runs yet."""
     with Probe() as probe:
         yield probe
+
+
+@pytest.fixture(params=["events executor", "Humble's executor"])
+def either_executor(request, monkeypatch, probe):
+    probe.environment["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks what a message is given
+    if request.param == "Humble's executor":
+        monkeypatch.setattr(probes, "NODE", [sys.executable, "-c", WITHOUT_EVENTS])
+    yield
+    assert "Traceback" not in probe.log
 
 
 @pytest.fixture(scope="session")

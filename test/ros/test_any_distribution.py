@@ -1,7 +1,5 @@
 """A short tour of the node that must pass on every ROS: `make test-humble` and `make test-kilted` run it."""
 
-import sys
-
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -10,33 +8,18 @@ from moveit_msgs.srv import GetPlanningScene, GetPositionFK
 from visualization_msgs.msg import MarkerArray
 
 from poe_kinematics_msgs.srv import SolveIK
-from tools import probe as probes
 
 from .control.driver import Driver, twist
 from .control.test_velocity_control import assert_gives
 from .display.test_dragged_target import Client
 from .oracle import ARM, NEARBY, NOW, assert_close, fk, matrix, pose
 from .scene.obstacle_client import BALL, ELBOW, box, config_with, start
-from .scene.test_planning_scene import Cell, removal, scene
+from .scene.scene_client import Cell, scene
 from .services.test_cartesian_path import motion, plan, shifted
 from .services.test_compute_ik import assert_solved, compute_ik
 from .state.test_model_changes import OFFSET, T_TOOL_NIB, change, compute_fk, tf_now
 
-# Humble's rclpy has no EventsExecutor, so there the node takes the ordinary one. Nor can it count servers.
-WITHOUT_EVENTS = (
-    "import runpy, sys; sys.modules['rclpy.experimental'] = None;"
-    "import rclpy.node; del rclpy.node.Node.count_services;"
-    "runpy.run_module('poe_kinematics.ros.node', run_name='__main__')"
-)
-
-
-@pytest.fixture(autouse=True, params=["events executor", "Humble's executor"])
-def executor(request, monkeypatch, probe):
-    probe.environment["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks what a message is given
-    if request.param == "Humble's executor":
-        monkeypatch.setattr(probes, "NODE", [sys.executable, "-c", WITHOUT_EVENTS])
-    yield
-    assert "Traceback" not in probe.log
+pytestmark = pytest.mark.usefixtures("either_executor")
 
 
 def assert_told(probe, reply, words):
@@ -96,8 +79,8 @@ def test_beside_move_group(probe, tmp_path):
     start(probe, config_with(tmp_path, {"link3": BALL}))
     cell = Cell(probe)
     cell.expect("far")
-    cell.publish("monitored_planning_scene", scene(removal("box")))
-    cell.expect("near")
+    whole.scene = scene(is_diff=False)
+    assert cell.elbow() == "near"
     probe.wait_until(lambda: "/probe serves /compute_fk too" in probe.log)
 
 

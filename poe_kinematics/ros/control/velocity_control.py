@@ -118,6 +118,7 @@ class VelocityControl:
             self._status = OK, "idle"
             return self._at_rest
 
+        world = world.with_news(notes=(assumed := list[str]()))
         aim = read_twist(message, world) if is_twist else read_pose(message, world)
         if state_age > self._timeout:
             raise Wait("the joint state is stale")
@@ -125,7 +126,8 @@ class VelocityControl:
         if reason := jog.reason:
             self._status = WARN, f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
         else:
-            self._status = OK, "following a twist" if is_twist else "following a pose"
+            following = "following a twist" if is_twist else "following a pose"
+            self._status = WARN if assumed else OK, "; ".join([following, *assumed])
         return velocities
 
     def _note_stop(self, error: Exception) -> None:
@@ -147,6 +149,6 @@ class VelocityControl:
         assert world.collisions is not None
         if world.collisions.is_loading:  # to wait for it here would hold up the loop
             raise Wait("the collision geometry is still loading")
-        if self._world.awaits_move_group():
+        if self._world.feed.awaits_move_group:
             raise Wait(UNANSWERED)
         return world.collisions.checker(world, world.scene, (), [])

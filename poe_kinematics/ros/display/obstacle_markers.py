@@ -94,8 +94,9 @@ class ObstacleMarkers:
 
 def _obstacles(world: World) -> Iterator[Body]:
     located, _faults = world.obstacles.locate(world)  # the diagnostics report the faults
-    for name, (parts, T_base_object) in located.items():
-        yield Body("obstacles", name, parts, world.robot.base_frame, T_base_object)
+    T_base_chassis = world.robot.pose(world.robot.chassis, world.positions)
+    for name, (parts, T_chassis_object) in located.items():
+        yield Body("obstacles", name, parts, world.robot.base_frame, T_base_chassis @ T_chassis_object)
 
 
 def _attached(world: World) -> Iterator[Body]:

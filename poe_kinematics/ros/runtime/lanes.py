@@ -1,6 +1,5 @@
 """Threads that each run a part of the node's callbacks, so that no part waits for another."""
 
-import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -45,7 +44,7 @@ def _not_apart(entities: Iterator[Any]) -> Iterator[Any]:
 
 
 class Lane:
-    """Runs its callbacks in a thread of its own, one at a time, in the order in which they became due.
+    """Runs its callbacks in a thread of its own, one at a time.
 
     rclpy's MultiThreadedExecutor is slower than the solvers by far, and its others take whole nodes. So a
     lane poses as a node that has only these callbacks.
@@ -59,7 +58,6 @@ class Lane:
         self.clients: list[Client] = []
         self.timers: list[Timer] = []
         self._node, self.get_logger, self._group = node, node.get_logger, Apart()
-        self._spinner: Spinner | None = None
 
     def subscribe(
         self, kind: type, topic: str, receive: Callable[[Any], None], qos: QoSProfile | int, raw: bool = False
@@ -86,13 +84,4 @@ class Lane:
 
     def start(self) -> Spinner:
         """After its last callback has been added."""
-        self._spinner = Spinner(self)
-        return self._spinner
-
-    def catch_up(self, timeout: float) -> bool:
-        """Wait until it has run what is due by now. In its own thread, that is so already."""
-        if self._spinner is None or self._spinner.thread is threading.current_thread():
-            return True
-        reached = threading.Event()
-        self._spinner.executor.create_task(reached.set)
-        return reached.wait(timeout)
+        return Spinner(self)

@@ -1,7 +1,7 @@
 """The robot's geometry, the obstacles and the attached objects, brought together as one check."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from typing import NamedTuple
@@ -30,6 +30,7 @@ from .attachments import Held
 from .rules import Rules
 from .shape_messages import Part, placed
 from .surroundings import Surroundings
+from .versions import with_both_opinions
 
 # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
 _LOADER = ThreadPoolExecutor(1)
@@ -38,7 +39,7 @@ _LOADER = ThreadPoolExecutor(1)
 SLIDE_JITTER, TURN_JITTER = 5e-4, 2e-3  # of a joint outside the chain, in metres and radians
 POSE_JITTER = 1e-4  # of an obstacle, whose frame may hang on such a joint
 
-Placed = tuple[list[Part], np.ndarray]  # an obstacle's parts, and T_base_object
+Placed = tuple[list[Part], np.ndarray]  # an obstacle's parts, and T_chassis_object
 Located = dict[str, Placed]
 
 
@@ -46,6 +47,7 @@ class LoadedScene(NamedTuple):
     scene: Scene | None
     shortcoming: str  # why the robot, or a part of it, cannot be checked
     multi_dof: Sequence[str] = ()  # the planar and floating joints that move a link's shape against the base
+    joints: Sequence[str] = ()  # the same, of the other joints outside the chain
 
 
 class Ingredients(NamedTuple):
@@ -84,8 +86,8 @@ class Collisions:
         self._live: MadeCheck | None = None
         self._requested: MadeCheck | None = None
         # The last one whose obstacles no state can move. With the same scene, there is nothing to compare.
-        self._still: tuple[Surroundings, MadeCheck] | None = None
-        self._fixed_frames = {*robot.fixed_frames, *([""] if robot.root in robot.fixed_frames else [])}
+        self._still: tuple[Surroundings, MadeCheck, list[str]] | None = None
+        self._fixed_frames = {*robot.chassis_frames, *([""] if robot.root == robot.chassis else [])}
         self._geometry = _LOADER.submit(self._load, robot.arm)
 
     def cancel_loading(self) -> None:
@@ -114,12 +116,16 @@ class Collisions:
             and not attached
             and self._others_fit(still[1].ingredients.others, state)
         ):
+            state.rely_on(still[2])
             return still[1].check
-        scene, shortcoming, multi_dof = self._geometry.result()
-        obstacles = surroundings.obstacles
-        if faults := surroundings.faults(self._robot):
+        scene, shortcoming, multi_dof, joints = self._geometry.result()
+        robot, wanted = (
+            self._robot,
+            with_both_opinions(surroundings.for_request(attached, state, notes), state),
+        )
+        obstacles, held = wanted.obstacles, list(wanted.attachments.known.values())
+        if faults := wanted.faults(robot):
             raise unavailable("; ".join(faults))
-        held = surroundings.attachments.for_request(attached, state, notes)
         if scene is None:
             if held or obstacles:
                 raise unavailable(shortcoming)
@@ -128,12 +134,14 @@ class Collisions:
         if shortcoming:
             notes.append(f"collisions were checked only in part: {shortcoming}")
 
-        located, refusals = obstacles.locate(state)  # in the base's frame, which a lift or a request can move
+        located, refusals = obstacles.locate(state)
         if refusals:
             raise Refusal(max(each.code for each in refusals), "; ".join(map(str, refusals)))
+        carriers = [*(each.body.frame for each in held), *([robot.chassis] if located else [])]
+        state.rely_on(joints := [*dict.fromkeys([*joints, *self._other_joints(carriers)])])
         others = {name: state.positions[name] for name in self._jitter}
         moved = {name: joint_transform(state, name) for name in multi_dof}
-        ingredients = Ingredients(located, held, others, moved, surroundings.rules)
+        ingredients = Ingredients(located, held, others, moved, wanted.rules)
         is_live = not (attached or state.requested or state.requested_frames)
         made = [each for each in (self._live, self._requested) if each]
         fitting = (
@@ -147,8 +155,14 @@ class Collisions:
         else:
             self._requested = new
         if not (attached or multi_dof or shortcoming) and obstacles.frames <= self._fixed_frames:
-            self._still = surroundings, new
+            self._still = surroundings, new, joints
         return new.check
+
+    def _other_joints(self, links: Iterable[str]) -> list[str]:
+        """Those outside the chain that place these links against the base."""
+        robot = self._robot
+        joints = {name for link in links for name in robot.joints_between(robot.base_frame, link)}
+        return [name for name in self._jitter if name in joints]
 
     def _fits(self, old: Ingredients, new: Ingredients, state: State) -> bool:
         """What is reported may jitter. What a request states is taken at its word."""
@@ -179,14 +193,15 @@ class Collisions:
         scene, kept = (copy(nearest.scene), in_common(nearest)) if nearest else (copy(empty), set())
         for name in {*scene.obstacles} - located.keys():
             scene.remove(name)
-        for name, (parts, T_base_object) in located.items():
+        for name, (parts, T_chassis_object) in located.items():
             if name not in kept:
-                scene.add(name, placed(parts, T_base_object))
+                scene.add(name, placed(parts, T_chassis_object), self._robot.chassis)
         if multi_dof:
             scene = with_multi_dof_joints(scene, multi_dof)
-        scene = rules.applied_to(scene, self._robot, [*located, *(each.name for each in held)])
+        held_names = [each.name for each in held]
+        scene = rules.applied_to(scene, self._robot, [*located, *held_names])
         try:
-            check = scene.checker([each.on(self._robot) for each in held], others)
+            check = scene.checker([each.on(self._robot, held_names) for each in held], others)
         except MissingGeometry as error:
             raise unavailable(str(error)) from None
         return MadeCheck(check, scene, ingredients)
@@ -209,7 +224,12 @@ class Collisions:
         shortcoming = explain_missing(scene.missing) if scene.missing else ""
         if shortcoming:
             self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
-        return LoadedScene(scene, shortcoming, sorted({step.joint.name for step in steps}))
+        return LoadedScene(
+            scene,
+            shortcoming,
+            sorted({step.joint.name for step in steps}),
+            self._other_joints(shaped_links(scene)),
+        )
 
 
 def _is_same(old: Placed, new: Placed, slack: float = 0.0) -> bool:

@@ -1,43 +1,39 @@
-"""The scene's topics. Their messages are read in a thread of their own, in the order in which they came."""
+"""The scene's messages. They are read in a thread of their own, in the order in which they came."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any
 
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningScene, PlanningSceneWorld
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
+from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
 from poe_kinematics.collision.solids import Solid
 
-from ..runtime.lanes import Lane
+from ..runtime.inbox import Inbox
 from ..runtime.memory import memory
-from ..runtime.spinner import THREAD_NAME
+from ..runtime.spinner import THREAD_NAME, log_fault
 from ..state.robot_state import State
+from .move_group import PATIENCE, SERVICE, MoveGroup, is_only_motion
+from .news import Change, Confirm, News, losing
 from .surroundings import Surroundings
 
-QUEUE = 1024  # a whole scene may be published at once, and none of it may be dropped
 MOST_WAITING, MOST_BYTES = 20_000, 2**28  # of messages that are not yet in the scene
+ASK_PERIOD = 0.02  # seconds, while move_group has yet to take a message
 
-Change = Callable[[Surroundings, Any, State, Logger], Surroundings]
 TOPICS: dict[str, tuple[type, Change]] = {
     "collision_object": (CollisionObject, Surroundings.after_object),
     "attached_collision_object": (AttachedCollisionObject, Surroundings.after_attachment),
     "planning_scene": (PlanningScene, Surroundings.after_scene),
-    "monitored_planning_scene": (PlanningScene, Surroundings.after_move_groups),
+    "monitored_planning_scene": (PlanningScene, Surroundings.after_monitored),
     "planning_scene_world": (PlanningSceneWorld, Surroundings.after_world),
 }
-
-
-class News(NamedTuple):
-    change: Change
-    message: Callable[[], Any]
-    state: State  # the robot as it was when the message came
-    size: int = 0
 
 
 class Backlog:
@@ -57,92 +53,161 @@ class Backlog:
 
 
 class SceneFeed:
-    """The lane only takes the bytes. So a request in that lane knows of every message that came before it."""
-
     def __init__(
         self,
-        lane: Lane,
+        node: Node,
+        move_group: MoveGroup | None,
         take_state: Callable[[], State],
         store: Callable[[Surroundings], None],
         take_scene: Callable[[], Surroundings],
     ) -> None:
-        self._lane, self._log = lane, lane.get_logger()
+        self._log, self._move_group = node.get_logger(), move_group
         self._take_state, self._take_scene, self._store = take_state, take_scene, store
-        self._reader, self._queueing = ThreadPoolExecutor(1, THREAD_NAME), threading.Lock()
-        self._unread = Backlog()
-        self._recorded: Backlog | None = None
-        self._last = self._reader.submit(self._read)
+        self._reader, self._progress = ThreadPoolExecutor(1, THREAD_NAME), threading.Condition()
+        self._unread, self._heard_count, self._read_count = Backlog(), 0, 0
+        self._is_woken = self._is_stopping = self._should_ask = self._is_expiring = False
+        self._asked_at = self._asking_since = -math.inf  # move_group: for the stored scene, and most lately
+        self._undecided_since = math.inf
+        self.inbox = Inbox(node, self._lose)
         for topic, (kind, change) in TOPICS.items():
-            lane.subscribe(kind, topic, partial(self._hear, kind, change), QUEUE, raw=True)
+            self.inbox.subscribe(kind, topic, partial(self._hear, kind, change))
 
     def stop(self) -> None:
+        self._is_stopping = True
+        self.inbox.stop()
         self._reader.shutdown(wait=False, cancel_futures=True)
 
-    def catch_up(self, timeout: float) -> bool:
-        """Wait until all that has come by now is in the scene."""
-        return self._lane.catch_up(timeout) and (self._last.done() or bool(wait([self._last], timeout).done))
+    @property
+    def awaits_move_group(self) -> bool:
+        """It is there, and has not given its scene yet, or has stopped answering."""
+        move_group = self._move_group
+        return bool(
+            move_group and move_group.is_there and (self._asked_at == -math.inf or move_group.is_overdue)
+        )
 
-    def apply(self, change: Change, message: Any) -> Future:
-        return self._queue(News(change, lambda: message, self._take_state()))
+    def catch_up(self, timeout: float, since: float = math.inf) -> bool:
+        """Wait until the scene has all that has come by now, and all that move_group had at `since`."""
+        if not self.inbox.collect(timeout):
+            return False
+        count, move_group = self._heard_count, self._move_group
+        if not (move_group and move_group.look()):
+            return self._read_count >= count or self._wait(lambda: self._read_count >= count, timeout)
+        now = time.monotonic()
+        since = min(since, now)
 
-    def record(self) -> None:
-        """From now on, for `apply_before_recorded`."""
-        self._recorded = Backlog()
+        def is_up_to_date() -> bool:
+            is_answered = self._asked_at >= since and self._undecided_since > now
+            return self._read_count >= count and (is_answered or not move_group.is_there)
 
-    def apply_before_recorded(self, answer: PlanningScene | None) -> None:
-        """A scene that was asked for may be older than what was heard meanwhile. None gives it up."""
-        with self._queueing:
-            recorded, self._recorded = self._recorded.news if self._recorded else [], None
-            if answer is not None:
-                self._unread.add(
-                    News(Surroundings.after_answer, lambda: answer, self._take_state()), *recorded
-                )
-                self._wake_reader()
+        def is_in_vain() -> bool:
+            return move_group.is_overdue and time.monotonic() > since + PATIENCE
+
+        if self._asking_since < since:
+            self._wake_reader(should_ask=True)
+        with self._progress:
+            self._wait(lambda: is_up_to_date() or is_in_vain(), timeout)
+            return is_up_to_date()
+
+    def watch_move_group(self) -> None:
+        """Now and then, so that jogging and the markers follow it between requests."""
+        assert self._move_group is not None
+        if self._move_group.look() != (self._asked_at > -math.inf) or self._is_expiring:
+            self._wake_reader(should_ask=True)
+
+    def _wait(self, is_over: Callable[[], bool], timeout: float) -> bool:
+        with self._progress:
+            return self._progress.wait_for(is_over, timeout)
+
+    def apply(self, change: Change, message: Any, confirm: Confirm) -> bool:
+        """False if too much is waiting. `confirm` is called once the change is in force."""
+        if has_room := not self._unread.is_too_much():
+            self._queue(change, lambda: message, confirm=confirm)
+        return has_room
 
     def _hear(self, kind: type, change: Change, data: bytes) -> None:
         if self._unread.is_too_much():
-            self.apply(_losing, "they came faster than they could be read")
+            self._lose()
         else:
-            self._queue(News(change, partial(deserialize_message, data, kind), self._take_state(), len(data)))
+            self._queue(change, cache(partial(deserialize_message, data, kind)), len(data))
 
-    def _queue(self, news: News) -> Future:
-        with self._queueing:
-            self._unread.add(news)
-            if self._recorded is not None:
-                self._recorded.add(news)
-                if self._recorded.is_too_much():
-                    loss = News(_losing, lambda: "move_group took too long to answer", news.state)
-                    self._recorded = Backlog(loss)
+    def _lose(self) -> None:
+        self._queue(losing, lambda: "they came faster than they could be read")
+
+    def _queue(
+        self, change: Change, message: Callable[[], Any], size: int = 0, confirm: Confirm | None = None
+    ) -> None:
+        with self._progress:
+            self._unread.add(News(change, message, self._take_state(), size, time.monotonic(), confirm))
+            self._heard_count += 1
             self._wake_reader()
-            return self._last
 
-    def _wake_reader(self) -> None:
-        with suppress(RuntimeError):  # the node is ending
-            self._last = self._reader.submit(self._read)
+    def _wake_reader(self, should_ask: bool = False) -> None:
+        with self._progress, suppress(RuntimeError):  # the node is ending
+            self._should_ask |= should_ask
+            if not self._is_woken:
+                self._is_woken = True
+                self._reader.submit(self._read)
+                self._progress.notify_all()
 
-    @memory.at_work()
     def _read(self) -> None:
         """All that waits, as one step: only the last of several maps is made ready for checks."""
-        with self._queueing:
-            unread, self._unread = self._unread.news, Backlog()
-        if not unread:
-            return
-        scene = before = self._take_scene()
-        for change, message, state, _ in unread:
-            try:
-                scene = change(scene, message(), state, self._log).settled(state)
-            except Exception as error:
-                scene = _losing(scene, f"one could not be read: {error!r}", state, self._log)
+        with self._progress:
+            unread, count, should_ask = self._unread.news, self._heard_count, self._should_ask
+            self._unread, self._is_woken, self._should_ask = Backlog(), False, False
+        try:
+            with memory.at_work():
+                if not self._read_beside_move_group(unread, should_ask):
+                    self._read_alone(unread)
+        except Exception as error:
+            log_fault()
+            self._store(losing(self._take_scene(), repr(error), self._take_state(), self._log))
+        with self._progress:
+            self._read_count = count
+            self._progress.notify_all()
+            if self._undecided_since < math.inf:
+                self._progress.wait_for(lambda: self._is_woken, ASK_PERIOD)
+                self._wake_reader(should_ask=True)
+
+    def _read_alone(self, unread: list[News]) -> None:
+        scene, confirmations = replace(self._take_scene(), second_opinion=None), []
+        for news in unread:
+            before, scene = scene, news.applied_to(scene, self._log)
+            if news.confirm:
+                confirmations.append(partial(news.confirm, before, scene))
+        self._publish(scene, -math.inf)
+        for confirm in confirmations:
+            confirm()
+
+    def _read_beside_move_group(self, unread: list[News], should_ask: bool) -> bool:
+        """False if there is none."""
+        if not (self._move_group and self._move_group.look()):
+            return False
+        if not should_ask and all(map(is_only_motion, unread)):
+            return True
+        self._asking_since = time.monotonic()
+        scene = self._move_group.follow(self._take_scene(), unread, self._take_state(), self._goes_on)
+        if scene is None:
+            self._asking_since = -math.inf
+            return False
+        if self._asked_at == -math.inf:
+            self._log.info(f"took the scene from {SERVICE}")
+        self._publish(scene, self._asking_since)
+        return True
+
+    def _goes_on(self) -> bool:
+        """While the reader waits for move_group, those who wait for the reader may give up."""
+        with self._progress:
+            self._progress.notify_all()
+        return not self._is_stopping
+
+    def _publish(self, scene: Surroundings, asked_at: float) -> None:
         with suppress(Exception):  # such as coal's absence. A request meets the same fault, and reports it
-            _build_meshes(scene, before)
+            _build_meshes(scene, self._take_scene())
         self._store(scene)
-
-
-def _losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:
-    loss = f"messages of the scene were lost: {why}"
-    if not scene.loss:
-        log.error(f"{loss}. Requests to avoid collisions are refused until a whole scene comes")
-    return replace(scene, loss=loss)
+        disputes = self._move_group.disputes if self._move_group and asked_at > -math.inf else None
+        with self._progress:
+            self._asked_at, self._is_expiring = asked_at, bool(disputes and disputes.will_expire)
+            self._undecided_since = disputes.undecided_since if disputes else math.inf
 
 
 def _build_meshes(scene: Surroundings, before: Surroundings) -> None:

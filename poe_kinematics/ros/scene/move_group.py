@@ -1,69 +1,118 @@
-"""Asks move_group for its scene, which it otherwise publishes whole only when it starts."""
+"""move_group's scene. It confirms a change at once and publishes it later, so the node asks for it."""
 
+import math
 import threading
 import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from moveit_msgs.msg import PlanningScene
 from moveit_msgs.srv import GetPlanningScene
 from rclpy.task import Future
 
 from ..runtime.lanes import Lane
-from .feed import SceneFeed
+from ..state.robot_state import State
+from .disputes import Disputes
+from .news import News
+from .obstacles import OCTOMAP
+from .surroundings import Surroundings
+from .versions import Subject, changes
 
 SERVICE = "get_planning_scene"
 EVERY_COMPONENT = 1023
 LOOK_PERIOD = 0.25  # seconds
-YOUTH = 3.0  # seconds in which a request looks as well: its caller may have found us before the timer did
-ASK_AGAIN = 2.0  # seconds without a reply, and twice as long each time: a large scene is slow to come
+PATIENCE = 2.0  # seconds without a reply before it is asked again, and twice as long each time
 
 
-class MoveGroupScene:
-    """Asks each time that the service appears: a node that has just started has had no time to find us."""
+class MoveGroup:
+    """Any thread may look for it. Only the scene's reader follows it."""
 
-    def __init__(self, lane: Lane, feed: SceneFeed) -> None:
-        self._client, self._feed, self._log = lane.client(GetPlanningScene, SERVICE), feed, lane.get_logger()
-        self._looking, self._known = threading.RLock(), threading.Event()
-        self._known.set()
-        self._is_there, self._due = False, 0.0
-        self._questions: list[Future] = []  # the first reply to any of them will do
-        self._young_until = time.monotonic() + YOUTH
-        lane.repeat(LOOK_PERIOD, self._look)
+    def __init__(self, lane: Lane) -> None:
+        self._client, self._log = lane.client(GetPlanningScene, SERVICE), lane.get_logger()
+        self.disputes, self.is_there = Disputes(), False
+        self._overdue_at, self._usual_wait = math.inf, 0.0
+        self._last_answer, self._last_robot = PlanningScene(), object()
+        self._last_scene = Surroundings()
 
-    def is_known(self, timeout: float = 0.0) -> bool:
-        """False while there is a move_group whose scene has not come."""
-        if not self._is_there and time.monotonic() < self._young_until:
-            self._look()
-        return self._known.is_set() or self._known.wait(timeout)
+    def look(self) -> bool:
+        self.is_there = is_there = self._client.service_is_ready()
+        return is_there
 
-    def _look(self) -> None:
-        with self._looking:
-            is_there = self._client.service_is_ready()
-            if is_there and not self._is_there:
-                self._known.clear()
-                self._feed.record()
-                self._ask()
-            elif self._questions and not is_there:
-                self._finish(None)
-            elif self._questions and time.monotonic() > self._due:
-                self._ask()
-            self._is_there = is_there
+    @property
+    def is_overdue(self) -> bool:
+        return time.monotonic() > self._overdue_at
 
-    def _ask(self) -> None:
-        self._due = time.monotonic() + ASK_AGAIN * 2 ** len(self._questions)
-        request = GetPlanningScene.Request()
+    def follow(
+        self, scene: Surroundings, unread: Sequence[News], state: State, goes_on: Callable[[], bool]
+    ) -> Surroundings | None:
+        """Its scene, with the news on top. None if it goes without an answer, or `goes_on` says no.
+
+        It is asked first, since a message may move or pick up what only move_group has been told of.
+        """
+        asked_at, disputes = time.monotonic(), self.disputes
+        if (answer := self._answer(goes_on)) is None:
+            return None
+        if changes(self._last_scene, scene):  # while it was not there
+            disputes.heard(self._last_scene, scene, state, asked_at)
+        last = self._last_answer if state.robot is self._last_robot else PlanningScene()
+        disputes.answered(disputes.theirs.after_answer(answer, last, state, self._log), state, asked_at)
+        self._last_answer, self._last_robot = answer, state.robot
+
+        loss, scene = scene.loss, disputes.merged(state)
+        for news in unread:
+            if news.change is not Surroundings.after_monitored:
+                before = replace(scene, loss=loss)
+                scene = news.applied_to(before, self._log)
+                disputes.heard(before, scene, state, news.heard_at)
+                loss = scene.loss
+            else:
+                disputes.mentioned(_subjects(published := _read(news)))
+                loss = loss if published.is_diff else ""
+        self._last_scene = replace(disputes.merged(state) if unread else scene, loss=loss)
+        return self._last_scene
+
+    def _answer(self, goes_on: Callable[[], bool]) -> PlanningScene | None:
+        """A reply can be lost, and a large scene is slow to come. The first reply to any question will do."""
+        request, answered, start = GetPlanningScene.Request(), threading.Event(), time.monotonic()
         request.components.components = EVERY_COMPONENT
-        self._questions.append(self._client.call_async(request))
-        self._questions[-1].add_done_callback(self._receive)
+        patience, due, questions = PATIENCE + 3 * self._usual_wait, start, list[Future]()
+        self._overdue_at = start + patience
+        try:
+            while self.look() and goes_on():
+                if (now := time.monotonic()) >= due:
+                    due = now + patience * 2 ** len(questions)
+                    questions.append(self._client.call_async(request))
+                    questions[-1].add_done_callback(lambda _: answered.set())
+                answered.wait(LOOK_PERIOD)
+                for question in questions:
+                    if question.done():
+                        self._usual_wait = time.monotonic() - start
+                        return question.result().scene
+            return None
+        finally:
+            self._overdue_at = math.inf
+            for question in questions:
+                self._client.remove_pending_request(question)
 
-    def _receive(self, reply: Future) -> None:
-        with self._looking:
-            if reply in self._questions:
-                self._finish(reply.result().scene)
-                self._log.info(f"took the scene from {SERVICE}")
 
-    def _finish(self, scene: PlanningScene | None) -> None:
-        self._feed.apply_before_recorded(scene)
-        for question in self._questions:
-            self._client.remove_pending_request(question)
-        self._questions = []
-        self._known.set()
+def is_only_motion(news: News) -> bool:
+    """Most of what move_group publishes is the arm's state, which is no reason to ask for its scene."""
+    if news.change is not Surroundings.after_monitored:
+        return False
+    return (published := _read(news)).is_diff and not _subjects(published)
+
+
+def _subjects(published: PlanningScene) -> list[Subject]:
+    world, held = published.world, published.robot_state.attached_collision_objects
+    subjects: list[Subject] = [
+        each.id for each in (*world.collision_objects, *(each.object for each in held))
+    ]
+    subjects += [OCTOMAP] if world.octomap.octomap.id else []
+    return [*subjects, None] if published.allowed_collision_matrix.entry_names else subjects
+
+
+def _read(news: News) -> PlanningScene:
+    try:
+        return news.message()
+    except Exception:  # nothing is lost with it: the answer has it all
+        return PlanningScene(is_diff=True)

@@ -34,6 +34,20 @@ class Objects(Generic[Item]):
         """None also if its last message was bad."""
         return None if name in self.unreadable else self.known.get(name)
 
+    def entry(self, name: str) -> Item | str | None:
+        """The item, or why its last message was bad."""
+        return self.unreadable.get(name) or self.known.get(name)
+
+    def changes_from(self, before: "Objects[Item]") -> set[str]:
+        changed = (self.known.items() ^ before.known.items()) if self.known is not before.known else set()
+        return {name for name, _ in (*changed, *(self.unreadable.items() ^ before.unreadable.items()))}
+
+    def with_entries(self: AnyObjects, entries: Mapping[str, Item | str | None]) -> AnyObjects:
+        rest = self.only(self.names - entries.keys())
+        known = {name: item for name, item in entries.items() if not isinstance(item, str | None)}
+        unreadable = {name: why for name, why in entries.items() if isinstance(why, str)}
+        return replace(rest, known={**rest.known, **known}, unreadable={**rest.unreadable, **unreadable})
+
     def with_item(self: AnyObjects, name: str, item: Item) -> AnyObjects:
         return replace(self, known={**self.known, name: item})
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
+from itertools import chain, combinations
 
 from moveit_msgs.msg import AllowedCollisionMatrix, PlanningScene
 
@@ -18,7 +18,7 @@ MATRIX = "the allowed collisions"
 
 @dataclass(frozen=True)
 class Rules:
-    named: tuple[str, ...] = ()  # the rows of the matrix
+    named: tuple[str, ...] | None = None  # the rows of the matrix, if there is one
     entries: Mapping[frozenset[str], bool] = field(default_factory=dict)  # where the defaults say otherwise
     defaults: Mapping[str, bool] = field(default_factory=dict)
     padding: Mapping[str, float] = field(default_factory=dict)
@@ -31,10 +31,11 @@ class Rules:
         return self.entries.get(frozenset((a, b)), bool(votes) and all(votes))
 
     def after(self, message: PlanningScene) -> "Rules":
-        """A diff replaces the matrix if it has one, and the padding and scale of the links that it names."""
-        rules, matrix = self if message.is_diff else Rules(), message.allowed_collision_matrix
+        """A diff replaces the matrix if that has rows. Any scene sets the padding and scale that it names."""
+        rules = self if message.is_diff else Rules(padding=self.padding, scale=self.scale)
+        matrix = message.allowed_collision_matrix
         faults, padding, scale = dict(rules.faults), dict(rules.padding), dict(rules.scale)
-        if matrix.entry_names or matrix.default_entry_names:
+        if matrix.entry_names or (matrix.default_entry_names and not message.is_diff):
             faults.pop(MATRIX, None)
             try:
                 rules = rules._with_matrix(matrix)
@@ -52,10 +53,34 @@ class Rules:
 
     def forgetting(self, names: set[str]) -> "Rules":
         """What was allowed to a removed obstacle is not allowed to the next of that name."""
-        if names.isdisjoint(self.named):
+        if not self.named or names.isdisjoint(self.named):
             return self
         entries = {pair: verdict for pair, verdict in self.entries.items() if names.isdisjoint(pair)}
         return replace(self, named=tuple(name for name in self.named if name not in names), entries=entries)
+
+    def matches(self, other: "Rules") -> bool:
+        return self._effect() == other._effect()
+
+    def at_least_as_strict_as(self, other: "Rules") -> "Rules":
+        both = self, other
+        rows = [each.named for each in both if each.named is not None]
+        return Rules(
+            tuple(dict.fromkeys(chain(*rows))) if rows else None,
+            {pair: all(each.allows(*pair) for each in both) for pair in {*self.entries, *other.entries}},
+            {
+                name: all(each.defaults.get(name) for each in both)
+                for name in {*self.defaults, *other.defaults}
+            },
+            _greater(self.padding, other.padding),
+            _greater(self.scale, other.scale),
+            {**other.faults, **self.faults},
+        )
+
+    def _effect(self) -> object:
+        """move_group lists every link, also where it is as the URDF has it."""
+        padding = {link: value for link, value in self.padding.items() if value}
+        scale = {link: value for link, value in self.scale.items() if value != 1}
+        return self.entries, self.defaults, padding, scale, self.faults
 
     def applied_to(self, scene: Scene, robot: Robot, objects: Sequence[str]) -> Scene:
         links = robot.arm.link_names
@@ -63,7 +88,9 @@ class Rules:
         if open_to_all := [name for name, verdict in self.defaults.items() if verdict]:
             pairs = [*pairs, *((a, b) for a in open_to_all for b in (*links, *objects) if a != b)]
         allowed = frozenset(frozenset(pair) for pair in pairs if self.allows(*pair))
-        return with_rules(scene, allowed, _by_link(self.padding, robot), _by_link(self.scale, robot))
+        return with_rules(
+            scene, allowed, _by_link(self.padding, robot), _by_link(self.scale, robot), self.named
+        )
 
     def _with_matrix(self, matrix: AllowedCollisionMatrix) -> "Rules":
         names, rows = matrix.entry_names, [row.enabled for row in matrix.entry_values]
@@ -78,6 +105,10 @@ class Rules:
             if a != b and rows[i][j] != (bool(bare.defaults) and bare.allows(a, b))
         }
         return replace(self, named=tuple(names), entries=entries, defaults=bare.defaults)
+
+
+def _greater(a: Mapping[str, float], b: Mapping[str, float]) -> dict[str, float]:
+    return {link: max(a.get(link, 0.0), b.get(link, 0.0)) for link in {*a, *b}}
 
 
 def _by_link(values: Mapping[str, float], robot: Robot) -> dict[str, float]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose
+from geometry_msgs.msg import Point, Pose, Quaternion
 from moveit_msgs.msg import CollisionObject
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
@@ -15,6 +15,7 @@ from ..conversions import to_matrix, to_pose
 
 Part = tuple[Shape, np.ndarray]  # a shape, and T_object_shape
 SAME = 1e-9  # what a message may lose on its way through another node
+SHEET = 1e-6  # metres: the thickness of a solid that is given none
 
 PRIMITIVES = {
     SolidPrimitive.BOX: ("box", ["x", "y", "z"]),
@@ -40,11 +41,17 @@ def read_vertices(message: Mesh) -> np.ndarray:
     return np.array([(point.x, point.y, point.z) for point in message.vertices]).reshape(-1, 3)
 
 
+def read_pose(pose: Pose) -> np.ndarray:
+    """As in MoveIt's scene, a quaternion of zeros is no rotation."""
+    turn = pose.orientation
+    return to_matrix(pose.position, turn if any((turn.x, turn.y, turn.z, turn.w)) else Quaternion(w=1.0))
+
+
 def read_poses(poses: Sequence[Pose], count: int, kind: str) -> list[np.ndarray]:
     """One for each of `count` solids. As in MoveIt, a solid without a pose is at the origin."""
     if len(poses) > count:
         raise InputError(f"there are {len(poses)} {kind}_poses, but the {kind} count is {count}")
-    return [to_matrix(pose.position, pose.orientation) for pose in poses] + [np.eye(4)] * (count - len(poses))
+    return [*map(read_pose, poses)] + [np.eye(4)] * (count - len(poses))
 
 
 def read_object(message: CollisionObject) -> tuple[np.ndarray, list[Part]]:
@@ -63,7 +70,7 @@ def read_object(message: CollisionObject) -> tuple[np.ndarray, list[Part]]:
     ]
     if len(shapes) == 1 and message.pose == Pose():  # as in MoveIt: a later MOVE then places this shape
         return poses[0], [(shapes[0], np.eye(4))]
-    return to_matrix(message.pose.position, message.pose.orientation), list(zip(shapes, poses, strict=True))
+    return read_pose(message.pose), list(zip(shapes, poses, strict=True))
 
 
 def write_object(T_frame_object: np.ndarray, parts: list[Part], message: CollisionObject) -> None:
@@ -91,16 +98,16 @@ def read_subframes(message: CollisionObject) -> dict[str, np.ndarray]:
     subframes = {}
     for name, pose in zip(message.subframe_names, message.subframe_poses, strict=False):
         with suppress(InputError):
-            subframes[name] = to_matrix(pose.position, pose.orientation)
+            subframes[name] = read_pose(pose)
     return subframes
 
 
 def is_same_shape(a: Shape, b: Shape) -> bool:
-    return a.kind == b.kind and np.allclose(a.size, b.size, 0, SAME) and have_equal_arrays(a, b)
+    return a is b or (a.kind == b.kind and np.allclose(a.size, b.size, 0, SAME) and have_equal_arrays(a, b))
 
 
-def is_same_part(a: Part, b: Part) -> bool:
-    return is_same_shape(a[0], b[0]) and np.allclose(a[1], b[1], 0, SAME)
+def is_same_part(a: Part, b: Part, slack: float = SAME) -> bool:
+    return np.abs(a[1] - b[1]).max() <= slack and is_same_shape(a[0], b[0])
 
 
 def placed(parts: list[Part], T_frame_object: np.ndarray) -> list[Shape]:
@@ -109,6 +116,7 @@ def placed(parts: list[Part], T_frame_object: np.ndarray) -> list[Shape]:
 
 def _primitive(message: SolidPrimitive) -> Shape:
     kind, sizes = read_primitive(message)
+    sizes = [size or SHEET for size in sizes]
     if kind == "box":
         return Shape.box(sizes)
     if kind == "sphere":

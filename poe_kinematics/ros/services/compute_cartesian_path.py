@@ -19,12 +19,11 @@ from poe_kinematics.motion.rate_limits import known_or
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
-from ..state.frames import in_base
 from ..state.multi_dof import write_multi_dof
 from ..state.serial_robot import PlannedPath, Robot
 from ..world import World
 from .filters import filters_for
-from .requests import check_group, with_robot_state
+from .requests import check_group, joints_to_hold, with_robot_state
 from .service import Service
 
 Request: TypeAlias = GetCartesianPath.Request
@@ -52,8 +51,10 @@ class ComputeCartesianPath(Service):
         if not request.max_step > 0:
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
         robot = world.robot
-        arm = robot.arm_to(request.link_name)
         world = with_robot_state(world, request.start_state, notes)
+        arm = robot.arm_to(world.tip(request.link_name))
+        if any(request.start_state.joint_state.velocity):
+            notes.append("the start state's velocities were not used: the path starts at rest")
         positions = world.positions
         response.start_state.joint_state.name = list(positions)
         response.start_state.joint_state.position = [robot.position_of(name, positions) for name in positions]
@@ -80,7 +81,7 @@ class ComputeCartesianPath(Service):
 def _waypoints(world: World, request: Request, arm: Chain) -> np.ndarray:
     """In the link's own frame, each counts from the one before."""
     is_relative = request.header.frame_id.lstrip("/") in (arm.tip_frame, request.link_name or arm.tip_frame)
-    T_base_frame = in_base(world, request.header.frame_id)
+    T_base_frame = world.in_base(request.header.frame_id)
     poses = [arm.fk(world.q)]
     for index, waypoint in enumerate(request.waypoints):
         try:
@@ -100,12 +101,14 @@ def _likely_seconds(request: Request, poses: np.ndarray) -> float:
 
 
 def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) -> Rules:
-    settings, attached = world.settings, request.start_state.attached_collision_objects
-    filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions, attached)
+    settings = world.settings
+    filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions)
     speeds = known_or(settings.max_joint_speed, arm.speed_limits)
     accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
     tool_speed, speed_link = _tool_speed(world.robot, request, arm)
     options = Options(limits=filters.get("limits")) | settings.tolerances_of("path")
+    if held := joints_to_hold(world, request.header.frame_id, notes):
+        options["locked"] = held
     return Rules(
         arm,
         np.array(world.q),
@@ -139,6 +142,8 @@ def _tool_speed(robot: Robot, request: Request, arm: Chain) -> tuple[float, str 
     if speed <= 0:
         return math.inf, None
     name = request.cartesian_speed_limited_link or arm.tip_frame
+    if name == arm.tip_frame:  # which may be a held object
+        return speed, name
     if name not in robot.links:
         raise Refusal(ErrorCode.INVALID_LINK_NAME, f"cartesian_speed_limited_link {name!r} does not exist")
     return speed, robot.links[name]

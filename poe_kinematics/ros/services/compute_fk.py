@@ -8,7 +8,7 @@ from poe_kinematics.lie import inverse
 
 from ..conversions import to_pose
 from ..refusal import ErrorCode, Refusal
-from ..state.frames import in_base, link_in_base
+from ..state.frames import link_in_base
 from ..world import World
 from .requests import with_robot_state
 from .service import Service
@@ -28,15 +28,12 @@ class ComputeFK(Service):
         if not request.fk_link_names:
             raise Refusal(ErrorCode.INVALID_LINK_NAME, "fk_link_names is empty: name at least one link")
         world = with_robot_state(world, request.robot_state, notes)
-        if request.robot_state.attached_collision_objects:
-            notes.append("the attached objects were not used")
         frame = request.header.frame_id or world.robot.root
-        T_frame_base = inverse(in_base(world, frame))
+        T_frame_base = inverse(world.in_base(frame))
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
-        response.fk_link_names = request.fk_link_names
-        response.pose_stamped = [
-            PoseStamped(
-                header=header, pose=to_pose(T_frame_base @ link_in_base(world, link, world.positions))
-            )
-            for link in request.fk_link_names
-        ]
+        poses = []
+        for link, T_link_frame in map(world.link_or_held_frame, request.fk_link_names):
+            world.rely_on(world.robot.joints_between(world.robot.base_frame, link))
+            T_frame_link = T_frame_base @ link_in_base(world, link, world.positions) @ T_link_frame
+            poses.append(PoseStamped(header=header, pose=to_pose(T_frame_link)))
+        response.fk_link_names, response.pose_stamped = request.fk_link_names, poses

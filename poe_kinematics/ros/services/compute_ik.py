@@ -8,11 +8,10 @@ from moveit_msgs.srv import GetPositionIK
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
-from ..state.frames import in_base
 from ..state.multi_dof import write_multi_dof
 from ..world import World
 from .filters import filters_for
-from .requests import check_group, check_timeout, with_robot_state
+from .requests import check_group, check_timeout, joints_to_hold, with_robot_state
 from .service import Service
 
 DEFAULT_TIMEOUT = 0.05  # seconds, as in MoveIt
@@ -38,12 +37,12 @@ class ComputeIK(Service):
         check_timeout(timeout)
         timeout = timeout or DEFAULT_TIMEOUT
 
-        link, target = _single_target(query, notes)
-        robot.check_tip(link)
+        name, target = _single_target(query, notes)
         world = with_robot_state(world, query.robot_state, notes)
-        T_base_frame = in_base(world, target.header.frame_id)
-        attached = query.robot_state.attached_collision_objects
-        options = filters_for(world, notes, query.constraints, query.avoid_collisions, attached)
+        link, T_base_frame = world.tip(name), world.in_base(target.header.frame_id)
+        options = filters_for(world, notes, query.constraints, query.avoid_collisions)
+        if held := joints_to_hold(world, target.header.frame_id, notes):
+            options["locked"] = held
         options |= {"timeout": min(timeout, patience), **world.settings.tolerances_of("ik")}
         if world.settings.ik_goal != "pose":
             options["goal"] = world.settings.ik_goal

@@ -1,9 +1,8 @@
 """What a request rules out, as keywords for the solvers: its constraints first, then collisions."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from moveit_msgs.msg import AttachedCollisionObject, Constraints
+from moveit_msgs.msg import Constraints
 
 from poe_kinematics import InputError
 from poe_kinematics.ik.regions import AllOf, Check
@@ -22,7 +21,6 @@ def filters_for(
     notes: list[str],
     constraints: Constraints | None = None,
     avoid_collisions: bool = False,
-    attached: Sequence[AttachedCollisionObject] = (),
 ) -> dict[str, Any]:
     """`limits` and `accept` for ik, ik_all and paths, each only if the request needs it."""
     keywords: dict[str, Any] = {}
@@ -39,15 +37,12 @@ def filters_for(
     elif constraints is not None and constraints != Constraints(name=constraints.name):
         raise InputError("constraints are supported for arms only")
 
-    if not avoid_collisions:
-        if attached:
-            notes.append("the attached objects were not used: avoid_collisions is not set")
-    elif world.collisions is None:
-        if attached or world.obstacles or world.scene.loss:
+    if avoid_collisions and world.collisions is None:
+        if world.attached or world.obstacles or world.scene.loss:
             raise unavailable(NO_GEOMETRY)
         notes.append(f"collisions were not checked: {NO_GEOMETRY}")
-    elif is_free := world.collisions.checker(world, world.scene, attached, notes):
-        checks.append(is_free)
+    elif avoid_collisions and world.collisions:
+        checks += filter(None, [world.collisions.checker(world, world.scene, world.attached, notes)])
     if checks:
         keywords["accept"] = checks[0] if len(checks) == 1 else AllOf(checks)
     return keywords

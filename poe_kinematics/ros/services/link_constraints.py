@@ -17,13 +17,14 @@ from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
+from ..scene.dialect import IS_HUMBLE
 from ..scene.shape_messages import read_poses, read_primitive, read_vertices
-from ..state.frames import in_base, link_in_base
-from ..state.robot_state import State
+from ..state.frames import Anchor, in_chassis, link_in_base
 from ..state.serial_robot import Robot
+from ..world import World
 
 
-def link_checks(constraints: Constraints, state: State[Robot]) -> list[Check]:
+def link_checks(constraints: Constraints, state: World[Robot]) -> list[Check]:
     return [
         _check(constraint, kind, make_test(constraint), state)
         for kind, make_test, group in (
@@ -35,21 +36,34 @@ def link_checks(constraints: Constraints, state: State[Robot]) -> list[Check]:
 
 
 def _check(
-    constraint: PositionConstraint | OrientationConstraint, kind: str, is_met: Test, state: State[Robot]
+    constraint: PositionConstraint | OrientationConstraint, kind: str, is_met: Test, state: World[Robot]
 ) -> Check:
-    """`is_met` is given T_frame_link. As in MoveIt, a frame that is a link moves with the candidate."""
+    """`is_met` is given T_frame_link. As in MoveIt, a frame that is a link or is held moves with it."""
     robot = state.robot
-    link = robot.link(constraint.link_name or robot.arm.tip_frame)
-    frame = constraint.header.frame_id.lstrip("/")
-    T_base_fixed = None if frame in robot.links else in_base(state, frame)
-    rejection = Rejection(Status.REJECTED, f"rejected by the {kind} constraint on '{link}'")
+    name = constraint.link_name or robot.arm.tip_frame
+    link, frame = state.link_or_held_frame(name), _frame(constraint.header.frame_id.lstrip("/"), state)
+    state.rely_on(robot.joints_between(frame.link, link.link))
+    rejection = Rejection(
+        Status.REJECTED, f"rejected by the {kind} constraint on '{robot.links.get(name, name)}'"
+    )
 
     def check(q: np.ndarray) -> object:
         candidate = robot.with_q(state.positions, q)
-        T_base_frame = link_in_base(state, frame, candidate) if T_base_fixed is None else T_base_fixed
-        return True if is_met(inverse(T_base_frame) @ link_in_base(state, link, candidate)) else rejection
+        T_base_frame, T_base_link = (
+            link_in_base(state, each.link, candidate) @ each.T_link_frame for each in (frame, link)
+        )
+        return True if is_met(inverse(T_base_frame) @ T_base_link) else rejection
 
     return check
+
+
+def _frame(name: str, state: World[Robot]) -> Anchor:
+    """A frame of TF stays where it is on the floor, even if it hangs from a link."""
+    robot, frame = state.robot, state.anchor(name)
+    if name in robot.links or frame.link in robot.chassis_frames or state.held_frame(name):
+        return frame
+    state.rely_on_reported(robot.joints_between(robot.chassis, frame.link))
+    return Anchor(robot.chassis, in_chassis(state, frame))
 
 
 def _position_test(constraint: PositionConstraint) -> Test:
@@ -77,4 +91,7 @@ def _orientation_test(constraint: OrientationConstraint) -> Test:
             "it must be 0 (XYZ Euler angles) or 1 (rotation vector)"
         )
     by_rotation_vector = constraint.parameterization == constraint.ROTATION_VECTOR
+    if by_rotation_vector and IS_HUMBLE:  # which takes that vector along the desired orientation's axes
+        is_met = orientation_test(np.eye(4), tolerances, by_rotation_vector)
+        return lambda T_frame_link: is_met(inverse(T_frame_desired) @ T_frame_link)
     return orientation_test(T_frame_desired, tolerances, by_rotation_vector)

@@ -1,5 +1,6 @@
 """apply_planning_scene and get_planning_scene, for a cell that has no move_group."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from moveit_msgs.msg import (
@@ -16,6 +17,7 @@ from moveit_msgs.msg import PlanningSceneComponents as Part
 from moveit_msgs.srv import ApplyPlanningScene, GetPlanningScene
 
 from poe_kinematics import KinematicsError
+from poe_kinematics.formats.srdf import CollisionRules
 
 from ..conversions import to_pose
 from ..runtime.lanes import Lane
@@ -23,7 +25,7 @@ from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
 from ..scene.rules import Rules
 from ..scene.shape_messages import write_object
-from ..scene.surroundings import Surroundings, added_by
+from ..scene.surroundings import Surroundings, added_by, attachments_in
 from ..state.multi_dof import write_multi_dof
 from ..world import LONGEST_WAIT, LiveWorld, World
 
@@ -33,18 +35,18 @@ class PlanningSceneServices:
 
     def __init__(self, lane: Lane, world: LiveWorld) -> None:
         self._world = world
-        lane.serve(ApplyPlanningScene, self.names[0], self._apply, queue=1024)
+        world.feed.inbox.serve(ApplyPlanningScene, self.names[0], self._apply)
         lane.serve(GetPlanningScene, self.names[1], self._get, queue=10)
 
-    def _apply(
-        self, request: ApplyPlanningScene.Request, response: ApplyPlanningScene.Response
-    ) -> ApplyPlanningScene.Response:
-        """The reply comes once the scene holds it, so the caller's next request is checked against it."""
-        self._world.feed.catch_up(LONGEST_WAIT)
-        before = self._world.now.scene
-        self._world.feed.apply(Surroundings.after_scene, request.scene).result()
-        response.success = _took_effect(request.scene, before, self._world.now)
-        return response
+    def _apply(self, request: ApplyPlanningScene.Request, reply: Callable[[object], None]) -> None:
+        """It takes its turn among the scene's messages, and is confirmed once the scene holds it."""
+
+        def confirm(before: Surroundings, after: Surroundings) -> None:
+            success = _took_effect(request.scene, before, self._world.now.with_news(scene=after))
+            reply(ApplyPlanningScene.Response(success=success))
+
+        if not self._world.feed.apply(Surroundings.after_scene, request.scene, confirm):
+            reply(ApplyPlanningScene.Response(success=False))
 
     def _get(
         self, request: GetPlanningScene.Request, response: GetPlanningScene.Response
@@ -56,10 +58,11 @@ class PlanningSceneServices:
 
 def _took_effect(message: PlanningScene, before: Surroundings, world: World) -> bool:
     scene, located = world.scene, world.obstacles.locate(world)[0]
-    objects = [
-        *(each.object for each in message.robot_state.attached_collision_objects),
-        *message.world.collision_objects,
-    ]
+    held = [each.object for each in attachments_in(message.robot_state)]
+    detached = {each.id for each in held if each.operation == CollisionObject.REMOVE} - added_by(held)
+    if len(held) < len(message.robot_state.attached_collision_objects) or detached & scene.attachments.names:
+        return False
+    objects = [*held, *message.world.collision_objects]
     named = {each.id for each in objects}
     if named - {""} - before.names - added_by(objects):
         return False  # there was nothing to move or remove
@@ -130,13 +133,21 @@ def _object(name: str, body: Obstacle | None, root: str) -> CollisionObject:
 def _write_matrix(world: World, message: AllowedCollisionMatrix) -> None:
     """Every link has a row: to allow an object, clients give it an entry in each row that there is."""
     rules, links = world.scene.rules, list(dict.fromkeys(world.robot.links.values()))
-    disabled: set[frozenset[str]] = set()
+    given = CollisionRules()
     if srdf := world.robot.srdf:
         with suppress(KinematicsError):  # the log has told of it
-            disabled, _ = srdf.disabled_pairs(links)
-    message.entry_names = names = list(dict.fromkeys([*rules.named, *links, *rules.defaults]))
+            given, _ = srdf.collision_rules(links)
+    if rules.named is None:
+        rules = Rules(
+            entries=dict.fromkeys(given.enabled, False), defaults=dict.fromkeys(sorted(given.exempt), True)
+        )
+    else:
+        given = given.overruled_for(rules.named)
+    message.entry_names = names = list(dict.fromkeys([*(rules.named or ()), *links, *rules.defaults]))
     message.entry_values = [
-        AllowedCollisionEntry(enabled=[frozenset((a, b)) in disabled or rules.allows(a, b) for b in names])
+        AllowedCollisionEntry(
+            enabled=[frozenset((a, b)) in given.disabled or rules.allows(a, b) for b in names]
+        )
         for a in names
     ]
     message.default_entry_names = list(rules.defaults)

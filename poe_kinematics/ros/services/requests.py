@@ -33,5 +33,23 @@ def check_group(world: World, asked: str) -> None:
 
 
 def with_robot_state(world: World, message: RobotState, notes: list[str]) -> World:
-    """The world with the request's joint positions. Its attached objects are left to `filters_for`."""
+    """The world with the request's joint positions and attached objects."""
+    if attached := message.attached_collision_objects:
+        world = world.with_news(attached=attached)
+        if world.scene_may_lag:  # so it neither avoids collisions nor names them
+            notes.append("the attached objects were not used")
     return with_multi_dof(world, message.multi_dof_joint_state).overlaid_with(message.joint_state, notes)
+
+
+def joints_to_hold(world: World, frame_id: str, notes: list[str]) -> dict[str, float]:
+    """Targets count from the arm's base. So one on the floor is met only if a positioner stands still."""
+    robot = world.robot
+    if not robot.joints_under_base(robot.root):
+        return {}
+    held = {name: world.positions[name] for name in robot.joints_under_base(world.anchor(frame_id).link)}
+    if held:
+        notes.append(
+            f"{', '.join(held)} did not move, since the target is on the floor; "
+            f"to use every joint, give it in '{robot.base_frame}'"
+        )
+    return held

@@ -5,6 +5,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from rclpy.node import Node
 
 from poe_kinematics import InputError
 
-from ..refusal import ErrorCode, Refusal, TakesLonger
+from ..refusal import ErrorCode, NeedsScene, Refusal, TakesLonger
 from ..runtime.lanes import Lane
 from ..runtime.workers import Workers
 from ..world import LiveWorld, World
@@ -69,28 +70,27 @@ class Service:
             self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
     def _receive(self, call: tuple[Any, Any], caller: object) -> None:
-        self._attempt(*call, partial(self._reply, caller, time.perf_counter()), AT_ONCE, self._tiers)
+        since = time.monotonic()
+        self._attempt(*call, partial(self._reply, caller, since), since, AT_ONCE, self._tiers)
 
     def _attempt(
         self,
         request: Any,
         response: Any,
         reply: Callable[[Any, bool], None],
+        since: float,
         patience: float,
         later: list[Tier],
     ) -> None:
         notes: list[str] = []
         try:
             try:
-                world = (
-                    self._world.ready_to_check(patience)
-                    if self.avoids_collisions(request)
-                    else self._world.now
-                )
-                self.answer(world, request, response, notes, patience)
+                response = self._answered(request, response, notes, since, patience)
             except TakesLonger:
                 (workers, patience), *later = later
-                if workers.take(partial(self._attempt, request, type(response)(), reply, patience, later)):
+                if workers.take(
+                    partial(self._attempt, request, type(response)(), reply, since, patience, later)
+                ):
                     return
                 reason = (
                     f"the node is busy: it has {workers.most_in_hand} such requests in hand; ask again later"
@@ -104,8 +104,18 @@ class Service:
         else:
             reply(response, True)
 
+    def _answered(self, request: Any, response: Any, notes: list[str], since: float, patience: float) -> Any:
+        """A request waits for the scene only if it needs that."""
+        if not (is_checked := self.avoids_collisions(request)):
+            with suppress(NeedsScene):
+                self.answer(self._world.without_waiting(), request, response, notes, patience)
+                return response
+            response, notes[:] = type(response)(), []
+        self.answer(self._world.up_to_date(patience, since, is_checked), request, response, notes, patience)
+        return response
+
     def _reply(self, caller: object, start: float, response: Any, is_success: bool) -> None:
-        seconds = time.perf_counter() - start
+        seconds = time.monotonic() - start
         self._send(response, caller)
         with self._counting:
             self.calls += 1

@@ -12,11 +12,10 @@ from poe_kinematics_msgs.srv import SolveIK
 
 from ..conversions import to_matrix
 from ..refusal import TakesLonger
-from ..state.frames import in_base
 from ..state.joint_states import read_positions
 from ..world import World
 from .filters import filters_for
-from .requests import check_timeout
+from .requests import check_timeout, joints_to_hold
 from .service import Service
 
 MOST_TARGETS = 100_000
@@ -51,11 +50,12 @@ class SolveIKService(Service):
             raise TakesLonger
         check_timeout(request.timeout)
         options = _solver_options(request)
-        robot, link = world.robot, request.link_name
-        robot.check_tip(link)
+        robot, link = world.robot, world.tip(request.link_name)
         world = world.overlaid_with(request.seed, notes)
-        seed = world.q
-        T_base_frame = in_base(world, request.frame_id)
+        if held := joints_to_hold(world, request.frame_id, notes):
+            locked = options["locked"] = held | options.get("locked", {})
+            world = world.with_news(requested={**world.requested, **{name: locked[name] for name in held}})
+        seed, T_base_frame = world.q, world.in_base(request.frame_id)
         targets = [
             T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
         ]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,57 @@ from .robot_state import State
 Positions = Mapping[str, float]
 
 
-def in_base(state: State, frame_id: str) -> np.ndarray:
+class Anchor(NamedTuple):
+    """A frame, as the link that it is fixed to and its pose there."""
+
+    link: str
+    T_link_frame: np.ndarray
+
+
+def anchor(state: State, frame_id: str) -> Anchor:
+    robot = state.robot
+    frame = frame_id.lstrip("/") or robot.root
+    if frame in robot.links:
+        return Anchor(robot.links[frame], np.eye(4))
+    names = lineage(state, frame)
+    holders = [name for name in names if name in robot.links][:1]  # it hangs from the robot, as a camera does
+    for name in holders or (robot.root, robot.chassis, robot.base_frame, robot.virtual_parent):
+        if (T_link_frame := _through_tf(state, name, frame)) is not None:
+            return Anchor(robot.links.get(name, robot.root), T_link_frame)
+    raise Refusal(
+        ErrorCode.FRAME_TRANSFORM_FAILURE,
+        f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'"
+        f"{_dropped(state, names[-1]) or _dropped(state, lineage(state, robot.root)[-1])}",
+    )
+
+
+def in_base(state: State, frame: str | Anchor) -> np.ndarray:
     """T_base_frame.
 
     As in MoveIt, a frame that the joints move is taken where it is now, whatever the request says:
     a target in the tool's frame is relative to where the tool is.
     """
-    robot, positions = state.robot, state.positions
-    frame = frame_id.lstrip("/") or robot.root
-    if frame in robot.fixed_frames:  # the usual case: no joint moves it against the base
-        return robot.fixed_frames[frame]
-    T_chassis_frame = _in_chassis(state, frame, {**positions, **state.reported})
-    if state.doubt and not np.allclose(T_chassis_frame, _in_chassis(state, frame, positions), 0, 1e-9):
-        reason = f"frame '{frame}' moves with the joints, and {state.doubt}"
-        raise Refusal(ErrorCode.ROBOT_STATE_STALE, reason)
-    return robot.pose(robot.chassis, positions) @ T_chassis_frame
+    robot = state.robot
+    if isinstance(frame, str):
+        if (T_base_frame := robot.fixed_frames.get(frame or robot.root)) is not None:  # the usual case
+            return T_base_frame
+        frame = anchor(state, frame)
+    state.rely_on(robot.joints_between(robot.base_frame, frame.link))
+    joints, given = robot.joints_between(robot.chassis, frame.link), state.requested
+    elsewhere = [
+        name for name in joints if name in given and state.reported.get(name, given[name]) != given[name]
+    ]
+    state.rely_on_reported(elsewhere, f"frame '{frame.link}' moves with the joints, and ")
+    return robot.pose(robot.chassis, state.positions) @ in_chassis(state, frame)
+
+
+def in_chassis(state: State, frame: Anchor) -> np.ndarray:
+    """T_chassis_frame, where the frame is now."""
+    robot = state.robot
+    if (T_chassis_link := robot.chassis_frames.get(frame.link)) is None:
+        now = {**state.positions, **state.reported}
+        T_chassis_link = inverse(robot.pose(robot.chassis, now)) @ link_in_base(state, frame.link, now)
+    return T_chassis_link @ frame.T_link_frame
 
 
 def link_in_base(state: State, link: str, positions: Positions) -> np.ndarray:
@@ -75,20 +112,6 @@ def staleness(state: State, child: str) -> str:
     if edge is None or (age := time.monotonic() - edge.heard_at) <= state.settings.stale_after:
         return ""
     return f"the transform {edge.parent} → {child} is stale: {age:.1f} s old"
-
-
-def _in_chassis(state: State, frame: str, now: Positions) -> np.ndarray:
-    robot = state.robot
-    names = [frame] if frame in robot.links else lineage(state, frame)
-    holders = [name for name in names if name in robot.links][:1]  # it hangs from the robot, as a camera does
-    for link in holders or (robot.root, robot.chassis, robot.base_frame):  # or they share an ancestor
-        if (T_link_frame := _through_tf(state, link, frame)) is not None:
-            return inverse(robot.pose(robot.chassis, now)) @ link_in_base(state, link, now) @ T_link_frame
-    raise Refusal(
-        ErrorCode.FRAME_TRANSFORM_FAILURE,
-        f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'"
-        f"{_dropped(state, names[-1]) or _dropped(state, lineage(state, robot.root)[-1])}",
-    )
 
 
 def _through_tf(state: State, a: str, b: str) -> np.ndarray | None:

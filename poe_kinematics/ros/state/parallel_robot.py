@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from poe_kinematics import IkResult, InputError, ModelError, lie
-from poe_kinematics.errors import unknown_name
 from poe_kinematics.parallel import Unattainable
 from poe_kinematics.parallel.config import parallel_from_parameters
 
 from ..refusal import ErrorCode, Refusal
-from .mechanism import Mechanism, Options
+from .mechanism import Mechanism, Options, Tip
 
 
 class ParallelRobot(Mechanism):
@@ -27,8 +26,8 @@ class ParallelRobot(Mechanism):
             raise ModelError(f"{base!r} already names a link; choose another end_effector_frame")
         self.tf_frames = {tip: end_effector_frame or tip}
         self.links = {base: base, tip: tip, self.tf_frames[tip]: tip}
-        self.fixed_frames = {base: np.eye(4)}
-        self.multi_dof, self.srdf, self.groups = {}, None, {}
+        self.fixed_frames = self.chassis_frames = {base: np.eye(4)}
+        self.multi_dof, self.srdf, self.groups, self.virtual_parent = {}, None, {}, ""
         self._T_base_tip = model.home_pose  # the last one published, which tells apart the poses that fit
 
     def moved_to(self, q: list[float]) -> "ParallelRobot":
@@ -40,20 +39,18 @@ class ParallelRobot(Mechanism):
         return dict.fromkeys(links, self._T_base_tip)
 
     def pose(self, name: str, positions: Mapping[str, float]) -> np.ndarray:
-        if self._link(name) == self.base_frame:
+        if self.link(name) == self.base_frame:
             return np.eye(4)
         try:
             return self._model.fk(self.q_of(positions), self._T_base_tip)
         except InputError as error:
             raise Refusal(ErrorCode.INVALID_ROBOT_STATE, str(error)) from None
 
-    def check_tip(self, name: str) -> None:
-        if name and self._link(name) != self.tip_frame:
-            raise Refusal(
-                ErrorCode.INVALID_LINK_NAME, f"link {name!r} does not move; {self.tip_frame!r} does"
-            )
+    def check_tip(self, tip: Tip) -> None:
+        if tip and self.link(str(tip)) != self.tip_frame:
+            raise Refusal(ErrorCode.INVALID_LINK_NAME, f"link {tip!r} does not move; {self.tip_frame!r} does")
 
-    def solve(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
+    def solve(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
         """In closed form, with one solution or none: there is no use for the seed, and no closest one."""
         is_pose = options.get("goal", "pose") == "pose"
         try:
@@ -64,7 +61,7 @@ class ParallelRobot(Mechanism):
         return IkResult(q, math.hypot(*miss[:3, 3]), math.hypot(*lie.log(miss[:3, :3])) if is_pose else 0.0)
 
     def solve_each(
-        self, link: str, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
+        self, link: Tip, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
     ) -> list[IkResult]:
         if (goal := options.get("goal", "pose")) not in self._model.goals:
             raise InputError(
@@ -78,10 +75,5 @@ class ParallelRobot(Mechanism):
             )
         return [self.solve(link, target, seed, options) for target in targets]
 
-    def solutions(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
+    def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return np.array([self.solve(link, target, seed, options).q])
-
-    def _link(self, name: str) -> str:
-        if name not in self.links:
-            raise Refusal(ErrorCode.INVALID_LINK_NAME, unknown_name("link", name, self.links))
-        return self.links[name]

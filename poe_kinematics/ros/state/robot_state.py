@@ -35,7 +35,7 @@ class State(Generic[AnyRobot]):
     requested: Mapping[str, float] = field(default_factory=dict)  # a request's own joint positions
     # A request's own planar and floating joints: the parent and T_parent_child, by child.
     requested_frames: Mapping[str, tuple[str, np.ndarray]] = field(default_factory=dict)
-    doubt: str = ""  # why a request may not rely on `reported`; empty if it may
+    notes: list[str] | None = None  # of the request or command that must be told what is assumed for it
 
     @cached_property
     def positions(self) -> dict[str, float]:
@@ -67,11 +67,32 @@ class State(Generic[AnyRobot]):
         if missing := [name for name in joints if name not in self.reported]:
             return f"no state has arrived for {', '.join(missing)}"
         age = self.age(joints)
-        return f"the state is stale: {age:.1f} s old" if age > self.settings.stale_after else ""
+        if age <= self.settings.stale_after:
+            return ""
+        stale = [name for name in joints if self.age([name]) > self.settings.stale_after]
+        return f"the state is stale: {age:.1f} s old, for {', '.join(stale)}"
+
+    def doubt(self, joints: Sequence[str]) -> str:
+        """As `staleness`, but an old state will do unless stale_is_error is set."""
+        is_strict = self.settings.stale_is_error
+        return self.staleness(joints if is_strict else [name for name in joints if name not in self.reported])
+
+    def rely_on(self, joints: Sequence[str]) -> None:
+        """An answer depends on where these joints are. What nobody has told is refused, or noted."""
+        if joints:
+            self.rely_on_reported([name for name in joints if name not in self.requested])
+
+    def rely_on_reported(self, joints: Sequence[str], why: str = "") -> None:
+        if self.notes is None or not (joints and (doubt := self.doubt(joints))):
+            return
+        if self.settings.stale_is_error:
+            raise Refusal(ErrorCode.ROBOT_STATE_STALE, why + doubt)
+        if (note := f"{why}{doubt}, so a position was assumed") not in self.notes:
+            self.notes.append(note)
 
     def overlaid_with(self: AnyState, message: JointState, notes: list[str]) -> AnyState:
         """This moment, with the joints where a request says they are."""
-        robot, doubt = self.robot, ""
+        robot = self.robot
         try:
             requested = read_positions(message)
             dropped = drop_non_finite(requested, robot.joint_names)
@@ -85,10 +106,8 @@ class State(Generic[AnyRobot]):
                 joints = ", ".join(robot.joint_names)
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the tip is moved by {joints}")
             notes.append(text)  # most likely a gripper's
-        if self.settings.stale_is_error:
-            if staleness := self.staleness([name for name in robot.joint_names if name not in requested]):
-                raise Refusal(ErrorCode.ROBOT_STATE_STALE, staleness)
-            doubt = self.staleness(robot.joint_names)
+        state = self.with_news(requested=requested, notes=notes)
+        state.rely_on(robot.joint_names)
         if unknown := [name for name in self.missing_joints if name not in requested]:
             self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")
-        return self.with_news(requested=requested, doubt=doubt) if requested else self
+        return state

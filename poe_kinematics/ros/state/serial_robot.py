@@ -3,21 +3,23 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from poe_kinematics import Chain, IkResult, KinematicsError, ModelError
-from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.overlays import Overlays
 from poe_kinematics.formats.parameters import model_from_parameters
 from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.model.model import Model
+from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.tree import Step
 from poe_kinematics.motion import Trajectory
 
 from ..refusal import ErrorCode, Refusal
-from .mechanism import Mechanism, Options
+from .mechanism import HeldFrame, Mechanism, Options, Tip
 
 
 class Query(NamedTuple):
@@ -66,6 +68,8 @@ class Robot(Mechanism):
                 raise ModelError(f"{frame!r} already names a link; choose another end_effector_frame")
 
         self._arms = {"": arm, arm.tip_frame: arm}
+        self._arm_to_held = lru_cache(maxsize=16)(partial(_arm_to_held, self._model))
+        self._joints_between: dict[tuple[str, str], tuple[str, ...]] = {}
         self._multi_dof_steps = {
             link: [step for step in tree.path(arm.base_frame, link) if step.joint.is_multi_dof]
             for link in arm.link_names
@@ -73,15 +77,20 @@ class Robot(Mechanism):
         self.chassis = next((step.start for step in self._multi_dof_steps[self.root]), self.root)
         fixed = self._links_fixed_to(arm.base_frame)
         self.fixed_frames = {link: self.pose(link, self.home) for link in fixed if self.chassis in fixed}
+        self.chassis_frames = {
+            link: tree.pose(link, {}, self.chassis) for link in self._links_fixed_to(self.chassis)
+        }
 
         self.multi_dof = {name: joint for name, joint in tree.joints.items() if joint.is_multi_dof}
-        self.srdf, self.groups = None, {}
+        self.srdf, self.groups, self.virtual_parent = None, {}, ""
         if srdf:
             with suppress(KinematicsError):  # the log tells of it when the collision geometry is loaded
                 self.srdf = Srdf(srdf)
                 self.groups = self.srdf.joints_by_group(tree)
-                if joint := self.srdf.virtual_joint(tree):
+                if (joint := self.srdf.virtual_joint(tree)) and joint.is_multi_dof:
                     self.multi_dof[joint.name] = joint
+                elif joint:
+                    self.virtual_parent = joint.parent
 
     def with_q(self, positions: dict[str, float], q: Iterable[float]) -> dict[str, float]:
         moved = positions | dict(zip(self.joint_names, q, strict=True))
@@ -97,21 +106,37 @@ class Robot(Mechanism):
             return self.arm.fk(self.q_of(positions), self.link(name))
         return self._tree.pose(self.link(name), positions, self.arm.base_frame)
 
+    def joints_between(self, a: str, b: str) -> tuple[str, ...]:
+        if (joints := self._joints_between.get((a, b))) is None:
+            drivers, steps = self._tree.drivers, self._tree.path(self.link(a), self.link(b))
+            names = (drivers[step.joint.name].joint for step in steps if step.joint.moves)
+            joints = self._joints_between[a, b] = tuple(dict.fromkeys(names))
+        return joints
+
+    def joints_under_base(self, link: str) -> list[str]:
+        floor = self._model.links[self.root].axes
+        return [self.joint_names[axis.joint] for axis in floor if self._model.links[link].axes == floor]
+
+    def mount(self, name: str) -> str:
+        """The link of this name, or the URDF's link for which the one that tool_offset adds stands."""
+        link, tree = self.link(name), self._tree
+        return tree.joint_above[link].parent if tree.is_shared and tree.tf_names.get(link) == link else link
+
     def multi_dof_steps(self, name: str) -> list[Step]:
         return self._multi_dof_steps[self.link(name)]
 
-    def check_tip(self, name: str) -> None:
-        if name not in self._arms:
-            self.arm_to(name)
+    def check_tip(self, tip: Tip) -> None:
+        if tip not in self._arms:
+            self.arm_to(tip)
 
-    def solve(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
+    def solve(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
         arm = self.arm_to(link)
         result = arm.ik(target, seed, **options)
         self.last_query = Query(arm, target, seed, options, result)
         return result
 
     def solve_each(
-        self, link: str, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
+        self, link: Tip, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
     ) -> list[IkResult]:
         arm = self.arm_to(link)
         batch = arm.ik_batch(np.array(targets), seed, explain=False, **options)
@@ -124,18 +149,18 @@ class Robot(Mechanism):
         self.last_query = Query(arm, targets[-1], seed, options, results[-1])
         return results
 
-    def solutions(self, link: str, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
+    def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return self.arm_to(link).ik_all(target, seed, **options)
 
-    def arm_to(self, name: str) -> Chain:
-        """The arm, ending at a link that is fixed to its tip. No name means the tip."""
-        if name not in self._arms:
-            link, choices = self.link(name), self._links_fixed_to(self.arm.tip_frame)
-            if link not in choices:
-                reason = f"link {name!r} is not fixed to the tip; those that are: {', '.join(choices)}"
-                raise Refusal(ErrorCode.INVALID_LINK_NAME, reason)
-            self._arms[name] = Chain(dataclasses.replace(self._model, tip_frame=link))
-        return self._arms[name]
+    def arm_to(self, tip: Tip) -> Chain:
+        """The arm, ending at a link or a held frame that is fixed to its tip."""
+        if isinstance(tip, HeldFrame):
+            self._check_fixed_to_tip(tip.link, f"link {tip.link!r}, which holds {tip.name!r},")
+            return self._arm_to_held(tip)
+        if tip not in self._arms:
+            self._check_fixed_to_tip(link := self.link(tip), f"link {tip!r}")
+            self._arms[tip] = Chain(dataclasses.replace(self._model, tip_frame=link))
+        return self._arms[tip]
 
     def position_of(self, joint: str, positions: Mapping[str, float]) -> float:
         """A mimic joint follows its leader, whatever `positions` say of it."""
@@ -152,11 +177,19 @@ class Robot(Mechanism):
             raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
         return urdf_of(self._model)
 
-    def link(self, name: str) -> str:
-        """The link that has this name, in the model or in TF."""
-        if name not in self.links:
-            raise Refusal(ErrorCode.INVALID_LINK_NAME, unknown_name("link", name, self.arm.link_names))
-        return self.links[name]
+    def _check_fixed_to_tip(self, link: str, what: str) -> None:
+        if self._tree.body(link) != self._tree.body(self.tip_frame):
+            choices = ", ".join(self._links_fixed_to(self.tip_frame))
+            reason = f"{what} is not fixed to the tip; those that are: {choices}"
+            raise Refusal(ErrorCode.INVALID_LINK_NAME, reason)
 
     def _links_fixed_to(self, link: str) -> list[str]:
         return [other for other in self.arm.link_names if self._tree.body(other) == self._tree.body(link)]
+
+
+def _arm_to_held(model: Model, held: HeldFrame) -> Chain:
+    T_link_frame = np.reshape(held.T_link_frame, (4, 4))
+    links, link = dict(model.links), model.links[held.link]
+    links[held.name] = dataclasses.replace(link, home=link.home @ T_link_frame)
+    tree = with_fixed_link(model.tree, held.link, held.name, T_link_frame, model.tree.tf_names)
+    return Chain(dataclasses.replace(model, links=links, tip_frame=held.name, tree=tree))

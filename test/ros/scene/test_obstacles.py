@@ -204,7 +204,8 @@ def test_the_srdf_allows_a_self_collision(probe, tmp_path):
     assert "torso" in compute_ik(probe, seed=NOW, avoid_collisions=True).error_code.message
     assert node.stop() == 0
 
-    srdf = '<robot name="lifted_arm"><disable_collisions link1="torso" link2="link6"/></robot>'
+    pairs = (f'<disable_collisions link1="torso" link2="{link}"/>' for link in ("link3", "link6"))
+    srdf = f'<robot name="lifted_arm">{"".join(pairs)}</robot>'
     with Probe() as other:
         other.start_node(config_file=config_with(tmp_path, geometry, robot_description_semantic=srdf))
         assert_solved(compute_ik(other, seed=NOW, avoid_collisions=True), NEARBY)

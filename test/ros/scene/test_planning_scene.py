@@ -1,7 +1,6 @@
 """MoveIt's planning scene: on its topics, from move_group's service, and served by the node itself."""
 
 import math
-import struct
 
 import numpy as np
 import pytest
@@ -9,16 +8,13 @@ from geometry_msgs.msg import TransformStamped
 from moveit_msgs.msg import (
     AllowedCollisionEntry,
     AllowedCollisionMatrix,
-    AttachedCollisionObject,
     CollisionObject,
     LinkPadding,
     LinkScale,
-    PlanningScene,
     PlanningSceneComponents,
     PlanningSceneWorld,
     RobotState,
 )
-from moveit_msgs.srv import ApplyPlanningScene, GetPlanningScene
 from octomap_msgs.msg import Octomap, OctomapWithPose
 from rclpy.serialization import serialize_message
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
@@ -27,81 +23,13 @@ from tools.probe import Probe
 
 from ..oracle import NEARBY, NOW, assert_close, fk, joint_state, matrix
 from ..services.test_compute_ik import assert_solved
-from .obstacle_client import AWAY, BALL, ELBOW, WRIST, World, at, box, config_with, removal, start
+from .obstacle_client import AWAY, BALL, ELBOW, WRIST, at, box, config_with, removal, start
+from .scene_client import AHEAD, Cell, ahead, allowing, held, one_voxel, scene
 from .test_obstacles import TETRAHEDRON
 
 pytest.importorskip("coal")
 
-AHEAD = [0, 0, 0.3]  # in the tool's frame
 GEOMETRY = {"torso": '<box size="0.2 0.2 0.2"/>', "link3": BALL, "link6": BALL}
-TOPICS = {
-    "planning_scene": PlanningScene,
-    "monitored_planning_scene": PlanningScene,
-    "planning_scene_world": PlanningSceneWorld,
-    "attached_collision_object": AttachedCollisionObject,
-}
-
-
-def ahead(positions):
-    return (fk(positions) @ [*AHEAD, 1])[:3]
-
-
-def scene(*objects, attached=(), is_diff=True, octomap=None, **fields):
-    world = PlanningSceneWorld(collision_objects=list(objects), octomap=octomap or OctomapWithPose())
-    state = RobotState(attached_collision_objects=list(attached), is_diff=is_diff)
-    return PlanningScene(world=world, robot_state=state, is_diff=is_diff, **fields)
-
-
-def held(body, link="tool", **fields):
-    return AttachedCollisionObject(link_name=link, object=body, **fields)
-
-
-def allowing(*names, **fields):
-    rows = [AllowedCollisionEntry(enabled=[True] * len(names))] * len(names)
-    return AllowedCollisionMatrix(entry_names=list(names), entry_values=rows, **fields)
-
-
-def one_voxel(centre, **fields):
-    """A cube of 0.1 m, as MoveIt writes it: each node's log-odds, then a bit for each of its children."""
-    data = b"".join(struct.pack("<fB", 2.0, children) for children in [1 << 7, *[1] * 15, 0])
-    fields = {"id": "OcTree", "resolution": 0.1, "data": np.frombuffer(data, np.int8).tolist()} | fields
-    return OctomapWithPose(origin=at(np.subtract(centre, 0.05)), octomap=Octomap(**fields))
-
-
-class Cell(World):
-    """A request that follows a message through the same participant is checked against it."""
-
-    def __init__(self, probe):
-        super().__init__(probe)
-        self._publishers = {
-            topic: probe.node.create_publisher(kind, topic, 10) for topic, kind in TOPICS.items()
-        }
-        probe.wait_until(lambda: all(each.get_subscription_count() for each in self._publishers.values()))
-
-    def publish(self, topic, message):
-        self._publishers[topic].publish(message)
-
-    def apply(self, message):
-        request = ApplyPlanningScene.Request(scene=message)
-        return self.probe.call(ApplyPlanningScene, "apply_planning_scene", request).success
-
-    def get(self, components=0):
-        request = GetPlanningScene.Request(components=PlanningSceneComponents(components=components))
-        return self.probe.call(GetPlanningScene, "get_planning_scene", request).scene
-
-    def names(self):
-        got = self.get()
-        return (
-            {each.id for each in got.world.collision_objects},
-            {each.object.id for each in got.robot_state.attached_collision_objects},
-        )
-
-    def comes_to_have(self, obstacles, attached=()):
-        self.probe.wait_until(lambda: self.names() == ({*obstacles}, {*attached}))
-
-    def refusal(self):
-        outcome = self.ask().error_code
-        return outcome.val, outcome.message
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +42,9 @@ def running_cell(tmp_path_factory):
 @pytest.fixture
 def cell(running_cell):
     yield running_cell
-    assert running_cell.apply(scene(is_diff=False))
+    padding = [LinkPadding(link_name=link) for link in GEOMETRY]
+    scale = [LinkScale(link_name=link, scale=1.0) for link in GEOMETRY]
+    assert running_cell.apply(scene(is_diff=False, link_padding=padding, link_scale=scale))
     assert running_cell.elbow() == "near"
     assert "Traceback" not in running_cell.probe.log
 
@@ -322,12 +252,8 @@ def test_the_scene_comes_back_as_it_was_given_and_can_be_applied_again(cell, rng
     )
     assert (back.header.frame_id, back.meshes[0].vertices) == ("floor", TETRAHEDRON.vertices)
     assert_close(matrix(back.pose), matrix(thing.pose))
-    assert (carried.link_name, carried.touch_links, got.link_padding, got.name) == (
-        "tool",
-        ["link6"],
-        padding,
-        "a",
-    )
+    assert (carried.link_name, carried.touch_links, got.name) == ("tool", ["link6"], "a")
+    assert [each for each in got.link_padding if each.padding] == padding
     assert_close(matrix(carried.object.pose)[:3, 3], AHEAD)
     assert got.world.octomap.octomap == one_voxel(AWAY).octomap
 
@@ -375,30 +301,3 @@ def test_random_diffs_leave_the_objects_that_a_plain_model_has(cell, rng):
             message.robot_state.is_diff, message.robot_state.joint_state = False, joint_state(NOW)
         cell.publish(rng.choice(["planning_scene", "monitored_planning_scene"]), message)
         cell.comes_to_have(obstacles, attached)
-
-
-def test_beside_move_group_nothing_is_lost_to_a_late_reply_or_a_late_repetition(probe, tmp_path):
-    service = probe.node.create_service(GetPlanningScene, "get_planning_scene", lambda request, _: request)
-    questions, send = [], service.send_response
-    service.send_response = lambda *question: questions.append(question)  # to be answered later
-    start(probe, config_with(tmp_path, GEOMETRY))
-    cell = Cell(probe)
-    cell.expect_failure(-22, "has not yet given its scene")
-
-    cell.publish("monitored_planning_scene", scene(removal("gone")))
-    request, caller = questions[0]
-    assert request.components.components == 1023 and len(questions) > 1
-    send(GetPlanningScene.Response(scene=scene(box(ELBOW), box(WRIST, name="gone"), is_diff=False)), caller)
-    cell.expect("far")
-
-    cell.send(removal("box"))
-    for name in "kept", "dropped":
-        cell.send(box(WRIST, name=name))
-        cell.expect_failure(-31, name)
-        cell.publish("monitored_planning_scene", scene(removal(name)))
-        assert cell.refusal() == (-31, f"in collision: link6 touches {name}")
-        if name == "kept":
-            cell.publish("monitored_planning_scene", scene(box(AWAY, name=name)))
-    cell.expect("near")
-    cell.send(CollisionObject(id="kept", pose=at(WRIST), operation=CollisionObject.MOVE))
-    cell.expect_failure(-31, "kept")

@@ -1,0 +1,35 @@
+"""A message of the scene that has come, and has yet to be read."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
+
+from ..state.robot_state import State
+from .surroundings import Surroundings
+
+Change = Callable[[Surroundings, Any, State, Logger], Surroundings]
+Confirm = Callable[[Surroundings, Surroundings], None]  # gets the scene before a message, and after it
+
+
+class News(NamedTuple):
+    change: Change
+    message: Callable[[], Any]
+    state: State  # the robot as it was when the message came
+    size: int = 0
+    heard_at: float = 0.0  # on the monotonic clock
+    confirm: Confirm | None = None
+
+    def applied_to(self, scene: Surroundings, log: Logger) -> Surroundings:
+        try:
+            return self.change(scene, self.message(), self.state, log).settled(self.state)
+        except Exception as error:
+            return losing(scene, f"one could not be read: {error!r}", self.state, log)
+
+
+def losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:
+    loss = f"messages of the scene were lost: {why}"
+    if not scene.loss:
+        log.error(f"{loss}. Requests to avoid collisions are refused until a whole scene comes")
+    return replace(scene, loss=loss)
