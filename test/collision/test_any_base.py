@@ -1,5 +1,6 @@
 """Obstacles stay on their links, and every pair that can touch is checked, whichever link is the base."""
 
+import json
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -9,8 +10,10 @@ import pytest
 
 from arms import configured, pose, sample
 from gantries import joint, link
+from jogs import Rig
 from meshed_robots import ROBOTS, SHARE
 from poe_kinematics import Chain, InputError
+from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.scene import skipped_pairs, with_rules
 from poe_kinematics.collision.sweep import first_contact
@@ -116,12 +119,29 @@ def test_a_workpiece_on_the_plate_does_not_turn_through_a_post_on_the_floor(on_a
     assert first_contact(scene.checker(), np.array([START, turned])) is None
 
 
+def test_a_jog_stops_before_the_plate_turns_its_load_into_a_post():
+    parts = [link("floor"), link("plate"), link("upper"), link("fore", '<sphere radius="0.01"/>')]
+    parts += [joint("revolute", "floor", "plate", Z, "1 0 0"), joint("revolute", "floor", "upper", Z)]
+    parts += [joint("revolute", "upper", "fore", Z, "0.5 0 0")]
+    arm = Chain.from_urdf(f'<robot name="cell">{"".join(parts)}</robot>', "plate", "fore")
+    scene, rig = Scene(arm), Rig(arm, [0, 1, 0])
+    scene.add("load", Shape.sphere(0.05, pose([0.3, 0, 0])))
+    scene.add("post", Shape.sphere(0.05, pose([1, 0.3, 0])), link="floor")
+    rig.run(5, lambda _: 0.5 * arm.jacobian(rig.q, "base")[:, 0], scene.checker())
+    assert rig.jog.reason == "load is near post"
+    assert 0.6 * np.sin((np.pi / 2 - rig.q[0]) / 2) == pytest.approx(0.1 + 0.005, abs=1e-3)
+
+
 def test_an_obstacles_link_must_exist(on_a_turntable):
     with pytest.raises(InputError, match=r"'cube': unknown link 'wrold' \(did you mean 'world'"):
         Scene(on_a_turntable).add("cube", CUBE, link="wrold")
 
 
 def three_bars(middle=""):
+    return Chain.from_urdf(three_bars_urdf(middle), tip="third")
+
+
+def three_bars_urdf(middle):
     bar = '<box size="0.5 0.04 0.04"/>'
     parts = [link("base"), link("first", bar, "0.25 0 0"), link("second", middle, "0.1 0 0")]
     parts += [link("third", bar, "0.25 0 0"), joint("revolute", "base", "first", Z)]
@@ -129,7 +149,7 @@ def three_bars(middle=""):
         joint("revolute", "first", "second", Z, "0.5 0 0"),
         joint("revolute", "second", "third", Z, "0.2 0 0"),
     ]
-    return Chain.from_urdf(f'<robot name="bars">{"".join(parts)}</robot>', tip="third")
+    return f'<robot name="bars">{"".join(parts)}</robot>'
 
 
 def test_a_link_with_no_shape_hides_no_collision():
@@ -146,6 +166,22 @@ def test_neighbours_are_skipped_only_if_they_always_meet():
     assert Scene(parted).checker()([0, 0, 3]).reason.startswith("in collision")
     srdf = '<robot><enable_collisions link1="first" link2="second"/></robot>'
     assert Scene(meeting, srdf).checker()([0, 1, 0]).reason == "in collision: first touches second"
+
+
+def test_info_lists_the_skipped_pairs_and_why(tmp_path, capsys):
+    (urdf := tmp_path / "bars.urdf").write_text(three_bars_urdf('<box size="0.196 0.04 0.04"/>'))
+    (srdf := tmp_path / "bars.srdf").write_text(
+        '<robot name="bars"><disable_collisions link1="third" link2="first"/></robot>'
+    )
+    command = ["info", str(urdf), "--srdf", str(srdf), "--tip", "third", "--skipped-pairs"]
+    assert main([*command, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["skipped_pairs"] == [
+        {"links": ["first", "second"], "reason": "they always meet at their joint"},
+        {"links": ["first", "third"], "reason": "the SRDF disables them"},
+        {"links": ["second", "third"], "reason": "they always meet at their joint"},
+    ]
+    assert main(command) == 0
+    assert "first third the SRDF disables them" in " ".join(capsys.readouterr().out.split())
 
 
 def test_links_that_always_touch_at_home_are_checked_once_another_joint_parts_them():

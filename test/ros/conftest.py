@@ -15,7 +15,7 @@ from .oracle import NOW, URDF
 # Humble's rclpy has no EventsExecutor, so there the node takes the ordinary one. Nor can it count servers.
 WITHOUT_EVENTS = (
     "import runpy, sys; sys.modules['rclpy.experimental'] = None;"
-    "import rclpy.node; del rclpy.node.Node.count_services;"
+    "from rclpy.node import Node; hasattr(Node, 'count_services') and delattr(Node, 'count_services');"
     "runpy.run_module('poe_kinematics.ros.node', run_name='__main__')"
 )
 

@@ -5,6 +5,8 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from moveit_msgs.msg import CollisionObject, MoveItErrorCodes
 from moveit_msgs.srv import GetPlanningScene, GetPositionFK
+from octomap_msgs.msg import Octomap, OctomapWithPose
+from scipy.spatial.transform import Rotation
 from visualization_msgs.msg import MarkerArray
 
 from poe_kinematics_msgs.srv import SolveIK
@@ -13,21 +15,24 @@ from .control.driver import Driver, twist
 from .control.test_velocity_control import assert_gives
 from .display.test_dragged_target import Client
 from .oracle import ARM, NEARBY, NOW, assert_close, fk, matrix, pose
-from .scene.obstacle_client import BALL, ELBOW, box, config_with, start
-from .scene.scene_client import Cell, scene
+from .scene.obstacle_client import AWAY, BALL, ELBOW, at, box, config_with, start
+from .scene.scene_client import Cell, one_voxel, scene
 from .services.test_cartesian_path import motion, plan, shifted
 from .services.test_compute_ik import assert_solved, compute_ik
+from .services.test_link_constraints import facing
 from .state.test_model_changes import OFFSET, T_TOOL_NIB, change, compute_fk, tf_now
 
 pytestmark = pytest.mark.usefixtures("either_executor")
 
+IS_HUMBLE = not hasattr(MoveItErrorCodes(), "message")
+
 
 def assert_told(probe, reply, words):
     """Where the reply has no room for words, the log has them."""
-    if hasattr(MoveItErrorCodes(), "message"):
-        assert words in reply.error_code.message
-    else:
+    if IS_HUMBLE:
         probe.wait_until(lambda: words in probe.log)
+    else:
+        assert words in reply.error_code.message
 
 
 def test_tf_the_services_and_a_new_tool(probe, lifted_arm_config):
@@ -82,6 +87,28 @@ def test_beside_move_group(probe, tmp_path):
     whole.scene = scene(is_diff=False)
     assert cell.elbow() == "near"
     probe.wait_until(lambda: "/probe serves /compute_fk too" in probe.log)
+
+
+def test_messages_mean_what_they_mean_to_this_distributions_moveit(probe, tmp_path):
+    start(probe, config_with(tmp_path, {"link3": BALL}))
+    cell = Cell(probe)
+    cell.send(box(AWAY))
+    move = CollisionObject(
+        id="box", operation=CollisionObject.MOVE, pose=at(ELBOW), primitive_poses=[at(AWAY)]
+    )
+    cell.send(move)
+    assert cell.elbow() == ("far" if IS_HUMBLE else "near")
+
+    cell.publish("planning_scene", scene(octomap=one_voxel(ELBOW), is_diff=False))
+    assert cell.elbow() == "far"
+    cell.publish("planning_scene", scene(octomap=OctomapWithPose(octomap=Octomap(id="cleared"))))
+    assert cell.elbow() == ("far" if IS_HUMBLE else "near")
+
+    desired, along_the_target = fk(NEARBY), np.array([0.3, 0, 0])
+    desired[:3, :3] = desired[:3, :3] @ Rotation.from_rotvec(-along_the_target).as_matrix()
+    for angles, holds in (along_the_target, IS_HUMBLE), (desired[:3, :3] @ along_the_target, not IS_HUMBLE):
+        constraints = facing(desired, np.abs(angles) + 1e-4, parameterization=1)
+        assert (compute_ik(probe, constraints=constraints).error_code.val == 1) == holds
 
 
 def test_jogging_and_stopping(probe, lifted_arm_config):

@@ -187,7 +187,7 @@ def test_objects_and_subframes_serve_as_frames(cell):
     table = box(AWAY, name="table", subframe_names=["top"], subframe_poses=[at([0, 0, 1])])
     cell.send(table)
     cell.publish("attached_collision_object", pen())
-    frames = {"table/top": shifted(np.eye(4), *AWAY + [0, 0, 1]), "pen/nib": fk(NOW) @ T_TOOL_NIB}
+    frames = {"table/top": shifted(np.eye(4), *np.add(AWAY, [0, 0, 1])), "pen/nib": fk(NOW) @ T_TOOL_NIB}
     for frame, T_floor_frame in frames.items():
         T_frame_tool = np.linalg.inv(T_floor_frame) @ fk(NEARBY)
         assert_solved(compute_ik(cell.probe, pose(T_frame_tool), frame, ik_link_name="tool"), NEARBY)
