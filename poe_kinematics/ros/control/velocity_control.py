@@ -124,10 +124,10 @@ class VelocityControl:
             raise Wait("the joint state is stale")
         velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, self._check_in(world))
         if reason := jog.reason:
-            self._status = WARN, f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
+            doing = f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
         else:
-            following = "following a twist" if is_twist else "following a pose"
-            self._status = WARN if assumed else OK, "; ".join([following, *assumed])
+            doing = "following a twist" if is_twist else "following a pose"
+        self._status = WARN if reason or assumed else OK, "; ".join([doing, *assumed])
         return velocities
 
     def _note_stop(self, error: Exception) -> None:
