@@ -106,7 +106,7 @@ def _trial(task: Task, plan: Plan, count: int) -> list[float]:
     anatomy = task.anatomy
     solver = Solver(anatomy.kinematics, task.setup((plan,)))
     period = np.array(
-        [math.inf if j in anatomy.sliding else 2 * math.pi for j in range(anatomy.postures.shape[1])]
+        [0.0 if j in anatomy.sliding else 2 * math.pi for j in range(anatomy.postures.shape[1])]
     )
     errors = []
     for q in anatomy.postures[:count]:
