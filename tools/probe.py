@@ -105,7 +105,18 @@ class Probe:
     def wait_for_node(self) -> None:
         self.wait_until(lambda: self._joint_states.get_subscription_count() > 0)
         # Discovery keeps its order, so a node that answers this new client knows the older topics too.
-        self.call(ListParameters, "poe_kinematics/list_parameters", ListParameters.Request())
+        questions: list[Future] = []
+        due = 0.0
+
+        def is_answered() -> bool:
+            nonlocal due
+            if time.monotonic() > due:  # DDS drops a reply to a client that it has not yet discovered
+                request = ListParameters.Request()
+                questions.append(self.ask(ListParameters, "poe_kinematics/list_parameters", request))
+                due = time.monotonic() + 5
+            return any(question.done() for question in questions)
+
+        self.wait_until(is_answered)
         # Names travel on a topic of their own, so a node can answer before the graph lists it.
         self.wait_until(lambda: "poe_kinematics" in self.node.get_node_names())
 

@@ -110,7 +110,7 @@ def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(probe.node, Lane(probe.node), SimpleNamespace(now=None), [])
+    Faulty(probe.node, Lane(probe.node), SimpleNamespace(without_waiting=lambda: None), [])
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
         assert (reply.error_code.val, reply.fk_link_names) == (99999, [])
