@@ -1,7 +1,8 @@
-"""Topics and services whose messages are taken in the order of their arrival, on any executor.
+"""Topics and services whose messages are taken in the order in which they were sent, on any executor.
 
 An executor chooses the order itself. Humble's takes one message from each topic in turn, and then a request.
 So no executor runs these. A thread waits for them, and any other may fetch what has come by now.
+Those that wait together are sorted by the sender's time: Fast DDS gives no time of reception for a request.
 """
 
 import heapq
@@ -24,7 +25,7 @@ QUEUE = 4096  # messages of one topic; a whole scene may be published at once
 MOST_ROUNDS = 8  # under a flood, no round ever comes back empty
 WAKE_PERIOD = 0.25  # seconds between looks at whether the node is ending
 
-Arrival = tuple[int, Callable[[], None]]  # its time, and the call that hands it over
+Arrival = tuple[int, Callable[[], None]]  # when it was sent, and the call that hands it over
 
 
 class Inbox:
@@ -42,7 +43,7 @@ class Inbox:
         )
         self._subscriptions.append(subscription)
         self._takers.append(partial(subscription.handle.take_message, kind, True))
-        self._readers.append(lambda taken: (taken[1]["received_timestamp"], partial(receive, taken[0])))
+        self._readers.append(lambda taken: (taken[1]["source_timestamp"], partial(receive, taken[0])))
 
     def serve(self, kind: Any, name: str, receive: Callable[[Any, Callable[[Any], None]], None]) -> None:
         """`receive` gets the request, and a function that sends the reply from any thread."""
@@ -55,7 +56,7 @@ class Inbox:
 
         def read(taken: Any) -> Arrival:
             request, caller = taken
-            return caller.received_timestamp, partial(
+            return caller.source_timestamp, partial(
                 receive, request, partial(service.send_response, header=caller)
             )
 

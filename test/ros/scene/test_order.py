@@ -1,5 +1,6 @@
 """A checked request sees every change that was sent or confirmed before it, on any executor."""
 
+import signal
 import time
 
 import numpy as np
@@ -127,9 +128,23 @@ def test_random_messages_beside_move_group(probe, tmp_path, rng, rounds):
         is_free, is_solved = np.array([*map(model.is_free, TARGETS)]), verdicts(cell, rng)
         assert not (is_solved & ~is_free).any()
         needless += (is_free & ~is_solved).sum()
-    print("needless", needless)
-    assert needless <= 0.1 * rounds * len(TARGETS)
+    assert needless <= 0.1 * rounds * len(TARGETS)  # about 1% over many rounds
     probe.wait_until(lambda: (verdicts(cell, rng) == is_free).all())
+
+
+def test_a_call_does_not_overtake_a_topic_while_the_node_is_held_up(probe, tmp_path):
+    node = probe.start_node(config_file=config_with(tmp_path, {"link6": BALL}, serve_planning_scene=True))
+    probe.move_to(NOW, NOW.values())
+    cell = Cell(probe)
+    assert cell.apply(scene())
+    request = ApplyPlanningScene.Request(scene=scene(ball("post", WRIST)))
+    for _ in range(10):
+        node.popen.send_signal(signal.SIGSTOP)
+        cell.send(removal("post"))
+        applied = probe.ask(ApplyPlanningScene, "apply_planning_scene", request)
+        node.popen.send_signal(signal.SIGCONT)
+        probe.wait_until(applied.done)
+        assert cell.ask().error_code.val == -31
 
 
 def test_ten_objects_and_then_the_last_is_attached(probe, tmp_path):
