@@ -22,7 +22,7 @@ from poe_kinematics.ik.accepted import accepted_rows
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
-from poe_kinematics.ik.goals import check_goal
+from poe_kinematics.ik.goals import POSE
 from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
 from poe_kinematics.ik.side_links import PosedLink, SideLink
@@ -61,7 +61,6 @@ class Chain(Kinematics):
         super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, self.dof, self.joint_names)
         self._links: dict[str, tuple[Kinematics, SideLink]] = {}
         self._solvers = Solvers(model.joints, self._anatomy)
-        self._solvers["pose"] = self._solvers.with_options("pose", {})  # so that the first call is quick
 
     @classmethod
     def load(
@@ -229,11 +228,8 @@ class Chain(Kinematics):
         method: "auto", "analytic", or "newton" for plain Newton–Raphson from the seed.
         explain: False spares a failure the search for the closest configuration and the reason.
         """
-        try:
-            solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
-        except TypeError:
-            check_goal(goal)
-            raise
+        solvers = self._solvers
+        solver = solvers.for_pose if goal is POSE and not options else solvers.with_options(goal, options)
         code, q, position_error, orientation_error, why = solver.nearest(T_base_tip, seed, accept)
         result = IkResult(q, position_error, orientation_error)
         return explained(result, Status(code), why, solver) if code else result
@@ -247,11 +243,8 @@ class Chain(Kinematics):
         **options: Unpack[Options],
     ) -> Array:
         """(k, n): one row a branch, nearest first. A redundant arm gives a sample. The keywords are ik's."""
-        try:
-            solver = self._solvers.with_options(goal, options) if options else self._solvers[goal]
-        except TypeError:
-            check_goal(goal)
-            raise
+        solvers = self._solvers
+        solver = solvers.for_pose if goal is POSE and not options else solvers.with_options(goal, options)
         rows = solver.all(T_base_tip, seed)
         return rows if accept is None else accepted_rows(solver, rows, T_base_tip, seed, accept)
 

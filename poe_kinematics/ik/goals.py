@@ -14,6 +14,7 @@ from poe_kinematics.kernels.arguments import Tolerance
 # The rows of the twist (ω, v) that each kind of goal cares about.
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
 GOALS = (*ROWS, "position_first")
+POSE: Final = "pose"  # Python interns it, so `is` spots the usual goal at no cost
 TOLERANCES: Final = ("position_tolerance", "orientation_tolerance")
 _POSITIVE = "a positive number"
 

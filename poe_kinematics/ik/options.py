@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.ik.flips import flips_of
-from poe_kinematics.ik.goals import TOLERANCES, Conditions, conditions_of, read_tolerance
+from poe_kinematics.ik.goals import POSE, TOLERANCES, Conditions, check_goal, conditions_of, read_tolerance
 from poe_kinematics.ik.recognise import plans_for
 from poe_kinematics.ik.task import task_of
 from poe_kinematics.kernels.arguments import Setup
@@ -36,20 +36,23 @@ class Options(TypedDict, total=False):
     explain: bool
 
 
-class Solvers(dict[str, Solver]):
-    """An arm's solvers. Indexing by a goal gives the one with default options, at the cost of a dict's."""
+class Solvers:
+    """An arm's solvers. The one for a pose, with default options, is built at once and is at hand."""
 
     def __init__(self, joints: Sequence[Joint], anatomy: Anatomy) -> None:
         self._joints, self._anatomy = joints, anatomy
         self._names = [joint.name for joint in joints]
         self._recognised: dict[tuple[Conditions, frozenset[int]], Setup] = {}
         self._latest: Reusable | None = None
-
-    def __missing__(self, goal: str) -> Solver:
-        return self.setdefault(goal, self._build(goal, {}))
+        self.for_pose = self._build(POSE, {})
+        self._by_goal = {POSE: self.for_pose}
 
     def with_options(self, goal: str, options: Options) -> Solver:
         """The latest is kept, since callers repeat themselves."""
+        if type(goal) is not str:
+            check_goal(goal)
+        if not options:
+            return self._by_goal.get(goal) or self._by_goal.setdefault(goal, self._build(goal, {}))
         if self._latest is None or (solver := self._latest.solver_for(goal, options)) is None:
             solver, locked = self._build(goal, options), options.get("locked") or ()
             locks = {j.name: (i, j.lower, j.upper) for i, j in enumerate(self._joints) if j.name in locked}

@@ -10,8 +10,7 @@ from libc.math cimport fabs
 from ..algebra.angles cimport move_by
 from ..algebra.vectors cimport Axis, Move, Vec, across, add, cross, dot, scale, shift, sub, turn, undo
 from .waves cimport (
-    MAX_PAIRS, NO_LEVER, SHORT_LEVER, Attempt, Joint, Wave, amplitude_squared, angle_towards, fit, height,
-    solve_wave, solve_waves
+    MAX_PAIRS, NO_LEVER, Attempt, Joint, Wave, amplitude_squared, fit, height, solve_wave, solve_waves
 )
 
 cdef double ROUNDING = 1e-13
@@ -57,22 +56,6 @@ cdef inline void trace(
     cdef Invariants at_1 = invariants(axis, &first), at_2 = invariants(axis, &second)
     curve[0] = fit(joint, at_0.first, at_1.first, at_2.first)
     curve[1] = fit(joint, at_0.second, at_1.second, at_2.second)
-
-
-cdef Move turn_onto(const Joint* joint, Vec start, Vec end, Attempt* attempt) noexcept nogil:
-    cdef Vec w = joint.axis.w, a = cross(w, start), b = cross(w, end)
-    cdef double before = dot(a, a), after = dot(b, b)  # squared distances from the axis
-    if after < 0.1 * SHORT_LEVER * SHORT_LEVER:
-        attempt.near_singular = True
-        attempt.nearly_free |= after < 100 * NO_LEVER * NO_LEVER
-    if min(before, after) < NO_LEVER * NO_LEVER:
-        attempt.free = True
-        return move_by(joint.rest)
-    if (before - after) ** 2 + dot(w, sub(end, start)) ** 2 * before > ROUNDING * ROUNDING * before:
-        attempt.rough = True
-        return angle_towards(dot(a, b), dot(a, end))
-    cdef double k = 2 / (before + after)  # equal lengths spare the square root
-    return Move(0, k * dot(a, b), k * dot(a, end))
 
 
 cdef inline Move carry_one(
