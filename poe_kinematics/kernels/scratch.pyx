@@ -1,7 +1,7 @@
 """Blocks of scratch space. They are kept for the next call, since fresh pages cost more than a solution."""
 
 cimport cython
-from libc.stdlib cimport free, malloc
+from posix.mman cimport MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 
 cdef enum:
     SIZE = 3 << 20  # every borrower together takes 2.3 MB. Pages that are never touched cost nothing
@@ -9,6 +9,14 @@ cdef enum:
 
 cdef char* kept[MOST_KEPT]  # the GIL guards these two
 cdef int kept_count = 0
+
+
+cdef char* new_block() except NULL:
+    """Not from malloc, which would hand out pages that are in memory already, and so keep them there."""
+    cdef void* block = mmap(NULL, SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+    if block == MAP_FAILED:
+        raise MemoryError
+    return <char*> block
 
 
 @cython.freelist(8)
@@ -19,15 +27,15 @@ cdef class Scratch:
             kept_count -= 1
             self.block = kept[kept_count]
         else:
-            self.block = <char*> malloc(SIZE)
-        if self.block == NULL:
-            raise MemoryError
+            self.block = new_block()
         self.arena = Arena(self.block, self.block + SIZE)
 
     def __dealloc__(self):
         global kept_count
-        if self.block != NULL and kept_count < MOST_KEPT:
+        if self.block == NULL:
+            return
+        if kept_count < MOST_KEPT:
             kept[kept_count] = self.block
             kept_count += 1
         else:
-            free(self.block)
+            munmap(self.block, SIZE)
