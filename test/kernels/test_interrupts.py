@@ -88,6 +88,7 @@ def maps():
 
 
 def test_long_calls_end_with_a_keyboard_interrupt():
+    pytest.importorskip("coal")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     child = subprocess.run(
         [sys.executable, __file__], env=environment, capture_output=True, text=True, timeout=120

@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 from arms import X, assert_close, bent, configured, pose, random_arm, reaches, sample
 from poe_kinematics.kernels.collision.box_tree import around_cubes, around_mesh
@@ -77,6 +78,7 @@ def an_octree(_):
 
 
 def test_every_kernel_runs_on_a_small_stack():
+    pytest.importorskip("coal")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     child = subprocess.run(
         [sys.executable, "-X", "faulthandler", __file__], env=environment, capture_output=True, text=True
