@@ -28,7 +28,7 @@ def test_every_joint_that_a_state_names_counts(seed):
         pin.framesForwardKinematics(model, data, values)
         return data.oMf[model.getFrameId(base)].actInv(data.oMf[model.getFrameId(link)])
 
-    rows, step = rng.uniform(-1, 1, (2, model.nq)), 1e-6 * np.equal(names, arm.joint_names[0])
+    rows, step = rng.uniform(-1, 1, (2, model.nq)), 1e-6 * (np.array(names) == arm.joint_names[0])
     states = [dict(zip(names, row, strict=True)) for row in rows]
     for link in arm.link_names:
         expected = [reference(row, link).homogeneous for row in rows]
