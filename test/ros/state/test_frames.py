@@ -68,6 +68,7 @@ def test_old_and_bad_transforms_are_dropped_and_a_jump_back_clears_the_rest(prob
 
         probe.wait_until(is_set)
 
+    probe.wait_until(lambda: base_x(probe, "mast") == -1)  # a latched message may come seconds late
     set_clock(4000)
     tf.send(stamped(edge("map", "base_link", x=2.0), 4000))
     unturnable = edge("map", "base_link", x=7.0)
