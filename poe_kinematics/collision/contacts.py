@@ -13,7 +13,7 @@ from poe_kinematics.collision.parts import Pair, Part, layout_of
 from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.kernels.collision.contact_screen import FREE, IN_DOUBT, ContactScreen
-from poe_kinematics.kernels.collision.pair_motion import PairMotion
+from poe_kinematics.kernels.collision.sweep import first_too_close
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array, Joints
 
@@ -49,14 +49,11 @@ class Contacts:
         self._parts, self._joint_names, self._always_within = parts, joint_names, always_within
         own, foreign = (np.asarray(pairs, dtype=np.intc).reshape(-1, 2) for pairs in (own, foreign))
         self._pairs, self._foreign_count = np.concatenate([foreign, own]), len(foreign)
-        self._margins = np.full(len(self._pairs), margin, dtype=float)
-        if margin and (close := always_within(margin)):
-            as_one_number = np.array([len(parts), 1])
-            self._margins[np.isin(self._pairs @ as_one_number, np.array([*close]) @ as_one_number)] = 0
+        self._margins = self._for_each_pair(margin)
         self._pads = pads or {}
         for pad, padding in self._pads.items():
             self._margins[self._pairs[:, 0] == pad] += padding
-        self.widest_margin = margin + max(self._pads.values(), default=0.0)
+        self._widened = {0.0: self._margins}
         self._layout = layout_of(dof, parts, self._pairs)
         self.screen = ContactScreen(self._layout, self._margins, self._foreign_count, joint_names)
         self._rejections: dict[int, Rejection] = {}
@@ -109,32 +106,37 @@ class Contacts:
 
     def rejection(self, number: int) -> Rejection:
         if (known := self._rejections.get(number)) is None:
-            a, b = self._parts_of(number)
-            what = f"the padding of {a.name}" if self._pairs[number, 0] in self._pads else a.name
+            a, b = self.names_of(number)
             has_margin = self.margin and self._margins[number]
             how = f"is within the {self.margin:g} m margin of" if has_margin else "touches"
-            known = Rejection(Status.IN_COLLISION, f"in collision: {what} {how} {b.name}")
+            known = Rejection(Status.IN_COLLISION, f"in collision: {a} {how} {b}")
             self._rejections[number] = known
         return known
 
-    # What follows serves the check of a motion.
+    def names_of(self, number: int) -> tuple[str, str]:
+        a, b = self._parts_of(number)
+        return f"the padding of {a.name}" if self._pairs[number, 0] in self._pads else a.name, b.name
 
-    def motion_along(self, rows: Array) -> PairMotion:
-        return PairMotion(self._layout, rows)
+    def sweep(self, rows: Array, margin: float) -> tuple[float, int, Array] | None:
+        """As first_too_close, where no pair keeps less than this margin unless it must by design."""
+        if (margins := self._widened.get(margin)) is None:
+            margins = self._widened[margin] = np.maximum(self._margins, self._for_each_pair(margin))
+        return first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
 
     def gauge(self, number: int) -> Gauge:
         still, moving = self._still_and_moving(number)
         outer = self._parts_of(number)[0].solid if number < self._foreign_count else None
         return (CoalGauge if self._is_for_coal(number) else TreeGauge)(still.solid, moving.solid, outer)
 
-    def homes(self, number: int) -> tuple[Array, Array]:
-        """T_still_base and T_base_moving, at q = 0."""
-        still, moving = self._still_and_moving(number)
-        return inverse(still.home), moving.home
+    def _for_each_pair(self, margin: float) -> Array:
+        margins = np.full(len(self._pairs), margin, dtype=float)
+        if margin and (close := self._always_within(margin)):
+            as_one_number = np.array([len(self._parts), 1])
+            margins[np.isin(self._pairs @ as_one_number, np.array([*close]) @ as_one_number)] = 0
+        return margins
 
-    def is_always_within(self, number: int, margin: float) -> bool:
-        """Whether the pair's two links, or a link and what the arm holds, are this close by design."""
-        return margin > 0 and tuple(self._pairs[number].tolist()) in self._always_within(margin)
+    def _way_out(self, number: int, T_still_moving: Array, step: float) -> Array | None:
+        return self.gauge(number).way_out(T_still_moving, step)
 
     def _parts_of(self, number: int) -> list[Part]:
         return [self._parts[index] for index in self._pairs[number].tolist()]

@@ -36,7 +36,7 @@ cdef class PlacedTree:
 @cython.final
 cdef class Layout:
     cdef int dof, body_count
-    cdef Py_ssize_t pair_count
+    cdef Py_ssize_t part_count, pair_count
     cdef Body bodies[MAX_BODIES]
     cdef Part* parts
     cdef const Pair* pairs

@@ -76,7 +76,7 @@ cdef class Layout:
         cdef cnp.ndarray rows = np.array(pairs, dtype=np.intc, order="C").reshape(-1, 2)
         cdef Py_ssize_t i
         self.owners = tuple(bodies), tuple(parts), rows
-        self.body_count, self.pair_count = len(bodies), len(rows)
+        self.body_count, self.part_count, self.pair_count = len(bodies), len(parts), len(rows)
         self.pairs = <Pair*> cnp.PyArray_DATA(rows)
         if not 0 < self.body_count <= MAX_BODIES:
             raise InputError(f"a scene has at most {MAX_BODIES - 1} links that move, not {len(bodies) - 1}")

@@ -1,29 +1,22 @@
-"""How two parts move against each other along a polyline in joint space. Every figure is a safe bound.
-
-A place on the polyline is a row's index plus a share of the next step. A pair is (still, moving): the
-second part is watched from the first, so the joints that carry both of them do not count.
-"""
+"""How two parts move against each other along a polyline in joint space. Every figure is a safe bound."""
 
 cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs, sqrt
 
 from ..algebra.vectors cimport (
-    MAX_JOINTS, Axis, Pose, Vec, add, between, dot, norm, rotate, scale, sub, transform, unrotate
+    Axis, Vec, add, between, compose, dot, norm, rotate, scale, sub, transform, unrotate
 )
-from ..arrays cimport LARGEST_NUMBER, all_within, as_doubles, data, new_array, store_pose
+from ..arrays cimport LARGEST_NUMBER, all_within, as_doubles, data, new_array
 from ..forward cimport Arm, pose_at
-from ..gil cimport Release, release_for, take_back
-from ..interrupts cimport Interrupts, is_poll_due, poll
 from .boxes cimport Ball, Box, Capsule, carried_capsule, gap_between_capsules
-from .layout cimport Layout, Part
+from .layout cimport Pair
 
 import numpy as np
 
 from poe_kinematics.errors import InputError
 
 cdef double WORTH_A_STEP = 1e-3  # bounding volumes with less room than this leave a pair to the exact check
-cdef double USUAL_STEP = 1e-2
 cdef double ROUNDING = 1e-12
 
 
@@ -63,217 +56,164 @@ cdef double swing(Ball* ball, const Axis* axis, double first, double last) noexc
 
 @cython.final
 cdef class PairMotion:
-    """The layout's pairs, known by their numbers, along the polyline `rows`."""
-
-    cdef Layout layout
-    cdef const double* rows
-    cdef double* levers  # pair × joint: the most that any point of the moving part goes, per unit
-    cdef double* turns  # pair × joint: the most that it turns
-    cdef double* odometers  # row × joint: how far the joint has gone, there and back
-    cdef tuple owners  # of those four
-    cdef int dof
-    cdef readonly Py_ssize_t end
-    cdef double[MAX_JOINTS] lowest, highest
-
     def __cinit__(self, Layout layout not None, rows):
         cdef cnp.ndarray table = as_doubles(rows, "rows")
-        cdef Py_ssize_t pair
-        self.layout, self.dof = layout, layout.dof
-        if table.ndim != 2 or table.shape[0] == 0 or table.shape[1] != self.dof:
-            raise InputError(f"a motion needs rows of {self.dof} numbers; the shape is {np.shape(rows)}")
-        self.end = table.shape[0] - 1
-        levers, turns = np.zeros((layout.pair_count, self.dof)), np.zeros((layout.pair_count, self.dof))
-        odometers = new_array(2, self.end + 1, self.dof, 0)
-        self.owners = table, levers, turns, odometers
-        self.rows, self.odometers = data(table), data(odometers)
-        self.levers, self.turns = data(levers), data(turns)
-
-        cdef Release release = release_for(self.end + layout.pair_count)
-        cdef bint is_finite = all_within(self.rows, (self.end + 1) * self.dof, LARGEST_NUMBER)
-        self.read_rows()
-        for pair in range(layout.pair_count):
-            self.find_levers(pair)
-        take_back(release)
-        if not is_finite:
+        cdef Py_ssize_t i
+        cdef int j, dof = layout.dof
+        if table.ndim != 2 or table.shape[0] == 0 or table.shape[1] != dof:
+            raise InputError(f"a motion needs rows of {dof} numbers; the shape is {np.shape(rows)}")
+        if not all_within(data(table), table.shape[0] * dof, LARGEST_NUMBER):
             raise InputError("a motion's rows must be finite")
+        self.layout, self.dof, self.end = layout, dof, table.shape[0] - 1
+        odometers, reaches = new_array(2, self.end + 1, dof, 0), new_array(1, layout.part_count, 0, 0)
+        starts = new_array(2, layout.body_count, sizeof(Pose) // sizeof(double), 0)
+        self.owners = table, odometers, reaches, starts
+        self.rows, self.odometers, self.reaches = data(table), data(odometers), data(reaches)
+        self.starts = <Pose*> data(starts)
 
-    def doubtful_pairs(self, double distance):
-        """Those that move, and that their bounding volumes cannot keep this far apart all the way."""
-        cdef Py_ssize_t pair, count = self.layout.pair_count
-        cdef cnp.ndarray clear_array = new_array(1, count, 0, 0)
-        cdef double* clear_until = data(clear_array)
-        cdef double steps = count
-        for pair in range(count):
-            steps += self.usual_steps(pair)
-        cdef Interrupts interrupts = Interrupts(0, NULL)
-        cdef Release release = release_for(steps)
-        for pair in range(count):
-            if release and is_poll_due(&interrupts):
-                take_back(release)
-                poll(&interrupts)
-                release = release_for(steps)
-            clear_until[pair] = self.skipped(pair, 0, distance) if self.travel(pair, self.end) else self.end
-        take_back(release)
-        return [pair for pair in range(count) if clear_until[pair] < self.end]
+        cdef const double* q = self.rows
+        for j in range(dof):
+            self.odometers[j], self.lowest[j], self.highest[j] = 0, q[j], q[j]
+        for i in range(dof, (self.end + 1) * dof):
+            j = i % dof
+            self.odometers[i] = self.odometers[i - dof] + fabs(q[i] - q[i - dof])
+            self.lowest[j], self.highest[j] = min(self.lowest[j], q[i]), max(self.highest[j], q[i])
+        layout.move_bodies(q, self.starts)
+        for i in range(layout.part_count):
+            self.reaches[i] = 0
+            if layout.parts[i].body:
+                self.find_levers(NULL, &layout.parts[i], 0)
+                self.reaches[i] = self.travel(self.end)
 
-    def skip(self, Py_ssize_t pair, double place, double distance):
-        """The place up to which the bounding volumes show that the pair stays this far apart."""
-        cdef Release release = release_for(self.usual_steps(pair))
-        place = self.skipped(pair, place, distance)
-        take_back(release)
+    cdef bint is_far(self, Py_ssize_t pair, double distance) noexcept nogil:
+        cdef Pair both = self.layout.pairs[pair]
+        cdef const Part* a = &self.layout.parts[both.first]
+        cdef const Part* b = &self.layout.parts[both.second]
+        cdef Vec gap = sub(
+            transform(&self.starts[a.body], a.ball.centre), transform(&self.starts[b.body], b.ball.centre)
+        )
+        distance += a.ball.radius + b.ball.radius + self.reaches[both.first] + self.reaches[both.second]
+        return dot(gap, gap) > distance * distance
+
+    cdef void watch(self, Py_ssize_t pair) noexcept nogil:
+        cdef Pair both = self.layout.still_first(pair)
+        self.still, self.moving = &self.layout.parts[both.first], &self.layout.parts[both.second]
+        self.find_levers(self.still, self.moving, self.layout.shared_axes(pair))
+
+    cdef double skip(self, double place, double distance) noexcept nogil:
+        cdef double[MAX_JOINTS] q
+        cdef double room, ahead
+        cdef Pose A, B
+        cdef Capsule a, b
+        while place < self.end:
+            self.configuration(place, q)
+            A, B = self.motion_of(self.still, q), self.motion_of(self.moving, q)
+            a, b = carried_capsule(&A, &self.still.capsule), carried_capsule(&B, &self.moving.capsule)
+            room = max(box_apart(&self.still.box, &A, &b), box_apart(&self.moving.box, &B, &a))
+            room = max(gap_between_capsules(&a, &b), room) - distance
+            if not room > WORTH_A_STEP:
+                break
+            ahead = self.place_after(place, room)
+            if not ahead > place:
+                break
+            place = ahead
         return place
 
-    def length(self, Py_ssize_t pair, double start, double stop):
-        """The most that a point of the moving part travels between the two places."""
-        return self.travel_to(pair, stop) - self.travel_to(pair, start)
+    cdef double length(self, double start, double stop) noexcept nogil:
+        return self.travel_to(stop) - self.travel_to(start)
 
-    def place_after(self, Py_ssize_t pair, double place, double length):
-        """The farthest place that no point of the moving part needs more than this length to reach."""
-        return self.reached(pair, place, length)
+    cdef double place_after(self, double place, double length) noexcept nogil:
+        cdef Py_ssize_t before = <Py_ssize_t> place, after = self.end, middle
+        if before >= self.end or not self.travel(self.end) < INFINITY:
+            return place
+        cdef double gone, goal = self.travel_to(place) + length
+        if self.travel(self.end) <= goal + ROUNDING:
+            return self.end
+        while after - before > 1:
+            middle = (before + after) // 2
+            if self.travel(middle) <= goal:
+                before = middle
+            else:
+                after = middle
+        gone = self.travel(before)
+        return before + (goal - gone) / (self.travel(after) - gone)
 
-    def chord_and_bulge(self, Py_ssize_t pair, double start, double stop):
-        """No point of the moving part ends farther than `chord` from where it began.
-
-        On the way, none strays by more than `bulge` from the straight line between the two.
-        """
+    cdef double chord(self, double start, double stop, double* bulge) noexcept nogil:
         cdef double[MAX_JOINTS] first, last
-        cdef double* levers = self.levers + pair * self.dof
-        cdef double* turns = self.turns + pair * self.dof
         cdef double length = 0, angle = 0, detour = 0, off, share, straight
         cdef Py_ssize_t row
         cdef int j
         self.configuration(start, first)
         self.configuration(stop, last)
         for j in range(self.dof):
-            length += levers[j] * fabs(last[j] - first[j])
-            angle += turns[j] * fabs(last[j] - first[j])
-        cdef Release release = release_for((stop - start) / 10)
+            length += self.levers[j] * fabs(last[j] - first[j])
+            angle += self.turns[j] * fabs(last[j] - first[j])
         for row in range(<Py_ssize_t> start + 1, <Py_ssize_t> stop + 1):
             off, share = 0, (row - start) / (stop - start)
             for j in range(self.dof):
                 straight = first[j] + share * (last[j] - first[j])
-                off += levers[j] * fabs(self.rows[row * self.dof + j] - straight)
+                off += self.levers[j] * fabs(self.rows[row * self.dof + j] - straight)
             detour = max(detour, off)
-        take_back(release)
         # On a straight line in joint space a point accelerates by at most 2 · angle · length,
         # and a curve sags by at most an eighth of its acceleration.
-        return min(self.chord(pair, first, last), length), detour + angle * length / 4
+        bulge[0] = detour + angle * length / 4
 
-    def relative_pose(self, Py_ssize_t pair, double place):
-        """The 4×4 motion of the moving part since q = 0, as the still one sees it."""
+        cdef Pose still = self.motion_of(self.still, first), moving = self.motion_of(self.moving, first)
+        cdef Pose A = between(&still, &moving)
+        still, moving = self.motion_of(self.still, last), self.motion_of(self.moving, last)
+        cdef Pose B = between(&still, &moving)
+        cdef Pose change = Pose(sub(B.x, A.x), sub(B.y, A.y), sub(B.z, A.z), sub(B.p, A.p))
+        cdef const Capsule* capsule = &self.moving.capsule
+        cdef Vec one = transform(&change, capsule.start), other = add(one, rotate(&change, capsule.span))
+        # Half of this sum is the square of the turn's chord on a unit circle.
+        cdef double squares = dot(change.x, change.x) + dot(change.y, change.y) + dot(change.z, change.z)
+        cdef double by_turning = sqrt(squares / 2) * capsule.radius if squares else 0
+        return min(max(norm(one), norm(other)) + by_turning, length)
+
+    cdef Pose pose_of(self, const Part* part, double place) noexcept nogil:
         cdef double[MAX_JOINTS] q
-        cdef cnp.ndarray matrix = new_array(2, 4, 4, 0)
         self.configuration(place, q)
-        cdef Pose T = self.seen_from_still(pair, q)
-        store_pose(&T, data(matrix))
-        return matrix
+        cdef Pose moved = self.motion_of(part, q)
+        return compose(&moved, &part.home)
 
-    cdef double usual_steps(self, Py_ssize_t pair) noexcept nogil:
-        """That `skipped` takes, for a pair that stays close."""
-        return self.travel(pair, self.end) / USUAL_STEP
-
-    cdef double skipped(self, Py_ssize_t pair, double place, double distance) noexcept nogil:
-        cdef double room, ahead
-        while place < self.end:
-            room = self.least_distance(pair, place) - distance
-            if not room > WORTH_A_STEP:
-                break
-            ahead = self.reached(pair, place, room)
-            if not ahead > place:
-                break
-            place = ahead
-        return place
-
-    cdef double reached(self, Py_ssize_t pair, double place, double length) noexcept nogil:
-        cdef Py_ssize_t before = <Py_ssize_t> place, after = self.end, middle
-        if before >= self.end or not self.travel(pair, self.end) < INFINITY:
-            return place
-        cdef double gone, goal = self.travel_to(pair, place) + length
-        if self.travel(pair, self.end) <= goal + ROUNDING:
-            return self.end
-        while after - before > 1:
-            middle = (before + after) // 2
-            if self.travel(pair, middle) <= goal:
-                before = middle
-            else:
-                after = middle
-        gone = self.travel(pair, before)
-        return before + (goal - gone) / (self.travel(pair, after) - gone)
-
-    cdef void read_rows(self) noexcept nogil:
-        cdef Py_ssize_t i
-        cdef int j, dof = self.dof
-        cdef const double* q = self.rows
-        cdef double* gone = self.odometers
-        for j in range(dof):
-            gone[j], self.lowest[j], self.highest[j] = 0, q[j], q[j]
-        for i in range(dof, (self.end + 1) * dof):
-            j = i % dof
-            gone[i] = gone[i - dof] + fabs(q[i] - q[i - dof])
-            self.lowest[j], self.highest[j] = min(self.lowest[j], q[i]), max(self.highest[j], q[i])
-
-    cdef void find_levers(self, Py_ssize_t pair) noexcept nogil:
-        """Go from the moving part down to the axes that both share, and up again to the still part."""
-        cdef const Arm* still = self.arm_of(self.still(pair))
-        cdef const Arm* moving = self.arm_of(self.moving(pair))
-        cdef const Capsule* capsule = &self.moving(pair).capsule
-        cdef int i, shared = self.layout.shared_axes(pair)
+    cdef void find_levers(self, const Part* still, const Part* moving, int shared) noexcept nogil:
+        """Go from the moving part down to the axes that both share, and up again to the still one, if any."""
+        cdef const Arm* down = self.layout.bodies[moving.body].arm
+        cdef const Arm* up = self.layout.bodies[still.body if still else 0].arm
+        cdef const Arm* arm
+        cdef double multiplier, first, last, lever
+        cdef int step, i, joint, steps_down = down.axis_count - shared
         # No point of a capsule is faster than both of its round ends.
-        cdef Ball[2] ends
-        ends[0] = Ball(capsule.start, capsule.radius)
-        ends[1] = Ball(add(capsule.start, capsule.span), capsule.radius)
-        for i in reversed(range(shared, moving.axis_count)):
-            self.pass_axis(pair, ends, &moving.axes[i], moving.driver[i], moving.multiplier[i])
-        for i in range(shared, still.axis_count):
-            self.pass_axis(pair, ends, &still.axes[i], still.driver[i], -still.multiplier[i])
+        cdef Ball one = Ball(moving.capsule.start, moving.capsule.radius)
+        cdef Ball other = Ball(add(moving.capsule.start, moving.capsule.span), moving.capsule.radius)
+        for joint in range(self.dof):
+            self.levers[joint] = self.turns[joint] = 0
+        for step in range(steps_down + up.axis_count - shared):
+            arm = down if step < steps_down else up
+            i = down.axis_count - 1 - step if step < steps_down else shared + step - steps_down
+            joint, multiplier = arm.driver[i], arm.multiplier[i] if step < steps_down else -arm.multiplier[i]
+            first, last = multiplier * self.lowest[joint], multiplier * self.highest[joint]
+            lever = swing(&one, &arm.axes[i], first, last)
+            lever = max(lever, swing(&other, &arm.axes[i], first, last))
+            if first != last:
+                self.levers[joint] += fabs(multiplier) * lever
+                self.turns[joint] += 0 if arm.axes[i].slides else fabs(multiplier)
 
-    cdef void pass_axis(
-        self, Py_ssize_t pair, Ball* ends, const Axis* axis, int joint, double multiplier
-    ) noexcept nogil:
-        cdef double first = multiplier * self.lowest[joint], last = multiplier * self.highest[joint]
-        cdef double one = swing(&ends[0], axis, first, last), other = swing(&ends[1], axis, first, last)
-        cdef double* levers = self.levers + pair * self.dof
-        cdef double* turns = self.turns + pair * self.dof
-        if first != last:
-            levers[joint] += fabs(multiplier) * max(one, other)
-            turns[joint] += 0 if axis.slides else fabs(multiplier)
-
-    cdef double travel(self, Py_ssize_t pair, Py_ssize_t row) noexcept nogil:
+    cdef double travel(self, Py_ssize_t row) noexcept nogil:
         """The most that a point of the moving part has gone by this row."""
         cdef double length = 0
         cdef int j
         for j in range(self.dof):
-            length += self.levers[pair * self.dof + j] * self.odometers[row * self.dof + j]
+            length += self.levers[j] * self.odometers[row * self.dof + j]
         return length
 
-    cdef double travel_to(self, Py_ssize_t pair, double place) noexcept nogil:
+    cdef double travel_to(self, double place) noexcept nogil:
         cdef Py_ssize_t row = <Py_ssize_t> place
-        cdef double gone = self.travel(pair, row)
-        return gone + (place - row) * (self.travel(pair, min(row + 1, self.end)) - gone)
+        cdef double gone = self.travel(row)
+        return gone + (place - row) * (self.travel(min(row + 1, self.end)) - gone)
 
-    cdef double chord(self, Py_ssize_t pair, const double* first, const double* last) noexcept nogil:
-        cdef Pose A = self.seen_from_still(pair, first), B = self.seen_from_still(pair, last)
-        cdef Pose change = Pose(sub(B.x, A.x), sub(B.y, A.y), sub(B.z, A.z), sub(B.p, A.p))
-        cdef const Capsule* capsule = &self.moving(pair).capsule
-        cdef Vec one = transform(&change, capsule.start), other = add(one, rotate(&change, capsule.span))
-        # Half of this sum is the square of the turn's chord on a unit circle.
-        cdef double squares = dot(change.x, change.x) + dot(change.y, change.y) + dot(change.z, change.z)
-        return max(norm(one), norm(other)) + (sqrt(squares / 2) * capsule.radius if squares else 0)
-
-    cdef double least_distance(self, Py_ssize_t pair, double place) noexcept nogil:
-        cdef double[MAX_JOINTS] q
-        self.configuration(place, q)
-        cdef const Part* still = self.still(pair)
-        cdef const Part* moving = self.moving(pair)
-        cdef Pose A = pose_at(self.arm_of(still), q), B = pose_at(self.arm_of(moving), q)
-        cdef Capsule a = carried_capsule(&A, &still.capsule), b = carried_capsule(&B, &moving.capsule)
-        cdef double by_boxes = max(box_apart(&still.box, &A, &b), box_apart(&moving.box, &B, &a))
-        return max(gap_between_capsules(&a, &b), by_boxes)
-
-    cdef Pose seen_from_still(self, Py_ssize_t pair, const double* q) noexcept nogil:
-        cdef Pose still = pose_at(self.arm_of(self.still(pair)), q)
-        cdef Pose moving = pose_at(self.arm_of(self.moving(pair)), q)
-        return between(&still, &moving)
+    cdef Pose motion_of(self, const Part* part, const double* q) noexcept nogil:
+        return pose_at(self.layout.bodies[part.body].arm, q)
 
     cdef void configuration(self, double place, double* q) noexcept nogil:
         cdef Py_ssize_t row = <Py_ssize_t> place
@@ -282,12 +222,3 @@ cdef class PairMotion:
         cdef int j
         for j in range(self.dof):
             q[j] = before[j] + (place - row) * (after[j] - before[j])
-
-    cdef inline const Part* still(self, Py_ssize_t pair) noexcept nogil:
-        return &self.layout.parts[self.layout.still_first(pair).first]
-
-    cdef inline const Part* moving(self, Py_ssize_t pair) noexcept nogil:
-        return &self.layout.parts[self.layout.still_first(pair).second]
-
-    cdef inline const Arm* arm_of(self, const Part* part) noexcept nogil:
-        return self.layout.bodies[part.body].arm
