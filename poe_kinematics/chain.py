@@ -142,7 +142,7 @@ class Chain(Kinematics):
     def with_limits(self, source: str | os.PathLike[str] | Mapping[str, Any]) -> Chain:
         """This arm under MoveIt's joint_limits.yaml, given as a file or as a mapping of the same shape.
 
-        Speeds and accelerations replace the arm's own. A range of positions can only shrink.
+        Speeds, accelerations and jerks replace the arm's own. A range of positions can only shrink.
 
         >>> elbow = {"has_acceleration_limits": True, "max_acceleration": 5, "min_position": 0}
         >>> arm = Chain.load("ur5e").with_limits({"joint_limits": {"elbow_joint": elbow}})
@@ -177,6 +177,11 @@ class Chain(Kinematics):
     def acceleration_limits(self) -> Array:
         """In rad/s² or m/s². Infinite where unknown."""
         return _read_only([joint.acceleration for joint in self._model.joints])
+
+    @property
+    def jerk_limits(self) -> Array:
+        """In rad/s³ or m/s³. Infinite where unknown."""
+        return _read_only([joint.jerk for joint in self._model.joints])
 
     @property
     def screws(self) -> Array:

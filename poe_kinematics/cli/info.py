@@ -28,6 +28,7 @@ def run(arguments: Namespace) -> int:
     model, units = model_of(arm), joint_units(arm, arguments)
     lower, upper = (arm.lower / units).tolist(), (arm.upper / units).tolist()
     speeds, accelerations = (arm.speed_limits / units).tolist(), (arm.acceleration_limits / units).tolist()
+    jerks = (arm.jerk_limits / units).tolist()
     soft = [
         joint.soft_range and [end / unit for end in joint.soft_range]
         for joint, unit in zip(model.joints, units.tolist(), strict=True)
@@ -47,6 +48,7 @@ def run(arguments: Namespace) -> int:
             "soft_limits": [ends and _or_null(ends) for ends in soft],
             "speed_limits": _or_null(speeds),
             "acceleration_limits": _or_null(accelerations),
+            "jerk_limits": _or_null(jerks),
             "screws": arm.screws.tolist(),
             "home": home,
         }
@@ -67,8 +69,11 @@ def run(arguments: Namespace) -> int:
     print()
     print_table(rows, text_columns=2)
 
-    rows = [["joint", "speed", "acceleration", *["soft lower", "soft upper"] * any(soft)]]
-    for name, *rates, soft_ends in zip(arm.joint_names, speeds, accelerations, soft, strict=True):
+    columns = {"speed": speeds, "acceleration": accelerations}
+    if min(jerks) < math.inf:
+        columns["jerk"] = jerks
+    rows = [["joint", *columns, *["soft lower", "soft upper"] * any(soft)]]
+    for name, *rates, soft_ends in zip(arm.joint_names, *columns.values(), soft, strict=True):
         rows.append([name, *figures(rates), *figures(soft_ends or [])])
     print()
     print_table(rows)

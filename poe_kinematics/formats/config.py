@@ -1,6 +1,7 @@
 """The YAML file that holds the node's parameters."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +102,8 @@ def _parameter_sections(document: Any) -> list[Any]:
         raise ModelError(
             f"{astray[0]!r} is outside ros__parameters; indent it", line_number(document[astray[0]])
         )
+    if any(found.values()) and found.get("jerks") == []:
+        warnings.warn("'jerks' is outside ros__parameters, so it is not read; indent it", stacklevel=2)
     return [part for parts in found.values() for part in parts]
 
 

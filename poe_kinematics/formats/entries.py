@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
@@ -60,10 +61,29 @@ def read_joint(name: str, limits: Any, speed: Any = math.inf, acceleration: Any 
 
 
 def read_rate(value: Any, what: str) -> float:
-    """A limit on a speed or an acceleration."""
+    """A limit on a speed, an acceleration or a jerk."""
     if (rate := number(value, what, infinite=True)) <= 0:
         raise ModelError(f"{what} must be above zero, not {rate:g}", line_number(value))
     return rate
+
+
+@contextmanager
+def sparing_the_robot(source: object = "") -> Iterator[None]:
+    """A flawed jerk limit is only warned of, since releases that read no jerks opened its file."""
+    try:
+        yield
+    except ModelError as error:
+        warnings.warn(f"{source}{': ' if source else ''}{error}; that jerk limit is not used", stacklevel=3)
+
+
+def read_jerks(value: Any, joints: Collection[str]) -> dict[str, float]:
+    """The sound entries of `jerks`. A flaw in one costs no other joint its limit."""
+    jerks = {}
+    for entry in [{name: value[name]} for name in value] if isinstance(value, Mapping) else [value]:
+        with sparing_the_robot():
+            for name, jerk in section(entry, "jerks", "joint", joints).items():
+                jerks[name] = read_rate(jerk, f"joint {name!r}: the jerk limit")
+    return jerks
 
 
 def read_home(value: Any) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name, within
-from poe_kinematics.formats.entries import read_rate
+from poe_kinematics.formats.entries import read_rate, sparing_the_robot
 from poe_kinematics.formats.text.encodings import DEEPEST, read_text
 from poe_kinematics.formats.text.numbers import number, truth
 from poe_kinematics.formats.text.yaml_text import parse_yaml
@@ -26,8 +26,8 @@ _SWITCHES = {
     "has_deceleration_limits": ("max_deceleration",),
 }
 _KEYS = [key for switch, values in _SWITCHES.items() for key in (switch, *values)]
-# We keep to no such limits, so it does not matter how a maker spells them.
-_FOR_OTHERS = re.compile(
+# Never refused, however a maker spells them. Of these, we keep only to the jerk.
+_OPTIONAL = re.compile(
     r"\w*(jerk|effort)\w*|min_(velocity|acceleration)|k_(position|velocity)|angle_wraparound"
 )
 _EXAMPLE = "joint_limits: {elbow: {has_velocity_limits: true, max_velocity: 1.5}}"
@@ -78,7 +78,7 @@ def entries_of(document: Any) -> dict[str, Entry]:
                 if name.rpartition(".")[2] in _KEYS:
                     raise ModelError(f"{name!r} is not under {SECTION}; expected the likes of {_EXAMPLE}")
             elif joint:
-                if key not in _KEYS and not _FOR_OTHERS.fullmatch(key):
+                if key not in _KEYS and not _OPTIONAL.fullmatch(key):
                     raise ModelError(f"joint {joint!r}: {unknown_name('key', key, _KEYS)}")
                 if key in entries.setdefault(joint, {}) and str(entries[joint][key]) != str(value):
                     raise ModelError(f"joint {joint!r}: {key} is given twice; keep one")
@@ -136,7 +136,21 @@ def _limits(joint: TreeJoint, entry: Entry, source: object) -> Limits:
         with at_line(line_number(values["max_deceleration"])):
             braking = read_rate(abs(braking), f"{what} the size of max_deceleration")
         acceleration = min(braking, acceleration if acceleration < math.inf else joint.acceleration)
-    return Limits(lower, upper, speed, acceleration)
+    return Limits(lower, upper, speed, acceleration, _jerk(joint, entry, source))
+
+
+def _jerk(joint: TreeJoint, entry: Entry, source: object) -> float:
+    what, switch = f"joint {joint.name!r}:", "has_jerk_limits"
+    with sparing_the_robot(source):
+        if not truth(entry.get(switch, True), f"{what} {switch}"):
+            return math.inf
+        if "max_jerk" in entry:
+            return read_rate(entry["max_jerk"], f"{what} max_jerk")
+        if slips := [key for key in entry if "jerk" in key and not key.startswith(("has_", "min_"))]:
+            raise ModelError(f"{what} {slips[0]!r} should be max_jerk", line_number(entry[slips[0]]))
+        if switch in entry and joint.jerk == math.inf:
+            raise ModelError(f"{what} {switch} is true, but max_jerk is missing", line_number(entry[switch]))
+    return math.inf
 
 
 def _switched_on(joint: TreeJoint, entry: Entry, source: object) -> Entry:

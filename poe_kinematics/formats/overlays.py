@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from poe_kinematics.errors import ModelError, line_number
-from poe_kinematics.formats.entries import read_joint, section, text_at
+from poe_kinematics.formats.entries import read_jerks, read_joint, section, text_at
 from poe_kinematics.formats.joint_limits import entries_of, read_joint_limits, with_entries, with_joint_limits
 from poe_kinematics.formats.text.numbers import truth
 from poe_kinematics.model.limits import Limits, with_limits, with_soft_limits
 from poe_kinematics.model.model import Model
 
 PLANNING = "robot_description_planning"  # MoveIt's parameters, of which we read the joint limits
-OWN_KEYS = ("limits", "speeds", "accelerations")  # part of a screw table, but laid over a URDF
+OWN_KEYS = ("limits", "speeds", "accelerations", "jerks")  # part of a screw table, but laid over a URDF
 
 
 class Overlays:
@@ -53,11 +53,15 @@ class Overlays:
 
 
 def _own_limits(key: str, values: Any, model: Model) -> dict[str, Limits]:
+    if key == "jerks":
+        return {name: Limits(jerk=jerk) for name, jerk in read_jerks(values, model.tree.drivers).items()}
     limits = {}
     for name, value in section(values, key, "joint", model.tree.drivers).items():
         given = {key: value}
         joint = read_joint(
             name, given.get("limits"), given.get("speeds", math.inf), given.get("accelerations", math.inf)
         )
-        limits[name] = Limits(joint.lower, joint.upper, joint.speed, joint.acceleration, line_number(value))
+        limits[name] = Limits(
+            joint.lower, joint.upper, joint.speed, joint.acceleration, line=line_number(value)
+        )
     return limits

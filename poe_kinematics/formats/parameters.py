@@ -18,9 +18,18 @@ from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.formats.xacro.expand import is_xacro
 from poe_kinematics.model.model import Model
 
+# Not `jerks`: these are refused where they have no use, and files that open today may hold that anywhere.
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *TABLE_KEYS})
 _OPTIONAL_KEYS = frozenset(
-    {"accelerations", "safety_limits", "soft_limits", "joint_limits_file", "xacro_arguments", "group_name"}
+    {
+        "accelerations",
+        "jerks",
+        "safety_limits",
+        "soft_limits",
+        "joint_limits_file",
+        "xacro_arguments",
+        "group_name",
+    }
 )
 
 

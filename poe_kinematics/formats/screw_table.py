@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
-from poe_kinematics.formats.entries import read_home, read_joint, read_joints, section, text_at
+from poe_kinematics.formats.entries import read_home, read_jerks, read_joint, read_joints, section, text_at
 from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
 from poe_kinematics.model.lines import Line
 from poe_kinematics.model.model import Joint, Model, driven_joints
@@ -74,7 +74,7 @@ def _limited_joints(names: list[str], parameters: Mapping[str, Any]) -> list[Joi
         section(parameters.get(key) or {}, key, "joint", names)
         for key in ("limits", "speeds", "accelerations", "safety_limits")
     )
-    joints = []
+    jerks, joints = read_jerks(parameters.get("jerks") or {}, names), []
     for name in names:
         joint = read_joint(
             name, limits.get(name), speeds.get(name, math.inf), accelerations.get(name, math.inf)
@@ -82,7 +82,7 @@ def _limited_joints(names: list[str], parameters: Mapping[str, Any]) -> list[Joi
         if name in safety_limits:
             soft = read_joint(name, safety_limits[name])
             joint = replace(joint, soft=(soft.lower, soft.upper))
-        joints.append(joint)
+        joints.append(replace(joint, jerk=jerks.get(name, math.inf)))
     return joints
 
 

@@ -46,6 +46,7 @@ def config_of(model: Model) -> str:
         "accelerations": {
             _Name(joint.name): joint.acceleration for joint in joints if joint.acceleration < math.inf
         },
+        "jerks": {_Name(joint.name): joint.jerk for joint in joints if joint.jerk < math.inf},
         "safety_limits": {_Name(joint.name): list(joint.soft_range) for joint in joints if joint.soft_range},
         "mimic": {
             _Name(axis.name): {"joint": _Name(joints[axis.joint].name), "multiplier": float(axis.multiplier)}

@@ -81,9 +81,10 @@ def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Join
     limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed))
     if not is_continuous:
         limit.attrib |= _range("lower", "upper", ends)
-    if driver.acceleration < math.inf:
-        # Without version="1.2", for which older parsers refuse the whole file. They skip the attribute.
-        limit.set("acceleration", str(ratio * driver.acceleration))
+    # Without version="1.2", for which older parsers refuse the whole file. They skip these attributes.
+    for key, rate in ("acceleration", driver.acceleration), ("jerk", driver.jerk):
+        if rate < math.inf:
+            limit.set(key, str(ratio * rate))
     if soft:
         safety = ET.SubElement(element, "safety_controller", k_velocity="0")  # urdfdom insists on this gain
         safety.attrib |= _range("soft_lower_limit", "soft_upper_limit", soft)

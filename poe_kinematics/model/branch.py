@@ -24,7 +24,9 @@ def model_between(tree: Tree, base: str, tip: str, bodies: Bodies) -> Model:
 
 def _driven(joint: TreeJoint) -> Joint:
     with at_line(joint.line):
-        return Joint(joint.name, joint.lower, joint.upper, joint.speed, joint.acceleration, joint.soft)
+        return Joint(
+            joint.name, joint.lower, joint.upper, joint.speed, joint.acceleration, joint.jerk, joint.soft
+        )
 
 
 def _joints_between(tree: Tree, base: str, tip: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Laying other limits over a model's own.
 
-A range of positions can only shrink, since its ends may be mechanical stops. A speed or an acceleration is
-replaced, as in MoveIt, since descriptions often hold a guess.
+A range of positions can only shrink, since its ends may be mechanical stops. A speed, an acceleration or a
+jerk is replaced, as in MoveIt, since descriptions often hold a guess.
 """
 
 import math
@@ -15,6 +15,7 @@ from poe_kinematics.model.model import Joint, Model
 from poe_kinematics.model.tree import Mimic, TreeJoint
 
 ROUNDING = 0.01  # a limit that is wider by no more than this share is the same one, with fewer digits
+_RATES = ("speed", "acceleration", "jerk")
 
 
 class Limits(NamedTuple):
@@ -24,6 +25,7 @@ class Limits(NamedTuple):
     upper: float = math.inf
     speed: float = math.inf
     acceleration: float = math.inf
+    jerk: float = math.inf
     line: int | None = None
 
 
@@ -32,11 +34,8 @@ def with_limits(model: Model, limits: Mapping[str, Limits], source: object) -> M
     joints = {joint.name: joint for joint in model.joints}
     own = {name: given for name, given in limits.items() if name in joints}
     for name, given in own.items():
-        joints[name] = replace(
-            _narrowed(joints[name], given),
-            speed=given.speed if given.speed < math.inf else joints[name].speed,
-            acceleration=given.acceleration if given.acceleration < math.inf else joints[name].acceleration,
-        )
+        stated = {rate: getattr(given, rate) for rate in _RATES if getattr(given, rate) < math.inf}
+        joints[name] = replace(_narrowed(joints[name], given), **stated)
     for name, given in limits.items():
         driver = model.tree.drivers.get(name)
         if name not in own and driver and driver.joint in joints and driver.multiplier:
@@ -67,15 +66,17 @@ def _narrowed(joint: Joint, given: Limits) -> Joint:
                 f"joint {joint.name!r}: the limits {_span(given.lower, given.upper)} lie outside "
                 f"its range, {_span(joint.lower, joint.upper)}"
             )
-        speed, acceleration = min(joint.speed, given.speed), min(joint.acceleration, given.acceleration)
-        return replace(joint, lower=lower, upper=upper, speed=speed, acceleration=acceleration)
+        rates = {rate: min(getattr(joint, rate), getattr(given, rate)) for rate in _RATES}
+        return replace(joint, lower=lower, upper=upper, **rates)
 
 
 def _at_the_driver(given: Limits, driver: Mimic) -> Limits:
     """A mimic joint is at multiplier · q + offset, so its limits are limits on q."""
     lower, upper = sorted((end - driver.offset) / driver.multiplier for end in (given.lower, given.upper))
     ratio = abs(driver.multiplier)
-    return Limits(lower, upper, given.speed / ratio, given.acceleration / ratio, given.line)
+    return Limits(
+        lower, upper, given.speed / ratio, given.acceleration / ratio, given.jerk / ratio, given.line
+    )
 
 
 def _warn_of_wider(changes: list[tuple[Joint, Limits]], source: object) -> None:
@@ -84,7 +85,7 @@ def _warn_of_wider(changes: list[tuple[Joint, Limits]], source: object) -> None:
     for joint, given in changes:
         if _exceeds(given.upper, joint.upper) or _exceeds(-given.lower, -joint.lower):
             ranges.append(f"{joint.name!r} stays within {_span(joint.lower, joint.upper)}")
-        for rate in "speed", "acceleration":
+        for rate in _RATES:
             if _exceeds(new := getattr(given, rate), old := getattr(joint, rate)):
                 rates.append(f"the {rate} of {joint.name!r} from {old:g} to {new:g}")
     if ranges:
@@ -120,5 +121,6 @@ def _limited(old: TreeJoint, joint: Joint) -> TreeJoint:
         upper=joint.upper,
         speed=joint.speed,
         acceleration=joint.acceleration,
+        jerk=joint.jerk,
         home=min(max(old.home, joint.lower), joint.upper),
     )

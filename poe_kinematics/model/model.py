@@ -23,6 +23,7 @@ class Joint:
     upper: float = math.inf
     speed: float = math.inf  # the most, in radians or metres a second
     acceleration: float = math.inf
+    jerk: float = math.inf
     soft: tuple[float, float] | None = None  # the soft limits as they were written, which may be nonsense
 
     def __post_init__(self) -> None:

@@ -108,6 +108,7 @@ def _tree_joint(joint: Joint, parent: str, child: str, origin: Array, line: Line
         *limits,
         speed=joint.speed,
         acceleration=joint.acceleration,
+        jerk=joint.jerk,
         soft=joint.soft,
         pitch=line.pitch,
         home=home,

@@ -38,6 +38,7 @@ class TreeJoint:
     mimic: Mimic | None = None
     speed: float = math.inf
     acceleration: float = math.inf
+    jerk: float = math.inf
     soft: tuple[float, float] | None = None
     line: int | None = None
     pitch: float = 0.0

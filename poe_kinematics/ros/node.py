@@ -80,7 +80,7 @@ class KinematicsNode(NodeWithLanes):
         robot: Mechanism
         if describes_parallel(parameters):
             robot = ParallelRobot(parameters, settings.end_effector_frame)
-            unused, owner = [*arm_settings_in(settings), *parameters.keys() & {PLANNING}], "arms"
+            unused, owner = [*arm_settings_in(settings), *parameters.keys() & {PLANNING, "jerks"}], "arms"
         else:
             robot = Robot(
                 parameters, settings.end_effector_frame, self._overlays, settings.robot_description_semantic

@@ -11,6 +11,7 @@ from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.tree import TreeJoint
 
 _ACCELERATIONS = ("acceleration", "deceleration")  # since URDF 1.2. We have one limit for both.
+_JERKS = ("jerk",)
 _SOFT_ENDS = ("soft_lower_limit", "soft_upper_limit")
 
 
@@ -31,14 +32,15 @@ def with_limits_in(element: ET.Element, joint: TreeJoint) -> TreeJoint:
         soft = _soft_limits(element.find("safety_controller"), what)
         joint = replace(joint, lower=lower, upper=upper, soft=soft, home=min(max(0.0, lower), upper))
     speed = read("velocity")  # exporters write zero, or -1, for a speed that they do not know
-    return replace(joint, speed=speed if speed > 0 else math.inf, acceleration=_acceleration(limit, what))
+    acceleration, jerk = (_least_of(keys, limit, what) for keys in (_ACCELERATIONS, _JERKS))
+    return replace(joint, speed=speed if speed > 0 else math.inf, acceleration=acceleration, jerk=jerk)
 
 
-def _acceleration(limit: ET.Element, what: str) -> float:
+def _least_of(keys: tuple[str, ...], limit: ET.Element, what: str) -> float:
     """A flaw here spares the robot, which the parsers of URDF 1.0 read all the same."""
-    _warn_of_slips(limit, _ACCELERATIONS, what)
+    _warn_of_slips(limit, keys, what)
     least = math.inf
-    for key in _ACCELERATIONS:
+    for key in keys:
         if (value := _number_or_nan(limit.get(key, 0))) > 0:
             least = min(least, value)
         elif value != 0:

@@ -53,11 +53,12 @@ PER_JOINT = {
     "limits": "A joint's lower and upper limit, in radians or metres.",
     "speeds": "A joint's speed limit, in rad/s or m/s.",
     "accelerations": "A joint's acceleration limit, in rad/s² or m/s².",
+    "jerks": "A joint's jerk limit, in rad/s³ or m/s³.",
     "safety_limits": "A screw table's soft limits for a joint, lower and upper, in radians or metres.",
     PLANNING: "MoveIt's: those under joint_limits are laid over the model's limits. No other is used.",
     "mimic": "Makes a joint follow another: its position is multiplier · joint + offset.",
 }
-ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING}
+ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING, *OWN_KEYS}
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
 MAY_BE_ZERO = {"collision_margin", "path_blend_radius"}

@@ -84,6 +84,11 @@ def test_a_speed_given_through_ros_has_the_last_word_over_a_screw_table(probe, t
     assert 0.04 < top_speed_of_the_first_joint(probe, arm.fk(start + 0.2 * np.eye(6)[0])) <= 0.05 * 1.01
 
 
+def test_a_flawed_jerk_gets_a_warning_and_the_node_starts(probe):
+    probe.start_node(config_file=CONFIGS / "ur5e.yaml", **{"jerks.elbow_joint": 0.0})
+    assert "[WARN]" in next(line for line in probe.log.splitlines() if "jerk limit must be above" in line)
+
+
 @pytest.mark.parametrize(
     ("parameter", "in_file", "words"),
     [
