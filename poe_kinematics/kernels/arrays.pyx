@@ -134,10 +134,10 @@ cdef void store_pose(const Pose* T, double* m) noexcept nogil:
     m[12], m[13], m[14], m[15] = 0, 0, 0, 1
 
 
-def real_array(value, str name):
-    """The value as a finite float64 array of any shape."""
+def real_array(value, str name, bint finite=True):
+    """The value as a float64 array of any shape. Unless it must be finite, it may hold NaN too."""
     cdef cnp.ndarray array = as_doubles(value, name)
-    if not all_within(data(array), cnp.PyArray_SIZE(array), LARGEST_NUMBER):
+    if finite and not all_within(data(array), cnp.PyArray_SIZE(array), LARGEST_NUMBER):
         raise InputError(f"{name} must be finite and within ±{LARGEST_NUMBER:g}, but is {value!r:.80}")
     return array
 

@@ -1,4 +1,4 @@
-"""The speed and acceleration limits that a call was given, one for each joint."""
+"""The limits of speed, acceleration and jerk that a call was given, one for each joint."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,12 +8,12 @@ from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.types import Array
 
 
-def per_joint(limits: ArrayLike, name: str, of_model: Array) -> Array:
-    """From "model", or one number, or one for each joint."""
+def per_joint(limits: ArrayLike, name: str, of_model: Array, infinite: bool = False) -> Array:
+    """From "model", or one number, or one for each joint. With `infinite`, a joint may have no limit."""
     if isinstance(limits, str) and limits == "model":
         return of_model
-    values, dof = real_array(limits, f'{name}, unless "model",'), len(of_model)
-    if values.shape not in [(), (dof,)] or values.min() <= 0:
+    values, dof = real_array(limits, f'{name}, unless "model",', finite=not infinite), len(of_model)
+    if values.shape not in [(), (dof,)] or not values.min() > 0:
         raise InputError(f"{name} must be one positive number, or {dof}, not {values.tolist()}")
     return np.broadcast_to(values, dof)
 

@@ -1,4 +1,6 @@
-"""Polylines, splines of parabolas, and their knots."""
+"""Polylines, splines of parabolas and of cubics, and their knots."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,10 +28,34 @@ class Parabolas:
         self.knots, self.points, self.sites = knots, points, sites(knots)
         self.slopes = _slopes(self.sites, points)  # at the knots
         values = points[:-1] + self.slopes * (knots - self.sites[:-1])[:, None]
-        self._coefficients = np.array([values[:-1], self.slopes[:-1], _slopes(knots, self.slopes) / 2])
+        self.coefficients = np.array([values[:-1], self.slopes[:-1], _slopes(knots, self.slopes) / 2])
 
     def __call__(self, s: Array) -> Array:
-        return evaluate(self.knots, self._coefficients, s)
+        return evaluate(self.knots, self.coefficients, s)
+
+
+class Cubics:
+    """Close to the parabolas, and in the same convex hull, but with no jumps in its second derivative."""
+
+    def __init__(self, parabolas: Parabolas) -> None:
+        self.knots = knots = parabolas.sites
+        held = np.pad(knots, 2, "edge")
+        places = (held[:-2] + held[1:-1] + held[2:]) / 3  # Greville's, which keep a straight line straight
+        points = Polyline(knots, parabolas.points)(places)
+        slope = Parabolas(knots, _slopes(places, points))
+        upper = slope.coefficients / np.array([1, 2, 3])[:, None, None]
+        spans = np.diff(knots)[:, None]
+        gains = spans * (upper[0] + spans * (upper[1] + spans * upper[2]))
+        self._coefficients = np.array([parabolas.points[0] + np.cumsum(gains, axis=0) - gains, *upper])
+
+    def __call__(self, s: Array, derivative: int = 0) -> Array:
+        return evaluate(self.knots, differentiated(self._coefficients, derivative), s)
+
+
+def differentiated(coefficients: Array, times: int) -> Array:
+    """They are indexed [power, span, column]."""
+    factors = np.array([math.perm(power, times) for power in range(times, len(coefficients))])
+    return coefficients[times:] * factors[:, None, None]
 
 
 def sites(knots: Array) -> Array:

@@ -36,6 +36,7 @@ def plan_cartesian(
     max_step: float | None = None,
     speed_limits: ArrayLike = "model",
     acceleration_limits: ArrayLike = "model",
+    jerk_limits: ArrayLike = "model",
     **options: Unpack[Options],
 ) -> Trajectory:
     """From rest at `start`, in straight lines through (N, 4, 4) waypoints, as fast as the limits allow.
@@ -45,6 +46,7 @@ def plan_cartesian(
     tool_speed: in m/s. It is held wherever the joints allow it.
     max_step, max_joint_step: the most from one point to the next, in metres and for a joint.
     speed_limits, acceleration_limits: "model", or one number, or one for each joint. An unknown one is 1.
+    jerk_limits: likewise, but an unknown one is infinite.
     The other keywords are those of Chain.ik, whose two tolerances widen the path's.
 
     >>> arm, start = Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0]
@@ -66,6 +68,7 @@ def plan_cartesian(
         tolerance_of(path_tolerance, options),
         known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
         known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
+        per_joint(jerk_limits, "jerk_limits", arm.jerk_limits, infinite=True),
         tool_speed=math.inf if tool_speed is None else positive(tool_speed, "tool_speed"),
         max_step=math.inf if max_step is None else positive(max_step, "max_step"),
         max_joint_step=positive(max_joint_step, "max_joint_step"),

@@ -18,7 +18,7 @@ from poe_kinematics.motion.cartesian.timing import READINGS, Timed
 from poe_kinematics.motion.cartesian.tolerance import Tolerance, lengths
 from poe_kinematics.types import Accept, Array
 
-OVERSHOOT = 1.005  # of a speed or acceleration limit
+OVERSHOOT = 1.005  # of a limit on speed, acceleration or jerk
 FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
 WAY_OUT = 0.01  # metres of the tool's motion in which a start that `accept` refuses must become acceptable
 
@@ -31,12 +31,13 @@ class Breach(NamedTuple):
 def first_breach_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Breach | None:
     """Of the tolerance, or of a limit."""
     t, places, q = _readings(timed)
-    velocities, accelerations = timed.trajectory.at(t, 1), timed.trajectory.at(t, 2)
+    velocities, accelerations, jerks = (timed.trajectory.at(t, derivative) for derivative in (1, 2, 3))
     breaches = []
     for what, is_beyond in {
         "position": np.abs(q - np.clip(q, *rules.limits)) > 1e-9,
         "speed": ~(np.abs(velocities) <= OVERSHOOT * rules.speeds),
         "acceleration": ~(np.abs(accelerations) <= OVERSHOOT * rules.accelerations),
+        "jerk": ~(np.abs(jerks) <= OVERSHOOT * rules.jerks),
     }.items():
         for row, joint in np.argwhere(is_beyond)[:1]:
             name = rules.arm.joint_names[joint]

@@ -30,6 +30,7 @@ class Rules:
     tolerance: Tolerance
     speeds: Array
     accelerations: Array
+    jerks: Array  # which may be infinite
     tool_speed: float = math.inf
     speed_link: str | None = None  # whose speed that is; by default the tip's
     max_step: float = math.inf  # from point to point, as is max_joint_step

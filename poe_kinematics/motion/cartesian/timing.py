@@ -1,11 +1,13 @@
 """When to be where on a leg.
 
 The fastest motion has jumps in its acceleration, and a quintic across a jump overshoots. So samples of it, at
-even times, become the control points of a cubic spline. Its speeds and accelerations are averages of the
-fastest motion's, and so keep to the same limits. And the quintic through two points of a cubic is that cubic.
+even times, become the control points of a cubic spline. Its speeds, accelerations and jerks are averages of
+the fastest motion's, and so keep to the same limits. And the quintic through two points of a cubic is that
+cubic.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,8 @@ import numpy as np
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.motion.fastest import fastest_squared_rates
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.curves import Parabolas, span_of
+from poe_kinematics.motion.cartesian.curves import Cubics, Parabolas, span_of
+from poe_kinematics.motion.cartesian.jerk import fastest_within_jerks
 from poe_kinematics.motion.cartesian.legs import Leg
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import FOR_TIMING
@@ -58,22 +61,42 @@ def joined(parts: list[Timed]) -> Timed:
 
 
 def time_leg(rules: Rules, leg: Leg) -> Timed:
-    curve = leg.curve
+    """The spline alone may be smooth enough. If it had to be slowed for a jerk, there is a better way."""
+    timed = _sampled(rules, leg, leg.curve, *_fastest(rules, leg.curve))
+    if (np.abs(timed.trajectory.at(timed.trajectory.times, 3)) < 0.99 * rules.jerks).all():
+        return timed
+    curve = Cubics(leg.curve)
+    motion = fastest_within_jerks(rules, curve)
+    smooth = _sampled(rules, leg, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
+    return min(timed, smooth, key=lambda each: each.trajectory.times[-1])
+
+
+def _fastest(rules: Rules, curve: Parabolas) -> tuple[float, Callable[[Array], Array]]:
+    """The duration and s(t), whatever the jerk."""
     rates = np.sqrt(
         fastest_squared_rates(curve.knots, curve.slopes, rules.accelerations, _ceilings(rules, curve))
     )
     times = np.append(0, np.cumsum(2 * np.diff(curve.knots) / (rates[:-1] + rates[1:])))
-    duration = float(times[-1])
+
+    def s_at(t: Array) -> Array:
+        span = span_of(t, times)
+        elapsed, gain = t - times[span], (np.diff(rates) / np.diff(times))[span]
+        return curve.knots[span] + elapsed * (rates[span] + gain * elapsed / 2)
+
+    return float(times[-1]), s_at
+
+
+def _sampled(
+    rules: Rules, leg: Leg, curve: Parabolas | Cubics, duration: float, s_at: Callable[[Array], Array]
+) -> Timed:
     count = max(
         min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
     )
     while count <= MOST_POINTS:
         t = np.linspace(0, duration, math.ceil(count) + 1)
-        span = span_of(t, times)
-        elapsed, gain = t - times[span], (np.diff(rates) / np.diff(times))[span]
-        s = curve.knots[span] + elapsed * (rates[span] + gain * elapsed / 2)
+        s = s_at(t)
         samples = curve(s)
-        samples[0], samples[-1] = curve.points[[0, -1]]  # to the last digit
+        samples[0], samples[-1] = leg.curve.points[[0, -1]]  # to the last digit
         q, dq, ddq = _spline_points(samples)
         s, ds, dds = _spline_points(s)
         if (excess := _coarseness(rules, q, curve(s))) <= 1:
@@ -109,11 +132,12 @@ def _spline_points(samples: Array) -> tuple[Array, Array, Array]:
 
 
 def _least_period(rules: Rules, spline: Trajectory) -> float:
-    """For a spline whose period is one. The limits hold already, unless speeds rise between knots."""
+    """For a spline whose period is one. The limits hold already, unless a rate rises between knots."""
     t = subdivided(spline.times, READINGS)
     periods = [
         (np.abs(spline.at(t, 1)) / rules.speeds).max(),
         math.sqrt((np.abs(spline.accelerations) / rules.accelerations).max()),
+        (np.abs(np.diff(spline.accelerations, axis=0)) / rules.jerks).max() ** (1 / 3),
     ]
     if rules.tool_speed < math.inf:
         periods.append(READINGS * rules.tool_shifts(spline.at(t)).max() / rules.tool_speed)

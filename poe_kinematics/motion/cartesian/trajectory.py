@@ -1,6 +1,5 @@
 """What plan_cartesian gives back."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.motion.piecewise import evaluate
+from poe_kinematics.motion.cartesian.curves import differentiated
 from poe_kinematics.types import Array
 
 
@@ -27,16 +27,19 @@ class Trajectory:
     def at(self, t: ArrayLike, derivative: int = 0) -> Array:
         """q at one time or many, on the quintics that the controller runs. Beyond its ends the arm rests.
 
-        derivative: 1 for the velocities, 2 for the accelerations.
+        derivative: 1 for the velocities, 2 for the accelerations, 3 for the jerks.
         """
-        if derivative not in (0, 1, 2):
-            raise InputError(f"derivative must be 0, 1 or 2, not {derivative!r}")
-        t = np.clip(real_array(t, "t").reshape(np.shape(t)), 0, self.times[-1])
+        if derivative not in (0, 1, 2, 3):
+            raise InputError(f"derivative must be 0, 1, 2 or 3, not {derivative!r}")
+        asked = real_array(t, "t").reshape(np.shape(t))
+        t = np.clip(asked, 0, self.times[-1])
         if len(self.times) == 1:
-            return np.tile((self.q, self.velocities, self.accelerations)[derivative][0], (*t.shape, 1))
-        factors = np.array([math.perm(power, derivative) for power in range(derivative, 6)])
-        coefficients = self._coefficients[derivative:] * factors[:, None, None]
-        return evaluate(self.times, coefficients, t).reshape(*t.shape, self.q.shape[1])
+            fields = self.q, self.velocities, self.accelerations, np.zeros_like(self.q)
+            return np.tile(fields[derivative][0], (*t.shape, 1))
+        rows = evaluate(self.times, differentiated(self._coefficients, derivative), t)
+        if derivative == 3:  # which alone is not zero at the ends
+            rows[np.ravel(t != asked)] = 0
+        return rows.reshape(*t.shape, self.q.shape[1])
 
     @cached_property
     def _coefficients(self) -> Array:

@@ -118,6 +118,7 @@ def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) 
         tolerance_of(settings.path_tolerance, options),
         speeds * _scaling(request, "max_velocity_scaling_factor", notes),
         accelerations * _scaling(request, "max_acceleration_scaling_factor", notes),
+        arm.jerk_limits,
         tool_speed,
         speed_link,
         request.max_step,

@@ -108,6 +108,7 @@ def test_the_inputs_are_left_alone_and_the_result_is_repeatable(rng):
                 "max_joint_step",
                 "speed_limits",
                 "acceleration_limits",
+                "jerk_limits",
             )
             for value in (-1, np.nan, "fast")
         ),

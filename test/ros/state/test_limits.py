@@ -84,6 +84,19 @@ def test_a_speed_given_through_ros_has_the_last_word_over_a_screw_table(probe, t
     assert 0.04 < top_speed_of_the_first_joint(probe, arm.fk(start + 0.2 * np.eye(6)[0])) <= 0.05 * 1.01
 
 
+@pytest.mark.parametrize("name", ["jerks.{}", f"{PLANNING}.{{}}.max_jerk"])
+def test_a_path_keeps_to_a_given_jerk(probe, name):
+    arm, start = Chain.load("ur5e"), np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
+    probe.start_node(config_file=CONFIGS / "ur5e.yaml", **{name.format(arm.joint_names[0]): 2.0})
+    probe.move_to(list(arm.joint_names), start.tolist())
+    request = GetCartesianPath.Request(waypoints=[pose(arm.fk(start + 0.2 * np.eye(6)[0]))], max_step=0.01)
+    reply = probe.call(GetCartesianPath, "compute_cartesian_path", request)
+    points = reply.solution.joint_trajectory.points
+    times = [point.time_from_start.sec + 1e-9 * point.time_from_start.nanosec for point in points]
+    jerks = np.diff([point.accelerations[0] for point in points]) / np.diff(times)
+    assert reply.fraction == 1 and 1.9 < np.abs(jerks).max() <= 2 * 1.01
+
+
 def test_a_flawed_jerk_gets_a_warning_and_the_node_starts(probe):
     probe.start_node(config_file=CONFIGS / "ur5e.yaml", **{"jerks.elbow_joint": 0.0})
     assert "[WARN]" in next(line for line in probe.log.splitlines() if "jerk limit must be above" in line)
