@@ -1,7 +1,5 @@
-"""A make-believe arm to jog, and what is promised of its motion, judged with Pinocchio."""
+"""What is promised of a jog, judged with Pinocchio."""
 
-from collections import deque
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +9,6 @@ import pytest
 from arms import configured, reference_fk, sample
 from poe_kinematics import Chain
 from poe_kinematics.motion import joint_velocity
-from poe_kinematics.motion.jogging import Jog
 
 PERIOD = 0.01
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "axis": [0, 1, 3, 4, 5], "position": [3, 4, 5]}
@@ -51,57 +48,6 @@ def hold(arm, q, twist, seconds, goal="pose"):
         )
         rows.append(rows[-1] + PERIOD * velocities[-1])
     return Run(np.array(rows), np.array(velocities))
-
-
-class Rig:
-    """A Jog and the arm that obeys it, with a first-order lag. With `sag`, the arm obeys the positions.
-
-    Its joints are read once in `every` periods, with `noise`, and the reading comes `delay` seconds late.
-    """
-
-    def __init__(
-        self, arm, q, goal="pose", acceleration=3, speed=1, lag=0, sag=None, gain=1, noise=0, delay=0, every=1
-    ):
-        self.arm, self.q, self.velocity = arm, np.array(q, float), np.zeros(arm.dof)
-        self.speeds, self.accelerations = (np.full(arm.dof, limit, float) for limit in (speed, acceleration))
-        self.jog = Jog(arm, self.speeds, self.accelerations, PERIOD, goal)
-        self._weight = -np.expm1(-PERIOD / lag) if lag else 1
-        self._sag, self._gain, self._noise, self._rng = sag, gain, noise, np.random.default_rng(0)
-        self.command, self.setpoint = np.zeros(arm.dof), self.q.copy()
-        self._readings = deque([self.q], maxlen=1 + round(delay / PERIOD))
-        self._ages = cycle(np.arange(every) * PERIOD)
-
-    def run(self, seconds, aim=None, check=None):
-        """`aim` is a twist, a pose, a function of time that gives one, or None for stale input."""
-        rows, commands = [self.q], [self.command]
-        for t in np.arange(round(seconds / PERIOD)) * PERIOD:
-            noise = self._noise and self._rng.normal(0, self._noise, self.arm.dof)
-            age = next(self._ages)
-            self._readings.append(self._readings[-1] if age else self.q + noise)
-            self.jog.observe(self._readings[0], PERIOD, age)
-            now = aim(t) if callable(aim) else aim
-            if now is None:
-                self.jog.halt()
-                self.command = np.zeros(self.arm.dof)
-            else:
-                follow = self.jog.follow_twist if np.ndim(now) == 1 else self.jog.follow_pose
-                self.command = follow(now, check)
-            self._obey()
-            rows.append(self.q)
-            commands.append(self.command)
-        assert np.all(np.abs(commands) <= self.speeds + 1e-12)
-        if aim is not None:
-            assert np.all(np.abs(np.diff(commands, axis=0)) <= PERIOD * self.accelerations + 1e-9)
-        return Run(np.array(rows), np.array(commands[1:]))
-
-    def _obey(self):
-        if (positions := self.jog.positions) is not None:
-            self.setpoint = positions
-        if self._sag is None:
-            self.velocity += self._weight * (self._gain * self.command - self.velocity)
-            self.q = self.q + PERIOD * self.velocity
-        else:
-            self.q = self.q + self._weight * (self.setpoint - self._sag - self.q)
 
 
 def tip_twist(arm, q, velocity):

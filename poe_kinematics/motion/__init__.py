@@ -1,10 +1,12 @@
-"""Motion for planners: joint velocities, Cartesian paths and obstacles."""
+"""Motion for planners: joint velocities, a servo, Cartesian paths and obstacles."""
 
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
 from poe_kinematics.motion.cartesian.plan import plan_cartesian
 from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.motion.inertia import mass_matrix
 from poe_kinematics.motion.path import JointPath, follow_path
+from poe_kinematics.motion.servo.servo import Servo
+from poe_kinematics.motion.servo.step import ServoStatus, ServoStep
 from poe_kinematics.motion.tracking import Tracker
 from poe_kinematics.motion.velocity import Manipulability, joint_velocity, manipulability
 
@@ -14,6 +16,9 @@ __all__ = [
     "Manipulability",
     "MissingGeometry",
     "Scene",
+    "Servo",
+    "ServoStatus",
+    "ServoStep",
     "Shape",
     "Tracker",
     "Trajectory",

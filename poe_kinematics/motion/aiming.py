@@ -2,19 +2,16 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.goals import Conditions, check_goal
 from poe_kinematics.ik.options import Options
-from poe_kinematics.kernels.arrays import real_array, rigid_pose
-
-WEAKEST = 0.02  # rad of the tool for each of the joints: a weaker turn is not worth moving for
+from poe_kinematics.kernels.arrays import rigid_pose
 
 
 class Aim:
-    """It replaces a pose or a twist by one that meets the goal, and that the arm can take from here."""
+    """It replaces a pose by one that meets the goal, and that the arm can take from here."""
 
     def __init__(self, arm: Chain, goal: str, tolerances: Options) -> None:
         check_goal(goal)
@@ -36,14 +33,3 @@ class Aim:
         stretched = self._arm.fk(self._position_solver.nearest(T_base_target, q)[1])  # it is out of reach
         stretched[:3, 3] = rigid_pose(T_base_target, "the target")[:3, 3]
         return stretched
-
-    def twist(self, twist: ArrayLike, q: ArrayLike) -> ArrayLike:
-        """In the "base" frame. With the position first, v stays, and ω is the closest that goes with it."""
-        if not self._is_position_first:
-            return twist
-        wanted, J = real_array(twist, "the twist"), self._arm.jacobian(q, "base")
-        inverse = np.linalg.pinv(J[3:], 1e-6)
-        moving, turning = J[:3] @ inverse @ wanted[3:], J[:3] - J[:3] @ inverse @ J[3:]
-        directions, strengths, _ = np.linalg.svd(turning, full_matrices=False)
-        free = directions[:, strengths > WEAKEST]
-        return np.r_[moving + free @ free.T @ (wanted[:3] - moving), wanted[3:]]

@@ -11,7 +11,7 @@ from poe_kinematics.errors import InputError
 from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics.ik.options import check_keywords, positive
 from poe_kinematics.kernels.forward import one_configuration
-from poe_kinematics.kernels.jogging.velocity import straight_twist
+from poe_kinematics.kernels.velocity.solve import straight_twist
 from poe_kinematics.motion.aiming import Aim
 from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array, Joints

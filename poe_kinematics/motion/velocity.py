@@ -16,7 +16,7 @@ from poe_kinematics.ik.goals import ROWS
 from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
-from poe_kinematics.kernels.jogging.velocity import LimitedArm, exact_velocity
+from poe_kinematics.kernels.velocity.solve import LimitedArm, exact_velocity
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array, Joints

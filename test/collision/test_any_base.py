@@ -10,8 +10,8 @@ import pytest
 
 from arms import configured, pose, sample
 from gantries import joint, link
-from jogs import Rig
 from meshed_robots import ROBOTS, SHARE
+from rigs import Rig
 from poe_kinematics import Chain, InputError
 from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Attached, Scene, Shape
@@ -128,7 +128,7 @@ def test_a_jog_stops_before_the_plate_turns_its_load_into_a_post():
     scene.add("load", Shape.sphere(0.05, pose([0.3, 0, 0])))
     scene.add("post", Shape.sphere(0.05, pose([1, 0.3, 0])), link="floor")
     rig.run(5, lambda _: 0.5 * arm.jacobian(rig.q, "base")[:, 0], scene.checker())
-    assert rig.jog.reason == "load is near post"
+    assert rig.reason == "load is near post"
     assert 0.6 * np.sin((np.pi / 2 - rig.q[0]) / 2) == pytest.approx(0.1 + 0.005, abs=1e-3)
 
 

@@ -15,7 +15,8 @@ from poe_kinematics.collision.shapes import cubes
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import plan_cartesian
-from poe_kinematics.motion.jogging import MARGIN, Jog
+from poe_kinematics.motion import Servo
+from poe_kinematics.motion.servo.obstacles import MARGIN
 from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, potato, random_shape
 
 TILES = np.array([[x, y, -0.05, 0.1] for x in np.arange(-10, 10) / 10 for y in np.arange(-10, 10) / 10])
@@ -170,12 +171,10 @@ def test_a_path_and_a_jog_stop_before_the_map():
     assert "held touches map" in path.reason and 0 < check.distance(path.q[-1]) < 0.005
     ends = []
     for floor in check, holding(LOADS["sphere"], FLOORS["box"]):
-        jog, q = Jog(FLYER, np.ones(6), np.full(6, 10.0), 0.01), start
-        for _ in range(100):
-            jog.observe(q, 0.01)
-            q = q + 0.01 * jog.follow_twist([0, 0, 0, 0, 0, -0.5], floor)
-        assert jog.reason == "held is near map"
-        ends.append(q[2])
+        servo = Servo(FLYER, start, accept=floor, speed_limits=1, acceleration_limits=10)
+        *_, step = (servo.jog([0, 0, 0, 0, 0, -0.5]) for _ in range(100))
+        assert step.reason == "held is near map"
+        ends.append(step.q[2])
     assert MARGIN < ends[0] == pytest.approx(ends[1], abs=1e-6)
 
 

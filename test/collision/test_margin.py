@@ -12,7 +12,7 @@ from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import Status
 from poe_kinematics.motion import plan_cartesian
-from poe_kinematics.motion.jogging import Jog
+from poe_kinematics.motion import Servo
 
 SLIDER = Chain.from_screws([sliding([1, 0, 0])], pose([0.1, 0, 0]))
 
@@ -116,11 +116,9 @@ def test_jogging_rests_at_the_margin_and_leads_out_of_it():
     scene = before_a_wall(0.03)
 
     def end_of_jog(q, speed):
-        jog, check = Jog(SLIDER, np.ones(1), np.full(1, 5.0), 0.01, "position"), scene.checker()
-        for _ in range(100):
-            jog.observe(q, 0.01)
-            q = q + 0.01 * jog.follow_twist([0, 0, 0, speed, 0, 0], check)
-        return scene.distance(q)
+        servo = Servo(SLIDER, q, 0.01, "position", scene.checker(), speed_limits=1, acceleration_limits=5)
+        *_, step = (servo.jog([0, 0, 0, speed, 0, 0]) for _ in range(100))
+        return scene.distance(step.q)
 
     assert 0.03 < end_of_jog(np.array([-0.1]), 0.2) < 0.033
     assert end_of_jog(np.array([-0.01]), 0.2) > 0.0099

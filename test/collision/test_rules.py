@@ -16,7 +16,8 @@ from poe_kinematics.collision.shapes import cubes
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import plan_cartesian
-from poe_kinematics.motion.jogging import MARGIN, Jog
+from poe_kinematics.motion import Servo
+from poe_kinematics.motion.servo.obstacles import MARGIN
 from random_shapes import FLYER, KINDS, random_shape
 
 ARM = planar(1, 1, 1)
@@ -147,11 +148,9 @@ def test_paths_and_jogs_stop_at_the_padding_and_may_leave_it(shape, wall):
     assert "the padding of ram touches wall" in path.reason and -0.105 < path.q[-1, 0] < -0.1
     assert plan_cartesian(arm, [-0.02], [pose([-0.3, 0, 0])], accept=check).fraction == 1
     assert plan_cartesian(arm, [-0.02], [pose([-0.01, 0, 0])], accept=check).q[-1, 0] < -0.0198
-    jog, q = Jog(arm, np.ones(1), np.full(1, 10.0), 0.01), np.array([-0.2])
-    for _ in range(100):
-        jog.observe(q, 0.01)
-        q = q + 0.01 * jog.follow_twist([0, 0, 0, 0.5, 0, 0], check)
-    assert jog.reason == "the padding of ram is near wall" and -0.102 - MARGIN < q[0] < -0.1
+    servo = Servo(arm, [-0.2], accept=check, speed_limits=1, acceleration_limits=10)
+    *_, step = (servo.jog([0, 0, 0, 0.5, 0, 0]) for _ in range(100))
+    assert step.reason == "the padding of ram is near wall" and -0.102 - MARGIN < step.q[0] < -0.1
 
 
 def test_the_same_rules_build_nothing_again(monkeypatch):

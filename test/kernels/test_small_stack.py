@@ -14,7 +14,7 @@ from poe_kinematics.kernels.collision.box_tree import around_cubes, around_mesh
 from poe_kinematics.kernels.collision.layout import distance_between, lies_inside
 from poe_kinematics.kernels.collision.octree import occupied_leaves
 from poe_kinematics.motion import Scene, Shape, Tracker, follow_path, joint_velocity, plan_cartesian
-from poe_kinematics.motion.jogging import Jog
+from poe_kinematics.motion import Servo
 
 IS_SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")  # which pads every frame
 STACK = (512 if IS_SANITIZED else 128) * 1024
@@ -58,9 +58,7 @@ def motions(_):
     assert plan_cartesian(arm, READY, poses[-1:], accept=check).fraction == 1
     assert joint_velocity(arm, READY, np.ones(6), speed_limits=1, horizon=0.1).any()
     assert Tracker(arm, lambda _: poses[-1], goal="position_first").joint_velocity(READY, 0).any()
-    jog = Jog(arm, np.ones(7), np.ones(7), 0.01)
-    jog.observe(READY, 0.01)
-    assert jog.follow_pose(poses[-1], check).any()
+    assert Servo(arm, READY, accept=check, rest=READY).follow(poses[-1]).velocities.any()
     scene.add("wall", Shape.box([0.3] * 3, poses[0]))
     assert not arm.ik(poses[0], READY, accept=scene.checker(), position_tolerance=0.01)
 

@@ -8,8 +8,7 @@ import pytest
 
 from arms import X, Y, Z, assert_close, configured, pose, reference_fk, turning
 from poe_kinematics import Chain
-from poe_kinematics.motion import Tracker, follow_path, plan_cartesian
-from poe_kinematics.motion.jogging import Jog
+from poe_kinematics.motion import Servo, Tracker, follow_path, plan_cartesian
 
 READY = np.array([0, -0.785, 0, -2.356, 0, 1.571, 0.785])
 Q_UR = np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
@@ -148,11 +147,12 @@ def test_a_path_uses_the_room_to_pass_a_filter():
     assert all(map(is_over_the_bump, path.q))
 
 
-def jogged(jog, q, command, periods=500):
-    for _ in range(periods):
-        jog.observe(q, 0.01)
-        q = q + 0.01 * command()
-    return q
+def held(command, aim, periods=500):
+    return [command(aim) for _ in range(periods)][-1]
+
+
+def servo_of(arm, q, goal, **tolerances):
+    return Servo(arm, q, goal=goal, speed_limits=1, acceleration_limits=5, **tolerances)
 
 
 @pytest.mark.parametrize(
@@ -164,32 +164,30 @@ def jogged(jog, q, command, periods=500):
 )
 def test_pose_following_arrives_at_the_position(goal, tolerances):
     (*_, target) = line(HOBBY, BENT, 0.1 * Y)
-    jog = Jog(HOBBY, np.ones(5), np.full(5, 5.0), 0.01, goal, tolerances)
+    step = held(servo_of(HOBBY, BENT, goal, **tolerances).follow, target)
     tracker, tracked = Tracker(HOBBY, lambda _: target, goal=goal, **tolerances), BENT
     for _ in range(200):
         tracked = tracked + 0.01 * tracker.joint_velocity(tracked, 0)
-    for q in (jogged(jog, BENT, lambda: jog.follow_pose(target)), tracked):
+    for q in (step.q, tracked):
         assert_close([np.linalg.norm(part) for part in gap(HOBBY, q, target)], [0, least_turn(target)], 1e-4)
-    assert jog.reason == ""
+    assert step.reason == ""
 
 
 def test_pose_following_leaves_a_free_axis_alone():
     arm = configured("ur5e")
-    jog = Jog(arm, np.ones(6), np.full(6, 5.0), 0.01, "pose", {"position_tolerance": (1e-4, 1e-4, math.inf)})
+    servo = servo_of(arm, Q_UR, "pose", position_tolerance=(1e-4, 1e-4, math.inf))
     target = arm.fk(Q_UR) @ pose([0.05, 0, 3])
-    shift, turn = gap(arm, jogged(jog, Q_UR, lambda: jog.follow_pose(target)), target)
+    shift, turn = gap(arm, held(servo.follow, target).q, target)
     assert_close([*shift[:2], *turn], 0, 1e-4)
     assert_close(shift[2], -3, 0.05)
 
 
 def test_a_pose_out_of_reach_says_so_with_the_position_first():
-    jog = Jog(HOBBY, np.ones(5), np.full(5, 5.0), 0.01, "position_first")
-    q = jogged(jog, BENT, lambda: jog.follow_pose(pose([1, 0, 0.1])))
+    q, _, _, reason = held(servo_of(HOBBY, BENT, "position_first").follow, pose([1, 0, 0.1]))
     assert_close(HOBBY.fk(q)[:3, 3], [0.4, 0, 0.1], 0.02)
-    assert "out of reach" in jog.reason
+    assert "out of reach" in reason
 
 
 def test_a_twist_with_the_position_first_keeps_to_its_line():
-    jog = Jog(HOBBY, np.ones(5), np.full(5, 5.0), 0.01, "position_first")
-    q = jogged(jog, BENT, lambda: jog.follow_twist([0, 0, 0, 0, 0.05, 0]), 200)
+    q = held(servo_of(HOBBY, BENT, "position_first").jog, [0, 0, 0, 0, 0.05, 0], 200).q
     assert_close(HOBBY.fk(q)[:3, 3] - HOBBY.fk(BENT)[:3, 3], [0, 0.1, 0], 3e-3)

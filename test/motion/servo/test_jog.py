@@ -1,4 +1,4 @@
-"""The node's commands for a twist. The Rig itself checks every one against the speeds and accelerations."""
+"""Held twists. The Rig itself checks every command against the limits of speed, acceleration and jerk."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,6 @@ import pytest
 from arms import assert_close, configured, reference_fk
 from jogs import (
     OVER_THE_TABLE,
-    Rig,
     along_and_off,
     each_arm_and_goal,
     jog_arm,
@@ -15,7 +14,8 @@ from jogs import (
     shakes,
     tip_twist,
 )
-from poe_kinematics import InputError
+from rigs import Rig
+from poe_kinematics.motion import ServoStatus
 
 UP = np.array([0, 0, 0, 0, 0, 0.1])
 REAL_ARMS = {
@@ -23,16 +23,17 @@ REAL_ARMS = {
     "noisy": {"lag": 0.03, "noise": 5e-5},
     "seldom read": {"every": 5},
     "slowed by its pendant": {"gain": 0.5},
-    "position controlled": {"lag": 0.05, "sag": 0},
+    "position controlled": {"lag": 0.05, "obeys": "positions"},
 }
 
 
 @each_arm_and_goal
-def test_random_held_twists_keep_to_their_line_and_all_limits(name, goal, rng):
+@pytest.mark.parametrize("softness", [0, 0.05], ids=["any jerk", "limited jerk"])
+def test_random_held_twists_keep_to_their_line_and_all_limits(name, goal, softness, rng):
     arm, rested = jog_arm(name), 0
     for acceleration in rng.choice([1, 3, 10], 10):
         q, twist = random_jog(arm, goal, rng)
-        rig = Rig(arm, q, goal, acceleration)
+        rig = Rig(arm, q, goal, acceleration, jerk=acceleration / softness if softness else np.inf)
         run = rig.run(6, twist)
         seconds, off = along_and_off(arm, run.q, twist, goal)
         assert off.max() < 5e-4
@@ -40,7 +41,7 @@ def test_random_held_twists_keep_to_their_line_and_all_limits(name, goal, rng):
         assert overstep(arm, run.q) <= 0
         if seconds[-1] > 0.2 and np.abs(rig.command).max() < 0.01:
             rested += 1
-            assert rig.jog.reason
+            assert rig.reason
             assert along_and_off(arm, rig.run(1.5, -twist).q, -twist, goal)[0][-1] > 0.1
     assert rested >= 3
 
@@ -60,7 +61,7 @@ def test_so_do_arms_that_are_not_ideal(name, traits, rng):
 @each_arm_and_goal
 def test_a_wild_hand_on_the_stick_passes_no_limit(name, goal, rng):
     arm = jog_arm(name)
-    rig = Rig(arm, random_jog(arm, goal, rng)[0], goal, acceleration=2, speed=3)
+    rig = Rig(arm, random_jog(arm, goal, rng)[0], goal, acceleration=2, speed=3, jerk=20)
     for seconds in rng.uniform(0.02, 1.5, 25):
         assert overstep(arm, rig.run(seconds, rng.normal(0, 1, 6)).q) <= 0
 
@@ -70,15 +71,15 @@ def test_it_speeds_up_as_fast_as_it_may_and_then_gives_the_whole_twist():
     run = rig.run(0.6, UP)
     assert_close(np.abs(run.velocities[:10]).max(axis=1), np.arange(1, 11) * 0.01, 1e-4)
     assert_close(tip_twist(rig.arm, run.q[-2:].mean(axis=0), rig.command), UP, 1e-5)
-    assert rig.jog.reason == ""
-    assert not rig.run(0.01).velocities.any()
+    assert rig.reason == ""
+    assert not rig.run(0.5).velocities[-1].any()
 
 
 def test_it_says_what_holds_it_back():
     def reason(arm, q, twist, seconds):
         rig = Rig(arm, q, acceleration=20)
         rig.run(seconds, twist)
-        return rig.jog.reason
+        return rig.reason
 
     arm, short = configured("ur5e"), jog_arm("five joints")
     spin = arm.jacobian(OVER_THE_TABLE, "base")[:, 5]
@@ -91,11 +92,11 @@ def test_it_says_what_holds_it_back():
 def test_positions_are_the_sum_of_the_velocities():
     rig = Rig(configured("ur5e"), OVER_THE_TABLE)
     run = rig.run(1, UP)
-    assert_close(rig.jog.positions, run.q[-2], 1e-12)
+    assert_close(rig.sent(), run.q[1:], 1e-12)
 
 
 def test_an_arm_that_sags_under_its_setpoint_does_not_sink():
-    rig = Rig(configured("ur5e"), OVER_THE_TABLE, lag=0.05, sag=0.003)
+    rig = Rig(configured("ur5e"), OVER_THE_TABLE, obeys="positions", lag=0.05, sag=0.003)
     rig.run(1)
     start = rig.q
     for aim in [np.zeros(6), None] * 10:
@@ -106,8 +107,8 @@ def test_an_arm_that_sags_under_its_setpoint_does_not_sink():
 def test_the_setpoint_does_not_run_away_from_an_arm_that_stands():
     rig = Rig(configured("ur5e"), OVER_THE_TABLE, gain=0)
     rig.run(10, UP / 2)
-    assert rig.jog.reason == "the arm does not follow the commands"
-    assert np.abs(rig.jog.positions - OVER_THE_TABLE).max() < 0.1
+    assert rig.reason == "the arm does not follow the commands"
+    assert np.abs(rig.sent() - OVER_THE_TABLE).max() < 0.05
 
 
 def test_an_arm_that_something_else_has_moved_is_not_pulled_back():
@@ -115,16 +116,17 @@ def test_an_arm_that_something_else_has_moved_is_not_pulled_back():
     rig.run(0.5, UP)
     rig.run(2)
     rig.q = moved = rig.q + 0.3
-    rig.run(0.1)
-    assert rig.jog.positions is None
+    rig.run(0.2)
+    assert rig.steps[-1].q is None
     rig.run(0.02, UP)
-    assert_close(rig.jog.positions, moved, 1e-3)
+    assert_close(rig.steps[-1].q, moved, 1e-3)
     assert along_and_off(rig.arm, np.r_[[moved], rig.run(1, UP).q], UP)[1].max() < 1e-4
 
 
 def test_bad_commands_are_named():
     rig = Rig(configured("ur5e"), OVER_THE_TABLE)
     for aim, cause in (UP * np.nan, "twist"), (reference_fk(rig.arm, rig.q) * np.nan, "pose"):
-        with pytest.raises(InputError, match=cause):
-            rig.run(0.01, aim)
+        rig.run(0.5, UP)
+        assert not rig.run(0.3, aim).velocities[-1].any()
+        assert rig.steps[-1].status == ServoStatus.BAD_COMMAND and cause in rig.reason
     assert along_and_off(rig.arm, rig.run(1, UP).q, UP)[0][-1] > 0.9

@@ -3,8 +3,9 @@ from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
 from ..forward cimport Arm, Frame
 from .task cimport Goal, base_twist
 
-cpdef enum Restraint:  # why a command is given less than it asks
-    FREE, SPEED_LIMIT, JOINT_LIMIT, SINGULARITY, TOO_FEW_JOINTS, OUT_OF_REACH
+cdef enum Restraint:  # why a command is given less than it asks. ServoStatus begins with the same
+    FREE, SPEED_LIMIT, ACCELERATION_LIMIT, JOINT_LIMIT, SINGULARITY, TOO_FEW_JOINTS, OUT_OF_REACH
+    OBSTACLE, ARM_BEHIND
 
 ctypedef struct Bounds:
     double lower[MAX_JOINTS]
@@ -22,7 +23,7 @@ ctypedef struct Request:
     double damping  # λ². If not 0, damped least squares: they bend, and need not shun singularities
     bint is_sequel  # the answer still holds the last one, for a posture close by
     const double* preferred  # a self-motion to go with the whole twist, or NULL
-    const double* spare  # a self-motion that gets what room is left, or NULL
+    const double* spare  # a motion whose null-space part gets what room is left, or NULL
 
 ctypedef struct Answer:
     double velocity[MAX_JOINTS]

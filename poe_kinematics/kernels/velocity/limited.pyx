@@ -199,13 +199,17 @@ cdef double add_what_fits(
 cdef void add_spare(Problem* problem, Answer* answer) noexcept nogil:
     cdef Restraint restraint = answer.restraint
     cdef int i, j, joint = answer.joint
-    cdef double used
+    cdef double used, moving
     cdef Leg leg
     leg.held = 0
-    for i in range(6):
-        leg.needs[i] = True
+    for j in range(problem.arm.dof):
+        leg.direction[j] = problem.request.spare[j]
+    for i in range(answer.A.rows):
+        leg.needs[i], moving = True, inner(answer.svd.v[i], problem.request.spare, problem.arm.dof)
+        for j in range(problem.arm.dof):
+            leg.direction[j] -= moving * answer.svd.v[i][j]
     for j in range(problem.arm.dof):  # rounding must not stop it when a joint rests on its limit
-        leg.direction[j] = problem.request.spare[j] if fabs(problem.request.spare[j]) > 1e-12 else 0
+        leg.direction[j] = leg.direction[j] if fabs(leg.direction[j]) > 1e-12 else 0
         used = copysign(1, leg.direction[j]) * answer.velocity[j]
         problem.speed[j] = max(problem.bounds.speed[j] - used, 0)
     add_what_fits(problem, &leg, slow_down(problem, answer, &leg, Pace(1, FREE, 0)).share, answer)

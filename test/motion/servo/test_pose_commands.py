@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from arms import Z, assert_close, configured, pose, reaches, reference_fk, sample
-from jogs import OVER_THE_TABLE, Rig, each_arm_and_goal, jog_arm, overstep, random_jog, shakes
+from rigs import Rig
+from jogs import OVER_THE_TABLE, each_arm_and_goal, jog_arm, overstep, random_jog, shakes
 
 
 @each_arm_and_goal
@@ -30,7 +31,7 @@ def test_the_way_is_straight_and_does_not_overshoot():
     assert share[-1] == pytest.approx(1, abs=1e-4)
 
 
-def test_a_moving_pose_is_followed_a_moment_later():
+def test_a_moving_pose_is_not_trailed():
     arm = configured("ur5e")
     start = reference_fk(arm, OVER_THE_TABLE)
 
@@ -40,7 +41,7 @@ def test_a_moving_pose_is_followed_a_moment_later():
     rig = Rig(arm, OVER_THE_TABLE, acceleration=10)
     run = rig.run(6, circle)
     assert shakes(run.velocities) <= 2
-    assert_close(reference_fk(arm, rig.q), circle(6 - 0.14), 0.004)
+    assert_close(reference_fk(arm, rig.q), circle(6 - 0.01), 0.001)
 
 
 @pytest.mark.parametrize("name", ["ur5e", "kuka_kr6_r900", "panda"])
@@ -51,7 +52,7 @@ def test_a_pose_out_of_reach_is_approached(name):
     target = pose(1.5 * start[:3, 3] * (1 - Z)) @ start
     rig = Rig(arm, q)
     rig.run(15, target)
-    assert rig.jog.reason == "the pose is out of reach from here"
+    assert rig.reason == "the pose is out of reach from here"
     assert np.abs(rig.command).max() < 0.02
     left, best = (
         np.linalg.norm((reference_fk(arm, row) - target)[:3, 3]) for row in (rig.q, arm.ik(target, rig.q).q)
@@ -70,7 +71,7 @@ def test_a_hand_that_goes_too_far_and_returns_finds_the_arm_as_it_was(name, rng)
         way = start[:3, 3] * (1 - Z) / np.hypot(*start[:2, 3]) + rng.normal(0, 0.2, 3)
         rig = Rig(arm, q)
         rig.run(6, lambda t, way=way, start=start: pose(min(0.2 * t, 0.7) * way) @ start)
-        assert "reach" in rig.jog.reason
+        assert "reach" in rig.reason
         rig.run(7, lambda t, way=way, start=start: pose(max(0.7 - 0.2 * t, 0) * way) @ start)
         assert_close(rig.q, q, 2e-3)
 

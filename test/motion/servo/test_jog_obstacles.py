@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from arms import assert_close, configured, planar, pose, reference_fk, sample
-from jogs import OVER_THE_TABLE, Rig, along_and_off, jog_arm, shakes
+from jogs import OVER_THE_TABLE, along_and_off, jog_arm, shakes
+from rigs import Rig
 from poe_kinematics.collision import Attached, Scene, Shape
 
 DOWN = np.array([0, 0, 0, 0, 0, -0.4])
@@ -32,10 +33,10 @@ def test_it_brakes_in_time_for_a_thin_plate_and_can_leave(is_twist, traits):
     assert not rig.command.any()
     assert shakes(run.velocities) <= 4
     assert along_and_off(arm, run.q, DOWN)[1].max() < 2e-3
-    assert rig.jog.reason == "ball is near plate"
+    assert rig.reason == "ball is near plate"
 
     rig.run(0.5, np.array([0, 0, 0, 0.1, 0, 0.005]), check)
-    assert rig.jog.reason == ""
+    assert rig.reason == ""
     rig.run(1, -DOWN, check)
     assert gap(rig.q) > 0.05
 
@@ -45,7 +46,7 @@ def test_it_stops_short_of_itself():
     check, rig = Scene(arm).checker(), Rig(arm, [0, 2, 1])
     run = rig.run(4, lambda _: arm.jacobian(rig.q, "base")[:, 2], check)
     assert not rig.command.any()
-    assert "is near" in rig.jog.reason
+    assert "is near" in rig.reason
     # The tip's capsule comes down on that of the first link, which lies along x.
     assert_close(min(reference_fk(arm, q)[1, 3] for q in run.q), 2 * 0.03 + 0.005, 1e-3)
 
@@ -68,5 +69,5 @@ def test_random_commands_among_plates_touch_nothing(name, rng):
             way = min(places - tip[:3, 3], key=np.linalg.norm) + rng.normal(0, 0.1, 3)
             aim = np.r_[rng.normal(0, 0.2, 3), way] if rng.random() < 0.5 else pose(2 * way) @ tip
             assert all(check(q) is True for q in rig.run(seconds, aim, check).q)
-            stops += "plate" in rig.jog.reason
+            stops += "plate" in rig.reason
     assert stops >= 8

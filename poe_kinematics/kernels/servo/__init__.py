@@ -1,0 +1,1 @@
+"""The servo's setpoint, one period at a time."""

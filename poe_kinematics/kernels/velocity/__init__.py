@@ -1,0 +1,1 @@
+"""Joint velocities for a twist, within the limits of position and speed."""

@@ -1,0 +1,1 @@
+"""Commanding a real arm, one period at a time."""

@@ -1,0 +1,166 @@
+"""Servo: a twist, a pose or joint velocities in, and one safe command out, each period."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_kinematics.chain import Chain
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.goals import TOLERANCES
+from poe_kinematics.ik.options import check_keywords, positive
+from poe_kinematics.kernels.filter import check_accept
+from poe_kinematics.kernels.forward import one_configuration
+from poe_kinematics.kernels.servo.setpoint import Setpoint
+from poe_kinematics.motion.aiming import Aim
+from poe_kinematics.motion.rate_limits import known_or, per_joint
+from poe_kinematics.motion.servo.governor import Governor
+from poe_kinematics.motion.servo.obstacles import Filter, Obstacles
+from poe_kinematics.motion.servo.step import REASONS, Fault, ServoStatus, ServoStep
+from poe_kinematics.motion.velocity import limited_arm
+from poe_kinematics.types import Accept, Array, Joints
+
+OK = ServoStatus.OK
+
+
+class Servo:
+    """It starts at rest at q. Call one of `follow`, `jog`, `jog_joints` and `stop` each period.
+
+    Every position is within the limits and passes `accept`, and so does the way in which it could brake.
+    A command that cannot be used makes it brake, and the step says why.
+
+    accept: a scene's checker, or any other filter. It may be replaced between two periods.
+    rest: a posture, to which spare joints go as near as they can.
+    speed_limits, acceleration_limits, jerk_limits: "model", or one number, or one for each joint.
+    An unknown speed or acceleration is 1, and an unknown jerk is infinite.
+    timeout: seconds after which the last reading given to `observe` is stale.
+    The other keywords are the two tolerances of Chain.ik, for `follow`.
+
+    >>> servo = Servo(Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0], acceleration_limits=5)
+    >>> servo.jog_joints([1, 0, 0, 0, 0, 0]).velocities
+    array([0.05, 0.  , 0.  , 0.  , 0.  , 0.  ])
+    """
+
+    def __init__(
+        self,
+        arm: Chain,
+        q: Joints,
+        period: float = 0.01,
+        goal: str = "pose",
+        accept: Accept | None = None,
+        rest: Joints | None = None,
+        speed_limits: ArrayLike = "model",
+        acceleration_limits: ArrayLike = "model",
+        jerk_limits: ArrayLike = "model",
+        *,
+        timeout: float = 0.1,
+        **tolerances: Any,
+    ) -> None:
+        check_keywords(tolerances, TOLERANCES)
+        aim = Aim(arm, goal, tolerances)  # type: ignore[arg-type]
+        self._arm, self._goal, self._replace_pose = arm, goal, None if aim.is_plain else aim.pose
+        self._period, self._timeout = positive(period, "period"), positive(timeout, "timeout")
+        rates = (
+            known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
+            known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
+            per_joint(jerk_limits, "jerk_limits", arm.jerk_limits, infinite=True),
+        )
+        posture = None if rest is None else one_configuration(arm, rest, "rest")
+        is_position_first = goal == "position_first"
+        self._setpoint = Setpoint(limited_arm(arm), rates, self._period, aim.goal, is_position_first, posture)
+        self._setpoint.start_at(one_configuration(arm, q, "q"))
+        self._governor: Governor | None = None
+        self.accept = accept
+
+    @property
+    def accept(self) -> Accept | None:
+        return self._accept
+
+    @accept.setter
+    def accept(self, accept: Accept | None) -> None:
+        obstacles: Obstacles | Filter | None = None
+        if accept is not None:
+            check_accept(accept)
+            obstacles = Obstacles(accept) if isinstance(accept, Contacts) else Filter(accept)
+        self._accept, self._obstacles = accept, obstacles
+
+    def follow(self, T_base_target: ArrayLike) -> ServoStep:
+        """Go to a pose, and keep up with it as it moves."""
+        return self._obey(self._setpoint.aim_pose, T_base_target, self._replace_pose)
+
+    def jog(self, twist: ArrayLike, frame: str = "base") -> ServoStep:
+        """Give the tip a twist (ω, v) in one of the Jacobian's frames, or a share of it."""
+        return self._obey(self._setpoint.aim_twist, twist, frame)
+
+    def jog_joints(self, velocities: ArrayLike) -> ServoStep:
+        """Give the joints these velocities, or the same share of each."""
+        return self._obey(self._setpoint.aim_joints, velocities)
+
+    def stop(self) -> ServoStep:
+        """Brake along the line, and stay."""
+        return self._step(False)
+
+    def observe(self, q: Joints, age: float = 0.0) -> None:
+        """Where the arm was measured, `age` seconds ago. Once this is called, it must keep being called."""
+        governor = self._governor or self._govern()
+        try:
+            if not (isinstance(age, Real) and 0 <= float(age)):
+                raise InputError(f"the joint state's age must be zero or more, not {age!r:.80}")
+            governor.observe(one_configuration(self._arm, q, "the joint state").copy(), float(age))
+        except InputError as error:
+            governor.refuse(str(error))
+
+    def _govern(self) -> Governor:
+        timeout = max(self._timeout, 1.5 * self._period)
+        self._governor = Governor(self._arm, self._setpoint.q, self._period, timeout)
+        return self._governor
+
+    def _obey(self, aim: Callable[..., bool], *command: object) -> ServoStep:
+        try:
+            is_commanded = aim(*command)
+        except InputError as error:
+            return self._step(False, (ServoStatus.BAD_COMMAND, str(error)))
+        return self._step(is_commanded)
+
+    def _step(self, is_commanded: bool, fault: Fault | None = None) -> ServoStep:
+        setpoint = self._setpoint
+        if not is_commanded:
+            setpoint.aim_rest()
+        if self._governor:
+            return self._governed_step(self._governor, is_commanded, fault)
+        setpoint.advance(self._obstacles, math.inf)
+        return self._report(setpoint.q, setpoint.velocity, fault)
+
+    def _governed_step(self, governor: Governor, is_commanded: bool, fault: Fault | None) -> ServoStep:
+        setpoint, is_released = self._setpoint, not (is_commanded or fault)
+        if is_commanded and governor.may_start_anew:
+            setpoint.start_at(governor.reading)
+            governor.start_at(governor.reading)
+        most_speed, pull = math.inf, np.zeros(self._arm.dof)
+        if doubt := governor.fault:
+            setpoint.aim_rest()
+            fault, is_commanded = fault or doubt, False
+        elif (back := governor.draw_back(setpoint.horizon, is_commanded)) is not None:
+            setpoint.aim_joints(back)
+            fault = fault or (ServoStatus.ARM_BEHIND, REASONS[ServoStatus.ARM_BEHIND])
+        elif is_commanded:
+            most_speed, pull = governor.most_speed(setpoint.horizon), governor.pull()
+        setpoint.advance(self._obstacles, most_speed)
+        governor.tick(q := setpoint.q, is_commanded, is_released)
+        # The arm of a velocity controller is where the setpoint is drawn back to already.
+        velocities = setpoint.output_with(None if governor.is_drawing_back else pull)
+        return self._report(None if governor.is_silent else q.copy(), velocities, fault)
+
+    def _report(self, q: Array | None, velocities: Array, fault: Fault | None) -> ServoStep:
+        if fault:
+            return ServoStep(q, velocities, *fault)
+        if not self._setpoint.restraint:
+            return ServoStep(q, velocities, OK, "")
+        status, joint = ServoStatus(self._setpoint.restraint), self._arm.joint_names[self._setpoint.joint]
+        obstacle = self._obstacles and self._obstacles.reason
+        reason = REASONS[status].format(joint=joint, goal=self._goal, obstacle=obstacle)
+        return ServoStep(q, velocities, status, reason)
