@@ -6,7 +6,8 @@ import sys
 from benchmarks.robots import FOLDER
 
 NEED_ROBOTS = ["closed_form", "hard_arms", "goals", "scaling", "motion", "jogging"]
-PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "calibration", "service", "node_costs"]
+NEED_ROS = ["service", "node_costs", "command_gaps"]
+PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "calibration", *NEED_ROS]
 
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:
