@@ -12,6 +12,7 @@ from .arrays cimport (
 )
 from .filter cimport Judge
 from .forward cimport Kinematics, read_axis
+from .gil cimport Release, release_for, take_back
 from .interrupts cimport Interrupts, check_interrupts
 from .pipeline cimport solve_all, solve_nearby, solve_nearest
 from .problem cimport (
@@ -182,11 +183,13 @@ cdef class Solver:
         cdef cnp.ndarray goals = as_doubles(targets, "targets").reshape(len(rows), 16)
         cdef cnp.ndarray q = as_doubles(rows, "rows").reshape(len(rows), self.compiled.arm.dof)
         cdef cnp.ndarray shares = np.full(len(rows), np.inf)
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, count = len(rows), dof = self.compiled.arm.dof
         problem.setup = &self.compiled
-        for i in range(q.shape[0]):
+        cdef Release release = release_for(2 * count)
+        for i in range(count):
             if load_pose(data(goals) + 16 * i, &problem.target):
-                data(shares)[i] = errors_at(&problem, data(q) + i * q.shape[1]).used
+                data(shares)[i] = errors_at(&problem, data(q) + i * dof).used
+        take_back(release)
         return shares
 
     def candidates(self, target, rest):
