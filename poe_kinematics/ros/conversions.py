@@ -1,7 +1,7 @@
-"""Poses as messages and as 4×4 matrices."""
+"""Poses as messages and as 4×4 matrices, and the long lists of messages as arrays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
@@ -56,3 +56,13 @@ def write_pose(T: np.ndarray, position: Point | Vector3, orientation: Quaternion
     numbers = numbers_of(T)
     position.x, position.y, position.z = numbers[:3]
     orientation.x, orientation.y, orientation.z, orientation.w = numbers[3:]
+
+
+def rows_of(table: np.ndarray) -> Iterator[list]:
+    """One at a time: `tolist` would hold the GIL for the whole table, and so would freeing its result."""
+    return (row.tolist() for row in table)
+
+
+def table_of(rows: Iterable[Iterable[float]], width: int) -> np.ndarray:
+    """Through a generator, so that other threads get turns. `np.array` of a list gives them none."""
+    return np.fromiter((number for row in rows for number in row), float).reshape(-1, width)

@@ -11,7 +11,7 @@ from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 from poe_kinematics import InputError
 from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 
-from ..conversions import to_matrix, to_pose
+from ..conversions import rows_of, table_of, to_matrix, to_pose
 
 Part = tuple[Shape, np.ndarray]  # a shape, and T_object_shape
 SAME = 1e-9  # what a message may lose on its way through another node
@@ -38,7 +38,7 @@ def read_primitive(message: SolidPrimitive) -> tuple[str, list[float]]:
 
 
 def read_vertices(message: Mesh) -> np.ndarray:
-    return np.array([(point.x, point.y, point.z) for point in message.vertices]).reshape(-1, 3)
+    return table_of(((point.x, point.y, point.z) for point in message.vertices), 3)
 
 
 def read_pose(pose: Pose) -> np.ndarray:
@@ -79,8 +79,8 @@ def write_object(T_frame_object: np.ndarray, parts: list[Part], message: Collisi
     for shape, T_object_shape in parts:
         pose = to_pose(T_object_shape)
         if shape.vertices is not None and shape.triangles is not None:
-            points = [Point(x=x, y=y, z=z) for x, y, z in shape.vertices.tolist()]
-            faces = [MeshTriangle(vertex_indices=face) for face in shape.triangles.tolist()]
+            points = [Point(x=x, y=y, z=z) for x, y, z in rows_of(shape.vertices)]
+            faces = [MeshTriangle(vertex_indices=face) for face in rows_of(shape.triangles)]
             message.meshes.append(Mesh(vertices=points, triangles=faces))
             message.mesh_poses.append(pose)
         elif shape.kind == "plane":
@@ -126,5 +126,5 @@ def _primitive(message: SolidPrimitive) -> Shape:
 
 
 def _mesh(message: Mesh) -> Shape:
-    triangles = np.array([triangle.vertex_indices for triangle in message.triangles], dtype=int)
-    return Shape.mesh(read_vertices(message), triangles.reshape(-1, 3))
+    triangles = table_of((triangle.vertex_indices.tolist() for triangle in message.triangles), 3)
+    return Shape.mesh(read_vertices(message), triangles)

@@ -17,7 +17,7 @@ from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import known_or
 
-from ..conversions import to_matrix
+from ..conversions import rows_of, to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
 from ..state.multi_dof import write_multi_dof
 from ..state.serial_robot import PlannedPath, Robot
@@ -66,7 +66,7 @@ class ComputeCartesianPath(Service):
             raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_WAYPOINTS}")
 
         waypoints = _waypoints(world, request, arm)
-        if _likely_seconds(request, np.array([arm.fk(world.q), *waypoints])) > patience:
+        if _likely_seconds(request, np.concatenate([[arm.fk(world.q)], waypoints])) > patience:
             raise TakesLonger
         rules = _rules(world, request, arm, notes)
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
@@ -82,14 +82,15 @@ def _waypoints(world: World, request: Request, arm: Chain) -> np.ndarray:
     """In the link's own frame, each counts from the one before."""
     is_relative = request.header.frame_id.lstrip("/") in (arm.tip_frame, request.link_name or arm.tip_frame)
     T_base_frame = world.in_base(request.header.frame_id)
-    poses = [arm.fk(world.q)]
+    poses = np.empty((1 + len(request.waypoints), 4, 4))
+    poses[0] = arm.fk(world.q)
     for index, waypoint in enumerate(request.waypoints):
         try:
             T = to_matrix(waypoint.position, waypoint.orientation)
         except InputError as error:
             raise InputError(f"waypoint {index}: {error}") from None
-        poses.append((poses[-1] if is_relative else T_base_frame) @ T)
-    return np.array(poses[1:])
+        poses[index + 1] = (poses[index] if is_relative else T_base_frame) @ T
+    return poses[1:]
 
 
 def _likely_seconds(request: Request, poses: np.ndarray) -> float:
@@ -159,7 +160,7 @@ def _points(trajectory: Trajectory) -> list[JointTrajectoryPoint]:
     if trajectory.times[-1] >= 2**31:
         raise InputError(f"the path would last {trajectory.times[-1]:.3g} s, more than a Duration can hold")
     stamps = (divmod(round(1e9 * seconds), 10**9) for seconds in trajectory.times.tolist())
-    rows = trajectory.q.tolist(), trajectory.velocities.tolist(), trajectory.accelerations.tolist()
+    rows = map(rows_of, (trajectory.q, trajectory.velocities, trajectory.accelerations))
     return [
         JointTrajectoryPoint(
             positions=q, velocities=v, accelerations=a, time_from_start=Duration(sec=sec, nanosec=nanosec)

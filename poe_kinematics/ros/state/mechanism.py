@@ -1,6 +1,6 @@
 """All that the shared parts of the node know of a robot, be it an arm or a parallel mechanism."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -88,8 +88,8 @@ class Mechanism(Protocol):
         """The solution nearest to the seed."""
 
     def solve_each(
-        self, link: Tip, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
-    ) -> list[IkResult]:
+        self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
+    ) -> Iterator[IkResult]:
         """The same for many targets, and with any option: one that has no effect gets a note."""
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:

@@ -1,7 +1,7 @@
 """An arm as ROS sees it: the chain, and the links and joints around it."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -136,18 +136,17 @@ class Robot(Mechanism):
         return result
 
     def solve_each(
-        self, link: Tip, targets: list[np.ndarray], seed: list[float], options: Options, notes: list[str]
-    ) -> list[IkResult]:
+        self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
+    ) -> Iterator[IkResult]:
         arm = self.arm_to(link)
-        batch = arm.ik_batch(np.array(targets), seed, explain=False, **options)
-        results = [
-            IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
-            if batch.success[index]
-            else arm.ik(target, seed, **options)  # a batch holds no reasons, so ask again
-            for index, target in enumerate(targets)
-        ]
-        self.last_query = Query(arm, targets[-1], seed, options, results[-1])
-        return results
+        batch = arm.ik_batch(targets, seed, explain=False, **options)
+        for index, target in enumerate(targets):
+            if batch.success[index]:
+                result = IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
+            else:  # a batch holds no reasons, so ask again
+                result = arm.ik(target, seed, **options)
+            yield result
+        self.last_query = Query(arm, target.copy(), seed, options, result)
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return self.arm_to(link).ik_all(target, seed, **options)
