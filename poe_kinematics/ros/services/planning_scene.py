@@ -21,6 +21,7 @@ from poe_kinematics.formats.srdf import CollisionRules
 
 from ..conversions import to_pose
 from ..runtime.lanes import Lane
+from ..runtime.memory import memory
 from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
 from ..scene.rules import Rules
@@ -52,7 +53,8 @@ class PlanningSceneServices:
         self, request: GetPlanningScene.Request, response: GetPlanningScene.Response
     ) -> GetPlanningScene.Response:
         self._world.feed.catch_up(LONGEST_WAIT)
-        _write_scene(self._world.now, request.components.components or EVERY_COMPONENT, response.scene)
+        with memory.at_work():
+            _write_scene(self._world.now, request.components.components or EVERY_COMPONENT, response.scene)
         return response
 
 

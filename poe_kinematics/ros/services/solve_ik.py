@@ -12,6 +12,7 @@ from poe_kinematics_msgs.srv import SolveIK
 
 from ..conversions import to_matrix
 from ..refusal import TakesLonger
+from ..runtime.memory import free_in_steps
 from ..state.joint_states import read_positions
 from ..world import World
 from .filters import filters_for
@@ -26,6 +27,8 @@ GOALS = {
     SolveIK.Request.GOAL_AXIS: "axis",
     SolveIK.Request.GOAL_POSITION_FIRST: "position_first",
 }
+
+free_in_steps(IKResult)
 
 
 class SolveIKService(Service):
@@ -56,9 +59,9 @@ class SolveIKService(Service):
             locked = options["locked"] = held | options.get("locked", {})
             world = world.with_news(requested={**world.requested, **{name: locked[name] for name in held}})
         seed, T_base_frame = world.q, world.in_base(request.frame_id)
-        targets = [
-            T_base_frame @ _target(*numbered, options["goal"]) for numbered in enumerate(request.targets)
-        ]
+        targets = np.empty((len(request.targets), 4, 4))
+        for index, pose in enumerate(request.targets):
+            targets[index] = T_base_frame @ _target(index, pose, options["goal"])
 
         options |= filters_for(world, notes, avoid_collisions=request.avoid_collisions)
 
