@@ -19,6 +19,7 @@ from rclpy.service import Service
 from rclpy.subscription import Subscription
 
 from .lanes import Apart
+from .replies import send_reply
 from .spinner import THREAD_NAME, log_fault
 
 QUEUE = 4096  # messages of one topic; a whole scene may be published at once
@@ -57,7 +58,7 @@ class Inbox:
         def read(taken: Any) -> Arrival:
             request, caller = taken
             return caller.source_timestamp, partial(
-                receive, request, partial(service.send_response, header=caller)
+                receive, request, partial(send_reply, service, header=caller)
             )
 
         self._services.append(service)

@@ -1,6 +1,7 @@
 """Threads that each run a part of the node's callbacks, so that no part waits for another."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -11,6 +12,7 @@ from rclpy.service import Service
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
+from .replies import send_reply
 from .spinner import Spinner
 from .timers import steady_timer
 
@@ -70,10 +72,10 @@ class Lane:
     def serve(self, kind: type, name: str, respond: Callable[[Any, Any], Any], queue: int) -> Service:
         """ROS drops the requests of a burst beyond `queue`, and keeps as many replies for a dead client."""
         qos = QoSProfile(depth=queue)
-        self.services.append(
-            self._node.create_service(kind, name, respond, qos_profile=qos, callback_group=self._group)
-        )
-        return self.services[-1]
+        service = self._node.create_service(kind, name, respond, qos_profile=qos, callback_group=self._group)
+        service.send_response = partial(send_reply, service)
+        self.services.append(service)
+        return service
 
     def client(self, kind: type, name: str) -> Client:
         self.clients.append(self._node.create_client(kind, name, callback_group=self._group))
