@@ -15,6 +15,7 @@ from ..state.robot_state import State
 from .disputes import Disputes
 from .news import News
 from .obstacles import OCTOMAP
+from .shape_messages import pack_meshes
 from .surroundings import Surroundings
 from .versions import Subject, changes
 
@@ -52,6 +53,9 @@ class MoveGroup:
         asked_at, disputes = time.monotonic(), self.disputes
         if (answer := self._answer(goes_on)) is None:
             return None
+        held = (each.object for each in answer.robot_state.attached_collision_objects)
+        for each in (*answer.world.collision_objects, *held):
+            pack_meshes(each)
         if changes(self._last_scene, scene):  # while it was not there
             disputes.heard(self._last_scene, scene, state, asked_at)
         last = self._last_answer if state.robot is self._last_robot else PlanningScene()

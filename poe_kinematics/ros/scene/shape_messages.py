@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion
@@ -23,6 +24,18 @@ PRIMITIVES = {
     SolidPrimitive.CYLINDER: ("cylinder", ["height", "radius"]),
     SolidPrimitive.CONE: ("cone", ["height", "radius"]),
 }
+
+
+class PackedMesh(NamedTuple):
+    """A Mesh's numbers. They compare at once, and a garbage collection need not go through them."""
+
+    vertices: bytes
+    triangles: bytes
+
+
+def pack_meshes(message: CollisionObject) -> None:
+    """For a message that is kept. It can still be read and compared, but not sent."""
+    message.meshes[:] = map(_packed, message.meshes)
 
 
 def read_primitive(message: SolidPrimitive) -> tuple[str, list[float]]:
@@ -125,6 +138,11 @@ def _primitive(message: SolidPrimitive) -> Shape:
     return Shape.cylinder(radius, height) if kind == "cylinder" else Shape.cone(radius, height)
 
 
-def _mesh(message: Mesh) -> Shape:
+def _packed(message: Mesh) -> PackedMesh:
     triangles = table_of((triangle.vertex_indices.tolist() for triangle in message.triangles), 3)
-    return Shape.mesh(read_vertices(message), triangles)
+    return PackedMesh(read_vertices(message).tobytes(), triangles.tobytes())
+
+
+def _mesh(message: Mesh | PackedMesh) -> Shape:
+    packed = message if isinstance(message, PackedMesh) else _packed(message)
+    return Shape.mesh(*(np.frombuffer(numbers).reshape(-1, 3) for numbers in packed))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from moveit_msgs.msg import CollisionObject, LinkPadding
 from moveit_msgs.srv import GetPlanningScene
+from shape_msgs.msg import Mesh, MeshTriangle
 
 from tools.probe import Probe
 
@@ -110,6 +111,17 @@ def test_a_silent_move_group_refuses_requests_until_it_answers_or_goes(probe, tm
     world.expect("far")
     world.send(removal("box"))
     assert world.elbow() == "near"
+
+
+def test_a_mesh_of_move_groups_is_read_again_when_only_its_vertices_change(probe, tmp_path):
+    answer = GetPlanningScene.Response()
+    probe.node.create_service(GetPlanningScene, "get_planning_scene", lambda _request, _response: answer)
+    world = start(probe, config_with(tmp_path, {"link3": BALL}))
+    for centre, branch in (ELBOW, "far"), (AWAY, "near"), (ELBOW, "far"):
+        corners = [at(centre + corner).position for corner in 0.01 * np.eye(3)]
+        mesh = Mesh(vertices=corners, triangles=[MeshTriangle(vertex_indices=[0, 1, 2])])
+        answer.scene = scene(CollisionObject(id="chip", meshes=[mesh]), is_diff=False)
+        world.expect(branch)
 
 
 def test_jogging_follows_what_move_group_publishes(probe, tmp_path):
