@@ -117,7 +117,8 @@ class KinematicsNode(NodeWithLanes):
             ObstacleMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
-                self._control = VelocityControl(self, states, world)
+                lanes.append(commands := Lane(self))
+                self._control = VelocityControl(self, commands, world)
                 self._on_exit.append(self._control.stop)
             if settings.publish_description:
                 GeneratedDescription(self, world, poses)

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,6 +41,7 @@ UNANSWERED = f"another node serves {SERVICE}, and has not yet given its scene"
 class World(State[AnyRobot]):
     scene: Surroundings = field(default_factory=Surroundings)
     collisions: Collisions | None = None  # only arms have geometry
+    stamps: Mapping[str, int] = field(default_factory=dict)  # of each joint's last report
     scene_may_lag: bool = False  # for a request that has not waited for the scene's messages
     attached: Sequence[AttachedCollisionObject] = ()  # a request's own
 
@@ -195,7 +196,8 @@ class LiveWorld:
                     return
             self._held_back = {}
             heard_at = {**world.heard_at, **dict.fromkeys(news, time.monotonic())}
-            self._latest = world.with_news(robot=robot, reported=reported, heard_at=heard_at)
+            stamps = {**world.stamps, **dict.fromkeys(news, stamp)}
+            self._latest = world.with_news(robot=robot, reported=reported, heard_at=heard_at, stamps=stamps)
             if len(reported) > len(world.reported):  # an obstacle may have waited for this joint
                 self._settle()
             if q is not None:  # only now, so that a caller who has seen this TF gets this state

@@ -113,7 +113,7 @@ def test_messages_mean_what_they_mean_to_this_distributions_moveit(probe, tmp_pa
 
 def test_jogging_and_stopping(probe, lifted_arm_config):
     driver = Driver(probe, lifted_arm_config)
-    velocities = driver.until_steady(twist((0.02, 0, 0), (0, 0, 0.05), "torso"))
-    assert_gives(velocities, (0.02, 0, 0), (0, 0, 0.05))
+    motion = driver.until_steady(twist((0.02, 0, 0), (0, 0, 0.05), "torso"))
+    assert_gives(motion, (0.02, 0, 0), (0, 0, 0.05))
     assert driver.process.stop() == 0
     probe.wait_until(lambda: not np.any(driver.velocities[-1]))

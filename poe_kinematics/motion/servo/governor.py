@@ -52,15 +52,21 @@ class Governor:
         self.is_silent, self._is_settled, self._way = True, True, Way(self._setpoint, self._now)
         self._may_draw_back, self._way_back = False, []
 
+    def lose_the_arm(self) -> None:
+        """No reading counts as being at the setpoint."""
+        self.fall_silent()
+        self._is_released, self._sag = True, np.full(len(self._sag), np.inf)
+
     def observe(self, q: Array, age: float) -> None:
-        turns = np.round((q - self._setpoint) / math.tau) * self._wraps
+        # Another controller may really have added whole turns, and a new start must be in the driver's terms.
+        turns = np.round((q - self._setpoint) / math.tau) * self._wraps * (not self.is_silent)
         self.reading, self._age, self._bad_state = q - math.tau * turns, age, ""
-        self._read_at = self._now
-        if distance(self.reading, self._still_at) > SAME_PLACE:
+        self._read_at = self._now - age
+        if distance(self.reading, self._still_at) > SAME_PLACE or age > self._timeout:
             self._still_at, self._still_since = self.reading, self._now
         if self._is_settled:
             nearest, time = self._setpoint, self._now
-            is_on_way = self._lead <= SAME_PLACE
+            is_on_way = self._lead <= SAME_PLACE and (self._is_steady or not self.is_silent)
         else:
             nearest, time = self._way.nearest(self.reading)
             is_on_way = distance(self.reading, nearest) <= OFF_THE_WAY + distance(nearest, self._setpoint) / 2
@@ -130,7 +136,7 @@ class Governor:
         """For the setpoint: the arm's own speed at the end of the leash, and ever more short of it."""
         leash = max(LEASH, USUAL_LAG * self._arm_speed)
         lead = max(self._lead - self._age * min(self._speed, 2 * self._arm_speed), 1e-9)
-        speed = self._arm_speed + (leash / lead - 1) * LEASH / horizon
+        speed = (self._arm_speed + LEASH / horizon) * leash / lead - LEASH / horizon
         return speed if speed > 0.01 else 0.0
 
     def pull(self) -> Array:

@@ -88,8 +88,13 @@ class Servo:
             obstacles = Obstacles(accept) if isinstance(accept, Contacts) else Filter(accept)
         self._accept, self._obstacles = accept, obstacles
 
-    def follow(self, T_base_target: ArrayLike) -> ServoStep:
-        """Go to a pose, and keep up with it as it moves."""
+    def follow(self, T_base_target: ArrayLike, feed_forward: bool = True) -> ServoStep:
+        """Go to a pose, and keep up with it as it moves.
+
+        A target that is given from where the arm is would run away with it: turn `feed_forward` off for that.
+        """
+        if not feed_forward:
+            self._setpoint.aim_rest()  # which forgets the target's past
         return self._obey(self._setpoint.aim_pose, T_base_target, self._replace_pose)
 
     def jog(self, twist: ArrayLike, frame: str = "base") -> ServoStep:
@@ -164,3 +169,13 @@ class Servo:
         obstacle = self._obstacles and self._obstacles.reason
         reason = REASONS[status].format(joint=joint, goal=self._goal, obstacle=obstacle)
         return ServoStep(q, velocities, status, reason)
+
+
+def hold(servo: Servo) -> ServoStep:
+    """Brake for a cause of the caller's. Unlike `stop`, it does not count as the operator's letting go."""
+    return servo._step(False, (ServoStatus.BAD_COMMAND, "the command was held back"))
+
+
+def start_silent(servo: Servo) -> None:
+    """For a caller who does not know where the arm is: it sends nothing until a command finds it at rest."""
+    servo._govern().lose_the_arm()

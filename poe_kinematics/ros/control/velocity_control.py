@@ -1,4 +1,4 @@
-"""Twists and poses in; joint velocities and positions out, for ros2_control's forward controllers."""
+"""Twists, poses and joint jogs in; a Servo's commands out, for three kinds of ros2_control's controllers."""
 
 import math
 import re
@@ -7,131 +7,171 @@ import time
 from typing import NamedTuple
 
 import numpy as np
+from builtin_interfaces.msg import Time
+from control_msgs.msg import JointJog
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.time import Time
 from std_msgs.msg import Float64MultiArray
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.motion.jogging import Jog
+from poe_kinematics.motion import Servo, ServoStatus, ServoStep
 from poe_kinematics.motion.rate_limits import known_or
+from poe_kinematics.motion.servo.servo import hold, start_silent
 
 from ..runtime.diagnostics import ERROR, OK, WARN, Report
 from ..runtime.lanes import Lane
 from ..state.serial_robot import Robot
-from ..world import UNANSWERED, LiveWorld, World
-from .aims import read_pose, read_twist
+from ..world import LiveWorld, World
+from .aims import KINDS
+from .live_check import LiveCheck, Wait
+from .metronome import NEWEST_ONLY, Metronome
 
 QUIET = 2.0  # seconds before the log repeats a cause
+PERIODS_AHEAD = 2  # of a trajectory's one point, so that a command that is a little late leaves no gap
 
 
 class Heard(NamedTuple):
-    message: TwistStamped | PoseStamped
-    arrival: float  # on the monotonic clock
+    message: TwistStamped | PoseStamped | JointJog
+    arrival: float
     age: float  # of its stamp, when it came
 
 
-class Wait(Exception):
-    """The arm must not move yet, though there is nothing wrong with the command."""
-
-
 class VelocityControl:
-    """A velocity controller keeps its last command, so every doubt commands zero.
-
-    The loop has a thread of its own, so that it keeps its rate, and stops the arm, whatever else is held up.
-    """
+    """The loop has a thread of its own, so that it keeps its rate whatever else is held up."""
 
     def __init__(self, node: Node, lane: Lane, world: LiveWorld) -> None:
         self._node, self._world, settings = node, world, world.now.settings
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
-        self._at_rest = np.zeros(len(world.now.q))  # a new robot must have the same joints
-        self._jog = self._new_jog(world.now)
+        self._metronome, self._check = Metronome(node, lane, self._period), LiveCheck(world, self._period)
+        self._take_robot(world.now)
         self._latest = Heard(TwistStamped(), -math.inf, 0.0)
+        self._renewals: dict[str, tuple[object, float]] = {}  # each joint's last news, and when that came
+        self._last_q: np.ndarray | None = None
+        self._next_middle: np.ndarray | None = None  # of the setpoint's coming period
+        self._is_moving = self._is_halting = False
         self._status, self._last_stop, self._logged = (OK, "idle"), "", ("", -math.inf)
 
         self._velocities = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
         self._positions = node.create_publisher(Float64MultiArray, "~/joint_positions", 1)
-        newest_only = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        lane.subscribe(TwistStamped, "~/twist", self._receive, newest_only)
-        lane.subscribe(PoseStamped, "~/pose_command", self._receive, newest_only)
-        self._stopping = threading.Event()
+        self._trajectories = node.create_publisher(JointTrajectory, "~/joint_trajectory", 1)
+        for kind, about in KINDS.items():
+            lane.subscribe(kind, about.topic, self._receive, NEWEST_ONLY)
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self._metronome.stop()
         self._thread.join()
+        self._check.stop()
         if self._node.context.ok():
-            self._velocities.publish(Float64MultiArray(data=self._at_rest.tolist()))
             self._velocities.wait_for_all_acked(Duration(seconds=1))
 
     def report(self) -> Report:
         return Report("velocity_control", *self._status, {"last stop": self._last_stop})
 
-    def _new_jog(self, world: World[Robot]) -> Jog:
-        arm, settings = world.robot.arm, world.settings
+    def _take_robot(self, world: World[Robot]) -> None:
+        self._arm, settings = (arm := world.robot.arm), world.settings
         if unknown := np.compress(np.isinf(arm.acceleration_limits), arm.joint_names).tolist():
             self._node.get_logger().info(
                 f"no acceleration limit is known for {', '.join(unknown)}: "
                 f"jogging keeps to max_joint_acceleration, {settings.max_joint_acceleration:g}"
             )
-        speeds = known_or(settings.max_joint_speed, arm.speed_limits)
-        accelerations = known_or(settings.max_joint_acceleration, arm.acceleration_limits)
-        return Jog(
-            arm, speeds, accelerations, self._period, settings.command_goal, settings.tolerances_of("command")
+        self._servo = Servo(
+            arm,
+            world.q,
+            self._period,
+            settings.command_goal,
+            speed_limits=known_or(settings.max_joint_speed, arm.speed_limits),
+            acceleration_limits=known_or(settings.max_joint_acceleration, arm.acceleration_limits),
+            timeout=self._timeout,
+            **settings.tolerances_of("command"),
         )
+        start_silent(self._servo)
 
-    def _receive(self, message: TwistStamped | PoseStamped) -> None:
-        stamp = Time.from_msg(message.header.stamp).nanoseconds
-        age = (self._node.get_clock().now().nanoseconds - stamp) * 1e-9 if stamp else 0.0
-        self._latest = Heard(message, time.monotonic(), max(age, 0.0))
+    def _receive(self, message: TwistStamped | PoseStamped | JointJog) -> None:
+        stamp: Time = message.header.stamp
+        age = self._metronome.age_of(stamp.sec + 1e-9 * stamp.nanosec)
+        self._latest = Heard(message, self._metronome.now(), age)
 
     def _run(self) -> None:
-        due = last = time.monotonic()
-        while not self._stopping.wait(due - time.monotonic()):
-            now = time.monotonic()
-            elapsed, last, due = now - last, now, max(due + self._period, now)
-            try:
-                velocities = self._command(self._world.now, elapsed)
-            except Exception as error:
-                self._jog.halt()
-                self._note_stop(error)
-                velocities = self._at_rest
-            self._velocities.publish(Float64MultiArray(data=velocities.tolist()))
-            if (positions := self._jog.positions) is not None:
-                self._positions.publish(Float64MultiArray(data=positions.tolist()))
+        """A velocity controller keeps its last command, so that is zero however the loop ends."""
+        zero = Float64MultiArray(data=[0.0] * self._arm.dof)
+        try:
+            while not self._metronome.is_stopped:
+                if not self._metronome.wait():
+                    self._velocities.publish(zero)
+                    continue
+                step = self._step(self._world.now)
+                velocities = Float64MultiArray(data=step.velocities.tolist())
+                self._velocities.publish(zero if self._is_halting else velocities)
+                self._publish_positions(step.q)
+        finally:
+            if self._node.context.ok():
+                self._velocities.publish(zero)
 
-    def _command(self, world: World[Robot], elapsed: float) -> np.ndarray:
-        if world.robot.arm is not self._jog.arm:
-            self._jog = self._new_jog(world)
-        jog, (message, arrival, age) = self._jog, self._latest
-        state_age = math.inf if world.missing_joints else world.age(jog.arm.joint_names)
-        if state_age < math.inf:
-            jog.observe(world.q, elapsed, min(state_age, self._timeout))
-        waited, is_twist = time.monotonic() - arrival, isinstance(message, TwistStamped)
-        if age > self._timeout >= waited:
-            raise Wait(f"the {'twist' if is_twist else 'pose'}'s stamp is {age:.3g} s old")
-        if age + waited > self._timeout:
-            jog.halt()
+    def _publish_positions(self, q: np.ndarray | None) -> None:
+        """A trajectory replaces whatever its controller runs, so none is sent while the setpoint rests."""
+        before, self._last_q = self._last_q, q
+        if q is None:
+            self._is_moving, self._next_middle = False, None
+            return
+        self._is_moving = before is None or not np.array_equal(q, before)
+        self._next_middle = q if before is None else q + (q - before) / 2
+        self._positions.publish(Float64MultiArray(data=q.tolist()))
+        if self._is_moving and self._trajectories.get_subscription_count():
+            soon = Duration(seconds=PERIODS_AHEAD * self._period).to_msg()
+            point = JointTrajectoryPoint(positions=q.tolist(), time_from_start=soon)
+            self._trajectories.publish(JointTrajectory(joint_names=self._arm.joint_names, points=[point]))
+
+    def _step(self, world: World[Robot]) -> ServoStep:
+        if world.robot.arm is not self._arm and not self._is_moving:
+            self._take_robot(world)
+        (message, arrival, age), now = self._latest, self._metronome.now()
+        self._servo.observe(world.q, self._age_of_state(world, now))
+        self._is_halting &= self._is_moving
+        waited, about = abs(now - arrival), KINDS[type(message)]
+        if age + waited > self._timeout and not age > self._timeout >= waited:
+            self._status, self._is_halting = (OK, "idle"), True
+            return self._servo.stop()
+        try:
+            if age > self._timeout:
+                raise Wait(f"the {about.name}'s stamp is {age:.3g} s old")
+            world = world.with_news(notes=(assumed := list[str]()))
+            command = about.read(message, world, self._next_middle)
+            if world.settings.command_avoid_collisions and world.robot.arm is self._arm:
+                self._servo.accept, assumed_for_check = self._check.latest(self._arm, now)
+                assumed += [note for note in assumed_for_check if note not in assumed]
+            if self._is_halting or world.robot.arm is not self._arm:
+                return hold(self._servo)
+            step = command.obey(self._servo)
+        except Exception as error:
+            self._halt(error)
+            return hold(self._servo)
+        if step.status in (ServoStatus.STALE_STATE, ServoStatus.BAD_COMMAND):
+            self._halt((Wait if step.status == ServoStatus.STALE_STATE else ValueError)(step.reason))
+        elif step.q is None and command.is_zero:  # a joystick at its centre, while something else has the arm
             self._status = OK, "idle"
-            return self._at_rest
-
-        world = world.with_news(notes=(assumed := list[str]()))
-        aim = read_twist(message, world) if is_twist else read_pose(message, world)
-        if state_age > self._timeout:
-            raise Wait("the joint state is stale")
-        velocities = (jog.follow_twist if is_twist else jog.follow_pose)(aim, self._check_in(world))
-        if reason := jog.reason:
-            doing = f"{'slowed' if velocities.any() else 'stopped'}: {reason}"
         else:
-            doing = "following a twist" if is_twist else "following a pose"
-        self._status = WARN if reason or assumed else OK, "; ".join([doing, *assumed])
-        return velocities
+            how = "slowed" if step.velocities.any() else "stopped"
+            doing = f"{how}: {step.reason}" if step.status else f"following a {about.name}"
+            self._status = WARN if step.status or assumed else OK, "; ".join([doing, *assumed])
+        return step
 
-    def _note_stop(self, error: Exception) -> None:
-        is_waiting, log = isinstance(error, Wait), self._node.get_logger()
+    def _age_of_state(self, world: World[Robot], now: float) -> float:
+        """A message that is repeated, stamp and all, is no news. Stamps alone say little: clocks differ."""
+        if world.missing_joints:
+            return math.inf
+        for name in self._arm.joint_names:
+            stamp = world.stamps[name]
+            news = (stamp, world.reported[name]) if stamp else world.heard_at[name]
+            if news != self._renewals.get(name, (None,))[0]:
+                self._renewals[name] = news, now
+        return max(abs(now - since) for _, since in self._renewals.values())
+
+    def _halt(self, error: Exception) -> None:
+        """The velocities are zero at once, and until the positions have braked to rest."""
+        is_waiting, log, self._is_halting = isinstance(error, Wait), self._node.get_logger(), True
         self._status, self._last_stop = (WARN if is_waiting else ERROR, f"stopped: {error}"), str(error)
         # The logger's own throttle would hide one cause behind another.
         cause, now = re.sub(r"[-\d.]", "", str(error)), time.monotonic()
@@ -142,13 +182,3 @@ class VelocityControl:
             log.warning(f"commanding zero: {error}")
         else:
             log.error(f"commanding zero: {error}")
-
-    def _check_in(self, world: World[Robot]) -> Contacts | None:
-        if not world.settings.command_avoid_collisions:
-            return None
-        assert world.collisions is not None
-        if world.collisions.is_loading:  # to wait for it here would hold up the loop
-            raise Wait("the collision geometry is still loading")
-        if self._world.feed.awaits_move_group:
-            raise Wait(UNANSWERED)
-        return world.collisions.checker(world, world.scene, (), [])

@@ -68,7 +68,7 @@ class Settings:
     )
     path_blend_radius: float = _setting(0.0, "A path may cut a corner within this many metres of it.")
     velocity_control: bool = _setting(
-        False, "Turn ~/twist and ~/pose_command into ~/joint_velocities and ~/joint_positions."
+        False, "Turn ~/twist, ~/pose_command and ~/joint_jog into commands for a controller."
     )
     command_goal: str = _setting("pose", "What a twist or a pose commands. The choices are ik_goal's.")
     command_position_tolerance: float | tuple[float, ...] = _setting(

@@ -59,7 +59,9 @@ def test_a_paused_arm_is_not_led_into_the_table(obeys, table):
 @each_controller
 @pytest.mark.parametrize("top_speed", [0.1, 0.03])
 def test_a_slow_arm_keeps_to_its_line_and_stops_short(obeys, top_speed, table):
-    assert along_and_off(ARM, rig_of(obeys, top_speed=top_speed).run(6, DOWN).q, DOWN)[1].max() < 0.02
+    rows = rig_of(obeys, top_speed=top_speed).run(6, DOWN).q
+    assert max(np.linalg.norm((tip(q) - tip(START))[:2]) for q in rows[::10]) < 0.004
+    assert along_and_off(ARM, rows, DOWN)[1].max() < 0.045  # the wrist is as far behind as the leash allows
     rig = rig_of(obeys, top_speed=top_speed)
     assert 0.004 < least_height(rig.run(0.7 / top_speed, DOWN, table).q) < 0.007
 
@@ -124,7 +126,7 @@ def test_another_controller_silences_it_until_a_new_command(obeys):
 
 
 def test_it_does_not_start_anew_while_the_arm_moves():
-    rig = rig_of()
+    rig = rig_of(top_speed=0)
     for aim in [None] * 40 + [DOWN] * 40:
         rig.push([0.003, 0, 0, 0, 0, 0])
         rig.run(0.01, aim)
@@ -134,7 +136,7 @@ def test_it_does_not_start_anew_while_the_arm_moves():
 @each_controller
 def test_wrapped_joints_count_as_unwrapped(obeys):
     endless = Chain.from_screws(ARM.screws, ARM.home)
-    start, spin = np.r_[3.1, START[1:5], -3.1], np.array([0, 0, 0.3, 0, -0.05, 0])
+    start, spin = np.r_[3.1, START[1:5], -3.1], {"joints": [0.5, 0, 0, 0, 0, -0.3]}
     plain, wrapped = (Rig(endless, start, obeys=obeys, wraps=wraps).run(3, spin).q for wraps in (False, True))
     assert plain[:, 0].max() > 3.3
     assert_close(wrapped, plain, 1e-9)

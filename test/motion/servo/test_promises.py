@@ -110,7 +110,7 @@ each_controller = pytest.mark.parametrize("obeys", ["positions", "velocities"])
 
 @each_arm
 @each_controller
-@pytest.mark.parametrize("count", [4, pytest.param(60, marks=pytest.mark.lengthy)])
+@pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.lengthy)])
 def test_the_promises_hold_whatever_the_arm_does(name, obeys, count, rng):
     statuses = set.union(*(trial(name, obeys, rng) for _ in range(count)))
     assert statuses >= {ServoStatus.OBSTACLE, ServoStatus.ARM_BEHIND, ServoStatus.ARM_ELSEWHERE}

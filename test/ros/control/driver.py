@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from control_msgs.msg import JointJog
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 from std_msgs.msg import Float64MultiArray, Header
@@ -24,18 +25,17 @@ def pose_command(T, frame="floor"):
 class Driver:
     """`obeys` is "velocities", "positions", or None for an arm that stands at NOW whatever it is told."""
 
-    def __init__(self, probe, config, obeys=None, **parameters):
+    def __init__(self, probe, config, obeys="positions", **parameters):
         self.probe, self.obeys = probe, obeys
         self.commands = probe.listen(Float64MultiArray, "poe_kinematics/joint_velocities", 1000)
         self.positions = probe.listen(Float64MultiArray, "poe_kinematics/joint_positions", 1000)
         self.reports = probe.listen(DiagnosticArray, "/diagnostics")
         self.publishers = {
             kind: probe.node.create_publisher(kind, f"poe_kinematics/{topic}", 1)
-            for kind, topic in [(TwistStamped, "twist"), (PoseStamped, "pose_command")]
+            for kind, topic in [(TwistStamped, "twist"), (PoseStamped, "pose_command"), (JointJog, "joint_jog")]
         }
-        self.process = probe.start_node(
-            config_file=config, velocity_control=True, command_timeout=0.5, **parameters
-        )
+        parameters = {"command_timeout": 0.5} | parameters
+        self.process = probe.start_node(config_file=config, velocity_control=True, **parameters)
         self.q, self.visited, self._obeyed = np.array([NOW[name] for name in ARM]), [], 0
 
     @property
@@ -63,10 +63,17 @@ class Driver:
                 if message:
                     self.publishers[type(message)].publish(message)
                 if state:
-                    self.probe.publish(joint_state(self.state))
+                    self.report()
             return self.commands and until()
 
         self.probe.wait_until(is_done)
+
+    def report(self):
+        self.probe.publish(joint_state(self.state))
+
+    def for_periods(self, message, count, state=True):
+        end = len(self.commands) + count
+        self.send(message, lambda: len(self.commands) >= end, state)
 
     def until_moving(self, message=None):
         self.send(message or twist(), lambda: any(self.commands[-1].data))
@@ -75,15 +82,17 @@ class Driver:
         self.send(message, lambda: not any(self.commands[-1].data), state)
 
     def until_steady(self, message):
-        """The command that an arm which stands gets in the end."""
-        first = len(self.commands)
+        """Once the arm is up to speed: the middle of a period, by name, and the velocities over it."""
+        first, found = len(self.positions) + 30, []
 
         def is_steady():
-            recent = np.array([command.data for command in self.commands[first:][-20:]])
-            return len(recent) == 20 and recent.any() and np.ptp(recent, axis=0).max() < 1e-9
+            rows = np.array([each.data for each in self.positions[first:][-10:]])
+            if len(rows) == 10 and np.abs(np.diff(rows, 2, axis=0)).max() < 2e-6 < np.ptp(rows, axis=0).max():
+                found.append(rows[-2:])
+            return found
 
         self.send(message, is_steady)
-        return np.array(self.commands[-1].data)
+        return NOW | dict(zip(ARM, found[0].mean(axis=0), strict=True)), np.diff(found[0], axis=0)[0] / PERIOD
 
     def until_reported(self, message, text, state=True):
         self.reports.clear()

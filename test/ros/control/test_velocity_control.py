@@ -16,10 +16,10 @@ def driver(probe, lifted_arm_config):
     return Driver(probe, lifted_arm_config)
 
 
-def assert_gives(velocities, linear, angular, axes_of_tool=False):
-    dt = 1e-7
-    soon = NOW | {name: NOW[name] + dt * velocity for name, velocity in zip(ARM, velocities, strict=True)}
-    before, after = (fk(state, frame="torso") for state in (NOW, soon))
+def assert_gives(motion, linear, angular, axes_of_tool=False):
+    dt, (now, velocities) = 1e-7, motion
+    soon = now | {name: now[name] + dt * velocity for name, velocity in zip(ARM, velocities, strict=True)}
+    before, after = (fk(state, frame="torso") for state in (now, soon))
     axes = before[:3, :3] if axes_of_tool else np.eye(3)
     spin = axes.T @ (after - before)[:3, :3] @ before[:3, :3].T @ axes / dt
     assert_close(axes.T @ (after - before)[:3, 3] / dt, linear, 1e-6)
@@ -29,16 +29,17 @@ def assert_gives(velocities, linear, angular, axes_of_tool=False):
 
 def test_the_commands_give_the_tip_the_twist(driver):
     for frame in "torso", "tool":
-        velocities = driver.until_steady(twist((0.02, 0, 0), (0, 0, 0.05), frame))
-        assert_gives(velocities, (0.02, 0, 0), (0, 0, 0.05), frame == "tool")
-        driver.until_reported(twist(), "the arm does not follow the commands")
+        motion = driver.until_steady(twist((0.02, 0, 0), (0, 0, 0.05), frame))
+        assert_gives(motion, (0.02, 0, 0), (0, 0, 0.05), frame == "tool")
+    driver.obeys = None
+    driver.until_reported(twist(), "stopped: the arm does not follow the commands")
 
 
 def test_the_goal_position_leaves_the_turn_free(probe, lifted_arm_config):
     driver = Driver(probe, lifted_arm_config, command_goal="position")
-    velocities = driver.until_steady(twist((0, 0.05, 0), (9, 9, 9), "torso"))
-    assert_gives(velocities, (0, 0.05, 0), None)
-    assert abs(velocities[5]) < 1e-9
+    motion = driver.until_steady(twist((0, 0.05, 0), (9, 9, 9), "torso"))
+    assert_gives(motion, (0, 0.05, 0), None)
+    assert abs(motion[1][5]) < 1e-9
 
 
 def test_commands_keep_to_each_joints_acceleration_but_stop_at_once(probe, lifted_arm_config):
@@ -65,6 +66,15 @@ def test_a_position_controller_follows_a_pose_and_stays_there(probe, lifted_arm_
     assert_close(positions[0], [NOW[name] for name in ARM])
     assert np.abs(np.diff(positions, axis=0)).max() < 0.02
     assert np.ptp(positions[-5:], axis=0).max() == 0
+
+
+def test_a_pose_in_the_tools_frame_does_not_run_away(driver):
+    ahead = np.eye(4)
+    ahead[0, 3] = 0.003
+    driver.until_moving(pose_command(ahead, "tool"))
+    start = fk(driver.state)
+    driver.for_periods(pose_command(ahead, "tool"), 200)
+    assert 0.005 < np.linalg.norm((fk(driver.state) - start)[:3, 3]) < 0.06  # 3 mm for each horizon
 
 
 def test_a_pose_command_leaves_a_free_roll_alone(probe, lifted_arm_config):
@@ -138,11 +148,11 @@ def test_the_last_command_at_shutdown_is_zero(driver):
 
 def test_the_tool_may_change_under_it_but_not_the_joints(driver):
     turn = twist(angular=(0, 0, 0.05))
-    before = driver.until_steady(turn)
+    _, before = driver.until_steady(turn)
     assert "the joints cannot change" in change(driver.probe, base_frame="floor").reason
     assert change(driver.probe, tool_offset=[0.0, 0.0, 0.3]).successful
     driver.until_at_rest()
-    assert np.abs(driver.until_steady(turn) - before).max() > 0.01
+    assert np.abs(driver.until_steady(turn)[1] - before).max() > 0.01
 
 
 def test_it_is_off_by_default(probe, lifted_arm_config):

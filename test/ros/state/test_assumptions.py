@@ -78,13 +78,13 @@ def test_a_path_says_that_it_starts_at_rest(lifted_arm):
 
 
 @pytest.mark.parametrize(
-    ("is_strict", "status"), [(False, "slowed: the arm does not follow the commands; "), (True, "stopped: ")]
+    ("is_strict", "status"), [(False, "following a twist; "), (True, "stopped: ")]
 )
 def test_a_jog_in_a_frame_that_an_unreported_joint_moves(probe, lifted_arm_config, is_strict, status):
     class WithoutLift(Driver):
         @property
         def state(self):
-            return {name: NOW[name] for name in ARM}
+            return dict(zip(ARM, self.q, strict=True))
 
     driver = WithoutLift(probe, lifted_arm_config, stale_is_error=is_strict)
     driver.until_reported(twist(frame="floor"), f"{status}no state has arrived for lift")
