@@ -7,7 +7,7 @@ from benchmarks.robots import FOLDER
 
 NEED_ROBOTS = ["closed_form", "hard_arms", "goals", "scaling", "motion", "jogging"]
 NEED_ROS = ["service", "node_costs", "command_gaps"]
-PARTS = [*NEED_ROBOTS, "collisions", "trajectories", "workspace", "calibration", *NEED_ROS]
+PARTS = [*NEED_ROBOTS, "servo", "collisions", "trajectories", "workspace", "calibration", *NEED_ROS]
 
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:

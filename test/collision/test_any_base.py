@@ -11,13 +11,13 @@ import pytest
 from arms import configured, pose, sample
 from gantries import joint, link
 from meshed_robots import ROBOTS, SHARE
-from rigs import Rig
 from poe_kinematics import Chain, InputError
 from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.scene import skipped_pairs, with_rules
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.motion import plan_cartesian
+from rigs import Rig
 from trees import JOINT_GAP, random_box, random_cell
 
 START = [0, 0, -1.57, 1.57, -1.57, -1.57, 0]

@@ -14,8 +14,7 @@ from poe_kinematics.collision import Attached, Scene, Shape, solids
 from poe_kinematics.collision.shapes import cubes
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
-from poe_kinematics.motion import plan_cartesian
-from poe_kinematics.motion import Servo
+from poe_kinematics.motion import Servo, plan_cartesian
 from poe_kinematics.motion.servo.obstacles import MARGIN
 from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, potato, random_shape
 

@@ -11,8 +11,7 @@ from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import Status
-from poe_kinematics.motion import plan_cartesian
-from poe_kinematics.motion import Servo
+from poe_kinematics.motion import Servo, plan_cartesian
 
 SLIDER = Chain.from_screws([sliding([1, 0, 0])], pose([0.1, 0, 0]))
 

@@ -13,8 +13,7 @@ from arms import X, assert_close, bent, configured, pose, random_arm, reaches, s
 from poe_kinematics.kernels.collision.box_tree import around_cubes, around_mesh
 from poe_kinematics.kernels.collision.layout import distance_between, lies_inside
 from poe_kinematics.kernels.collision.octree import occupied_leaves
-from poe_kinematics.motion import Scene, Shape, Tracker, follow_path, joint_velocity, plan_cartesian
-from poe_kinematics.motion import Servo
+from poe_kinematics.motion import Scene, Servo, Shape, Tracker, follow_path, joint_velocity, plan_cartesian
 
 IS_SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")  # which pads every frame
 STACK = (512 if IS_SANITIZED else 128) * 1024

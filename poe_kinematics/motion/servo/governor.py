@@ -86,8 +86,8 @@ class Governor:
         self._now, self._age = self._now + self._period, self._age + self._period
         self._speed, self._setpoint = distance(q, self._setpoint) / self._period, q
         self._way.extend(q, self._now)
-        self._is_released = is_released or self._is_released and self.is_silent
-        self.is_drawing_back = bool(self._way_back or self.is_drawing_back and self._speed)
+        self._is_released = is_released or (self._is_released and self.is_silent)
+        self.is_drawing_back = bool(self._way_back or (self.is_drawing_back and self._speed))
         if self._speed:
             self._moved_at, self._is_settled = self._now, False
         if is_commanded:

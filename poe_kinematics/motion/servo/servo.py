@@ -63,7 +63,7 @@ class Servo:
         check_keywords(tolerances, TOLERANCES)
         aim = Aim(arm, goal, tolerances)  # type: ignore[arg-type]
         self._arm, self._goal, self._replace_pose = arm, goal, None if aim.is_plain else aim.pose
-        self._period, self._timeout = positive(period, "period"), positive(timeout, "timeout")
+        self._period, self._timeout = positive(period, "period", 10), positive(timeout, "timeout")
         rates = (
             known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
             known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
@@ -113,7 +113,7 @@ class Servo:
         """Where the arm was measured, `age` seconds ago. Once this is called, it must keep being called."""
         governor = self._governor or self._govern()
         try:
-            if not (isinstance(age, Real) and 0 <= float(age)):
+            if not (isinstance(age, Real) and float(age) >= 0):
                 raise InputError(f"the joint state's age must be zero or more, not {age!r:.80}")
             governor.observe(one_configuration(self._arm, q, "the joint state").copy(), float(age))
         except InputError as error:

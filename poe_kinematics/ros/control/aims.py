@@ -16,7 +16,6 @@ from ..conversions import to_matrix
 from ..world import World
 
 
-
 class Command(NamedTuple):
     obey: Callable[[Servo], ServoStep]
     is_zero: bool = False
@@ -32,7 +31,8 @@ def read_twist(message: TwistStamped, world: World, setpoint: np.ndarray | None)
         if not math.isfinite(part.x + part.y + part.z):
             raise InputError(f"the twist's {name} velocity {part.x, part.y, part.z} is not finite")
     if setpoint is not None:
-        world = world.with_news(requested=dict(zip(world.robot.joint_names, setpoint.tolist(), strict=True)))
+        commanded = dict(zip(world.robot.joint_names, setpoint.tolist(), strict=True))
+        world = world.with_news(reported={**world.reported, **commanded})
     R_base_frame = world.in_base(message.header.frame_id)[:3, :3]
     twist = np.ravel([R_base_frame @ (part.x, part.y, part.z) for part in parts.values()])
     return Command(lambda servo: servo.jog(twist), not twist.any())
@@ -46,7 +46,9 @@ def read_pose(message: PoseStamped, world: World, _setpoint: np.ndarray | None) 
         raise InputError(f"in the pose command, {error}") from None
     robot, frame = world.robot, message.header.frame_id
     T_base_target = world.in_base(frame) @ T_frame_target
-    stands = set(robot.joint_names).isdisjoint(robot.joints_between(robot.base_frame, world.anchor(frame).link))
+    stands = set(robot.joint_names).isdisjoint(
+        robot.joints_between(robot.base_frame, world.anchor(frame).link)
+    )
     return Command(lambda servo: servo.follow(T_base_target, feed_forward=stands))
 
 

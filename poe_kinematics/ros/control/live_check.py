@@ -37,7 +37,9 @@ class LiveCheck:
         if self._running.arm is None or self._running.check.done():
             self._done, self._running = self._running, Job(self._maker.submit(self._make), arm, now)
         if not _is_recent(self._done, arm, now):
-            if not (_is_recent(self._running, arm, now) and wait([self._running.check], self._period / 2).done):
+            if not (
+                _is_recent(self._running, arm, now) and wait([self._running.check], self._period / 2).done
+            ):
                 raise Wait(BEHIND)
             self._done = self._running
         return self._done.check.result()

@@ -14,8 +14,8 @@ from jogs import (
     shakes,
     tip_twist,
 )
-from rigs import Rig
 from poe_kinematics.motion import ServoStatus
+from rigs import Rig
 
 UP = np.array([0, 0, 0, 0, 0, 0.1])
 REAL_ARMS = {

@@ -5,8 +5,8 @@ import pytest
 
 from arms import assert_close, configured, planar, pose, reference_fk, sample
 from jogs import OVER_THE_TABLE, along_and_off, jog_arm, shakes
-from rigs import Rig
 from poe_kinematics.collision import Attached, Scene, Shape
+from rigs import Rig
 
 DOWN = np.array([0, 0, 0, 0, 0, -0.4])
 BALL = 0.06
@@ -71,3 +71,29 @@ def test_random_commands_among_plates_touch_nothing(name, rng):
             assert all(check(q) is True for q in rig.run(seconds, aim, check).q)
             stops += "plate" in rig.reason
     assert stops >= 8
+
+
+@pytest.mark.parametrize("depth", [0.001, 0.05])
+def test_a_hand_that_presses_on_a_plate_slides_along_it(depth):
+    arm, check, gap = over_a_plate()
+    start = reference_fk(arm, OVER_THE_TABLE)
+
+    def hand(t):
+        return pose([0.08 * np.sin(2 * t), 0.08 * np.cos(2 * t) - 0.08, -0.195 - depth]) @ start
+
+    rig = Rig(arm, OVER_THE_TABLE, acceleration=10, speed=2, jerk=200)
+    run = rig.run(8, hand, check)
+    assert min(map(gap, run.q)) > 0.005 and max(map(gap, run.q[200:])) < 0.007
+    for t, q in zip(np.arange(200, 800) * 0.01, run.q[201:], strict=True):
+        assert_close(reference_fk(arm, q)[:2, 3], hand(t)[:2, 3], 0.004)
+    assert shakes(run.velocities[200:]) <= 8
+
+
+def test_an_obstacle_that_appears_too_late_is_braked_for_and_can_be_left():
+    arm, check, gap = over_a_plate()
+    rig = Rig(arm, OVER_THE_TABLE)
+    while gap(rig.q) > 0.02:
+        rig.run(0.01, DOWN)
+    speeds = np.abs(rig.run(1, DOWN, check).velocities).max(axis=1)
+    assert np.diff(speeds).max() <= 0 == speeds[-1] and check(rig.q) is not True
+    assert gap(rig.run(1.5, -DOWN, check).q[-1]) > 0.1

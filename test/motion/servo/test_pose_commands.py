@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from arms import Z, assert_close, configured, pose, reaches, reference_fk, sample
-from rigs import Rig
 from jogs import OVER_THE_TABLE, each_arm_and_goal, jog_arm, overstep, random_jog, shakes
+from rigs import Rig
 
 
 @each_arm_and_goal

@@ -32,7 +32,11 @@ class Driver:
         self.reports = probe.listen(DiagnosticArray, "/diagnostics")
         self.publishers = {
             kind: probe.node.create_publisher(kind, f"poe_kinematics/{topic}", 1)
-            for kind, topic in [(TwistStamped, "twist"), (PoseStamped, "pose_command"), (JointJog, "joint_jog")]
+            for kind, topic in [
+                (TwistStamped, "twist"),
+                (PoseStamped, "pose_command"),
+                (JointJog, "joint_jog"),
+            ]
         }
         parameters = {"command_timeout": 0.5} | parameters
         self.process = probe.start_node(config_file=config, velocity_control=True, **parameters)

@@ -77,9 +77,7 @@ def test_a_path_says_that_it_starts_at_rest(lifted_arm):
         assert (reply.fraction, reply.error_code.message) == (1, message)
 
 
-@pytest.mark.parametrize(
-    ("is_strict", "status"), [(False, "following a twist; "), (True, "stopped: ")]
-)
+@pytest.mark.parametrize(("is_strict", "status"), [(False, "following a twist; "), (True, "stopped: ")])
 def test_a_jog_in_a_frame_that_an_unreported_joint_moves(probe, lifted_arm_config, is_strict, status):
     class WithoutLift(Driver):
         @property

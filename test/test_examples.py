@@ -1,0 +1,12 @@
+import re
+import runpy
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def test_teleoperate_names_both_faults_and_catches_up(capsys):
+    runpy.run_path(str(EXAMPLES / "teleoperate.py"), run_name="__main__")
+    output = capsys.readouterr().out
+    assert re.search(r"3\.00 s  ARM_ELSEWHERE .*\n 3\.02 s.*(\n.*)*\n 4\.\d\d s  ARM_BEHIND", output)
+    assert float(re.search(r"([\d.]+) mm from the hand", output)[1]) < 4
