@@ -30,6 +30,7 @@ cdef double REACTION = 0.1  # seconds of horizon, beyond the time that it takes 
 cdef double CREEP = 2e-4  # rad/s, under which a restrained arm rests
 cdef double STAND_OFF = 1e-3  # radians from a limit or an obstacle's margin
 cdef double SLIDING_GAP = 6e-4  # metres from an obstacle's margin
+cdef double STEADYING = 8  # periods
 cdef double HEADROOM = 0.05
 cdef double MOST_ROOM = 0.7
 cdef double REST_GAIN = 0.3  # of the way to the rest posture, for each horizon
@@ -64,6 +65,7 @@ cdef class Setpoint:
     cdef double[MAX_JOINTS] asked  # of the joints
     cdef Answer wanted
     cdef bint is_detouring
+    cdef Vec normal  # of what the target presses against
     cdef readonly Restraint restraint  # why the last step was less than was asked
     cdef readonly int joint  # to blame, if that is a limit
 
@@ -233,6 +235,7 @@ cdef class Setpoint:
         else:  # with no command there is no motion
             urge *= min(sqrt(twist_dot(&request.twist, &request.twist)) / 0.02, 1)
         request.spare = &spare[0] if self.has_rest and self.command != JOINTS else NULL
+        cdef bint was_pressing = self.restraint == OBSTACLE
         self.restraint = FREE
         for attempt in range(3):
             for j in range(dof):
@@ -242,6 +245,9 @@ cdef class Setpoint:
             if free >= 1 or not (request.spare or self.command == TARGET):
                 break
             self.restraint, urge = OBSTACLE, free * urge
+            if attempt == 0:  # in a wedge, the two sides would take turns
+                normal = add(scale(STEADYING * was_pressing, self.normal), normal)
+                normal = self.normal = scale(1 / (norm(normal) + 1e-100), normal)
             if self.command == TARGET:
                 request.twist = self.slide(request.twist, free, normal)
         if self.restraint != OBSTACLE:

@@ -45,6 +45,7 @@ class Governor:
         self._moved_at = self._commanded_at = self._now
         self._astray_since, self._latency, self._arm_speed, self._speed = math.inf, 0.0, 0.0, 0.0
         self._way_back: list[Array] = []
+        self._drawn_from: Array | None = None
         self.is_drawing_back = False  # until the setpoint rests again
 
     def fall_silent(self) -> None:
@@ -92,7 +93,8 @@ class Governor:
             self._moved_at, self._is_settled = self._now, False
         if is_commanded:
             self._commanded_at = self._now
-            self._may_draw_back &= not self._speed
+            if self._speed and not self.is_drawing_back:
+                self._may_draw_back, self._drawn_from = False, None
         elif self._commanded_at > self._now - 1.5 * self._period:
             self._may_draw_back = True
         if self.fault:
@@ -109,6 +111,13 @@ class Governor:
             self._latency = min(max(self._latency, delay), MEMORY)
         rested = self._now - max(self._moved_at, self._commanded_at)
         if rested > 2 * USUAL_LAG and not self._is_settled and self._is_steady:
+            if self._drawn_from is not None and self._lead > SAME_PLACE:
+                if (
+                    distance(self.reading - self._sag, self._drawn_from)
+                    < distance(q, self._drawn_from) - SAME_PLACE
+                ):
+                    self.fall_silent()  # it was only read late, and its velocity controller has left it ahead
+                    return
             self._sag = (self.reading - q).clip(-OFF_THE_WAY, OFF_THE_WAY)
             if rested > MEMORY:
                 self._is_settled, self._may_draw_back, self._latency = True, False, 0.0
@@ -158,9 +167,9 @@ class Governor:
         Otherwise a paused arm would move by itself when it resumes. It happens once for each command.
         """
         is_due = self._may_draw_back and self._now - self._moved_at >= USUAL_LAG / 2
-        is_behind = self._lead > SAME_PLACE + USUAL_LAG * self._arm_speed
+        is_behind = self._lead > SAME_PLACE + (USUAL_LAG + self._latency) * self._arm_speed
         if is_due and is_behind and not (is_commanded and self.most_speed(horizon)):
-            self._may_draw_back = False
+            self._may_draw_back, self._moved_at, self._drawn_from = False, self._now, self._setpoint
             self._way_back = [self._trailing_at, *self._way.rows_since(self._trailing_since)]
         if not (way := self._way_back):
             return np.zeros(len(self._setpoint)) if self.is_drawing_back else None

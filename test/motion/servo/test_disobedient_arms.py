@@ -100,7 +100,7 @@ def test_an_arm_stays_after_a_protective_stop(obeys, speed):
     rig = rig_of(obeys)
     rig.run(0.3, speed * DOWN)
     rig.traits.top_speed, stopped = 0, rig.q
-    rig.run(1, speed * DOWN)
+    rig.run(3, speed * DOWN)
     rig.run(1.5)
     rig.traits.top_speed = np.inf
     assert np.abs(rig.run(2).q - stopped).max() < 0.002

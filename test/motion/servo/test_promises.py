@@ -76,14 +76,18 @@ def trial(name, obeys, rng):
         rig.run(seconds, random_aim(arm, rig.q, places, rng), check)
 
     # With no command, nothing moves, whatever was paused or left behind.
+    rig.traits = healthy
+    rig.run(2, None, check)
+    rig.run(rng.uniform(0, 0.5), aim := random_aim(arm, rig.q, places, rng), check)
     rig.traits = replace(healthy, top_speed=0)
+    rig.run(rng.uniform(0, 2), aim, check)
     rig.run(4, None, check)
     rig.traits = healthy
     if rig.steps[-1].q is None:  # whoever has the arm holds it where it is
         rig.push(0)
     resumed = rig.run(1, None, check)
     assert not resumed.velocities.any()
-    assert np.ptp(resumed.q, axis=0).max() < 0.03
+    assert np.ptp(resumed.q, axis=0).max() < 0.006
 
     # It needs no restart.
     here = rig.q
