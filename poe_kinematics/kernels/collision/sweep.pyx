@@ -13,7 +13,9 @@ cimport numpy as cnp
 from libc.math cimport INFINITY, fabs, floor, sqrt
 
 from ..algebra.vectors cimport Pose, Vec, add, between, dot, invert, norm, rotate, scale
-from ..arrays cimport LARGEST_NUMBER, as_doubles, check_vector, data, load_vec, new_array, store_pose, store_vec
+from ..arrays cimport (
+    LARGEST_NUMBER, as_doubles, check_vector, data, load_vec, new_array, store_pose, store_vec
+)
 from ..interrupts cimport Interrupts, check_interrupts
 from .layout cimport Layout, Part
 from .pair_motion cimport PairMotion

@@ -4,23 +4,26 @@ from libc.math cimport INFINITY, sqrt
 
 from ..algebra.least_squares cimport Normal, factorise, substitute, twist_dot
 from ..algebra.svd cimport inner
-from ..algebra.vectors cimport MAX_JOINTS, Vec, scale
+from ..algebra.vectors cimport MAX_JOINTS, add, dot, scale, sub
 from ..forward cimport BASE
-from ..velocity.task cimport scale_twist, task_matrix, task_vector
-from ..velocity.terms cimport weak_sigma
+from ..velocity.task cimport AXIS, scale_twist, task_matrix, task_vector
+from ..velocity.terms cimport twist_of, weak_sigma
 from .ramp cimport ratio
 
 # The shares of the limits that are planned with. The rest is for what the walk misses.
 cdef double FOR_BENDS = 0.5
 cdef double FOR_BRAKING = 0.4
-cdef double SHORTEST_BEND = 0.08  # seconds in which the limit of jerk must let the planned acceleration build up
+cdef double SHORTEST_BEND = 0.08  # seconds in which the jerk must let the planned acceleration build up
+cdef double WEAKEST_TURN = 0.02  # radians of the tool for each of the joints: less is not worth moving for
 cdef double NEAR_LIMIT = 0.05  # radians
 cdef double LEAST_EASE = 1e-6
 
 
 cdef void give_twist(
-    const Line* line, const double* q, const Pose* T, const Wide* A, Twist twist, double weak, double* velocity
+    const Line* line, const double* q, const Pose* T, const Wide* A, Twist twist, double weak,
+    double* velocity
 ) noexcept nogil:
+    """Where there are joints to spare, one that is near its limit takes less of the change."""
     cdef Twist[MAX_JOINTS] J
     cdef double[MAX_JOINTS] stiffness, change
     cdef double[6] b
@@ -53,6 +56,28 @@ cdef void turn_onto(
     for j in range(dof):
         velocity[j] *= stretch
     twist[0] = scale_twist(stretch, twist[0])
+
+
+cdef Vec attainable_turn(const Line* line, const double* q, Twist twist) noexcept nogil:
+    cdef Answer fit
+    cdef int j
+    fit.tip = task_matrix(line.arm, q, line.goal, &fit.A)
+    for j in range(line.arm.dof):
+        fit.velocity[j] = 0
+    for _ in range(2):  # the second makes up for the damping of the first
+        give_twist(line, q, &fit.tip, &fit.A, twist, WEAKEST_TURN, fit.velocity)
+    return twist_of(&fit, fit.velocity).w
+
+
+cdef Twist twist_on_line(const Answer* at, const double* velocity, const Twist* asked) noexcept nogil:
+    """A roll that the goal frees still decides which way the axis sweeps, so it keeps its share of that."""
+    cdef Twist twist = twist_of(at, velocity)
+    if at.A.rows != AXIS or asked == NULL:
+        return twist
+    cdef Vec roll = scale(dot(asked.w, at.tip.z), at.tip.z)
+    cdef Twist rest = Twist(sub(asked.w, roll), asked.v)
+    twist.w = add(twist.w, scale(twist_dot(&twist, &rest) / (twist_dot(&rest, &rest) + 1e-12), roll))
+    return twist
 
 
 cdef double walk(

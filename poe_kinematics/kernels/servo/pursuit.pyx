@@ -3,7 +3,7 @@
 from libc.math cimport sqrt
 
 from ..algebra.least_squares cimport twist_dot
-from ..algebra.vectors cimport MAX_JOINTS, Twist
+from ..algebra.vectors cimport MAX_JOINTS, add, dot, norm, scale, sub
 from ..velocity.limited cimport limit_velocity
 from ..velocity.task cimport largest, scale_twist
 from ..velocity.terms cimport OUT_OF_REACH, SPEED_LIMIT, twist_of, weak_sigma
@@ -11,6 +11,8 @@ from ..velocity.terms cimport OUT_OF_REACH, SPEED_LIMIT, twist_of, weak_sigma
 cdef double ARRIVED = 1e-3  # metres and radians
 cdef double BARRED = 0.02  # rad/s, under which a restrained arm gives up the straight way
 cdef double FUTILE = 0.01  # m/s and rad/s: a detour that gains less, and under a tenth of the way, is over
+cdef double SLIDING_GAP = 6e-4  # metres from an obstacle's margin
+cdef double CLIMB = 0.02  # the slope at which it regains that gap, which errors would wear away
 
 
 cdef bint pursue(
@@ -38,6 +40,14 @@ cdef bint pursue(
     if is_detouring and twist_dot(&given, &way) < distance * min(FUTILE, distance / 10):
         answer.restraint = OUT_OF_REACH
     return is_detouring
+
+
+cdef Twist slide(Twist twist, double share, Vec normal, double horizon) noexcept nogil:
+    cdef double rise = dot(twist.v, normal)
+    cdef Vec along = sub(twist.v, scale(rise, normal))
+    if rise < 0:
+        rise = min(share * rise + SLIDING_GAP / horizon, CLIMB * norm(along))
+    return Twist(scale(share, twist.w), add(along, scale(rise, normal)))
 
 
 cdef bint is_barred(const Bounds* bounds, const Answer* answer) noexcept nogil:

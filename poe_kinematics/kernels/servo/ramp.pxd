@@ -19,8 +19,10 @@ ctypedef struct Motion:
 cdef void ramp(const Rates* rates, Motion* motion, const double* wanted, const double* bend) noexcept nogil
 # One period nearer to rest. It depends on the motion alone, so a way to rest that was checked stays valid.
 cdef void brake(const Rates* rates, Motion* motion) noexcept nogil
-# One period on, at the leader's velocity plus `extra`, as far as the limits allow.
-cdef void keep_pace(const Rates* rates, Motion* motion, const Motion* leader, const double* extra) noexcept nogil
+# One period on, at the velocity of `lead` plus `extra`, as far as the limits allow. A NULL lead rests.
+cdef void keep_pace(
+    const Rates* rates, Motion* motion, const Motion* lead, const double* extra
+) noexcept nogil
 cdef bint is_at_rest(const Rates* rates, const Motion* motion) noexcept nogil
 
 

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, copysign, floor, sqrt
 from ..algebra.svd cimport inner
 
 cdef double FOR_BENDS = 0.7  # of the acceleration and the jerk. The rest is always there to brake with
-cdef double FOR_EXTRA = 0.25
+cdef double FOR_EXTRA = 0.25  # of the same, for a pull on top of the setpoint's velocity
 cdef double ROUNDING = 1e-13  # rad/s
 
 
@@ -34,13 +34,16 @@ cdef void ramp(const Rates* rates, Motion* motion, const double* wanted, const d
         step_joint(rates, motion, j, start[j] + pace * turn[j])
 
 
-cdef void keep_pace(const Rates* rates, Motion* motion, const Motion* leader, const double* extra) noexcept nogil:
-    cdef double gap, change
+cdef void keep_pace(
+    const Rates* rates, Motion* motion, const Motion* lead, const double* extra
+) noexcept nogil:
+    cdef double gap, velocity, change
     cdef int j
     for j in range(rates.dof):
-        gap = leader.velocity[j] + extra[j] - motion.velocity[j] - leader.change[j]
-        change = landing(FOR_EXTRA * rates.change[j], fabs(gap), FOR_EXTRA * rates.jerk[j])
-        step_joint(rates, motion, j, leader.change[j] + copysign(change, gap))
+        velocity, change = (lead.velocity[j], lead.change[j]) if lead else (0.0, 0.0)
+        gap = velocity + extra[j] - motion.velocity[j] - change
+        change += copysign(landing(FOR_EXTRA * rates.change[j], fabs(gap), FOR_EXTRA * rates.jerk[j]), gap)
+        step_joint(rates, motion, j, change)
 
 
 cdef inline void step_joint(const Rates* rates, Motion* motion, int j, double change) noexcept nogil:

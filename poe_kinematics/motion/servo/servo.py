@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -63,7 +62,7 @@ class Servo:
         check_keywords(tolerances, TOLERANCES)
         aim = Aim(arm, goal, tolerances)  # type: ignore[arg-type]
         self._arm, self._goal, self._replace_pose = arm, goal, None if aim.is_plain else aim.pose
-        self._period, self._timeout = positive(period, "period", 10), positive(timeout, "timeout")
+        self._period, self._timeout = positive(period, "period", 1e3), positive(timeout, "timeout")
         rates = (
             known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
             known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
@@ -111,13 +110,7 @@ class Servo:
 
     def observe(self, q: Joints, age: float = 0.0) -> None:
         """Where the arm was measured, `age` seconds ago. Once this is called, it must keep being called."""
-        governor = self._governor or self._govern()
-        try:
-            if not (isinstance(age, Real) and float(age) >= 0):
-                raise InputError(f"the joint state's age must be zero or more, not {age!r:.80}")
-            governor.observe(one_configuration(self._arm, q, "the joint state").copy(), float(age))
-        except InputError as error:
-            governor.refuse(str(error))
+        (self._governor or self._govern()).observe(q, age)
 
     def _govern(self) -> Governor:
         timeout = max(self._timeout, 1.5 * self._period)
@@ -137,28 +130,26 @@ class Servo:
             setpoint.aim_rest()
         if self._governor:
             return self._governed_step(self._governor, is_commanded, fault)
-        setpoint.advance(self._obstacles, math.inf)
-        return self._report(setpoint.q, setpoint.velocity, fault)
+        velocities = setpoint.advance(self._obstacles, math.inf, None, True)
+        return self._report(setpoint.q, velocities, fault)
 
     def _governed_step(self, governor: Governor, is_commanded: bool, fault: Fault | None) -> ServoStep:
         setpoint, is_released = self._setpoint, not (is_commanded or fault)
         if is_commanded and governor.may_start_anew:
-            setpoint.start_at(governor.reading)
-            governor.start_at(governor.reading)
+            setpoint.start_at(governor.start_anew())
         most_speed, pull = math.inf, np.zeros(self._arm.dof)
         if doubt := governor.fault:
             setpoint.aim_rest()
             fault, is_commanded = fault or doubt, False
-        elif (back := governor.draw_back(setpoint.horizon, is_commanded)) is not None:
+        elif (back := governor.retreat(setpoint.horizon, is_commanded)) is not None:
             setpoint.aim_joints(back)
-            fault = fault or (ServoStatus.ARM_BEHIND, REASONS[ServoStatus.ARM_BEHIND])
+            fault, is_commanded = fault or (ServoStatus.ARM_BEHIND, REASONS[ServoStatus.ARM_BEHIND]), False
         elif is_commanded:
             most_speed, pull = governor.most_speed(setpoint.horizon), governor.pull()
-        setpoint.advance(self._obstacles, most_speed)
-        governor.tick(q := setpoint.q, is_commanded, is_released)
-        # The arm of a velocity controller is where the setpoint is drawn back to already.
-        velocities = setpoint.output_with(None if governor.is_drawing_back else pull)
-        return self._report(None if governor.is_silent else q.copy(), velocities, fault)
+        # The arm of a velocity controller is already where the setpoint retreats to.
+        velocities = setpoint.advance(self._obstacles, most_speed, pull, not governor.is_retreating)
+        governor.tick(setpoint.q, is_commanded, is_released)
+        return self._report(None if governor.is_silent else setpoint.q, velocities, fault)
 
     def _report(self, q: Array | None, velocities: Array, fault: Fault | None) -> ServoStep:
         if fault:

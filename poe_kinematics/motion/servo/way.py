@@ -1,10 +1,11 @@
-"""Where the setpoint has been lately."""
+"""Where the setpoint has been lately, and the way back along that."""
 
 import numpy as np
 
 from poe_kinematics.types import Array
 
 SPACING = 0.002  # radians from row to row, at least
+SAME_PLACE = 0.005  # for the noise of a reading
 
 
 def distance(a: Array, b: Array) -> float:
@@ -45,3 +46,24 @@ class Way:
 
     def _segment_at(self, time: float) -> int:
         return int(self._times[1:-1].searchsorted(time))
+
+
+class Retreat:
+    """Back along these rows, from the last to the first, or until it meets the arm."""
+
+    def __init__(self, rows: list[Array]) -> None:
+        self._rows, self._start, self.is_over = rows, rows[-1], False
+
+    def way_left(self, q: Array, arm: Array) -> Array:
+        """The present heading, as long as what remains."""
+        rows, left = self._rows, distance(self._rows[0], q)
+        while len(rows) > 1 and distance(rows[-1], q) < max(left / 2, 4 * SAME_PLACE):
+            rows.pop()
+        heading = (rows[-1] - q) / (distance(rows[-1], q) or 1)
+        left = min(left, float((arm - q) @ heading / (heading @ heading or 1)))
+        self.is_over |= left < SAME_PLACE / 5
+        return heading * (0 if self.is_over else left)
+
+    def has_passed(self, arm: Array, q: Array) -> bool:
+        """Whether the arm is still ahead. Then it was only read late, and obeys velocities."""
+        return distance(arm, self._start) < distance(q, self._start) - SAME_PLACE
