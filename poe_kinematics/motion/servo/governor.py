@@ -26,7 +26,7 @@ class Governor:
     """`observe` each reading, and `tick` after each period."""
 
     def __init__(self, arm: Chain, q: Array, period: float, timeout: float) -> None:
-        self._names, self._period, self._timeout = arm.joint_names, period, timeout
+        self._arm, self._period, self._timeout = arm, period, timeout
         self._readings, self._now = Readings(arm, q, period, timeout), 0.0
         self.start_anew()
 
@@ -107,7 +107,7 @@ class Governor:
         if self._is_released and self.is_silent and not self._readings.are_steady:
             return ServoStatus.ARM_ELSEWHERE, "the arm is not at rest"
         gaps = np.abs(self._readings.q - self._setpoint)
-        where = f"{self._names[gaps.argmax()]} is {gaps.max():.3g} from where the commands left it"
+        where = f"{self._arm.joint_names[gaps.argmax()]} is {gaps.max():.3g} from where the commands left it"
         return ServoStatus.ARM_ELSEWHERE, f"something else has moved the arm, or its state is wrong: {where}"
 
     @property
@@ -145,7 +145,10 @@ class Governor:
         is_due = self._may_retreat and self._now - self._moved_at >= USUAL_LAG / 2
         is_behind = self._lead > SAME_PLACE + (USUAL_LAG + self._latency) * self._readings.speed
         if is_due and is_behind and not (is_commanded and self.most_speed(horizon)):
-            self._retreat = Retreat([self._trailing_at, *self._way.rows_since(self._trailing_since)])
+            rows, q = [self._trailing_at, *self._way.rows_since(self._trailing_since)], self._setpoint
+            # An arm may stand nearer to a limit than a jog would go, and that joint would hold up the others.
+            lowest, highest = self._arm.lower + SAME_PLACE / 3, self._arm.upper - SAME_PLACE / 3
+            self._retreat = Retreat(list(np.clip(rows, np.minimum(lowest, q), np.maximum(highest, q))))
             self._may_retreat, self._moved_at = False, self._now
         if not (self._retreat and self.is_retreating):
             return None

@@ -60,7 +60,8 @@ class Retreat:
         while len(rows) > 1 and distance(rows[-1], q) < max(left / 2, 4 * SAME_PLACE):
             rows.pop()
         heading = (rows[-1] - q) / (distance(rows[-1], q) or 1)
-        left = min(left, float((arm - q) @ heading / (heading @ heading or 1)))
+        whole = rows[0] - q
+        left *= min(float((arm - q) @ whole / (whole @ whole or 1)), 1)
         self.is_over |= left < SAME_PLACE / 5
         return heading * (0 if self.is_over else left)
 

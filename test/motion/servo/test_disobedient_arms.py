@@ -108,6 +108,14 @@ def test_an_arm_stays_after_a_protective_stop(obeys, speed):
     assert along_and_off(ARM, rig.run(1, -DOWN).q, -DOWN)[0][-1] > 0.8
 
 
+def test_it_also_stays_if_it_was_stopped_on_a_limit():
+    start = np.r_[ARM.upper[0], START[1:]]
+    rig = Rig(ARM, start, obeys="positions", top_speed=0)
+    rig.run(1, {"joints": [-0.01, 0.5, 0, 0, 0, 0]})
+    rig.run(1.5)
+    assert_close(rig.sent(1)[0], start, 0.002)
+
+
 @each_controller
 def test_another_controller_silences_it_until_a_new_command(obeys):
     rig = rig_of(obeys)

@@ -87,7 +87,9 @@ def trial(name, obeys, rng):
         rig.push(0)
     resumed = rig.run(1, None, check)
     assert not resumed.velocities.any()
-    assert np.ptp(resumed.q, axis=0).max() < 0.006
+    assert np.ptp(resumed.q, axis=0).max() < 0.006 + max(
+        overstep(arm, resumed.q[0]), 0
+    )  # if it was pushed out
 
     # It needs no restart.
     here = rig.q
