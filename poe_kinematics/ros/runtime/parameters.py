@@ -170,6 +170,8 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     """The config file's values are all text, and ROS takes `2` for an integer."""
     if name in FOR_EACH_AXIS:
         return _tolerance(name, value)
+    if name == "command_rest":
+        return _as_text(value)
     if kind is bool:
         return truth(value, f"parameter '{name}'")
     if kind is float:
@@ -188,12 +190,13 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
 
 
+def _as_text(numbers: Any) -> str:
+    is_list = isinstance(numbers, Sequence) and not isinstance(numbers, str)
+    return " ".join(map(str, numbers)) if is_list else str(numbers)
+
+
 def _tolerance(name: str, value: Any) -> Tolerance:
-    text = (
-        " ".join(map(str, value))
-        if isinstance(value, Sequence) and not isinstance(value, str)
-        else str(value)
-    )
+    text = _as_text(value)
     if re.fullmatch(r"0*\.?0*", text):
         return 0.0
     try:

@@ -77,6 +77,7 @@ class Settings:
     command_orientation_tolerance: float | tuple[float, ...] = _setting(
         0.0, f"Of a pose command, in radians. {EACH_AXIS}"
     )
+    command_rest: str = _setting("", "A posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'.")
     command_avoid_collisions: bool = _setting(True, "Stop commands short of obstacles and of the arm itself.")
     command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
     command_timeout: float = _setting(0.1, "Seconds after which a command or a joint state stops the arm.")

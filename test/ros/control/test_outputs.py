@@ -1,11 +1,13 @@
-"""Joint jogs in, and trajectories out."""
+"""Joint jogs, the rest posture, and trajectories."""
 
 import numpy as np
 from control_msgs.msg import JointJog
 from trajectory_msgs.msg import JointTrajectory
 
-from ..oracle import ARM, NOW, assert_close
-from .driver import PERIOD, Driver
+from tools.probe import NODE, ros_arguments
+
+from ..oracle import ARM, NOW, assert_close, fk
+from .driver import PERIOD, Driver, pose_command
 
 
 def test_a_joint_jog_moves_the_joints_that_it_names_within_their_jerk(probe, lifted_arm_config):
@@ -41,3 +43,18 @@ def test_trajectories_have_the_same_positions_and_end_with_the_motion(probe, lif
     assert_close(trajectories[-1].points[0].positions, driver.q, 0)
     driver.for_periods(None, 20)
     assert len(trajectories) == count
+
+
+def test_a_free_roll_goes_to_the_rest_posture(probe, lifted_arm_config):
+    rest = [float(NOW[name]) + 0.3 * (name == "j6") for name in ARM]
+    parameters = {"command_goal": "axis", "command_rest": rest, "max_joint_acceleration": 10.0}
+    driver = Driver(probe, lifted_arm_config, **parameters)
+    driver.send(pose_command(fk(NOW)), lambda: np.abs(driver.q - rest).max() < 0.01)
+    assert_close(fk(driver.state)[:, 2:], fk(NOW)[:, 2:], 1e-4)
+
+
+def test_a_rest_posture_of_the_wrong_length_is_named(probe, lifted_arm_config):
+    arguments = ros_arguments(config_file=lifted_arm_config, velocity_control=True, command_rest="0 1")
+    process = probe.start([*NODE, *arguments])
+    assert process.popen.wait(30) == 1
+    assert "'command_rest' must be 6 numbers" in process.log
