@@ -40,9 +40,8 @@ class Driver:
 def main() -> None:
     driver, rng, said = Driver(), np.random.default_rng(0), ""
     limits = {"speed_limits": 2, "acceleration_limits": 10, "jerk_limits": 200}
-    servo = Servo(
-        ARM, driver.read(0), PERIOD, rest=READY, **limits
-    )  # add accept=scene.checker() for obstacles
+    # Add accept=scene.checker() to keep clear of obstacles.
+    servo = Servo(ARM, driver.read(0), PERIOD, rest=READY, **limits)
 
     for t in np.arange(1000) * PERIOD:
         servo.observe(driver.read(t))

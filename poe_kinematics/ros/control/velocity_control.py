@@ -4,7 +4,6 @@ import math
 import re
 import threading
 import time
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from rclpy.node import Node
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from poe_kinematics import ModelError
+from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.motion import Servo, ServoStatus, ServoStep
 from poe_kinematics.motion.rate_limits import known_or
 from poe_kinematics.motion.servo.servo import hold, start_silent
@@ -79,12 +78,13 @@ class VelocityControl:
                 f"no acceleration limit is known for {', '.join(unknown)}: "
                 f"jogging keeps to max_joint_acceleration, {settings.max_joint_acceleration:g}"
             )
+        rest = settings.command_rest.split()
         self._servo = Servo(
             arm,
             world.q,
             self._period,
             settings.command_goal,
-            rest=_posture(settings.command_rest, arm.dof),
+            rest=numbers(rest, arm.dof, "parameter 'command_rest'") if rest else None,
             speed_limits=known_or(settings.max_joint_speed, arm.speed_limits),
             acceleration_limits=known_or(settings.max_joint_acceleration, arm.acceleration_limits),
             timeout=self._timeout,
@@ -185,13 +185,3 @@ class VelocityControl:
             log.warning(f"commanding zero: {error}")
         else:
             log.error(f"commanding zero: {error}")
-
-
-def _posture(text: str, dof: int) -> np.ndarray | None:
-    if not text:
-        return None
-    with suppress(ValueError):
-        q = np.array(text.strip("[]").replace(",", " ").split(), dtype=float)
-        if len(q) == dof and np.isfinite(q).all():
-            return q
-    raise ModelError(f"parameter 'command_rest' must be {dof} numbers, one for each joint, not {text!r}")

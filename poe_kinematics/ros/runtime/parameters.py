@@ -18,7 +18,7 @@ from poe_kinematics.formats.joint_limits import flatten
 from poe_kinematics.formats.named_files import SRDF, with_files_read
 from poe_kinematics.formats.overlays import OWN_KEYS, PLANNING, Overlays
 from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group
-from poe_kinematics.formats.text.numbers import truth
+from poe_kinematics.formats.text.numbers import numbers, spaced, truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.formats.xacro.arguments import read_arguments
 from poe_kinematics.ik.goals import GOALS, TOLERANCES, tolerance_from_text
@@ -171,7 +171,7 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     if name in FOR_EACH_AXIS:
         return _tolerance(name, value)
     if name == "command_rest":
-        return _as_text(value)
+        return _posture(name, value)
     if kind is bool:
         return truth(value, f"parameter '{name}'")
     if kind is float:
@@ -190,13 +190,19 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
 
 
-def _as_text(numbers: Any) -> str:
-    is_list = isinstance(numbers, Sequence) and not isinstance(numbers, str)
-    return " ".join(map(str, numbers)) if is_list else str(numbers)
+def _posture(name: str, value: Any) -> str:
+    """A list or its text, as plain numbers with spaces between them."""
+    is_list = isinstance(value, Sequence) and not isinstance(value, str)
+    entries = value if is_list else re.findall(r"[^\s,\[\]]+", str(value))
+    return spaced(numbers(entries, len(entries), f"parameter '{name}'"))
 
 
 def _tolerance(name: str, value: Any) -> Tolerance:
-    text = _as_text(value)
+    text = (
+        " ".join(map(str, value))
+        if isinstance(value, Sequence) and not isinstance(value, str)
+        else str(value)
+    )
     if re.fullmatch(r"0*\.?0*", text):
         return 0.0
     try:

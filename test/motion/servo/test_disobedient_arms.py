@@ -57,7 +57,7 @@ def test_a_paused_arm_is_not_led_into_the_table(obeys, table):
 
 
 @each_controller
-@pytest.mark.parametrize("top_speed", [0.1, 0.03])
+@pytest.mark.parametrize("top_speed", [0.1, pytest.param(0.03, marks=pytest.mark.lengthy)])
 def test_a_slow_arm_keeps_to_its_line_and_stops_short(obeys, top_speed, table):
     rows = rig_of(obeys, top_speed=top_speed).run(6, DOWN).q
     assert max(np.linalg.norm((tip(q) - tip(START))[:2]) for q in rows[::10]) < 0.004
@@ -76,7 +76,9 @@ def test_a_slow_arm_stops_soon_after_its_command(obeys):
 
 
 @each_controller
-@pytest.mark.parametrize("delay", [0.15, 0.5, 0.9])
+@pytest.mark.parametrize(
+    "delay", [0.5, *(pytest.param(each, marks=pytest.mark.lengthy) for each in (0.15, 0.9))]
+)
 def test_late_states_slow_the_arm(obeys, delay, table):
     rig = rig_of(obeys, delay=delay)
     rig.run(1)

@@ -33,7 +33,8 @@ def test_random_held_twists_keep_to_their_line_and_all_limits(name, goal, softne
     arm, rested = jog_arm(name), 0
     for acceleration in rng.choice([1, 3, 10], 10):
         q, twist = random_jog(arm, goal, rng)
-        rig = Rig(arm, q, goal, acceleration, jerk=acceleration / softness if softness else np.inf)
+        jerk = acceleration / softness if softness else np.inf
+        rig = Rig(arm, q, goal, acceleration, jerk=jerk, mute=bool(softness))
         run = rig.run(6, twist)
         seconds, off = along_and_off(arm, run.q, twist, goal)
         assert off.max() < 5e-4

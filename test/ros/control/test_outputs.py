@@ -57,4 +57,4 @@ def test_a_rest_posture_of_the_wrong_length_is_named(probe, lifted_arm_config):
     arguments = ros_arguments(config_file=lifted_arm_config, velocity_control=True, command_rest="0 1")
     process = probe.start([*NODE, *arguments])
     assert process.popen.wait(30) == 1
-    assert "'command_rest' must be 6 numbers" in process.log
+    assert "'command_rest' must be a list of 6 numbers" in process.log
