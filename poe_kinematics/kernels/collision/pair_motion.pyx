@@ -181,13 +181,15 @@ cdef class PairMotion:
         cdef const Arm* down = self.layout.bodies[moving.body].arm
         cdef const Arm* up = self.layout.bodies[still.body if still else 0].arm
         cdef const Arm* arm
+        cdef double* levers = self.levers
+        cdef double* turns = self.turns
         cdef double multiplier, first, last, lever
         cdef int step, i, joint, steps_down = down.axis_count - shared
         # No point of a capsule is faster than both of its round ends.
         cdef Ball one = Ball(moving.capsule.start, moving.capsule.radius)
         cdef Ball other = Ball(add(moving.capsule.start, moving.capsule.span), moving.capsule.radius)
         for joint in range(self.dof):
-            self.levers[joint] = self.turns[joint] = 0
+            levers[joint] = turns[joint] = 0
         for step in range(steps_down + up.axis_count - shared):
             arm = down if step < steps_down else up
             i = down.axis_count - 1 - step if step < steps_down else shared + step - steps_down
@@ -196,8 +198,8 @@ cdef class PairMotion:
             lever = swing(&one, &arm.axes[i], first, last)
             lever = max(lever, swing(&other, &arm.axes[i], first, last))
             if first != last:
-                self.levers[joint] += fabs(multiplier) * lever
-                self.turns[joint] += 0 if arm.axes[i].slides else fabs(multiplier)
+                levers[joint] += fabs(multiplier) * lever
+                turns[joint] += 0 if arm.axes[i].slides else fabs(multiplier)
 
     cdef double travel(self, Py_ssize_t row) noexcept nogil:
         """The most that a point of the moving part has gone by this row."""
