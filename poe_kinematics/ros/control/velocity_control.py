@@ -46,7 +46,7 @@ class VelocityControl:
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
         self._metronome, self._check = Metronome(node, lane, self._period), LiveCheck(world, self._period)
         self._take_robot(world.now)
-        self._latest = Heard(TwistStamped(), -math.inf, 0.0)
+        self._latest = self._expired = Heard(TwistStamped(), -math.inf, 0.0)
         self._renewals: dict[str, tuple[object, float]] = {}  # each joint's last news, and when that came
         self._last_q: np.ndarray | None = None
         self._next_middle: np.ndarray | None = None  # of the setpoint's coming period
@@ -130,11 +130,14 @@ class VelocityControl:
     def _step(self, world: World[Robot]) -> ServoStep:
         if world.robot.arm is not self._arm and not self._is_moving:
             self._take_robot(world)
-        (message, arrival, age), now = self._latest, self._metronome.now()
+        message, arrival, age = heard = self._latest
+        now = self._metronome.now()
         self._servo.observe(world.q, self._age_of_state(world, now))
         self._is_halting &= self._is_moving
         waited, about = abs(now - arrival), KINDS[type(message)]
-        if age + waited > self._timeout and not age > self._timeout >= waited:
+        if waited + (age if age <= self._timeout else 0) > self._timeout:
+            self._expired = heard  # for good: a simulation that is reset comes to the same time again
+        if heard is self._expired:
             self._status, self._is_halting = (OK, "idle"), True
             return self._servo.stop()
         try:

@@ -130,7 +130,8 @@ def test_the_loop_keeps_the_simulations_time(probe, config):
         nonlocal now
         for _ in range(periods):
             count, now = len(driver.commands), now + PERIOD
-            driver.publishers[type(message)].publish(message)
+            if message:
+                driver.publishers[type(message)].publish(message)
             driver.report()
             clock.publish(Clock(clock=Time(seconds=now).to_msg()))
             probe.wait_until(lambda count=count: len(driver.commands) > count)
@@ -149,3 +150,8 @@ def test_the_loop_keeps_the_simulations_time(probe, config):
     now = 0.0
     simulate(twist((0, 0, 0.1)), 150)
     assert fk(driver.state)[2, 3] - 0.04 - TOP > 0.03
+
+    simulate(None, 150)
+    now, count = 0.5, len(driver.commands)
+    simulate(None, 150)  # past the time at which the last command came
+    assert not driver.velocities[count:].any()
