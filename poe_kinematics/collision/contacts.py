@@ -117,10 +117,15 @@ class Contacts:
         a, b = self._parts_of(number)
         return f"the padding of {a.name}" if self._pairs[number, 0] in self._pads else a.name, b.name
 
-    def sweep(self, rows: Array, margin: float) -> tuple[float, int, Array] | None:
-        """As first_too_close, where no pair keeps less than this margin unless it must by design."""
+    def widened_margins(self, margin: float) -> Array:
+        """For each pair: no less than this one, unless it is closer by design. The first call is slow."""
         if (margins := self._widened.get(margin)) is None:
             margins = self._widened[margin] = np.maximum(self._margins, self._for_each_pair(margin))
+        return margins
+
+    def sweep(self, rows: Array, margin: float) -> tuple[float, int, Array] | None:
+        """As first_too_close, with the widened margins."""
+        margins = self.widened_margins(margin)
         return first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
 
     def gauge(self, number: int) -> Gauge:

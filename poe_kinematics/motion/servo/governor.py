@@ -68,7 +68,7 @@ class Governor:
 
     def tick(self, q: Array, is_commanded: bool, is_released: bool) -> None:
         """`is_released`: the operator has let go, as opposed to a command that was refused."""
-        is_trusted, self._now = not self.fault, self._now + self._period
+        is_trusted, self._now = not (self._readings.fault or self._is_elsewhere), self._now + self._period
         self._readings.tick(is_trusted)
         self._speed, self._setpoint = distance(q, self._setpoint) / self._period, q
         self._way.extend(q, self._now)
@@ -82,7 +82,7 @@ class Governor:
         self._may_retreat |= not (is_commanded or self._retreat or self._is_settled)
         if is_trusted:
             self._learn()
-        elif not self._speed and self._now - self._astray_since >= self._timeout:
+        elif not (self.is_silent or self._speed) and self._now - self._astray_since >= self._timeout:
             self.fall_silent()
 
     def _learn(self) -> None:
@@ -102,7 +102,7 @@ class Governor:
 
     @property
     def fault(self) -> Fault | None:
-        if self._readings.fault or not (self.is_silent or self._astray_since < math.inf):
+        if self._readings.fault or not self._is_elsewhere:
             return self._readings.fault
         if self._is_released and self.is_silent and not self._readings.are_steady:
             return ServoStatus.ARM_ELSEWHERE, "the arm is not at rest"
@@ -154,6 +154,10 @@ class Governor:
             return None
         self._retreat.is_over |= self._now - self._moved_at > SETTLING  # an obstacle has come in between
         return self._retreat.way_left(self._setpoint, self._readings.q - self._sag) * 1.5 / horizon
+
+    @property
+    def _is_elsewhere(self) -> bool:
+        return self.is_silent or self._astray_since < math.inf
 
     @property
     def _lead(self) -> float:

@@ -38,7 +38,7 @@ class Way:
         return points[latest], float(self._times[latest])
 
     def rows_since(self, time: float) -> Array:
-        return self._rows[self._segment_at(time) + 1 :].copy()
+        return self._rows[self._segment_at(time) + 1 :]
 
     def forget(self, before: float) -> None:
         first = self._segment_at(before)

@@ -4,8 +4,6 @@ import math
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
-import numpy as np
-
 from poe_kinematics import Chain
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.motion.servo.obstacles import MARGIN
@@ -57,7 +55,7 @@ class LiveCheck:
         if world.collisions.is_loading:
             raise Wait("the collision geometry is still loading")
         if check := world.collisions.checker(world, world.scene, (), []):
-            check.sweep(np.array([world.q]), MARGIN)  # the first call is slow
+            check.widened_margins(MARGIN)  # so that the loop need not work them out
         return check, assumed
 
 

@@ -7,7 +7,6 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from builtin_interfaces.msg import Time
 from control_msgs.msg import JointJog
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from rclpy.duration import Duration
@@ -93,7 +92,7 @@ class VelocityControl:
         start_silent(self._servo)
 
     def _receive(self, message: TwistStamped | PoseStamped | JointJog) -> None:
-        stamp: Time = message.header.stamp
+        stamp = message.header.stamp
         age = self._metronome.age_of(stamp.sec + 1e-9 * stamp.nanosec)
         self._latest = Heard(message, self._metronome.now(), age)
 
