@@ -13,11 +13,10 @@ from ..arrays cimport LARGEST_NUMBER, as_doubles, as_joints, check_vector, data,
 from ..screen cimport ACCEPTED, DOUBTFUL, REFUSED, Screen, Verdict
 from .convex cimport rounding
 from .layout cimport MAX_BODIES, Layout, Part
-from .tree_distance cimport tree_distance
+from .tree_distance cimport MEETING, tree_distance
 from .winding cimport surrounds
 
 cdef double DOUBT = 3e-6  # coal errs by up to a third of this, and as much again for each metre it measures
-cdef double MEETING = 1e-9  # solids this near touch, by any measure
 
 cdef enum:
     NO_PAIR = -1

@@ -19,7 +19,7 @@ from ..arrays cimport (
 from ..interrupts cimport Interrupts, check_interrupts
 from .layout cimport Layout, Part
 from .pair_motion cimport PairMotion
-from .tree_distance cimport tree_distance
+from .tree_distance cimport MEETING, tree_distance
 from .winding cimport surrounds
 
 cdef double RESOLUTION = 1e-4  # an approach is stopped this far above the floor, which leaves room to slide
@@ -27,7 +27,6 @@ cdef double SHORTEST_STRIDE = RESOLUTION / 2
 cdef double GRAZING = 0.05  # the share of its travel that a part may lose in distance, and still be sliding
 cdef double NOISE = 1e-8  # in a measured distance
 cdef double TOUCH = 1e-6  # solids nearer than this touch, as in the check of a single configuration
-cdef double MEETING = 1e-9  # the trees tell no distances apart below this
 
 ctypedef struct Gap:
     double distance  # or less, where more would make no difference
