@@ -59,6 +59,11 @@ def groups_in(lines: Sequence[Line], size: float) -> list[tuple[Group, float]]:
     return sorted(near, key=lambda entry: max(entry[1], EXACTLY))
 
 
+def is_srs(lines: Sequence[Line], size: float) -> bool:
+    """Spherical, revolute, spherical."""
+    return len(lines) == 7 and max(off_meeting(lines[:3], size), off_meeting(lines[4:], size)) < NEARLY
+
+
 def family_of(anatomy: Anatomy) -> str:
     lines, count = anatomy.lines, len(anatomy.lines)
     letters = "".join("P" if line.slides else "H" if line.pitch else "R" for line in lines)

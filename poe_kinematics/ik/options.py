@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
-from poe_kinematics.ik.flips import flips_of
 from poe_kinematics.ik.goals import POSE, TOLERANCES, Conditions, check_goal, conditions_of, read_tolerance
 from poe_kinematics.ik.recognise import plans_for
 from poe_kinematics.ik.task import task_of
@@ -91,7 +90,7 @@ class Solvers:
     def _setup_for(self, conditions: Conditions, locked: frozenset[int]) -> Setup:
         if (conditions, locked) not in self._recognised:
             task = task_of(self._anatomy, conditions, locked)
-            self._recognised[conditions, locked] = task.setup(plans_for(task))._replace(flips=flips_of(task))
+            self._recognised[conditions, locked] = task.setup(plans_for(task))
         return self._recognised[conditions, locked]
 
     def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:

@@ -105,7 +105,7 @@ def _trial(task: Task, plan: Plan, count: int) -> list[float]:
     """How far the plan's candidates are from each of some postures, given their poses."""
     anatomy = task.anatomy
     solver = Solver(anatomy.kinematics, task.setup((plan,)))
-    period = np.array(
+    period = np.array(  # with a period of zero, a rail's gap stays as it is
         [0.0 if j in anatomy.sliding else 2 * math.pi for j in range(anatomy.postures.shape[1])]
     )
     errors = []

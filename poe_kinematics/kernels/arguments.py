@@ -43,14 +43,6 @@ class Plan:
     cuts: tuple[Cut, ...] = ()  # if there are any, elimination takes the closed form's place. Best first
 
 
-class Flip(NamedTuple):
-    """A second way for three neighbouring joints to give the same pose."""
-
-    pivot: int
-    aligned: float
-    deviation: float
-
-
 Tolerance = float | tuple[float, float, float]  # of an error's length, or of its entries
 
 
@@ -75,8 +67,8 @@ class Setup(NamedTuple):
     position_tolerance: Tolerance = 1e-5
     orientation_tolerance: Tolerance = 1e-4
     timeout: float | None = None
-    flips: tuple[Flip, ...] = ()
     explains: bool = True
+    is_srs: bool = False
     position_only: "Setup | None" = None  # only its geometry counts: the options are this one's
 
     @property

@@ -18,7 +18,6 @@ cdef enum:
     MAX_CUTS = 4
     MAX_PLANS = 2
     MAX_SWEPT = 8
-    MAX_FLIPS = 3
 
 # Neighbouring joints that all leave one point in place (their axes meet) or one plane (they are parallel).
 ctypedef struct Group:
@@ -40,13 +39,6 @@ ctypedef struct Plan:
     Axis added[2]
     double deviation
 
-# Three axes that meet at right angles give each turn in two ways. The middle joint is mirrored about the
-# value at which it lines up the outer two, and each of those takes half a turn.
-ctypedef struct Flip:
-    int pivot  # the middle joint
-    double aligned
-    double deviation  # how far the flip moves the tip after all, in radians and arm lengths
-
 # How far the tip may be shifted along, or turned about, the target's axes.
 ctypedef struct Tolerance:
     Vec each  # infinite for a free axis
@@ -63,10 +55,9 @@ cdef struct Setup:
     bint explains  # a failure gets the closest attainable configuration, and its reason
     int plan_count
     Plan plans[MAX_PLANS]  # the first `plan_count`; none if the arm has no analytic solution
-    int flip_count
-    Flip flips[MAX_FLIPS]  # only if there is one joint to spare
     int freedom  # the dimension of the self-motion, at an ordinary pose
     bint is_short  # the arm has fewer freedoms than the goal has conditions
+    bint is_srs  # spherical at shoulder and wrist, or nearly: each self-motion is a circle of the elbow
     Mask fixed  # locked, or of no effect on the goal
     Mask periodic  # a whole turn changes nothing
     Mask sliding  # prismatic

@@ -4,7 +4,7 @@ cimport cython
 from posix.mman cimport MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 
 cdef enum:
-    SIZE = 3 << 20  # every borrower together takes 2.3 MB. Pages that are never touched cost nothing
+    SIZE = 3 << 20  # every borrower together takes under 2.3 MB. Pages that are never touched cost nothing
     MOST_KEPT = 16
 
 cdef char* kept[MOST_KEPT]  # the GIL guards these two

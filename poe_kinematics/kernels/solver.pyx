@@ -16,8 +16,7 @@ from .gil cimport Release, release_for, take_back
 from .interrupts cimport Interrupts, check_interrupts
 from .pipeline cimport solve_all, solve_nearby, solve_nearest
 from .problem cimport (
-    ANALYTIC, AUTO, AXIS, MAX_FLIPS, NEWTON, POSE, POSITION, Cut, Flip, Group, Plan, Problem, Setup,
-    Tolerance, bit, copy
+    ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Cut, Group, Plan, Problem, Setup, Tolerance, bit, copy
 )
 from .scratch cimport Scratch, borrow
 from .search.diagnosis cimport REJECTED, Answer
@@ -74,10 +73,7 @@ cdef class Solver:
         out.plan_count, out.freedom, out.is_short = len(setup.plans), setup.freedom, setup.is_short
         for i, plan in enumerate(setup.plans):
             read_plan(plan, &out.plans[i])
-        out.flip_count = min(len(setup.flips), MAX_FLIPS)
-        for i, flip in enumerate(setup.flips[:MAX_FLIPS]):
-            out.flips[i] = Flip(flip.pivot, flip.aligned, flip.deviation)
-        out.fixed = as_mask(setup.fixed)
+        out.fixed, out.is_srs = as_mask(setup.fixed), setup.is_srs
         out.periodic, out.sliding = as_mask(setup.periodic), as_mask(setup.sliding)
         out.size, out.reach = setup.size, setup.reach
         for j in range(out.arm.dof):

@@ -44,8 +44,51 @@ def test_the_answer_is_no_farther_than_a_known_solution(layout, goal, rng):
     assert farther <= (0 if arm.dof == {"pose": 7, "axis": 6, "position": 4}[goal] else 2)
 
 
+def farther_than_known(arm, goals, seeds, slack=1e-6, **options):
+    targets = [reference_fk(arm, q) for q in goals]
+    batch = arm.ik_batch(targets, seeds, 1, **options)
+    assert batch.success.all()
+    ours, known = (np.linalg.norm(rows - seeds, axis=1) for rows in (batch.q, goals))
+    return (ours > known + slack).sum()
+
+
+@pytest.mark.parametrize(
+    ("layout", "options"),
+    [
+        ("RRHRRRR", {}),
+        ("PRRRmmm", {}),
+        ("ppps", {}),
+        ("RRRRRR", {"position_tolerance": [1e-5, np.inf, 1e-5]}),
+        ("RRRRRR", {"orientation_tolerance": [np.inf, 1e-4, 1e-4]}),
+        ("RRRRR", {"orientation_tolerance": [np.inf, 1e-4, np.inf]}),
+        ("RRRRmmm", {"method": "analytic"}),
+        ("RRRRRRRRR", {"locked": {"joint1": 0.3, "joint5": 0.3}}),
+    ],
+)
+def test_one_joint_to_spare_whatever_the_joints_and_the_goal(layout, options, rng):
+    arm = random_arm(layout, rng)
+    goals, seeds = sample(arm, rng, 200), sample(arm, rng, 200)
+    if "locked" in options:
+        goals[:, [0, 4]] = 0.3
+    assert farther_than_known(arm, goals, seeds, **options) <= ("method" in options)
+
+
+@pytest.mark.parametrize(("scale", "turns"), [(1e-3, 0), (1e3, 0), (1, 1e4)])
+def test_single_precision_loses_nothing_at_any_size_or_after_many_turns(scale, turns, rng):
+    model = random_arm("RRRRmmm", rng)
+    home = pose(scale * model.home[:3, 3])
+    arm = Chain.from_screws(model.screws * np.repeat([1, scale], 3), home)
+    goals, seeds = (sample(arm, rng, 200) + 2 * np.pi * turns for _ in range(2))
+    assert farther_than_known(arm, goals, seeds) == 0
+
+
+def test_a_seed_far_outside_the_limits_hides_no_solution(rng):
+    arm = configured("panda")
+    assert farther_than_known(arm, sample(arm, rng, 100), rng.normal(0, 1e5, (100, 7)), 1e-3) <= 1
+
+
 def elbow_arm(offset, rng):
-    """Seven axes at right angles, as most real arms have. An offset spoils some of its flips, or all."""
+    """Seven axes at right angles, as most real arms have. With an offset, they only nearly meet."""
     points = np.outer([0, 0.3, 0.3, 0.7, 1.1, 1.1, 1.1], Z) + np.outer(offset * rng.uniform(-1, 1, 7), X)
     screws = [turning(Y if joint % 2 else Z, point) for joint, point in enumerate(points)]
     return Chain.from_screws(screws, pose(1.2 * Z), limits=np.outer(rng.uniform(2, 3, 7), [-1, 1]))

@@ -7,10 +7,10 @@ from ..limits cimport AT_LIMIT, NEAR_LIMIT, clamp, turn_centre
 from ..problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, now, out_of_time
 from ..solutions cimport Solutions, clear, insert, keep_only_nearest, least_distance
 from .branches cimport add_branches
+from .continuation.nearest cimport add_nearest_on_curves
 from .newton cimport converge
 from .residual cimport Errors, Local, errors_at, least_motion
 from .restarts cimport search_from_restarts, settle
-from .self_motion.nearest cimport add_nearest_on_curves
 from .self_motion.polish cimport polish, polish_twin
 from .self_motion.sweep cimport sweep_for_nearest, sweep_for_sample
 

@@ -4,7 +4,7 @@ First find an accepted point: at short steps along a curve, or along rays where 
 Then creep from there towards the seed, up to the edge of what is refused, and along that edge.
 """
 
-from libc.math cimport INFINITY, ceil, sqrt
+from libc.math cimport INFINITY, ceil, fabs, sqrt
 
 from ...algebra.sequence cimport evenly
 from ...algebra.svd cimport inner
@@ -14,15 +14,15 @@ from ...limits cimport clamp, idle_joints, unwind
 from ...problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, distance, out_of_time
 from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, alike, insert, ranked
+from ..continuation.curve cimport MAX_NODES, Curve, Node, point_on
+from ..continuation.layout cimport Layout, from_lanes
+from ..continuation.segments cimport nearest_on_segment
+from ..continuation.tracing cimport trace_curve
 from ..newton cimport converge
 from ..residual cimport Local, linearise
 from ..strategy cimport add_sample, find_exact
-from .curve cimport MAX_NODES, Curve, Node, point_on
 from .descent cimport descend
-from .lanes cimport Lanes, Layout, from_lanes
-from .segments cimport ROUGH, nearest_on_segment
 from .slide cimport advance, towards
-from .tracing cimport Tracing, trace_all, trace_from
 
 cdef double COARSE = 0.16, FINE = 0.02  # the steps along a curve, in its two passes
 cdef double SHORTEST_CREEP = 2e-4
@@ -150,15 +150,13 @@ cdef void ask_along_segment(
     """A point just beyond a limit stands for the end of its legal interval, however short that is."""
     cdef const Problem* problem = layout.problem
     cdef double[MAX_JOINTS] q, nearest
-    cdef Lanes point
     cdef double to_beat = best.distance + spacing
     cdef Local local
-    cdef int i, count = <int> max(ceil(end.length / spacing), 1)
+    cdef int i, count = <int> max(ceil(fabs(end.length) / spacing), 1)
     cdef Mask on_limits
     cdef bint has_found = False
     for i in range(count):
-        point_on(end, (i + 0.5) / count, point)
-        from_lanes(layout, point, q)
+        from_lanes(layout, point_on(end, (i + 0.5) / count), q)
         if unwind(problem, q) > spacing + 0.01:
             continue
         on_limits = clamp(problem.setup, q, 0)
@@ -179,18 +177,15 @@ cdef void ask_along_segment(
 
 cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* best) noexcept nogil:
     """The nearest segments first, in a coarse pass and a fine one. Returns whether that covers all."""
-    cdef Tracing* tracing = <Tracing*> borrow(problem.scratch, sizeof(Tracing))
-    cdef Curve* curve = &tracing.curve
+    cdef Curve* curve = <Curve*> borrow(problem.scratch, sizeof(Curve))
     cdef double* distances = <double*> borrow(problem.scratch, MAX_NODES * sizeof(double))
     cdef int* order = <int*> borrow(problem.scratch, MAX_NODES * sizeof(int))
-    cdef Lanes point
+    cdef double[MAX_JOINTS] q
     cdef const Node* end
     cdef int i, place, is_fine
-    trace_all(problem, ranked(solutions, 0).q, INFINITY, 0, tracing)
-    for i in range(1, solutions.count):
-        trace_from(tracing, ranked(solutions, i).q, 1)
+    trace_curve(problem, solutions, curve)
     for i in range(curve.count):
-        distances[i], place = nearest_on_segment(&curve.layout, &curve.nodes[i], ROUGH, point), i
+        distances[i], place = nearest_on_segment(&curve.layout, &curve.nodes[i], INFINITY, q), i
         while place > 0 and distances[order[place - 1]] > distances[i]:
             order[place] = order[place - 1]
             place -= 1
@@ -202,7 +197,7 @@ cdef bint ask_along_curve(const Problem* problem, Solutions* solutions, Best* be
             end = &curve.nodes[order[i]]
             ask_along_segment(&curve.layout, end, FINE if is_fine else COARSE, solutions, best)
     cdef bint has_gaps = curve.has_gaps
-    give_back(problem.scratch, tracing)
+    give_back(problem.scratch, curve)
     return not has_gaps
 
 
@@ -284,7 +279,7 @@ cdef void free_idle_joints(const Setup* setup, Setup* free) noexcept nogil:
     free[0] = setup[0]
     for j in range(setup.arm.dof):
         free.freedom += idle >> j & 1
-    free.fixed, free.plan_count, free.flip_count = setup.fixed & ~idle, 0, 0
+    free.fixed, free.plan_count = setup.fixed & ~idle, 0
     if free.freedom == 1:  # every curve goes through a solution that is known, so no restart is needed
         free.method = ANALYTIC
 
