@@ -11,7 +11,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
-from benchmarks.command_gaps import mesh_scene
+from benchmarks.node.command_gaps import mesh_scene
 
 from ..oracle import ARM, NOW, assert_close, fk, joint_state
 from ..scene.obstacle_client import BALL, World, box, config_with

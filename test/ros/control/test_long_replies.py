@@ -11,7 +11,7 @@ from moveit_msgs.srv import GetCartesianPath
 from rclpy.serialization import serialize_message
 from trajectory_msgs.msg import JointTrajectoryPoint
 
-from benchmarks.command_gaps import SIZE, commanding_node, long_path
+from benchmarks.node.command_gaps import SIZE, commanding_node, long_path
 from poe_kinematics.ros.runtime.replies import send_reply
 
 PERIOD = 0.01

@@ -8,11 +8,10 @@ import numpy as np
 import rclpy
 from moveit_msgs.srv import GetCartesianPath, GetPositionIK
 
+from benchmarks.soak.client import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
+from benchmarks.soak.load import JointStates, cpu_shares
 from poe_kinematics.ros.conversions import to_pose
 from tools.probe import PATIENCE, Probe
-
-from .soak.client import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
-from .soak.load import JointStates, cpu_shares
 
 RATE, SECONDS = 250, 20  # of the joint states
 IDLE_CALLS, PATHS = 500, 5
@@ -56,7 +55,7 @@ def measure_queueing() -> tuple[list[float], list[list[float]]]:
             return seconds
 
         idle, during = [round_trip() for _ in range(IDLE_CALLS)], []
-        planner = probe.start([sys.executable, "-m", "benchmarks.node_costs"])
+        planner = probe.start([sys.executable, "-m", "benchmarks.node.node_costs"])
         for count in range(1, PATHS + 1):
             while planner.log.count("asking") < count and planner.popen.poll() is None:
                 round_trip()

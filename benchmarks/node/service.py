@@ -92,9 +92,9 @@ def measure(robot: str, avoid_collisions: bool, has_move_group: bool) -> dict[st
     if has_move_group:
         times["get_planning_scene"] = []
     with Probe() as probe:
-        probe.start([sys.executable, "-m", "benchmarks.service", "--empty-server"])
+        probe.start([sys.executable, "-m", "benchmarks.node.service", "--empty-server"])
         if has_move_group:
-            probe.start([sys.executable, "-m", "benchmarks.service", "--scene-server"])
+            probe.start([sys.executable, "-m", "benchmarks.node.service", "--scene-server"])
         probe.start_node(config_file=config)
         probe.wait_until(lambda: not has_move_group or "took the scene" in probe.log)
         for turn, (target, seed) in enumerate(zip(targets, seeds, strict=True)):

@@ -16,11 +16,10 @@ from shape_msgs.msg import Mesh, MeshTriangle
 from std_msgs.msg import Float64MultiArray
 from visualization_msgs.msg import MarkerArray
 
+from benchmarks.soak.client import ARM, BENT, CONFIG, ask_ik, state_of
 from poe_kinematics.ros.conversions import to_pose
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import Probe
-
-from .soak.client import ARM, BENT, CONFIG, ask_ik, state_of
 
 SIZE, TRIES = 100_000, 3
 AFTERMATH = 0.5  # seconds in which the node frees its messages and collects garbage

@@ -1,0 +1,1 @@
+"""Inverse kinematics: its times beside the peers, and how often it misses."""

@@ -1,0 +1,1 @@
+"""Paths, trajectories, joint velocities and the servo."""

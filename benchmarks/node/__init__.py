@@ -1,0 +1,1 @@
+"""The running node, over real DDS in a private domain."""
