@@ -8,7 +8,8 @@ from unittest.mock import patch
 import numpy as np
 from scipy.optimize import least_squares
 
-from benchmarks.timing import heading, milliseconds, peak_megabytes, report, require
+from benchmarks.tables import figure, print_columns, ratio
+from benchmarks.timing import milliseconds, peak_megabytes, require
 from poe_kinematics import Chain, lie
 from poe_kinematics.calibration import calibrate, fitting
 from poe_kinematics.calibration.problem import Problem
@@ -46,17 +47,21 @@ def numerical_derivatives(scheme: str) -> Iterator[None]:
         yield
 
 
+def measure(name: str) -> dict[str, str]:
+    arm = Chain.load(name)
+    few, many = (partial(calibrate, arm, *measured(arm, count)) for count in (ROWS, 10 * ROWS))
+    runs = [few, many, *(numerical_derivatives(scheme)(few) for scheme in ("2-point", "3-point"))]
+    require(all(run().after < 1.8 * NOISE for run in runs), f"a calibration of {name}")
+    ours, tenfold, forward, central = milliseconds(*runs, rounds=TURNS)
+    return {
+        f"{ROWS} positions": figure(ours, "ms"),
+        # Factorisations and checks cost the same either way, and are half of our time.
+        "÷ forward differences": ratio(ours, forward, 0.1),
+        "÷ central differences": ratio(ours, central, 0.1),
+        f"{10 * ROWS:,} ÷ {ROWS}: time": ratio(tenfold, ours, 12),
+        "Memory": ratio(peak_megabytes(many), peak_megabytes(few), 12),
+    }
+
+
 def main() -> None:
-    heading("Calibration from positions: ms, and MB")
-    for name in "ur5e", "panda":
-        arm = Chain.load(name)
-        few, many = (partial(calibrate, arm, *measured(arm, count)) for count in (ROWS, 10 * ROWS))
-        runs = [few, many, *(numerical_derivatives(scheme)(few) for scheme in ("2-point", "3-point"))]
-        require(all(run().after < 1.8 * NOISE for run in runs), f"a calibration of {name}")
-        ours, tenfold, forward, central = np.median(
-            [list(map(milliseconds, runs)) for _ in range(TURNS)], axis=0
-        )
-        report(f"{name}: {ROWS} rows / with forward differences", ours, forward, 0.1)
-        report(f"{name}: {ROWS} rows / with central differences", ours, central, 0.1)
-        report(f"{name}: ten times the rows, time", tenfold, ours, 12)
-        report(f"{name}: ten times the rows, memory", peak_megabytes(many), peak_megabytes(few), 12)
+    print_columns("`calibrate`", {name: measure(name) for name in ("ur5e", "panda")})

@@ -1,20 +1,20 @@
 """A collision check beside Pinocchio's, and the cost of moving an obstacle."""
 
-from importlib.metadata import distribution
-from pathlib import Path
+from collections.abc import Iterator
 
 import coal
 import numpy as np
 import pinocchio as pin
 from scipy.spatial import ConvexHull
 
-from benchmarks.timing import Runner, heading, race, report, require
+from benchmarks.catalogue import EXAMPLE_ROBOTS, SHARE
+from benchmarks.tables import compared, figure, print_table
+from benchmarks.timing import Runner, race, require
 from poe_kinematics import Chain
 from poe_kinematics.collision import Scene, Shape
 from poe_kinematics.lie import exp
 from poe_kinematics.types import Array
 
-SHARE = Path(distribution("example-robot-data").locate_file("cmeel.prefix/share"))
 ROBOTS = {
     "UR5": ("ur_description/urdf/ur5_robot.urdf", "ur_description/srdf/ur5.srdf", "tool0"),
     "Panda": ("panda_description/urdf/panda.urdf", "panda_description/srdf/panda.srdf", "panda_hand"),
@@ -30,7 +30,7 @@ class Cell:
 
     def __init__(self, robot: str, crowd: str) -> None:
         urdf, srdf, tip = ROBOTS[robot]
-        self.urdf, self.srdf = (str(SHARE / "example-robot-data/robots" / file) for file in (urdf, srdf))
+        self.urdf, self.srdf = (str(EXAMPLE_ROBOTS / file) for file in (urdf, srdf))
         self.arm = arm = Chain.from_urdf(self.urdf, tip=tip)
         self.scene, self.model = self.our_scene(), pin.buildModelFromUrdf(self.urdf)
         self.shapes = self.peer_scene()
@@ -67,7 +67,7 @@ class Cell:
         pin.removeCollisionPairs(self.model, shapes, self.srdf)
         return shapes
 
-    def compare(self, what: str, configurations: Array, limit: float | None = None) -> None:
+    def compare(self, what: str, configurations: Array, target: float | None = None) -> list[str]:
         held = self.model, self.data, self.shapes, self.shape_data
         ours = Runner(self.scene.checker(positions=self.fingers), [(q,) for q in configurations])
         peer = Runner(
@@ -76,7 +76,7 @@ class Cell:
         collide = [not verdict for verdict in ours.answers()]
         require(collide == peer.answers(), what)
         race(ours, peer)
-        report(what, mean(ours), mean(peer), limit, f"{np.mean(collide):.0%} collide")
+        return [what, f"{np.mean(collide):.0%}", *compared(ours.mean, peer.mean, "µs", target)]
 
     def near_contact(self) -> Array:
         """A milliradian to either side of where the line from a free q to a colliding one meets something."""
@@ -91,15 +91,17 @@ class Cell:
         return np.array(found)
 
 
-def mean(runner: Runner) -> float:
-    return float(np.mean(runner.microseconds))
+def checks(robot: str) -> Iterator[list[str]]:
+    for crowd in CROWDS:
+        cell = Cell(robot, crowd)
+        yield cell.compare(f"{robot}, {crowd}", cell.q, 0.15)
+    yield cell.compare(f"{robot}, a milliradian from contact", cell.near_contact())
 
 
-def time_changes(robot: str) -> None:
+def changes(robot: str) -> list[str]:
     cell, rng = Cell(robot, "sparse"), np.random.default_rng(1)
     ours, peer = Runner(cell.our_scene, [()] * 5), Runner(cell.peer_scene, [()] * 5)
     race(ours, peer)
-    report(f"{robot}: a Scene / Pinocchio's geometry", ours.median / 1e3, peer.median / 1e3)
 
     points = rng.normal(size=(5000, 3))
     points *= 0.1 / np.linalg.norm(points, axis=1, keepdims=True)
@@ -109,19 +111,19 @@ def time_changes(robot: str) -> None:
         cell.scene.add("moved", shape.moved(T))
         cell.scene.checker()
 
-    for what, shape in ("a box", Shape.box([0.1] * 3)), ("10,000 triangles", mesh):
-        moves = Runner(move, [(shape, exp(twist)) for twist in rng.normal(size=(100, 6))])
-        race(moves)
-        report(f"{robot}: moving {what}, and a checker / a Scene", moves.median / 1e3, ours.median / 1e3)
+    poses = [exp(twist) for twist in rng.normal(size=(100, 6))]
+    moves = [Runner(move, [(shape, T) for T in poses]) for shape in (Shape.box([0.1] * 3), mesh)]
+    race(*moves)
+    making = compared(ours.median / 1e3, peer.median / 1e3, "ms")
+    return [robot, *making, *(figure(runner.median, "µs") for runner in moves)]
 
 
 def main() -> None:
-    heading(f"A collision check among {BOXES} boxes, beside Pinocchio's computeCollisions: mean µs")
-    for robot in ROBOTS:
-        for crowd in CROWDS:
-            cell = Cell(robot, crowd)
-            cell.compare(f"{robot}, {crowd}", cell.q, 0.15)
-        cell.compare(f"{robot}, {crowd}, a milliradian from contact", cell.near_contact())
-    heading("Making and changing a scene: median ms")
-    for robot in ROBOTS:
-        time_changes(robot)
+    print_table(
+        ["Among boxes", "Collide", "`checker(q)`", "÷ Pinocchio"],
+        (row for robot in ROBOTS for row in checks(robot)),
+    )
+    print_table(
+        ["Arm", "Making a scene", "÷ Pinocchio", "Moving a box", "Moving 10,000 triangles"],
+        map(changes, ROBOTS),
+    )

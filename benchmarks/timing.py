@@ -1,4 +1,4 @@
-"""Timing in turns, and printing ratios."""
+"""Timing in turns, so that a slow spell of the machine falls on all alike."""
 
 import gc
 import time
@@ -36,12 +36,15 @@ class Runner:
         return float(np.median(self.microseconds))
 
     @property
+    def mean(self) -> float:
+        return float(np.mean(self.microseconds))
+
+    @property
     def p99(self) -> float:
         return float(np.percentile(self.microseconds, 99))
 
 
 def race(*runners: Runner, rounds: int = 3) -> None:
-    """Short turns, so that a slow spell of the machine falls on all alike."""
     gc.disable()
     for _ in range(rounds):
         for first in range(0, len(runners[0].arguments), CALLS_PER_TURN):
@@ -50,10 +53,15 @@ def race(*runners: Runner, rounds: int = 3) -> None:
     gc.enable()
 
 
-def milliseconds(function: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    function()
-    return 1e3 * (time.perf_counter() - start)
+def milliseconds(*functions: Callable[[], object], rounds: int) -> list[float]:
+    """The median time of each, for calls that are too long for a Runner."""
+
+    def once(function: Callable[[], object]) -> float:
+        start = time.perf_counter()
+        function()
+        return 1e3 * (time.perf_counter() - start)
+
+    return np.median([[once(function) for function in functions] for _ in range(rounds)], axis=0).tolist()
 
 
 def peak_megabytes(function: Callable[[], object]) -> float:
@@ -62,15 +70,6 @@ def peak_megabytes(function: Callable[[], object]) -> float:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
-
-
-def heading(title: str) -> None:
-    print(f"\n{title}\n{'':58}{'ours':>10}{'peer':>10}{'ratio':>8}{'at most':>9}", flush=True)
-
-
-def report(what: str, ours: float, peer: float, limit: float | None = None, note: str = "") -> None:
-    verdict = "" if limit is None else f"{limit:9g} {'met' if ours <= limit * peer else 'MISSED'}"
-    print(f"  {what:56}{ours:10.2f}{peer:10.2f}{ours / peer:8.3f}{verdict:16} {note}".rstrip(), flush=True)
 
 
 def require(condition: object, fault: str) -> None:

@@ -6,7 +6,12 @@ import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-NEED_ROS_OR_THE_SOURCE = "ros", "tooling/test_imports.py", "tooling/test_requirements.py"
+NEED_ROS_OR_THE_SOURCE = (
+    "ros",
+    "tooling/test_benchmarks.py",
+    "tooling/test_imports.py",
+    "tooling/test_requirements.py",
+)
 
 
 def attempt(*command, cwd):

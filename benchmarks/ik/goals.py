@@ -1,26 +1,26 @@
-"""Other goals and options: a position alone, goals that are just missed, and a locked joint."""
+"""A position alone, beside Robotics Toolbox; and goals that are just missed, beside those that are met."""
 
 from functools import partial
 
-import geofikpy
 import numpy as np
-import roboticstoolbox as rtb
 
-from benchmarks.robots import Robot, holds
-from benchmarks.timing import Runner, heading, milliseconds, race, report, require
+from benchmarks.ik.peers import ik_lm
+from benchmarks.robots import Robot
+from benchmarks.tables import compared, print_table
+from benchmarks.timing import Runner, milliseconds, race, require
 from poe_kinematics.types import Array
 
+ARMS = ["ur5e", "panda", "so101"]
 
-def position(name: str) -> None:
-    robot = Robot(name)
-    ets, mask = rtb.Robot.URDF(str(robot.urdf)).ets(end=robot.tip), np.array([1.0, 1, 1, 0, 0, 0])
+
+def position(robot: Robot) -> tuple[str, str]:
     problems = list(zip(robot.targets, robot.seeds, strict=True))
     ours = Runner(lambda T, seed: robot.arm.ik(T, seed, "position"), problems)
-    peer = Runner(lambda T, seed: ets.ik_LM(T, q0=seed, tol=1e-13, mask=mask), problems)
+    peer = ik_lm(robot, robot.seeds, mask=np.array([1.0, 1, 1, 0, 0, 0]))
     race(ours, peer)
-    reached = np.array([robot.fk(result.q) for result in ours.answers()])
-    require(np.abs(reached - robot.targets)[:, :3, 3].max() < 1e-6, f"a position on {name}")
-    report(f"{name}: ik, position / ik_LM with a mask", ours.median, peer.median, 1)
+    for result, target in zip(ours.answers(), robot.targets, strict=True):
+        require(robot.errors(result.q, target)[0] < 1e-6, f"a position on {robot.name}")
+    return compared(ours.median, peer.median, "µs", 1)
 
 
 def just_missed(robot: Robot) -> Array:
@@ -32,42 +32,16 @@ def just_missed(robot: Robot) -> Array:
     return targets
 
 
-def near_misses(name: str) -> None:
-    robot = Robot(name)
+def near_misses(robot: Robot) -> tuple[str, str]:
     solve = partial(robot.arm.ik_batch, seeds=robot.seeds, threads=1, explain=False)
-    runs = [partial(solve, just_missed(robot)), partial(solve, np.array(robot.targets))]
-    require(not runs[0]().success.any() and runs[1]().success.all(), f"explain=False on {name}")
-    missed, solved = np.median([[milliseconds(run) for run in runs] for _ in range(15)], axis=0)
-    report(f"{name}: ik_batch, explain=False, near misses / solved", missed, solved, 1.5)
+    miss, meet = partial(solve, just_missed(robot)), partial(solve, np.array(robot.targets))
+    require(not miss().success.any() and meet().success.all(), f"explain=False on {robot.name}")
+    missed, met = 1e3 * np.array(milliseconds(miss, meet, rounds=15)) / len(robot.targets)
+    return compared(missed, met, "µs", 1.5)
 
 
-def locked_joint() -> None:
-    """The peer has its own tool frame, so each solves its own FK. It is fastest with lists."""
-    robot = Robot("panda")
-    arm, last = robot.arm, robot.arm.joint_names[-1]
-    ours = Runner(
-        lambda T, value: arm.ik_all(T, locked={last: value}),
-        [(T, float(q[-1])) for T, q in zip(robot.targets, robot.goals, strict=True)],
+def main(robots: list[Robot]) -> None:
+    print_table(
+        ["Arm", "`ik` for a position", "÷ `ik_LM` with a mask", "A missed goal", "÷ a solved one"],
+        ([robot.name, *position(robot), *near_misses(robot)] for robot in robots),
     )
-    poses = [np.array(geofikpy.franka_fk(q)) for q in robot.goals]
-    peer = Runner(
-        lambda r, R, value: geofikpy.franka_ik_q7(r, R, value),
-        [
-            (T[:3, 3].tolist(), T[:3, :3].ravel().tolist(), float(q[-1]))
-            for T, q in zip(poses, robot.goals, strict=True)
-        ],
-    )
-    race(ours, peer, rounds=50)
-    require(all(map(holds, ours.answers(), robot.goals)), "ik_all with a locked joint")
-    found = [holds(np.nan_to_num(rows), q) for (rows, _), q in zip(peer.answers(), robot.goals, strict=True)]
-    note = f"peer complete {np.mean(found):.1%}"
-    report("panda: ik_all, joint 7 locked anew / franka_ik_q7", ours.median, peer.median, 1.5, note)
-
-
-def main() -> None:
-    heading("Other goals: median µs a call")
-    for name in ("ur5e", "panda", "so101"):
-        position(name)
-    for name in ("ur5e", "panda"):
-        near_misses(name)
-    locked_joint()

@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from benchmarks.robots import FOLDER, index, load
-from benchmarks.timing import heading, milliseconds, report, require
+from benchmarks.catalogue import NAMES, load
+from benchmarks.tables import Row, compared, print_comparisons
+from benchmarks.timing import milliseconds, require
+from poe_kinematics import Chain
 
 # Each in a new process: ssik keeps what it has prepared, and a process has only one peak of memory.
 SSIK_BUILD = """
@@ -19,10 +22,10 @@ print(time.perf_counter() - start)
 """
 MILLION = """
 import numpy as np
-from benchmarks.robots import load
+from poe_kinematics import Chain
 def peak():
     return next(1024 * int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
-arm = load("ur5e")
+arm = Chain.load("ur5e")
 some = arm.fk(np.random.default_rng(0).uniform(arm.lower, arm.upper, (1000, 6)))
 before = peak()
 targets = np.tile(some, (1000, 1, 1))
@@ -33,30 +36,31 @@ print(peak() - before, targets.nbytes + sum(array.nbytes for array in vars(batch
 
 
 def in_new_process(program: str, *arguments: str) -> list[float]:
-    command, environment = (
-        [sys.executable, "-c", program, *arguments],
-        os.environ | {"SSIK_DERIVATION_CACHE": ""},
-    )
+    command = [sys.executable, "-c", program, *arguments]
+    environment = os.environ | {"SSIK_DERIVATION_CACHE": ""}
     return [float(word) for word in subprocess.check_output(command, env=environment).split()]
 
 
-def main() -> None:
-    heading("Building a chain from URDF: ms")
-    peer = 1e3 * float(np.median([in_new_process(SSIK_BUILD, str(FOLDER / "ur5e.urdf")) for _ in range(3)]))
-    ours = {name: float(np.median([milliseconds(partial(load, name)) for _ in range(3)])) for name in index()}
-    slowest = max(ours, key=lambda name: ours[name])
-    report("ur5e / ssik on ur5e", ours["ur5e"], peer, 0.1)
-    report(f"the slowest, {slowest} / ssik on ur5e", ours[slowest], peer, 0.1)
+def building() -> Iterator[Row]:
+    robots = {name: load(name, poses=1) for name in NAMES}
+    peer = 1e3 * float(np.median([in_new_process(SSIK_BUILD, str(robots["ur5e"].urdf)) for _ in range(3)]))
+    builds = [partial(Chain.from_urdf, robot.urdf, robot.base, robot.tip) for robot in robots.values()]
+    ours = dict(zip(robots, milliseconds(*builds, rounds=3), strict=True))
+    slowest = max(ours, key=ours.get)
+    yield "Building ur5e from a URDF", *compared(ours["ur5e"], peer, "ms", 0.1), "ssik, uncached"
+    yield f"The slowest arm, {slowest}", *compared(ours[slowest], peer, "ms", 0.1), "ssik on ur5e"
 
-    heading("Batches: ms, and MB")
-    for name, count in [("ur5e", 100_000), ("fanuc_crx10ial", 5_000), ("panda", 5_000)]:
-        arm = load(name)
-        goals, seeds = np.random.default_rng(0).uniform(arm.lower, arm.upper, (2, count, arm.dof))
-        solve = partial(arm.ik_batch, arm.fk(goals), seeds)
+
+def batches() -> Iterator[Row]:
+    for name, count in [("ur5e", 100_000), ("random_6r", 5_000), ("panda", 5_000)]:
+        robot = load(name, count)
+        solve = partial(robot.arm.ik_batch, np.array(robot.targets), robot.seeds)
         require(solve(2).success.all() and (solve(2).q == solve(1).q).all(), f"ik_batch on {name}")
-        two, one = np.median(
-            [[milliseconds(partial(solve, threads)) for threads in (2, 1)] for _ in range(5)], axis=0
-        )
-        report(f"{name}: {count} poses, two threads / one", two, one, 0.6)
+        two, one = milliseconds(partial(solve, 2), partial(solve, 1), rounds=5)
+        yield f"{count:,} poses of {name}, two threads", *compared(two, one, "ms", 0.6), "One thread"
     used, needed = in_new_process(MILLION)
-    report("ur5e: a million poses, memory / input and output", used / 1e6, needed / 1e6)
+    yield "A million poses, memory", *compared(used / 1e6, needed / 1e6, "MB"), "Input and output"
+
+
+def main() -> None:
+    print_comparisons("Chains and batches", [*building(), *batches()])

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from benchmarks.timing import heading, milliseconds, report, require
+from benchmarks.tables import compared, print_comparisons
+from benchmarks.timing import milliseconds, require
 from poe_kinematics import Chain
-from poe_kinematics.formats.shipped import shipped_configs
 from poe_kinematics.workspace import map_workspace
 from poe_kinematics.workspace.orientations import spread_orientations
 
 
 def main() -> None:
-    arm, line = Chain.from_yaml(shipped_configs()["ur5e"]), np.linspace(-1.1, 1.1, 40)
+    arm, line = Chain.load("ur5e"), np.linspace(-1.1, 1.1, 40)
     found, turns = map_workspace(arm, line, 0, line, progress=False), spread_orientations(arm)
     points = np.array([(x, 0, z) for x in line for z in line])
     targets = np.tile(turns, (found.reachable.sum(), 1, 1))
@@ -18,10 +18,10 @@ def main() -> None:
     shares = arm.ik_batch(targets).success.reshape(-1, len(turns)).mean(axis=1)
     require(np.array_equal(shares, found.dexterity[found.reachable]), "map_workspace")
 
-    runs = [
+    ours, calls = milliseconds(
         lambda: map_workspace(arm, line, 0, line, progress=False),
         lambda: (arm.ik_batch(points, goal="position", explain=False), arm.ik_batch(targets, explain=False)),
-    ]
-    ours, calls = np.median([[milliseconds(run) for run in runs] for _ in range(3)], axis=0)
-    heading("A slice of ur5e's workspace, 40 × 40 points: ms")
-    report(f"the map / its {len(points) + len(targets)} calls as two batches", ours, calls, 1.5)
+        rounds=3,
+    )
+    row = "A 40 × 40 slice of ur5e", *compared(ours, calls, "ms", 1.5), "Its IK, as two batches"
+    print_comparisons("Workspace", [row])

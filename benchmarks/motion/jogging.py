@@ -5,42 +5,41 @@ from functools import partial
 import numpy as np
 import pinocchio as pin
 
+from benchmarks.catalogue import load
 from benchmarks.robots import Robot
-from benchmarks.timing import Runner, heading, race, report, require
+from benchmarks.tables import compared, print_table
+from benchmarks.timing import Runner, race, require
 from poe_kinematics.motion import joint_velocity
-from poe_kinematics.types import Array
 
 TWIST = np.array([0.1, -0.2, 0.3, 0.2, 0.1, -0.3])
 
 
-def jacobians(robot: Robot, rows: list[Array]) -> Runner:
-    frame = robot.model.getFrameId(robot.tip, pin.BODY)
-    return Runner(pin.computeFrameJacobian, [(robot.model, robot.data, q, frame) for q in rows])
-
-
-def race_plain(robot: Robot) -> None:
-    ours = Runner(joint_velocity, [(robot.arm, q, TWIST) for q in robot.goals])
-    peer = jacobians(robot, list(robot.goals))
-    race(ours, peer, rounds=10)
-    for velocity, J in zip(ours.answers(), peer.answers(), strict=True):
+def measure(robot: Robot) -> list[str]:
+    arguments = [(robot.arm, q, TWIST) for q in robot.known]
+    plain = Runner(joint_velocity, arguments)
+    limited = Runner(partial(joint_velocity, speed_limits="model", horizon=0.1), arguments)
+    peer = Runner(pin.computeFrameJacobian, [(robot.model, robot.data, q, robot.frame) for q in robot.known])
+    race(plain, limited, peer, rounds=10)
+    for velocity, slowed, J in zip(plain.answers(), limited.answers(), peer.answers(), strict=True):
         is_exact = np.allclose(np.roll(J @ velocity, 3), TWIST)
         require(is_exact or np.linalg.svd(J)[1][-1] < 0.01, "joint_velocity")
-    report(f"{robot.name}: joint_velocity", ours.median, peer.median, 2 if robot.arm.dof == 6 else None)
-
-
-def race_limited(robot: Robot) -> None:
-    limited = partial(joint_velocity, speed_limits="model", horizon=0.1)
-    ours = Runner(limited, [(robot.arm, q, TWIST) for q in robot.goals])
-    peer = jacobians(robot, list(robot.goals))
-    race(ours, peer, rounds=10)
-    for velocity, J in zip(ours.answers(), peer.answers(), strict=True):
-        given = np.roll(J @ velocity, 3)
+        given = np.roll(J @ slowed, 3)
         require(np.allclose(given, given @ TWIST / (TWIST @ TWIST) * TWIST, atol=1e-3), "a limited twist")
-    report(f"{robot.name}: the same, with speed_limits and horizon", ours.median, peer.median, 10)
+    return [
+        robot.name,
+        *compared(plain.median, peer.median, "µs", 2 if robot.arm.dof == 6 else None),
+        *compared(limited.median, peer.median, "µs", 10),
+    ]
 
 
 def main() -> None:
-    heading("Velocities, beside Pinocchio's computeFrameJacobian: median µs a call")
-    for robot in Robot("ur5e"), Robot("panda"):
-        race_plain(robot)
-        race_limited(robot)
+    print_table(
+        [
+            "Arm",
+            "`joint_velocity`",
+            "÷ Pinocchio's Jacobian",
+            "With `speed_limits` and `horizon`",
+            "÷ the same",
+        ],
+        (measure(load(name)) for name in ("ur5e", "panda")),
+    )

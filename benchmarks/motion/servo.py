@@ -1,17 +1,21 @@
 """Servo on a Panda: how closely it follows and what a step costs, beside mink; and a jog, beside Ruckig."""
 
+from collections.abc import Iterator
+
 import mink
 import mujoco
 import numpy as np
 import ruckig
 
-from benchmarks.collisions import FINGERS, ROBOTS, SHARE
-from benchmarks.timing import Runner, heading, race, report, require
+from benchmarks.catalogue import EXAMPLE_ROBOTS
+from benchmarks.collisions import FINGERS, ROBOTS
+from benchmarks.tables import Row, compared, print_comparisons
+from benchmarks.timing import Runner, race, require
 from poe_kinematics import Chain
 from poe_kinematics.motion import Scene, Servo, ServoStatus, Shape
 from poe_kinematics.types import Accept, Array
 
-URDF, SRDF = (str(SHARE / "example-robot-data/robots" / file) for file in ROBOTS["Panda"][:2])
+URDF, SRDF = (str(EXAMPLE_ROBOTS / file) for file in ROBOTS["Panda"][:2])
 ARM, START = Chain.from_urdf(URDF, tip="panda_hand"), np.array([0, -0.3, 0, -2.2, 0, 1.9, 0.8])
 PERIOD, SPEED, ACCELERATION, JERK = 0.01, 2.0, 10.0, 200.0
 RADIUS, HAND_SPEED, STEPS = 0.1, 0.2, 2000
@@ -53,28 +57,26 @@ class Mink:
         self.configuration.integrate_inplace(velocity, PERIOD)
 
 
-def distances() -> None:
-    heading("A target that circles at 0.2 m/s: the greatest distance from it in mm, beside the most allowed")
-    for noise, most in (0.0, 4), (5e-4, 8):
+def distances() -> Iterator[Row]:
+    for what, noise, most in ("Greatest distance from the target", 0.0, 4), ("With 0.5 mm of noise", 5e-4, 8):
         servo = new_servo()
         tips = ARM.fk(np.array([servo.follow(target).q for target in circle(noise)]))
         gaps = np.linalg.norm((tips - circle())[SETTLED:, :3, 3], axis=1)
-        report(f"with {1e3 * noise:g} mm of noise", 1e3 * gaps.max(), most, 1)
+        yield what, *compared(1e3 * gaps.max(), most, "mm", 1), f"{most} mm allowed"
 
 
-def costs() -> None:
-    heading("One step of follow: µs")
+def costs() -> Iterator[Row]:
     peer, targets = Mink(), circle(5e-4)
     ours = Runner(new_servo().follow, [(target,) for target in targets])
     theirs = Runner(peer.follow, [(mink.SE3.from_matrix(target),) for target in targets])
     race(ours, theirs)
     require(np.allclose(ARM.fk(peer.configuration.q), targets[-1], atol=1e-3), "mink's pose")
-    report("the median, beside mink's solve_ik and integration", ours.median, theirs.median, 0.15)
+    yield "One `follow`", *compared(ours.median, theirs.median, "µs", 0.15), "mink"
 
     far = steps_over_a_table(0.0)
     sliding = steps_over_a_table(0.25)
-    report("meshes: p99 along a table, beside the median far from it", sliding.p99, far.median, 50)
-    report("the same, the median", sliding.median, far.median)
+    yield "With meshes, pressing on a table", *compared(sliding.median, far.median, "µs"), "Far above it"
+    yield "Its p99", *compared(sliding.p99, far.median, "µs", 50), "The same"
 
 
 def steps_over_a_table(drop: float) -> Runner:
@@ -94,8 +96,8 @@ def steps_over_a_table(drop: float) -> Runner:
     return runner
 
 
-def jog() -> None:
-    heading("One joint from rest to full speed and back to rest, beside Ruckig: seconds")
+def jog() -> Row:
+    """The ratio can be below 1: the servo's limits hold between periods, and Ruckig's at every instant."""
     servo, periods = new_servo(), 2
     while servo.jog_joints(SPEED * np.eye(7)[0]).velocities[0] < SPEED - 1e-9:
         periods += 1
@@ -105,10 +107,12 @@ def jog() -> None:
     asked.control_interface, asked.target_velocity = ruckig.ControlInterface.Velocity, [SPEED]
     asked.max_velocity, asked.max_acceleration, asked.max_jerk = [SPEED], [ACCELERATION], [JERK]
     ruckig.Ruckig(1).calculate(asked, ramp)
-    report("the duration", periods * PERIOD, 2 * ramp.duration, 1.1)
+    return (
+        "A joint to full speed and back",
+        *compared(periods * PERIOD, 2 * ramp.duration, "s", 1.1),
+        "Ruckig",
+    )
 
 
 def main() -> None:
-    distances()
-    costs()
-    jog()
+    print_comparisons("`Servo`", [*distances(), *costs(), jog()])

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 import toppra
 
-from benchmarks.timing import heading, milliseconds, peak_megabytes, report, require
+from benchmarks.tables import figure, print_columns, ratio
+from benchmarks.timing import milliseconds, peak_megabytes, require
 from poe_kinematics import Chain
 from poe_kinematics.motion import Trajectory, follow_path, plan_cartesian
 
@@ -54,31 +55,36 @@ def evenly_spaced(trajectory: Trajectory, count: int) -> np.ndarray:
     return trajectory.at(np.interp(np.linspace(0, along[-1], count), along, t))
 
 
-def main() -> None:
-    heading("Trajectories / toppra on the same joint path: seconds that they last")
-    for name, start in STARTS.items():
-        arm = Chain.load(name)
-        for speed, acceleration in LIMITS:
-            for shape, offsets in SHAPES.items():
-                limits = {"speed_limits": speed, "acceleration_limits": acceleration}
-                trajectory = plan_cartesian(arm, start, shifted(arm.fk(start), offsets), **limits)
-                require(trajectory.fraction == 1, f"{shape}: {trajectory.reason}")
-                peer = toppras_duration(evenly_spaced(trajectory, 1000), speed, acceleration, grid=3000)
-                report(f"{name}, {acceleration:g} rad/s²: {shape}", trajectory.times[-1], peer, 1.1)
+def duration(arm: Chain, start: list[float], shape: str) -> str:
+    """The worse of the ratios to toppra's."""
+    poses, durations = shifted(arm.fk(start), SHAPES[shape]), []
+    for speed, acceleration in LIMITS:
+        trajectory = plan_cartesian(arm, start, poses, speed_limits=speed, acceleration_limits=acceleration)
+        require(trajectory.fraction == 1, f"{shape}: {trajectory.reason}")
+        peer = toppras_duration(evenly_spaced(trajectory, 1000), speed, acceleration, grid=3000)
+        durations.append((trajectory.times[-1], peer))
+    return ratio(*max(durations, key=lambda pair: pair[0] / pair[1]), 1.1)
 
-    heading("Planning a circle: ms, and MB")
-    for name, start in STARTS.items():
-        arm = Chain.load(name)
-        poses, more_poses = (shifted(arm.fk(start), circles(turns)) for turns in (1, 10))
-        short, long = (
-            partial(plan_cartesian, arm, start, poses),
-            partial(plan_cartesian, arm, start, more_poses),
-        )
-        require(short().fraction == long().fraction == 1, "the circles")
-        runs = [partial(toppras_duration, follow_path(arm, poses, start).q, 1.0, 1.0), short, long]
-        peer, short_time, long_time = np.median(
-            [[milliseconds(run) for run in runs] for _ in range(21)], axis=0
-        )
-        report(f"{name}: 1,000 waypoints / toppra timing them", short_time, peer, 1)
-        report(f"{name}: ten times the length", long_time, short_time, 12)
-        report(f"{name}: the same, memory", peak_megabytes(long), peak_megabytes(short), 12)
+
+def costs(arm: Chain, start: list[float]) -> dict[str, str]:
+    poses, more_poses = (shifted(arm.fk(start), circles(turns)) for turns in (1, 10))
+    short, long = partial(plan_cartesian, arm, start, poses), partial(plan_cartesian, arm, start, more_poses)
+    require(short().fraction == long().fraction == 1, "the circles")
+    peer = partial(toppras_duration, follow_path(arm, poses, start).q, 1.0, 1.0)
+    peer_ms, short_ms, long_ms = milliseconds(peer, short, long, rounds=21)
+    return {
+        "Planning a circle of 1,000 waypoints": figure(short_ms, "ms"),
+        "÷ toppra only timing it": ratio(short_ms, peer_ms, 1),
+        "Ten circles ÷ one: time": ratio(long_ms, short_ms, 12),
+        "Memory": ratio(peak_megabytes(long), peak_megabytes(short), 12),
+    }
+
+
+def measure(name: str) -> dict[str, str]:
+    arm, start = Chain.load(name), STARTS[name]
+    durations = {f"The {shape}'s duration ÷ toppra's": duration(arm, start, shape) for shape in SHAPES}
+    return durations | costs(arm, start)
+
+
+def main() -> None:
+    print_columns("`plan_cartesian`", {name: measure(name) for name in STARTS})

@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
+from typing import Any
 
 import numpy as np
 import rclpy
@@ -12,11 +13,13 @@ from geometry_msgs.msg import Point
 from moveit_msgs.msg import CollisionObject, PlanningScene
 from moveit_msgs.srv import ApplyPlanningScene, GetCartesianPath, GetPlanningScene, GetPositionIK
 from octomap_msgs.msg import Octomap
+from rclpy.executors import SingleThreadedExecutor
 from shape_msgs.msg import Mesh, MeshTriangle
 from std_msgs.msg import Float64MultiArray
 from visualization_msgs.msg import MarkerArray
 
-from benchmarks.soak.client import ARM, BENT, CONFIG, ask_ik, state_of
+from benchmarks.node.messages import ARM, BENT, CONFIG, ask_ik, state_of
+from benchmarks.tables import print_table
 from poe_kinematics.ros.conversions import to_pose
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import Probe
@@ -37,30 +40,39 @@ class Commands:
         self._probe, self._context = probe, rclpy.Context()
         rclpy.init(args=[], context=self._context, domain_id=probe.domain.id)
         self._node = rclpy.create_node("commands", context=self._context)
-        self._reader = self._node.create_subscription(
-            Float64MultiArray, "poe_kinematics/joint_velocities", lambda _: None, 100_000
+        self._times: list[float] = []
+        self._node.create_subscription(
+            Float64MultiArray, "poe_kinematics/joint_velocities", self._note, 100_000, raw=True
         )
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self._node)
 
     def close(self) -> None:
+        self._executor.shutdown()
         self._node.destroy_node()
         self._context.shutdown()
 
     def longest_gap(self, work: Work) -> float:
         """In seconds, from just before the work until the node has tidied up after it."""
-        times = self._until(time.time())[-1:]
+        self._read_until(time.time())
+        del self._times[:-1]
         work()
-        return float(np.diff(times + self._until(time.time() + AFTERMATH)).max())
+        self._read_until(time.time() + AFTERMATH)
+        return float(np.diff(self._times).max())
 
-    def _until(self, end: float) -> list[float]:
-        times: list[float] = []
+    def _note(self, _command: bytes, info: dict[str, Any]) -> None:
+        """Humble gives a callback no `info`, so this needs Jazzy or later."""
+        self._times.append(1e-9 * info["source_timestamp"])
 
+    def _read_until(self, end: float) -> None:
         def is_past() -> bool:
-            while taken := self._reader.handle.take_message(Float64MultiArray, True):
-                times.append(1e-9 * taken[1]["source_timestamp"])
-            return bool(times) and times[-1] > end
+            count = None
+            while count != len(self._times):  # until nothing more waits
+                count = len(self._times)
+                self._executor.spin_once(timeout_sec=0.002)
+            return bool(self._times) and self._times[-1] > end
 
         self._probe.wait_until(is_past)
-        return times
 
 
 @contextmanager
@@ -171,20 +183,25 @@ def follow_move_group(probe: Probe) -> Work:
     return partial(checked_request, probe)
 
 
-WORK: dict[str, Callable[[Probe], Work]] = {
-    "nothing": lambda _probe: partial(time.sleep, 2),
-    "a path of 100,000 points": long_path,
-    "the same, through 98,000 waypoints": partial(long_path, waypoints=98_000),
-    "solve_ik, 100,000 targets": batch,
-    "solve_ik, all solutions of 2,000": partial(batch, targets=2000, all_solutions=True),
-    "100,000 triangles on collision_object": publish_mesh,
-    "the same, applied": lambda probe: apply_scene(probe, mesh_scene(SIZE)),
-    "the same, in get_planning_scene": lambda probe: get_scene(probe, mesh_scene(SIZE)),
-    "the same, as markers": lambda probe: draw(probe, mesh_scene(SIZE)),
-    "the same, from move_group": follow_move_group,
-    "an octomap of 500,000 cubes, applied": lambda probe: apply_scene(probe, octomap_scene()),
-    "that, in get_planning_scene": lambda probe: get_scene(probe, octomap_scene()),
-    "that, as markers": lambda probe: draw(probe, octomap_scene()),
+WORK: dict[str, list[Callable[[Probe], Work]]] = {
+    "Nothing": [lambda _probe: partial(time.sleep, 2)],
+    "A path of 100,000 points is planned and sent": [long_path, partial(long_path, waypoints=98_000)],
+    "`~/solve_ik` answers for up to 100,000 targets": [
+        batch,
+        partial(batch, targets=2000, all_solutions=True),
+    ],
+    "A mesh of 100,000 triangles comes or goes": [
+        publish_mesh,
+        lambda probe: apply_scene(probe, mesh_scene(SIZE)),
+        lambda probe: get_scene(probe, mesh_scene(SIZE)),
+        lambda probe: draw(probe, mesh_scene(SIZE)),
+        follow_move_group,
+    ],
+    "An octomap of 500,000 cubes does": [
+        lambda probe: apply_scene(probe, octomap_scene()),
+        lambda probe: get_scene(probe, octomap_scene()),
+        lambda probe: draw(probe, octomap_scene()),
+    ],
 }
 
 
@@ -194,7 +211,10 @@ def measure(prepare: Callable[[Probe], Work]) -> list[float]:
         return [commands.longest_gap(work) for _ in range(TRIES)]
 
 
+def row(title: str) -> tuple[str, str]:
+    gaps = 1e3 * np.array([measure(prepare) for prepare in WORK[title]])
+    return title, f"{gaps.min():.0f} to {gaps.max():.0f} ms"
+
+
 def main() -> None:
-    print(f"The longest gap between commands in ms, with a period of 10 ms, in each of {TRIES} tries")
-    for title, prepare in WORK.items():
-        print(f"{title:<42}" + "".join(f"{1e3 * gap:>6.0f}" for gap in measure(prepare)), flush=True)
+    print_table(["Meanwhile", "Longest gap"], map(row, WORK))

@@ -8,8 +8,9 @@ import numpy as np
 import rclpy
 from moveit_msgs.srv import GetCartesianPath, GetPositionIK
 
-from benchmarks.soak.client import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
+from benchmarks.node.messages import ARM, BENT, CONFIG, OTHER_FRAMES, ask_ik, state_of
 from benchmarks.soak.load import JointStates, cpu_shares
+from benchmarks.tables import compared, print_table, ratio
 from poe_kinematics.ros.conversions import to_pose
 from tools.probe import PATIENCE, Probe
 
@@ -85,28 +86,25 @@ def plan_paths() -> None:
 
 
 def main() -> None:
-    print(f"CPU in % of a core, with joint states at {RATE} Hz for {SECONDS} s")
-    print(f"{'other frames on /tf':<22}{'node':>8}{'republisher':>14}{'ratio':>8}")
-    for count in 0, len(OTHER_FRAMES):
-        ours, peer = measure_cpu(count > 0)
-        print(f"{count:<22}{ours:>8.1f}{peer:>14.1f}{ours / peer:>8.2f}")
+    cases = {f"Joint states at {RATE} Hz": False, f"And {len(OTHER_FRAMES)} other frames on `/tf`": True}
+    shares = {case: measure_cpu(with_other_frames) for case, with_other_frames in cases.items()}
+    print_table(
+        ["Load", "Share of a core", "÷ a republisher"],
+        ([case, f"{ours:.1f}%", ratio(ours, peer)] for case, (ours, peer) in shares.items()),
+    )
 
     idle, by_path = measure_queueing()
-    firsts, during, duration = (
-        [trips[0] for trips in by_path],
-        np.concatenate(by_path),
-        np.median([*map(sum, by_path)]),
+    during = np.concatenate(by_path)
+    trips = {
+        f"Right behind a path's request, median of {PATHS}": np.median([each[0] for each in by_path]),
+        "During the paths, median": np.median(during),
+        "p99": np.percentile(during, 99),
+        f"Worst of {len(during):,}": max(during),
+    }
+    print_table(
+        ["`compute_ik` beside paths", "Round trip", "÷ idle"],
+        ([case, *compared(1e3 * seconds, 1e3 * np.median(idle), "ms")] for case, seconds in trips.items()),
     )
-    print(f"\ncompute_ik round trip beside {PATHS} paths of {duration:.1f} s, every answer checked")
-    print(f"{'':<34}{'ms':>8}{'ratio':>8}")
-    for title, seconds in {
-        "idle, median": np.median(idle),
-        "right behind a path, median": np.median(firsts),
-        f"during the paths, median of {len(during)}": np.median(during),
-        "during the paths, p99": np.percentile(during, 99),
-        "during the paths, worst": max(during),
-    }.items():
-        print(f"{title:<34}{1e3 * seconds:>8.2f}{seconds / np.median(idle):>8.1f}")
 
 
 if __name__ == "__main__":

@@ -6,22 +6,18 @@ Beside move_group, a checked request also asks for the scene. Here a server in P
 import itertools
 import sys
 import time
+from collections.abc import Iterator
 
 import numpy as np
-from moveit_msgs.msg import (
-    AllowedCollisionEntry,
-    CollisionObject,
-    LinkPadding,
-    LinkScale,
-    MoveItErrorCodes,
-)
+from moveit_msgs.msg import AllowedCollisionEntry, LinkPadding, LinkScale, MoveItErrorCodes
 from moveit_msgs.srv import GetPlanningScene, GetPositionIK
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
-from shape_msgs.msg import SolidPrimitive
 
+from benchmarks.node.messages import box
+from benchmarks.tables import compared, print_table, ratio
 from poe_kinematics import Chain
-from poe_kinematics.collision.scene import Scene
+from poe_kinematics.collision import Scene
 from poe_kinematics.ros.conversions import to_pose
 from poe_kinematics.ros.runtime.process import run
 from tools.probe import CONFIGS, Probe
@@ -43,10 +39,7 @@ def scene_server() -> Node:
     """The boxes are out of reach, so every answer stays the same."""
     node, whole = Node("scene_server"), GetPlanningScene.Response()
     scene, links = whole.scene, [f"link{number}" for number in range(LINKS)]
-    for number in range(BOXES):
-        solid = SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[0.1] * 3)
-        scene.world.collision_objects.append(box := CollisionObject(id=f"box{number}", primitives=[solid]))
-        box.pose.position.x = 3.0 + number
+    scene.world.collision_objects = [box(f"box{number}", 3.0 + number, 0.1) for number in range(BOXES)]
     scene.allowed_collision_matrix.entry_names = links
     scene.allowed_collision_matrix.entry_values = [AllowedCollisionEntry(enabled=[False] * LINKS)] * LINKS
     scene.link_padding = [LinkPadding(link_name=link) for link in links]
@@ -82,7 +75,7 @@ def free_configurations(arm: Chain, count: int, rng: np.random.Generator) -> np.
 
 
 def measure(robot: str, avoid_collisions: bool, has_move_group: bool) -> dict[str, np.ndarray]:
-    """The round trips by service, in microseconds."""
+    """The round trips by service, in milliseconds."""
     config = CONFIGS / f"{robot}.yaml"
     arm = Chain.from_yaml(config)
     rng = np.random.default_rng(0)
@@ -103,29 +96,26 @@ def measure(robot: str, avoid_collisions: bool, has_move_group: bool) -> dict[st
                 call = ASK_FOR_THE_SCENE if name == "get_planning_scene" else (GetPositionIK, name, request)
                 start = time.perf_counter()
                 replies[name] = probe.call(*call)
-                times[name].append(1e6 * (time.perf_counter() - start))
+                times[name].append(1e3 * (time.perf_counter() - start))
             check(arm, target, replies["compute_ik"])
     return {name: np.array(each[WARM_UP:]) for name, each in times.items()}
 
 
-def row(robot: str, case: str, ours: np.ndarray, peer: np.ndarray) -> str:
-    cells = [f"{np.median(times):.0f} ({np.percentile(times, 99):.0f})" for times in (ours, peer)]
-    return f"{robot:<16}{case:<18}{cells[0]:>14}{cells[1]:>16}{np.median(ours) / np.median(peer):>8.2f}"
+def rows(robot: str) -> Iterator[list[str]]:
+    for case, avoid_collisions in (robot, False), ("With `avoid_collisions`", True):
+        times = measure(robot, avoid_collisions, has_move_group=False)
+        yield [case, *compared(np.median(times["compute_ik"]), np.median(times["empty"]), "ms")]
+    times = measure(robot, avoid_collisions=True, has_move_group=True)
+    ours, both = np.median(times["compute_ik"]), np.median(times["empty"] + times["get_planning_scene"])
+    time_taken, to_empty = compared(ours, np.median(times["empty"]), "ms")
+    yield ["And beside `move_group`", time_taken, f"{to_empty}; {ratio(ours, both)} with the scene's call"]
 
 
 def main() -> None:
-    print(f"compute_ik round trip in µs, median (p99) of {CALLS} calls, every answer checked")
-    print(f"{'robot':<16}{'avoid_collisions':<18}{'compute_ik':>14}{'empty service':>16}{'ratio':>8}")
-    for robot, avoid_collisions in itertools.product(ROBOTS, (False, True)):
-        times = measure(robot, avoid_collisions, has_move_group=False)
-        print(row(robot, str(avoid_collisions), times["compute_ik"], times["empty"]))
-    print(f"The same beside a move_group with {BOXES} boxes; then against that plus get_planning_scene")
-    for robot in ROBOTS:
-        times = measure(robot, avoid_collisions=True, has_move_group=True)
-        print(row(robot, "True", times["compute_ik"], times["empty"]))
-        print(row(robot, "True", times["compute_ik"], times["empty"] + times["get_planning_scene"]))
+    print_table(
+        ["`compute_ik`", "Round trip", "÷ an empty service"], (row for robot in ROBOTS for row in rows(robot))
+    )
 
 
 if __name__ == "__main__":
-    servers = {"--empty-server": empty_server, "--scene-server": scene_server}
-    sys.exit(run(servers[sys.argv[-1]]) if sys.argv[-1] in servers else main())
+    sys.exit(run({"--empty-server": empty_server, "--scene-server": scene_server}[sys.argv[1]]))

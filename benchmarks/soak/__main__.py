@@ -8,19 +8,19 @@ import time
 import numpy as np
 import psutil
 
+from benchmarks.node.messages import CONFIG
+from benchmarks.soak.load import SCENE_RATE, Clients, JointStates, SceneUpdates, cpu_shares
+from benchmarks.tables import figure, print_table, ratio
 from tools.probe import Probe
-
-from .client import CONFIG
-from .load import SCENE_RATE, Clients, JointStates, SceneUpdates, cpu_shares
 
 RATE = 500  # Hz, of the joint states and of the other frames
 MOST_GROWTH = 2.0  # MiB, from the second fifth of the run to the last
 MOST_AGE = 0.25  # seconds, of the newest transform at any moment
 
 
-def row(title: str, seconds: np.ndarray) -> None:
+def row(title: str, seconds: np.ndarray) -> list[str]:
     cells = 1e3 * np.percentile(seconds, [50, 99, 100]) if len(seconds) else []
-    print(f"  {title:36}{len(seconds):9}" + "".join(f"{cell:9.2f}" for cell in cells))
+    return [title, f"{len(seconds):,}", *(figure(cell, "ms") for cell in cells)]
 
 
 def main(duration: int, shared_memory: bool) -> int:
@@ -46,23 +46,22 @@ def main(duration: int, shared_memory: bool) -> int:
 
     print(f"{ended - began:.0f} s, {sent} joint states, {clients.killed} clients killed in mid-call")
     print(f"{scenes.sent} scene updates, {SCENE_RATE} a second")
-    print(f"\n{'Latency in ms':38}{'count':>9}{'median':>9}{'p99':>9}{'worst':>9}")
-    oldest = {}
+    oldest, latencies = {}, []
     for name, echoes in states.echoes.items():
         stamps, arrivals = np.array([echo for echo in echoes if echo[0] > began]).T
         oldest[name] = (np.r_[arrivals, ended] - np.r_[began, stamps]).max()  # just before the next one comes
-        row(f"joint state, through the {name}", arrivals - stamps)
-    for service, seconds in calls.items():
-        row(service, seconds)
-    print(f"\n{'':38}{'node':>9}{'republisher':>13}{'ratio':>7}")
-    for title, (ours, peer) in {
-        "CPU in %, with no clients": quiet,
-        "CPU in %, with the clients": busy,
-        "Greatest age of the newest state, ms": 1e3 * np.array([*oldest.values()]),
-    }.items():
-        print(f"{title:38}{ours:9.1f}{peer:13.1f}{ours / peer:7.2f}")
+        latencies.append(row(f"Joint state, through the {name}", arrivals - stamps))
+    latencies += [row(f"`{service}`", seconds) for service, seconds in calls.items()]
+    print_table(["Latency", "Count", "Median", "p99", "Worst"], latencies)
     fifths = [float(np.median(part)) for part in np.array_split(memory, 5)]
-    print("\nMemory in MiB, by fifths of the run:", *(f"{size:.1f}" for size in fifths), end="\n\n")
+    costs = [
+        ("Share of a core, without clients", f"{quiet[0]:.0f}%", ratio(*quiet)),
+        ("With them", f"{busy[0]:.0f}%", ratio(*busy)),
+        ("Greatest age of the newest state", figure(1e3 * oldest["node"], "ms"), ratio(*oldest.values())),
+        ("MiB, by fifths of the run", ", ".join(f"{size:.1f}" for size in fifths), ""),
+    ]
+    print_table(["In the soak", "The node", "÷ a republisher"], costs)
+    print()
 
     verdicts = {
         "every live call is answered, and rightly": not complaints and all(map(len, calls.values())),

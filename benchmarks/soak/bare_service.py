@@ -22,6 +22,7 @@ from rcl_interfaces.srv import ListParameters
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
+from benchmarks.tables import print_table
 from poe_kinematics.ros.runtime.spinner import Executor
 from poe_kinematics.ros.runtime.transport import transport_variables
 from tools import own_machine
@@ -30,7 +31,7 @@ SIZES = 300_000, 1_000_000  # bytes in a reply, as in that of a path with some t
 CLIENTS, CALLS_IN_A_LIFE = 2, 8
 LATE, LOST, STALL = 1.0, 10.0, 0.25  # seconds: for a reply, and for one call of publish()
 FORK = multiprocessing.get_context("fork")  # a new client need not import ROS again
-COUNTS = {name: FORK.Value("i") for name in ("killed", "calls", "late", "lost", "stalls")}
+COUNTS = {name: FORK.Value("i") for name in ("calls", "late", "lost", "stalls")}
 CHOICES = "default", "launched"
 
 
@@ -85,7 +86,6 @@ def call(seed: int, end: float) -> None:
         start = time.monotonic()
         future = client.call_async(ListParameters.Request(depth=sizes.randint(*SIZES)))
         if not remaining or start > end:
-            count("killed")
             os.kill(os.getpid(), signal.SIGKILL)
         while not future.done() and time.monotonic() - start < LOST:
             executor.spin_once(timeout_sec=0.05)
@@ -114,7 +114,7 @@ def measure(choice: str, duration: int, depth: int, localhost: bool) -> None:
         client.join()
     for process in others:
         process.kill()
-    print(f"{choice:10}" + "".join(f"{counter.value:8}" for counter in COUNTS.values()))
+    print(*(counter.value for counter in COUNTS.values()))
 
 
 def main() -> None:
@@ -128,10 +128,18 @@ def main() -> None:
         return measure(options.only, options.duration, options.depth, options.localhost)
     if not own_machine.is_allowed():
         sys.exit("this needs a network namespace, which this user may not make")
-    print(f"{'transport':10}" + "".join(f"{name:>8}" for name in COUNTS), flush=True)
-    for choice in [options.only] if options.only else CHOICES:
+
+    def row(choice: str) -> list[str]:
         command = [sys.executable, "-m", __spec__.name, *sys.argv[1:], "--only", choice]
-        subprocess.run(own_machine.on_own_machine(command), check=True)
+        output = subprocess.check_output(own_machine.on_own_machine(command), text=True)
+        *log, counts = output.splitlines()  # Fast DDS logs there too
+        sys.stderr.writelines(f"{line}\n" for line in log)
+        return [choice, *counts.split()]
+
+    late, lost, stalls = f"Over {LATE:g} s late", f"No reply in {LOST:g} s", f"Stalls over {STALL:g} s"
+    print_table(
+        ["Transport", "Calls", late, lost, stalls], map(row, [options.only] if options.only else CHOICES)
+    )
 
 
 if __name__ == "__main__":

@@ -11,16 +11,15 @@ from collections.abc import Callable
 
 import numpy as np
 import psutil
-from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningScene
+from moveit_msgs.msg import AttachedCollisionObject, PlanningScene
 from sensor_msgs.msg import JointState
-from shape_msgs.msg import SolidPrimitive
 from tf2_msgs.msg import TFMessage
 
+from benchmarks.node.messages import ARM, BENT, OTHER_FRAMES, box, state_of
+from benchmarks.soak.client import ERRANDS
 from poe_kinematics.kernels.wire.messages import Edges, read_joint_state
 from poe_kinematics.kernels.wire.writing import tf_message
 from tools.probe import Probe, Process
-
-from .client import ARM, BENT, ERRANDS, OTHER_FRAMES, state_of
 
 CALLS_IN_A_LIFE = {"compute_ik": 1000, "compute_cartesian_path": 8}
 SCENE_RATE = 10  # Hz; every tenth is a whole scene
@@ -94,10 +93,10 @@ class SceneUpdates:
     def _publish(self) -> None:
         scene = PlanningScene(is_diff=bool(self.sent % SCENE_RATE))
         scene.robot_state.is_diff = scene.is_diff
-        scene.world.collision_objects = [_box("crate", 2 + 0.1 * math.sin(self.sent), 0.2)]
+        scene.world.collision_objects = [box("crate", 2 + 0.1 * math.sin(self.sent), 0.2)]
         if not scene.is_diff:
-            scene.world.collision_objects += [_box(f"shelf{n}", -2 - 0.1 * n, 0.2) for n in range(10)]
-            part = _box("part", 0.0, 0.001)
+            scene.world.collision_objects += [box(f"shelf{n}", -2 - 0.1 * n, 0.2) for n in range(10)]
+            part = box("part", 0.0, 0.001)
             part.pose.position.z = 0.1
             held = AttachedCollisionObject(link_name=ARM.tip_frame, object=part)
             scene.robot_state.attached_collision_objects = [held]
@@ -106,14 +105,6 @@ class SceneUpdates:
             octomap.octomap.resolution, octomap.octomap.data = 0.02 + 1e-7 * self.sent, self._octomap
         self._publisher.publish(scene)
         self.sent += 1
-
-
-def _box(name: str, x: float, size: float) -> CollisionObject:
-    box = CollisionObject(
-        id=name, primitives=[SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[size] * 3)]
-    )
-    box.pose.position.x = x
-    return box
 
 
 def _full_octree() -> bytes:
