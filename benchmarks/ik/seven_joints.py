@@ -7,7 +7,7 @@ from benchmarks.tables import compared, figure, print_table, ratio
 from benchmarks.timing import Runner, race, require
 from poe_kinematics.types import Array
 
-# The most that ik should take from a random seed, as a share of ik_LM's time: 3 with no closed form.
+# The most that ik should take from a random seed, as a share of ik_LM's time: 3 where no three axes meet.
 TARGETS = {"panda": 0.5, "romeo": 0.5, "pr2": 0.5, "xarm7": 0.5, "baxter": 3, "tiago_pro": 3}
 ARMS = list(TARGETS)
 
