@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from poe_kinematics.model.poses import nearest_rotation
 from poe_kinematics.types import Array, Indices, Mask
 
 TRIMS = 1.2, 1.2, 2.5  # each leaves out the rows that miss by more than so many medians
@@ -115,9 +116,3 @@ def _least_rotation(form: Array) -> Array:
         if np.abs(step).max() < 1e-4:
             break
     return R[costs(R).argmin()]
-
-
-def nearest_rotation(M: Array) -> Array:
-    U, _, Vt = np.linalg.svd(M)
-    U[..., 2] *= np.sign(np.linalg.det(U @ Vt))[..., None]
-    return U @ Vt

@@ -6,15 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from poe_kinematics.calibration.first_guess import TRIMS, Guess, guess_frame, guess_points, nearest_rotation
+from poe_kinematics.calibration.first_guess import TRIMS, Guess, guess_frame, guess_points
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.held_values import as_matrices, in_order
+from poe_kinematics.model.poses import ROUNDED, nearest_rotation
 from poe_kinematics.types import Array, Indices, Joints, Poses
 
 Label = TypeVar("Label", bound=Hashable)
-_ROUNDED = 0.02  # a matrix this near to a rotation was meant to be one
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def from_an_instrument(q: Array, measured: Poses) -> Measurements:
         return Measurements(q, values)
     R = values[:, :3, :3]
     _refuse_row(np.abs(values[:, 3] - [0, 0, 0, 1]).max(axis=1) > 1e-6, "does not end in 0, 0, 0, 1")
-    is_skewed = np.abs(R @ R.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2)) > _ROUNDED
+    is_skewed = np.abs(R @ R.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2)) > ROUNDED
     _refuse_row(is_skewed | (np.linalg.det(R) < 0), "holds no rotation")
     return Measurements(q, values[:, :3, 3], nearest_rotation(R))
 

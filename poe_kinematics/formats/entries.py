@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
 from poe_kinematics.formats.text.numbers import number, numbers
 from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
-from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.poses import pose_from_matrix, pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 
@@ -87,6 +89,9 @@ def read_jerks(value: Any, joints: Collection[str]) -> dict[str, float]:
 
 
 def read_home(value: Any) -> Array:
+    if not isinstance(value, Mapping):
+        with at_line(line_number(value)):
+            return pose_from_matrix(_home_matrix(value), "home")
     home = section(value, "home", "key", ["position", "orientation", "rpy"])
     if "position" not in home or ("orientation" in home and "rpy" in home):
         raise ModelError("home needs a position, and at most one of orientation and rpy", line_number(value))
@@ -99,3 +104,16 @@ def read_home(value: Any) -> Array:
     if look_like_degrees(rpy):
         warnings.warn("home rpy is read as radians, but looks like degrees; write !degrees 180", stacklevel=2)
     return pose_from_rpy(position, rpy)
+
+
+def _home_matrix(value: Any) -> Array:
+    """Four rows, or their 16 numbers in one list, since a ROS parameter cannot hold a list of lists."""
+    items = [] if isinstance(value, str) or not np.iterable(value) else list(value)
+    if len(items) == 16:
+        return numbers(items, 16, "home").reshape(4, 4)
+    if len(items) == 4:
+        return np.array([numbers(row, 4, "a row of home") for row in items])
+    raise ModelError(
+        "home must be a 4×4 matrix, as four rows or as 16 numbers, or else a mapping with a position and "
+        "perhaps an orientation or rpy"
+    )

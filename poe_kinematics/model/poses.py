@@ -7,6 +7,8 @@ from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.arguments import Line
 from poe_kinematics.types import Array
 
+ROUNDED = 0.02  # a length this near to 1 was meant to be 1
+
 
 def cross(a: Array, b: Array) -> Array:
     """np.cross for one pair of vectors, at a tenth of its cost."""
@@ -48,13 +50,29 @@ def pose_from_rpy(position: Array, rpy: Array) -> Array:
 def pose_from_quaternion(position: Array, xyzw: Array, what: str) -> Array:
     """A quaternion that is merely rounded is normalised."""
     length, sine = np.linalg.norm(xyzw), np.linalg.norm(xyzw[:3])
-    if abs(length - 1) > 0.02:
+    if abs(length - 1) > ROUNDED:
         raise ModelError(f"{what} must be a unit quaternion x, y, z, w, but its length is {length:g}")
     T = np.eye(4)
     T[:3, 3] = position
     if sine > 0:
         T[:3, :3] = lie.exp(xyzw[:3] * 2 * np.arctan2(sine, xyzw[3]) / sine)
     return T
+
+
+def pose_from_matrix(T: Array, what: str) -> Array:
+    """A rotation that is merely rounded gives way to the nearest true one."""
+    R = T[:3, :3]
+    if np.abs(T[3] - [0, 0, 0, 1]).max() > 1e-6:
+        raise ModelError(f"{what} has the last row {T[3].tolist()}, not 0 0 0 1; is it transposed?")
+    if np.abs(np.linalg.svd(R, compute_uv=False) - 1).max() > ROUNDED or np.linalg.det(R) < 0:
+        raise ModelError(f"{what} is not a rigid motion: {R.tolist()} must be orthonormal and right-handed")
+    return np.block([[nearest_rotation(R), T[:3, 3:]], [0, 0, 0, 1]])
+
+
+def nearest_rotation(M: Array) -> Array:
+    U, _, Vt = np.linalg.svd(M)
+    U[..., 2] *= np.sign(np.linalg.det(U @ Vt))[..., None]
+    return U @ Vt
 
 
 def quaternion_of(T: Array) -> Array:

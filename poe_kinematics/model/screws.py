@@ -12,12 +12,12 @@ from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Axis, Joint, Link, Model, check_joint_count, refuse_repeats
+from poe_kinematics.model.poses import ROUNDED
 from poe_kinematics.model.sketch import Sketch
 from poe_kinematics.model.tree import Mimic, Tree, TreeJoint
 from poe_kinematics.types import Array
 
 FRAMES = ("space", "body")
-ROUNDED = 0.02  # a length this near to 1 was meant to be 1
 TRANSPOSE = "The textbook's Slist has a screw in each column: transpose it"
 _IDENTITY = np.eye(4)
 

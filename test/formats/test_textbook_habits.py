@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 
-from arms import assert_close, configured, random_arm
+from arms import assert_close, configured, pose, random_arm
 from descriptions import write
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.cli.main import main
@@ -34,6 +34,39 @@ def test_screws_in_columns(rng, tmp_path):
     text = json.dumps({"joints": list(screws), "screws": screws, "home": {"position": [1, 0, 0]}})
     with pytest.raises(ModelError, match="transpose"):
         Chain.load(write(tmp_path / "arm.yaml", text))
+
+
+def with_home(tmp_path, home):
+    text = f"joints: [a]\nscrews: {{a: [0, 0, 1, 0, 0, 0]}}\nhome: {home}"
+    return Chain.load(write(tmp_path / "arm.yaml", text))
+
+
+@pytest.mark.parametrize("shape", [(4, 4), (16,)])
+@pytest.mark.parametrize("decimals", [2, 3, 15])
+def test_home_as_a_matrix_that_may_be_rounded(shape, decimals, tmp_path, rng):
+    for _ in range(20):
+        M = pose(rng.normal(size=3), rng.normal(size=3))
+        home = with_home(tmp_path, M.round(decimals).reshape(shape).tolist()).home
+        assert_close(home, M, 2 * 10.0**-decimals + 1e-12)
+        assert_close(home[:3, :3] @ home[:3, :3].T, np.eye(3))
+
+
+@pytest.mark.parametrize(
+    ("home", "cause"),
+    [
+        (np.diag([1, 1, -1, 1]).tolist(), "not a rigid motion"),
+        (np.diag([1, 1.1, 1, 1]).tolist(), "not a rigid motion"),
+        ([[1, 0.1, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]], "not a rigid motion"),
+        ([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [2, 0, 0, 1]], "is it transposed"),
+        (np.eye(4)[:, :3].tolist(), "a row of home must be a list of 4 numbers"),
+        (np.eye(4)[:3].tolist(), "4×4 matrix.*or else a mapping with a position"),
+        ([1, 0, 0], "4×4 matrix.*or else a mapping with a position"),
+        ("here", "4×4 matrix"),
+    ],
+)
+def test_a_matrix_that_is_no_pose(home, cause, tmp_path):
+    with pytest.raises(ModelError, match=f"arm.yaml: line 3: .*{cause}"):
+        with_home(tmp_path, home)
 
 
 def test_screws_with_v_first():
