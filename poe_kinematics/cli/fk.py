@@ -13,6 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--joints", "--joint", nargs="+", type=real, required=True, metavar="Q", help="from base to tip"
     )
+    parser.add_argument("--matrix", action="store_true", help="print the pose as a 4×4 matrix")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -26,7 +27,10 @@ def run(arguments: Namespace) -> int:
     T = arm.fk(q)
     pose = {"position": T[:3, 3], "quaternion": quaternion_of(T), "rpy": rpy_of(T) / angle_unit(arguments)}
     if arguments.json:
-        print_json({key: values.tolist() for key, values in pose.items()})
+        matrix = {"matrix": T.tolist()} if arguments.matrix else {}
+        print_json({key: values.tolist() for key, values in pose.items()} | matrix)
+    elif arguments.matrix:
+        print_table([figures(row) for row in T], text_columns=0)
     else:
         print_table([[key, *figures(values)] for key, values in pose.items()])
     return 0

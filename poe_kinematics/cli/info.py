@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from itertools import combinations
 
+from poe_kinematics import lie
 from poe_kinematics.chain import Chain, model_of, solver_of
 from poe_kinematics.cli.arguments import joint_units, load_arm
 from poe_kinematics.cli.output import figures, print_json, print_table
@@ -12,10 +13,14 @@ from poe_kinematics.collision.scene import Scene, skipped_pairs
 from poe_kinematics.ik.describe import method_of
 from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.poses import quaternion_of
+from poe_kinematics.model.screws import FRAMES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--screw-frame", choices=FRAMES, default="space", help="body: give the screws in the tip's frame"
+    )
     parser.add_argument(
         "--skipped-pairs",
         action="store_true",
@@ -40,6 +45,9 @@ def run(arguments: Namespace) -> int:
         "method": method_of(solver_of(arm, "pose", {}).setup, arm.joint_names),
     }
     home = {"position": arm.home[:3, 3].tolist(), "quaternion": quaternion_of(arm.home).tolist()}
+    screws = arm.screws
+    if arguments.screw_frame == "body":
+        screws, summary["screw_frame"] = screws @ lie.adjoint(lie.inverse(arm.home)).T, "body"
     skipped = _skipped_pairs(arm) if arguments.skipped_pairs else None
     if arguments.json:
         table = {
@@ -49,7 +57,7 @@ def run(arguments: Namespace) -> int:
             "speed_limits": _or_null(speeds),
             "acceleration_limits": _or_null(accelerations),
             "jerk_limits": _or_null(jerks),
-            "screws": arm.screws.tolist(),
+            "screws": screws.tolist(),
             "home": home,
         }
         if skipped is not None:
@@ -60,12 +68,12 @@ def run(arguments: Namespace) -> int:
     homes = [(f"home {key}", " ".join(figures(values))) for key, values in home.items()]
     print_table([*summary.items(), *homes], text_columns=2)
     rows = [["joint", "type", "lower", "upper", "ωx", "ωy", "ωz", "vx", "vy", "vz"]]
-    for axis, line in zip(model.tip.axes, skeleton(model.tip), strict=True):
+    for axis, line, screw in zip(model.tip.axes, skeleton(model.tip), screws, strict=True):
         kind = "prismatic" if line.slides else "helical" if line.pitch else "revolute"
         ends = figures([lower[axis.joint], upper[axis.joint]])
         if axis.name != (driver := arm.joint_names[axis.joint]):
             kind, ends = f"{axis.multiplier:g} × {driver}", ["", ""]
-        rows.append([axis.name, kind, *ends, *figures(axis.screw)])
+        rows.append([axis.name, kind, *ends, *figures(screw)])
     print()
     print_table(rows, text_columns=2)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 from scipy.spatial.transform import Rotation
 
 from arms import apart, assert_close, configured, reaches, reference_fk
@@ -53,6 +54,22 @@ def test_fk_in_radians_and_degrees(run):
         assert_close(pose["position"], T[:3, 3])
         assert_close(Rotation.from_quat(pose["quaternion"]).as_matrix(), T[:3, :3])
         assert_close(Rotation.from_euler("xyz", pose["rpy"], degrees).as_matrix(), T[:3, :3])
+
+
+def test_fk_as_a_matrix(run):
+    T, fk = reference_fk(configured("ur5e"), Q), ["fk", "ur5e", "--matrix", "--joints", *Q]
+    assert_close(np.loadtxt(run(*fk).splitlines()), T, 1e-6)
+    assert_close(json.loads(run(*fk, "--json"))["matrix"], T)
+
+
+def test_infos_body_screws_give_the_pose_from_the_right(run):
+    arm, info = configured("ur5e"), ["info", "ur5e", "--screw-frame", "body"]
+    screws, T = json.loads(run(*info, "--json"))["screws"], arm.home
+    for (x, y, z, *v), angle in zip(screws, Q, strict=True):
+        T = T @ expm(angle * np.array([[0, -z, y, v[0]], [z, 0, -x, v[1]], [-y, x, 0, v[2]], [0, 0, 0, 0]]))
+    assert_close(T, reference_fk(arm, Q))
+    table = run(*info).split("\n\n")[1].splitlines()[1:]
+    assert_close(np.loadtxt(table, usecols=range(4, 10)), screws, 1e-6)
 
 
 def test_ik_for_a_pose_and_for_a_position(run):
