@@ -1,4 +1,8 @@
-"""Mends the XML that urdfdom's lenient parser reads, and a strict one refuses. Lines keep their numbers."""
+"""Mends the XML that urdfdom's lenient parser reads, and a strict one refuses. Lines keep their numbers.
+
+lxml's recovery is no substitute. It reads name="R&D" as "R", can drop all that follows a comment with -- in
+it, and takes a file that is cut short for a whole one. And xacro needs the mended text, not a tree.
+"""
 
 import re
 
