@@ -152,6 +152,12 @@ def test_what_may_be_a_row_is_named(read, text, found, warning, path):
         assert read(path) == found
 
 
+@pytest.mark.parametrize("read", [poses, dh_table, measurements], ids=lambda read: read.__name__)
+def test_files_that_were_joined_repeat_their_header(read, path):
+    path.write_text(f"{HEADERS[read]}\np,1,0,0\n{HEADERS[read]}\nq,2,0,0\n")
+    assert read(path) == [1, 2]
+
+
 def test_a_row_that_equals_the_numbers_of_unnamed_columns(path):
     path.write_text("0.5,0.5,0.5\n1,2,3\n")
     assert measurements(path) == [0.5, 1]

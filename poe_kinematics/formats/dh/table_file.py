@@ -6,7 +6,8 @@ import re
 
 from poe_kinematics.errors import ModelError, at_line, refuse_slips, warn_at, within
 from poe_kinematics.formats.dh.rows import COLUMNS, Row, kind_of, model_from_dh, refuse_degrees
-from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, normalised, read_table
+from poe_kinematics.formats.text.csv_header import normalised
+from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
 from poe_kinematics.model.model import Joint, Model, check_joint_count, refuse_repeats
 
 _SYNONYMS = {

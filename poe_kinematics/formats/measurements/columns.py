@@ -8,7 +8,8 @@ from typing import NamedTuple
 from poe_kinematics.errors import ModelError, unknown_name
 from poe_kinematics.formats.measurements.layout import Layout
 from poe_kinematics.formats.text.cells import unmarked
-from poe_kinematics.formats.text.csv_table import Table, read_headings
+from poe_kinematics.formats.text.csv_header import read_headings
+from poe_kinematics.formats.text.csv_table import Table
 
 _LABELS = ("point", "label", "socket", "hole")
 _NUMBERED_JOINT = re.compile(r"(|(?:.*[_ .])?(?:q|j|a|axis|theta|θ|pos|position)s?|.*joints?)[_ ]?(\d+)")

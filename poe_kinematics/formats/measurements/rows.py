@@ -12,8 +12,7 @@ from poe_kinematics.formats.measurements.columns import Columns, find_columns, p
 from poe_kinematics.formats.measurements.layout import LENGTHS, ROTATION_VECTOR, Layout, Units
 from poe_kinematics.formats.measurements.points import plain_label
 from poe_kinematics.formats.text.cells import unmarked
-from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, Table
-from poe_kinematics.formats.text.number_table import read_number_table
+from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, Table, read_table
 from poe_kinematics.model.poses import pose_from_quaternion
 from poe_kinematics.types import Array
 
@@ -32,7 +31,7 @@ class Rows(NamedTuple):
 
 def read_rows(path: Path, joints: dict[str, bool], layout: Layout, units: Units) -> Rows:
     """`joints` says of each joint's name whether it turns."""
-    table = read_number_table(path, plain_heading)
+    table = read_table(path, plain=plain_heading)
     with within(path):
         columns = find_columns(table, list(joints), layout)
         lines = _lines_with_readings(table, columns, path)

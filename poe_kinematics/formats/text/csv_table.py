@@ -3,34 +3,29 @@
 import math
 import os
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 from poe_kinematics.errors import ModelError, at_line, warn_at, within
+from poe_kinematics.formats.text.csv_header import (
+    delimiter_of,
+    read_headings,
+    split_at_names,
+    split_at_numbers,
+    unit_named,
+)
 from poe_kinematics.formats.text.encodings import LARGEST_FILE, read_text
 from poe_kinematics.formats.text.numbers import number
-from poe_kinematics.formats.text.records import Record, fewest_values, records, values_in
+from poe_kinematics.formats.text.records import fewest_values, records, values_in
 
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
-_UNIT_WORDS = {
-    "m": "met(er|re)s?",
-    "cm": "centimet(er|re)s?",
-    "mm": "millimet(er|re)s?",
-    "in": "inch(es)?",
-    "rad": "radians?",
-    "deg": "degrees?|degs|°|º",
-    "": "[-–—1]|none|unitless",
-}
-_TITLE_LINES = 50
 _CELL_WITH_UNIT = re.compile(r"(.*\d) ?(m|cm|mm|rad|deg|°)")
 _SUMMARY = re.compile(
     r"(grand |sub-?)?total[se]?\b.*|(sum|summe|gesamt|somme|average|mean|Σ):?", re.IGNORECASE
 )
-_HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^(\[]*)[)\]]|[ _](m|cm|mm|rad|deg))?", re.DOTALL)
 _DECIMAL = re.compile(r"[-+\N{MINUS SIGN}]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")  # 1,234.5
 _LIKE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}([.,])\d{3}")
@@ -93,76 +88,44 @@ class Table:
 
 
 def read_table(
-    path: str | os.PathLike[str], required: Collection[str], plain: Callable[[str], str] = str
+    path: str | os.PathLike[str], required: Collection[str] = (), plain: Callable[[str], str] = str
 ) -> Table:
-    """The header is the first line that names the required columns. What stands above it is a title.
+    """The header is the first line that names the required columns, or else the line above the numbers.
 
+    With no header, header_line is 0, and the keys are "1", "2", …
     `plain` turns a heading, in lower case, into its usual spelling.
     """
-    text, fault = read_text(path), None
+    text = read_text(path)
     with within(path):
-        for delimiter in ",;\t":
-            lines = records(text, delimiter, path)
-            try:
-                top = _up_to_the_header(lines, set(required), plain)
-            except ModelError as error:  # perhaps only with this delimiter
-                top, fault = [], fault or error
-            if top:
-                line, headings = top.pop()
-                table = Table(line, headings, *read_headings(headings, plain), dict(lines), delimiter)
-                return finished(table, top, required, path)
-        raise fault or ModelError(f"no header line names the columns {', '.join(required)}")
-
-
-def _up_to_the_header(
-    lines: Iterator[Record], required: set[str], plain: Callable[[str], str]
-) -> list[Record]:
-    """Empty if there is none."""
-    top = []
-    for line, cells in lines:
-        top.append((line, cells))
-        if required <= set(read_headings(cells, plain)[0]):
-            return top
-        if line > _TITLE_LINES:
-            break
-    return []
-
-
-def finished(table: Table, others: Iterable[Record], required: Collection[str], path: object) -> Table:
-    """With only its rows of values. `others` are the file's other records, such as titles and remarks."""
-    _take_row_of_units(_checked(table), required)
-    _drop_summaries(table, path)
-    if not table.rows:
-        raise ModelError("there are no rows below the header", table.header_line)
-    fewest = fewest_values(next(iter(table.rows.values())), table.delimiter)
-    for line, cells in others:
-        if values_in(cells, table.delimiter) >= fewest:
+        delimiter = delimiter_of(text, required, plain)
+        lines = list(records(text, delimiter, path))
+        (start, headings), below = (
+            split_at_names(lines, required, plain) if required else split_at_numbers(lines, delimiter)
+        )
+        # Files that were joined repeat their header.
+        rows = {line: cells for line, cells in below if not (start and cells == headings)}
+        left_out = [(line, cells) for line, cells in lines if line not in rows and line != start]
+        table = Table(start, headings, *read_headings(headings, plain), rows, delimiter)
+        _check_shape(table)
+        _take_row_of_units(table, required or list(filter(None, table.keys)))
+        _drop_summaries(table, path)
+        if not rows:
+            raise ModelError("there are no rows below the header", start)
+    fewest = fewest_values(next(iter(rows.values())), delimiter)
+    for line, cells in left_out:
+        if values_in(cells, delimiter) >= fewest:
             warn_at(path, line, "it looks like a row, but is taken for a title or a remark, and left out")
     return table
-
-
-def normalised(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading).split()).strip("# ").lower()
-
-
-def read_headings(headings: Sequence[str], plain: Callable[[str], str]) -> tuple[list[str], list[str]]:
-    parts = [part for heading in headings if (part := _HEADING.fullmatch(plain(normalised(heading))))]
-    return [plain(part[1]) for part in parts], [_unit(part[2] or part[3] or "") for part in parts]
-
-
-def _unit(text: str) -> str:
-    word = text.strip("()[] ").lower()
-    return next((unit for unit, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
 
 
 def _take_row_of_units(table: Table, required: Collection[str]) -> None:
     """Some tables have their units in a row of their own, under the header."""
     line = min(table.rows, default=0)
     cells = [table.text(line, key) for key in required] if line else []
-    has_units = any(_unit(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells)
+    has_units = any(unit_named(cell) in LENGTH_UNITS | ANGLE_UNITS for cell in cells)
     if re.search(r"\d", "".join(cells)) or not (has_units or set(cells) - {""} == {"-"}):
         return
-    for index, unit in enumerate(map(_unit, table.rows.pop(line)[: len(table.keys)])):
+    for index, unit in enumerate(map(unit_named, table.rows.pop(line)[: len(table.keys)])):
         if unit and table.units[index] not in ("", unit):
             raise ModelError(
                 f"{table.keys[index]!r} is in {table.units[index]} above, and in {unit} here", line
@@ -181,7 +144,7 @@ def _drop_summaries(table: Table, path: object) -> None:
             del table.rows[line]
 
 
-def _checked(table: Table) -> Table:
+def _check_shape(table: Table) -> None:
     for key, times in Counter(table.keys).items():
         if key and times > 1:
             raise ModelError(f"the column {key!r} is there twice; keep one", table.header_line)
@@ -191,4 +154,3 @@ def _checked(table: Table) -> Table:
     for line, row in table.rows.items():
         if any(row[width:]):
             raise ModelError(f"it has {len(row)} cells, but the {first} has {width}", line)
-    return table
