@@ -26,7 +26,7 @@ def nodes(context: LaunchContext) -> list[Action]:
     model = read_model(parameters)
     described = {"publish_description": "true"} | parameters
     # The node describes a screw table. A URDF's links are left to the make-believe arm, which has them all.
-    for_node = parameters | {"publish_description": "false"} if model.tree.is_shared else described
+    for_node = parameters | {"publish_description": "false"} if model.bodies.description else described
     actions = [
         package_node("kinematics_node", for_node, on_exit=Shutdown()),
         package_node("demo_motion", described, on_exit=Shutdown()),

@@ -10,6 +10,7 @@ from poe_kinematics.formats.dh.table_file import model_from_dh_file
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.urdf import model_from_urdf
+from poe_kinematics.formats.urdf.bodies import UrdfBodies
 from poe_kinematics.model.model import Model
 
 
@@ -23,14 +24,14 @@ def model_from_file(path: Path, choices: Choices) -> Model:
         model = model_from_dh_file(path, choices.convention, choices.degrees)
     else:
         model = model_from_config(path, choices)
-    if model.tree.is_shared:
+    if isinstance(model.bodies, UrdfBodies):  # the config held or named one
         return model
     return _up_to(model, choices.base or model.base_frame, choices.tip or model.tip_frame)
 
 
 def other_format(path: Path, model: Model) -> str:
     """What the file is most likely to be converted to."""
-    return "yaml" if model.tree.is_shared or is_dh_table(path) else "urdf"
+    return "yaml" if isinstance(model.bodies, UrdfBodies) or is_dh_table(path) else "urdf"
 
 
 def is_dh_table(path: Path) -> bool:

@@ -90,6 +90,7 @@ class Link:
 class Bodies(Protocol):
     """What the links are made of. It is read when it is needed, so a flaw in it spares the kinematics."""
 
+    description: str  # for robot_state_publisher and RViz; if it is empty, we must generate one
     srdf: str | None  # the one that the robot was opened with: its text, or its path
     joint_gap: float  # metres: neighbours that never part by more than this touch by design
 

@@ -17,6 +17,7 @@ _HOUSING = 4  # radii: capsules joined by less than this belong to one joint hou
 
 
 class Sketch:
+    description = ""
     srdf: str | None = None
     joint_gap = 1e6  # any: nothing is known of how a slide carries its link
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -92,10 +93,10 @@ class Tree:
         self.root = self._find_root()
         self.drivers = {joint.name: self._driver(joint) for joint in joints if joint.moves}
 
-    @property
-    def is_shared(self) -> bool:
-        """Whether others, such as robot_state_publisher, read the same description and own its names."""
-        return self.tf_names.get(self.root) != self.root
+    @cached_property
+    def foreign_links(self) -> frozenset[str]:
+        """Those whose names other nodes know, and may publish on TF. We made up the names of the rest."""
+        return frozenset(link for link in self.links if self.tf_names.get(link) != link)
 
     @property
     def mimics(self) -> dict[str, Mimic]:

@@ -30,8 +30,8 @@ class DemoMotion(Node):
         self._q = self._sway.rest
         self._goal: np.ndarray | None = None
         self._whole_robot: WholeRobot | None = None
-        if (tree := model_of(arm).tree).is_shared and declared.settings.publish_description:
-            self._whole_robot = WholeRobot(self, tree, declared.model)
+        if (model := model_of(arm)).bodies.description and declared.settings.publish_description:
+            self._whole_robot = WholeRobot(self, model.tree, declared.model)
         self.create_subscription(JointState, "poe_kinematics/target/preview", self._follow, 1)
         self._publisher = self.create_publisher(JointState, "joint_states", 10)
         self.create_timer(1 / RATE, self._publish)

@@ -27,11 +27,12 @@ class UrdfBodies:
     def __init__(
         self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None
     ) -> None:
-        self.text, self._packages, self.srdf = str(text), packages, srdf
+        self.description, self._packages, self.srdf = str(text), packages, srdf
         self.robot = well_formed(text)[1] if robot is None else robot
 
     def __reduce__(self) -> tuple[type["UrdfBodies"], tuple[str, Packages, str | None]]:
-        return UrdfBodies, (self.text, self._packages, self.srdf)  # a pickled element would lose its line
+        """A pickled element would lose its line."""
+        return UrdfBodies, (self.description, self._packages, self.srdf)
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         if not self._elements("collision"):

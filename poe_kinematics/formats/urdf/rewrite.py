@@ -35,7 +35,7 @@ def rewritten_urdf(model: Model) -> Rewritten | None:
 
 
 def _with_origins_of(tree: Tree, source: UrdfBodies) -> str:
-    text, pieces, done = source.text, [], 0
+    text, pieces, done = source.description, [], 0
     for element, (joint, *origins) in zip(source.robot.findall("joint"), _joint_tags(text), strict=True):
         name = element.attrib["name"]
         old = origin_of(element, f"joint {name!r}:")

@@ -29,8 +29,8 @@ def fitted_view(template: str, model: Model, workspace_map: str = "") -> str:
     manager["Views"]["Current"] |= _camera(model, arm, size, _reachable(workspace_map))
     displays["Grid"]["Cell Size"] = min(GRID_CELLS, key=lambda cell: abs(math.log(6 * cell / size)))
     displays["Frames"]["Marker Scale"] = round(0.45 * size, 3)
-    if model.tree.is_shared:  # each of the URDF's own frames would lie on top of the node's
-        twins = {*model.tree.links} - {model.base_frame, *model.tree.tf_names.values()}
+    # Each of these frames would lie on top of the node's own.
+    if twins := model.tree.foreign_links - {model.base_frame, *model.tree.tf_names.values()}:
         displays["Frames"]["Filter (blacklist)"] = f"^({'|'.join(map(re.escape, sorted(twins)))})$"
     if _has_looks(model):  # the stick figure would poke through them
         displays["Screws and solutions"]["Namespaces"] = {"arm": False}

@@ -115,7 +115,6 @@ def _by_link(values: Mapping[str, float], robot: Robot) -> dict[str, float]:
     """MoveIt knows a screw table's links by a URDF's names. Those that it does not name get the greatest."""
     links = robot.arm.link_names
     strangers = [value for name, value in values.items() if name not in links]
-    unnamed = (
-        dict.fromkeys(links, max(strangers)) if strangers and not model_of(robot.arm).tree.is_shared else {}
-    )
+    knows_our_names = bool(model_of(robot.arm).tree.foreign_links)
+    unnamed = dict.fromkeys(links, max(strangers)) if strangers and not knows_our_names else {}
     return unnamed | {name: value for name, value in values.items() if name in links}

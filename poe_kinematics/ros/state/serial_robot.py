@@ -119,8 +119,8 @@ class Robot(Mechanism):
 
     def mount(self, name: str) -> str:
         """The link of this name, or the URDF's link for which the one that tool_offset adds stands."""
-        link, tree = self.link(name), self._tree
-        return tree.joint_above[link].parent if tree.is_shared and tree.tf_names.get(link) == link else link
+        link, foreign = self.link(name), self._tree.foreign_links
+        return self._tree.joint_above[link].parent if foreign and link not in foreign else link
 
     def multi_dof_steps(self, name: str) -> list[Step]:
         return self._multi_dof_steps[self.link(name)]
@@ -172,7 +172,7 @@ class Robot(Mechanism):
 
     def generated_urdf(self) -> str:
         """For robot_description. Raises ModelError if the robot needs none, or can have none."""
-        if self._tree.is_shared:
+        if self._model.bodies.description:
             raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
         return urdf_of(self._model)
 
