@@ -68,7 +68,9 @@ def warn_at(place: object, line: int | None, cause: str) -> None:
     warnings.warn(": ".join(map(str, filter(None, [place, line and f"line {line}", cause]))), stacklevel=2)
 
 
-def refuse_slips(kind: str, given: Mapping[str, int | None], known: Collection[str], cutoff: float) -> None:
+def refuse_misspellings(
+    kind: str, given: Mapping[str, int | None], known: Collection[str], cutoff: float
+) -> None:
     """Names that we do not know may be for others, unless they look like one of ours. `given` has lines."""
     for name, line in given.items():
         if name not in known and (near := difflib.get_close_matches(name.lower(), known, 1, cutoff)):

@@ -85,7 +85,7 @@ def warn_of_lone_points(data: Measurements) -> None:
 
 def check_extrapolation(problem: Problem, anatomy: Anatomy, fit: Fit, after: float) -> None:
     """Rows that are left out lie among the others, so they say nothing of the rest of the workspace."""
-    doubt = _doubt_elsewhere(problem, anatomy, fit)
+    doubt = _uncertainty_elsewhere(problem, anatomy, fit)
     figures = f"the tool may be off by some {1e3 * doubt:.3g} mm, against {1e3 * after:.3g} mm near them"
     if doubt > max(_TOO_DOUBTFUL * problem.size, 3 * after):
         raise InputError(f"the rows are too alike: away from them, {figures}. {_ADVICE}")
@@ -93,7 +93,7 @@ def check_extrapolation(problem: Problem, anatomy: Anatomy, fit: Fit, after: flo
         warnings.warn(f"away from the rows, {figures}. {_ADVICE}", stacklevel=4)
 
 
-def _doubt_elsewhere(problem: Problem, anatomy: Anatomy, fit: Fit) -> float:
+def _uncertainty_elsewhere(problem: Problem, anatomy: Anatomy, fit: Fit) -> float:
     """The miss to expect all over the joints' ranges, from the noise and from what was left as it was."""
     limits = np.array([(joint.lower, joint.upper) for joint in problem.model.joints]).T
     middle, half = np.median(problem.data.q, axis=0), math.pi * _joint_units(anatomy)

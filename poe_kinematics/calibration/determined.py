@@ -55,7 +55,7 @@ class Directions:
 def determined_directions(problem: Problem, J: Array, rows: int, by_scale: Array | None) -> Directions:
     """Those along which a plausible error stands out from the noise. J is in units of that noise."""
     J = J.T * problem.plausible * min(1, np.sqrt(_MOST_INDEPENDENT / rows))
-    R = triangle(J if by_scale is None else np.column_stack([J, by_scale]))
+    R = triangular_factor(J if by_scale is None else np.column_stack([J, by_scale]))
     columns = []
     for kinds in _PRECEDENCE:
         if not len(own := np.flatnonzero(problem.of_kind(kinds))):
@@ -71,7 +71,7 @@ def determined_directions(problem: Problem, J: Array, rows: int, by_scale: Array
     return Directions(np.hstack(columns), problem)
 
 
-def triangle(A: Array) -> Array:
+def triangular_factor(A: Array) -> Array:
     """The R of A = Q R. Its columns have the same lengths and angles as those of A, in fewer rows."""
     return np.asarray(np.linalg.qr(A, "r"))
 

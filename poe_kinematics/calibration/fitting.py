@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from poe_kinematics.calibration.determined import Directions, determined_directions, triangle
+from poe_kinematics.calibration.determined import Directions, determined_directions, triangular_factor
 from poe_kinematics.calibration.problem import Problem
 from poe_kinematics.types import Array, Indices, Mask
 
@@ -43,7 +43,7 @@ def fit_robustly(problem: Problem, needed_rows: int) -> Fit:
             fit = Fit(directions.nearest(x), good, noise, spread, directions)
             fit = replace(fit, x=(x := solve(problem, fit, good)))
 
-            scores, used = _surprises(problem, fit, J)
+            scores, used = _studentised_residuals(problem, fit, J)
             noise, spread = _noise(problem, x, good, used), _spread(problem, fit)
             allowance = 1 + 10 / max(problem.width * good.sum() - used, 1)  # few rows tell the noise poorly
             good = _agreeing(problem, x, scores, medians * allowance, needed_rows)
@@ -78,19 +78,23 @@ def left_out_misses(problem: Problem, fit: Fit, fold_of: Indices) -> Array:
 def solve(problem: Problem, fit: Fit, rows: Mask) -> Array:
     """From fit.x, along the determined directions alone."""
     basis, unit = fit.directions.basis, fit.noise[0] / problem.size  # MINPACK's first step suits sizes near 1
-    weights, pull = unit * rows / fit.noise[:, None], unit * _pull(fit)
-    firmness = unit * _firmness(rows, fit.noise)
+    weights, prior = unit * rows / fit.noise[:, None], unit * _prior(fit)
+    distance_weight = unit * _distance_weight(rows, fit.noise)
 
     def residuals(step: Array) -> Array:
         x = fit.x + basis @ step
-        parts = (weights * problem.misses(x)).ravel(), firmness * problem.distance_misses(x)[0], pull @ x
+        parts = (
+            (weights * problem.misses(x)).ravel(),
+            distance_weight * problem.distance_misses(x)[0],
+            prior @ x,
+        )
         return np.concatenate(parts)
 
     def jacobian(step: Array) -> Array:
         x = fit.x + basis @ step
         J = problem.jacobian(x, basis)
         J *= weights
-        others = basis.T @ np.hstack([firmness * problem.distance_misses(x)[1], pull.T])
+        others = basis.T @ np.hstack([distance_weight * problem.distance_misses(x)[1], prior.T])
         return np.vstack([J.reshape(len(J), -1).T, others.T])
 
     start = np.zeros(basis.shape[1])
@@ -104,21 +108,21 @@ def uncertainty(problem: Problem, fit: Fit) -> Array:
     """The L for which L Lᵀ is the covariance of x. What the rows do not show is as uncertain as it was."""
     sizes = problem.plausible * np.where(problem.of_joints, fit.spread, 1)
     J = _in_noise(problem, fit.x, problem.jacobian(fit.x), fit.good, fit.noise).T * sizes
-    return sizes[:, None] * np.linalg.inv(triangle(np.vstack([J, np.eye(len(sizes))])))
+    return sizes[:, None] * np.linalg.inv(triangular_factor(np.vstack([J, np.eye(len(sizes))])))
 
 
 def _in_noise(problem: Problem, x: Array, J: Array, rows: Mask, noise: Array) -> Array:
     """The derivatives of these rows and of the distances, in units of their noise."""
     J = (J[:, :, rows] / noise[:, None]).reshape(len(x), -1)
-    return np.hstack([J, _firmness(rows, noise) * problem.distance_misses(x)[1]])
+    return np.hstack([J, _distance_weight(rows, noise) * problem.distance_misses(x)[1]])
 
 
-def _pull(fit: Fit) -> Array:
+def _prior(fit: Fit) -> Array:
     """Rows that draw the joints' errors towards zero, so that few and noisy rows do not overshoot."""
     return fit.directions.of_joints / fit.spread
 
 
-def _firmness(rows: Mask, noise: Array) -> float:
+def _distance_weight(rows: Mask, noise: Array) -> float:
     """A known distance weighs as much as all the rows together."""
     return float(np.sqrt(rows.sum()) / noise[0])
 
@@ -129,13 +133,15 @@ def _directions(problem: Problem, x: Array, J: Array, good: Mask, noise: Array) 
     return determined_directions(problem, _in_noise(problem, x, J, good, noise), int(good.sum()), by_scale)
 
 
-def _surprises(problem: Problem, fit: Fit, J: Array) -> tuple[Array, float]:
+def _studentised_residuals(problem: Problem, fit: Fit, J: Array) -> tuple[Array, float]:
     """Each row's miss beside what the other rows lead one to expect; and how many numbers the fit uses up.
 
     A row that is in the fit draws it near, by its leverage H. For a row that is not, H adds to the doubt.
     """
     basis = fit.directions.basis
-    R = triangle(np.hstack([_in_noise(problem, fit.x, J, fit.good, fit.noise), _pull(fit).T]).T @ basis)
+    R = triangular_factor(
+        np.hstack([_in_noise(problem, fit.x, J, fit.good, fit.noise), _prior(fit).T]).T @ basis
+    )
     Q = np.tensordot(basis @ np.linalg.inv(R), J, (0, 0)) / fit.noise[:, None]
     H = np.einsum("kin,kjn->nij", Q, Q)
     doubt = (1 + 1e-6) * np.eye(problem.width) + np.where(fit.good, -1, 1)[:, None, None] * H

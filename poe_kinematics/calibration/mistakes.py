@@ -11,8 +11,8 @@ from poe_kinematics.calibration.first_guess import Guess
 from poe_kinematics.calibration.fitting import Fit, fit_robustly
 from poe_kinematics.calibration.linkage import DIRECTION, OFFSET, POSITION
 from poe_kinematics.calibration.measurements import Measurements
+from poe_kinematics.calibration.misreadings import Misreading, likeliest_misreading, usual_miss
 from poe_kinematics.calibration.problem import Problem
-from poe_kinematics.calibration.slips import Slip, likeliest_slip, usual_miss
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import Anatomy
@@ -27,7 +27,7 @@ _ABSURD_TURN = math.radians(8)
 _MOST_BAD = 0.25
 _WORSE = 1.25  # times
 _ENOUGH_FOR_A_JUMP = 20  # rows
-_CLEARLY = 3  # times: a slip explains the rows if they then miss by so much less
+_CLEARLY = 3  # times: a misreading explains the rows if they then miss by so much less
 _WORTH_A_FIT = 0.8
 _IF = "the rows do not fit this arm as they are given. They do if "
 _CAUSES = "Check the joints' order, signs and units, and that each row has its own measurement or label"
@@ -38,10 +38,10 @@ class Misfit(InputError):
 
 
 def check_first_guess(arm: Chain, anatomy: Anatomy, data: Measurements, guess: Guess) -> None:
-    """A fit would bend the arm to meet what is plainly a slip."""
+    """A fit would bend the arm to meet what is plainly a misreading."""
     miss = float(np.median(guess.misses))
     if miss > _ABSURD * anatomy.size:
-        _refuse_a_plain_slip(arm, anatomy, data, *likeliest_slip(arm, anatomy, data))
+        _refuse_a_plain_misreading(arm, anatomy, data, *likeliest_misreading(arm, anatomy, data))
         _check_extent(arm, anatomy, data)
         return
     for (first, second), metres in data.distances.items():
@@ -65,9 +65,9 @@ def check_fit(
     is_absurd = miss > _ABSURD * anatomy.size or turn > _ABSURD_TURN
     are_many_bad = bad > _MOST_BAD * len(fit.good)
     if miss > _DOUBTFUL * anatomy.size or largest > _LARGE or is_absurd or are_many_bad:
-        slip, gain = likeliest_slip(arm, anatomy, problem.data)
-        _refuse_a_plain_slip(arm, anatomy, problem.data, slip, gain)
-        _refuse_a_hidden_slip(arm, problem, fit, needed_rows, slip, gain)
+        misreading, gain = likeliest_misreading(arm, anatomy, problem.data)
+        _refuse_a_plain_misreading(arm, anatomy, problem.data, misreading, gain)
+        _refuse_a_hidden_misreading(arm, problem, fit, needed_rows, misreading, gain)
 
     if turn > _ABSURD_TURN and usual_miss(arm, anatomy, positions) < _ABSURD * anatomy.size:
         raise Misfit(
@@ -75,7 +75,9 @@ def check_fit(
             "order and the unit of their angles, or calibrate from the positions alone"
         )
     if is_absurd or largest > _ANOTHER_ARM:
-        _refuse_a_plain_slip(arm, anatomy, positions, *likeliest_slip(arm, anatomy, positions, shuffles=True))
+        _refuse_a_plain_misreading(
+            arm, anatomy, positions, *likeliest_misreading(arm, anatomy, positions, shuffles=True)
+        )
         cause = (
             f"they still miss by {1e3 * miss:.0f} mm" if is_absurd else f"they need another, where {moves}"
         )
@@ -158,7 +160,7 @@ def _check_scale(arm: Chain, anatomy: Anatomy, problem: Problem, fit: Fit) -> No
 
 
 def _check_extent(arm: Chain, anatomy: Anatomy, data: Measurements) -> None:
-    """The wrong unit shows even beside another slip."""
+    """The wrong unit shows even beside another misreading."""
     if data.positions is not None:
         span = 2 * np.median(np.linalg.norm(data.positions - np.median(data.positions, axis=0), axis=1))
         if span > 5 * max(anatomy.size, np.ptp(arm.fk(data.q)[:, :3, 3], axis=0).max()):
@@ -168,19 +170,23 @@ def _check_extent(arm: Chain, anatomy: Anatomy, data: Measurements) -> None:
             )
 
 
-def _refuse_a_plain_slip(arm: Chain, anatomy: Anatomy, data: Measurements, slip: Slip, gain: float) -> None:
-    if gain > _CLEARLY and usual_miss(arm, anatomy, slip.undone(data)) < _ABSURD * anatomy.size:
-        raise Misfit(_IF + slip.words)
+def _refuse_a_plain_misreading(
+    arm: Chain, anatomy: Anatomy, data: Measurements, misreading: Misreading, gain: float
+) -> None:
+    if gain > _CLEARLY and usual_miss(arm, anatomy, misreading.undone(data)) < _ABSURD * anatomy.size:
+        raise Misfit(_IF + misreading.words)
 
 
-def _refuse_a_hidden_slip(
-    arm: Chain, problem: Problem, fit: Fit, needed_rows: int, slip: Slip, gain: float
+def _refuse_a_hidden_misreading(
+    arm: Chain, problem: Problem, fit: Fit, needed_rows: int, misreading: Misreading, gain: float
 ) -> None:
     """One near the tool moves it no more than the arm's own errors do. Only a second fit shows it."""
-    if gain > _WORTH_A_FIT and abs(slip.length_factor) == 1:  # a shrunken arm would miss by less in any case
-        data = slip.undone(problem.data)
+    if (
+        gain > _WORTH_A_FIT and abs(misreading.length_factor) == 1
+    ):  # a shrunken arm would miss by less in any case
+        data = misreading.undone(problem.data)
         other = Problem(
             problem.model, problem.size, data, data.guess(arm.fk(data.q), problem.size), problem.errors
         )
         if (fit.noise > _CLEARLY * fit_robustly(other, needed_rows).noise).any():
-            raise Misfit(_IF + slip.words)
+            raise Misfit(_IF + misreading.words)

@@ -31,8 +31,8 @@ NEGATIVE_NUMBER = re.compile(r"-(\d|\.\d|pi|π|inf|nan)", re.IGNORECASE)
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        if slip := re.match(r"unrecognized arguments: (\w+)[=:]", message):
-            message += f"; a xacro argument is written {slip[1]}:=VALUE"
+        if found := re.match(r"unrecognized arguments: (\w+)[=:]", message):
+            message += f"; a xacro argument is written {found[1]}:=VALUE"
         raise InputError(f"{message} (see {self.prog} --help)")
 
 

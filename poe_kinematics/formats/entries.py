@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings, unknown_name
 from poe_kinematics.formats.text.numbers import number, numbers
 from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
 from poe_kinematics.model.poses import pose_from_matrix, pose_from_quaternion, pose_from_rpy
@@ -17,8 +17,8 @@ from poe_kinematics.types import Array
 
 
 def check_keys(parameters: Mapping[str, Any], known: Collection[str]) -> None:
-    """Keys that are not the model's are left to the node, unless they look like a slip for one that is."""
-    refuse_slips("key", {key: line_number(value) for key, value in parameters.items()}, known, 0.8)
+    """Keys that are not the model's are left to the node, unless they look like one that is, misspelt."""
+    refuse_misspellings("key", {key: line_number(value) for key, value in parameters.items()}, known, 0.8)
 
 
 def text_at(parameters: Mapping[str, Any], key: str) -> str | None:

@@ -146,8 +146,8 @@ def _jerk(joint: TreeJoint, entry: Entry, source: object) -> float:
             return math.inf
         if "max_jerk" in entry:
             return read_rate(entry["max_jerk"], f"{what} max_jerk")
-        if slips := [key for key in entry if "jerk" in key and not key.startswith(("has_", "min_"))]:
-            raise ModelError(f"{what} {slips[0]!r} should be max_jerk", line_number(entry[slips[0]]))
+        if misspelt := [key for key in entry if "jerk" in key and not key.startswith(("has_", "min_"))]:
+            raise ModelError(f"{what} {misspelt[0]!r} should be max_jerk", line_number(entry[misspelt[0]]))
         if switch in entry and joint.jerk == math.inf:
             raise ModelError(f"{what} {switch} is true, but max_jerk is missing", line_number(entry[switch]))
     return math.inf

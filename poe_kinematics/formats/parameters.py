@@ -51,7 +51,7 @@ def model_from_parameters(
             "and poe_kinematics.parallel has its classes"
         )
     check_keys(parameters, MODEL_KEYS - _OPTIONAL_KEYS)
-    _warn_of_slips(parameters)
+    _warn_of_misspellings(parameters)
     return (overlays or Overlays(parameters)).laid_over(_described(parameters, folder, insists_on_group))
 
 
@@ -62,7 +62,7 @@ def packages_in(parameters: Mapping[str, Any], folder: Path | None = None) -> Pa
     return Packages(folder, optional_text(parameters, "package_paths") or ())
 
 
-def _warn_of_slips(parameters: Mapping[str, Any]) -> None:
+def _warn_of_misspellings(parameters: Mapping[str, Any]) -> None:
     """Files that open today hold such keys as `acceleration` for other readers, so these are not refused."""
     try:
         check_keys(parameters, _OPTIONAL_KEYS)

@@ -80,7 +80,7 @@ def _at_the_driver(given: Limits, driver: Mimic) -> Limits:
 
 
 def _warn_of_wider(changes: list[tuple[Joint, Limits]], source: object) -> None:
-    """Either may be a slip, such as degrees for radians."""
+    """Either may be a mistake, such as degrees for radians."""
     ranges, rates = [], []
     for joint, given in changes:
         if _exceeds(given.upper, joint.upper) or _exceeds(-given.lower, -joint.lower):

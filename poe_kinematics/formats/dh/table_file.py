@@ -4,7 +4,7 @@ import math
 import os
 import re
 
-from poe_kinematics.errors import ModelError, at_line, refuse_slips, warn_at, within
+from poe_kinematics.errors import ModelError, at_line, refuse_misspellings, warn_at, within
 from poe_kinematics.formats.dh.rows import COLUMNS, Row, kind_of, model_from_dh, refuse_degrees
 from poe_kinematics.formats.text.csv_header import normalised
 from poe_kinematics.formats.text.csv_table import ANGLE_UNITS, LENGTH_UNITS, Table, read_table
@@ -82,7 +82,7 @@ def _convention(table: Table, given: str | None, path: object) -> str:
 def _check_columns(table: Table, path: object) -> None:
     """Remarks are welcome, but "joint type" was meant to count."""
     known = (*COLUMNS, "name", "lower", "upper")
-    refuse_slips("column", dict.fromkeys(table.keys, table.header_line), known, 0.7)
+    refuse_misspellings("column", dict.fromkeys(table.keys, table.header_line), known, 0.7)
     if unread := ", ".join(repr(key) for key in table.keys if key and key not in known):
         advice = f"the columns that count are {', '.join(known)}"
         warn_at(path, table.header_line, f"passing over {unread}; {advice}")

@@ -19,7 +19,7 @@ class Flaws:
     def add_fault(self, joints: Collection[str], cause: str, line: int | None) -> None:
         self._faults.append((joints, cause, line))
 
-    def judge(self, tree: Tree, base: str, tip: str) -> None:
+    def check_chain(self, tree: Tree, base: str, tip: str) -> None:
         chain = {step.joint.name for step in tree.path(base, tip)}
         for name in list(chain):
             while mimic := tree.joints[name].mimic:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError, at_line, line_number, refuse_slips, unknown_name
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings, unknown_name
 from poe_kinematics.formats.text.numbers import number, unit_direction
 from poe_kinematics.formats.text.xml_text import active_xacro_in, required, unexpanded
 from poe_kinematics.formats.urdf.bodies import origin_of
@@ -46,7 +46,7 @@ def read_joint(element: ET.Element, flaws: Flaws) -> TreeJoint:
         try:
             joint = _placed(element, name, what)
         except ModelError:
-            _check_parts(element, what)  # a slip is the better explanation
+            _check_parts(element, what)  # a misspelling is the better explanation
             raise
         _note_oddities(element, joint, flaws)
         if joint.moves:
@@ -67,17 +67,17 @@ def _placed(element: ET.Element, name: str, what: str) -> TreeJoint:
 
 
 def _check_parts(joint: ET.Element, what: str) -> None:
-    """Nearly all of a joint is optional, so a slip would quietly give another arm."""
+    """Nearly all of a joint is optional, so a misspelling would quietly give another arm."""
     absent_parts = _PARTS.keys() - {part.tag for part in joint}
     try:
         if active := active_xacro_in(joint):
             raise ModelError(unexpanded(active[0]), line_number(active[0]))
         for part in joint:
             if (known := _PARTS.get(part.tag)) is None:
-                refuse_slips("element", {part.tag: line_number(part)}, absent_parts, 0.7)
+                refuse_misspellings("element", {part.tag: line_number(part)}, absent_parts, 0.7)
             elif strangers := part.attrib.keys() - known:
                 absent = known - part.attrib.keys()
-                refuse_slips("attribute", dict.fromkeys(strangers, line_number(part)), absent, 0.6)
+                refuse_misspellings("attribute", dict.fromkeys(strangers, line_number(part)), absent, 0.6)
     except ModelError as error:
         raise ModelError(f"{what} {error.cause}", error.line) from None
 

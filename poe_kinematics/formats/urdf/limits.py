@@ -38,7 +38,7 @@ def with_limits_in(element: ET.Element, joint: TreeJoint) -> TreeJoint:
 
 def _least_of(keys: tuple[str, ...], limit: ET.Element, what: str) -> float:
     """A flaw here spares the robot, which the parsers of URDF 1.0 read all the same."""
-    _warn_of_slips(limit, keys, what)
+    _warn_of_misspellings(limit, keys, what)
     least = math.inf
     for key in keys:
         if (value := _number_or_nan(limit.get(key, 0))) > 0:
@@ -53,7 +53,7 @@ def _soft_limits(safety: ET.Element | None, what: str) -> tuple[float, float] | 
     """An end that is left out is no limit. To urdfdom it is zero, which nobody means."""
     if safety is None:
         return None
-    _warn_of_slips(safety, _SOFT_ENDS, what)
+    _warn_of_misspellings(safety, _SOFT_ENDS, what)
     if safety.attrib.keys().isdisjoint(_SOFT_ENDS):
         return None
     lower, upper = safety.get("soft_lower_limit", -math.inf), safety.get("soft_upper_limit", math.inf)
@@ -67,9 +67,11 @@ def _number_or_nan(text: object) -> float:
         return math.nan
 
 
-def _warn_of_slips(element: ET.Element, known: tuple[str, ...], what: str) -> None:
+def _warn_of_misspellings(element: ET.Element, known: tuple[str, ...], what: str) -> None:
     absent = [key for key in known if key not in element.attrib]
-    strangers = [key for key in element.attrib if key not in known and ":" not in key]  # a prefix is no slip
+    strangers = [
+        key for key in element.attrib if key not in known and ":" not in key
+    ]  # a prefix is no misspelling
     for key in strangers:
         if near := difflib.get_close_matches(key.lower(), absent, 1, 0.75):
             warnings.warn(f"{what} {key!r} is not read; did you mean {near[0]!r}?", stacklevel=2)

@@ -42,7 +42,7 @@ def parse_urdf(
                 base, tip = semantics.ends(tree, base, tip)
             base = tree.known(tree.root if base is None else base)
             tip = tree.known(obvious_tip(tree, base) if tip is None else tip)
-            flaws.judge(tree, base, tip)
+            flaws.check_chain(tree, base, tip)
             srdf = semantics.source if semantics else None
             model = model_between(tree, base, tip, UrdfBodies(text, packages or Packages(), srdf, robot))
         except ModelError as error:
