@@ -1,16 +1,21 @@
 """The YAML file that holds the node's parameters."""
 
 import os
-import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from poe_kinematics.errors import InputError, ModelError, line_number, within
 from poe_kinematics.formats.choices import Choices, File, needs_its_srdf, refuse_what_needs_a_urdf
-from poe_kinematics.formats.entries import optional_text, text_at
+from poe_kinematics.formats.entries import only_warned_of, optional_text, text_at
 from poe_kinematics.formats.named_files import OTHER_SOURCES, SRDF, with_files_read, with_paths_from
 from poe_kinematics.formats.packages import folder_list
-from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group, model_from_parameters
+from poe_kinematics.formats.parameters import (
+    MODEL_KEYS,
+    OPTIONAL_KEYS,
+    heeds_the_group,
+    model_from_parameters,
+)
 from poe_kinematics.formats.screw_table import PARTS
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.yaml_text import parse_yaml
@@ -98,12 +103,10 @@ def _parameter_sections(document: Any) -> list[Any]:
         key: [value] if key == "ros__parameters" else _parameter_sections(value)
         for key, value in document.items()
     }
-    if any(found.values()) and (astray := [key for key in found if key in MODEL_KEYS and not found[key]]):
-        raise ModelError(
-            f"{astray[0]!r} is outside ros__parameters; indent it", line_number(document[astray[0]])
-        )
-    if any(found.values()) and found.get("jerks") == []:
-        warnings.warn("'jerks' is outside ros__parameters, so it is not read; indent it", stacklevel=2)
+    if any(found.values()):
+        for key in (key for key in found if key in MODEL_KEYS | OPTIONAL_KEYS and not found[key]):
+            with nullcontext() if key in MODEL_KEYS else only_warned_of():
+                raise ModelError(f"{key!r} is outside ros__parameters; indent it", line_number(document[key]))
     return [part for parts in found.values() for part in parts]
 
 

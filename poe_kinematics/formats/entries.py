@@ -3,17 +3,29 @@
 import math
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
 
-from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings, unknown_name
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings, unknown_name, warn_at
 from poe_kinematics.formats.text.numbers import number, numbers
+from poe_kinematics.model.limits import Limits
 from poe_kinematics.model.model import Joint, check_joint_count, refuse_repeats
 from poe_kinematics.model.poses import pose_from_matrix, pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
+
+RATES = {"speeds": "speed", "accelerations": "acceleration", "jerks": "jerk"}
+
+
+@contextmanager
+def only_warned_of(place: object = "") -> Iterator[None]:
+    """For a flaw in what an earlier release did not read. The files that it opened must still open."""
+    try:
+        yield
+    except ModelError as error:
+        warn_at(place, error.line, f"{error.cause} (it is not used)")
 
 
 def check_keys(parameters: Mapping[str, Any], known: Collection[str]) -> None:
@@ -53,13 +65,11 @@ def read_joints(value: Any) -> list[str]:
     return names
 
 
-def read_joint(name: str, limits: Any, speed: Any = math.inf, acceleration: Any = math.inf) -> Joint:
+def read_joint(name: str, limits: Any) -> Joint:
     ends = (-math.inf, math.inf) if limits is None else limits
     lower, upper = numbers(ends, 2, f"joint {name!r}: limits", infinite=True).tolist()
-    fastest = read_rate(speed, f"joint {name!r}: the speed limit")
-    hardest = read_rate(acceleration, f"joint {name!r}: the acceleration limit")
     with at_line(line_number(limits)):
-        return Joint(name, lower, upper, fastest, hardest)
+        return Joint(name, lower, upper)
 
 
 def read_rate(value: Any, what: str) -> float:
@@ -69,23 +79,19 @@ def read_rate(value: Any, what: str) -> float:
     return rate
 
 
-@contextmanager
-def sparing_the_robot(source: object = "") -> Iterator[None]:
-    """A flawed jerk limit is only warned of, since releases that read no jerks opened its file."""
-    try:
-        yield
-    except ModelError as error:
-        warnings.warn(f"{source}{': ' if source else ''}{error}; that jerk limit is not used", stacklevel=3)
-
-
-def read_jerks(value: Any, joints: Collection[str]) -> dict[str, float]:
-    """The sound entries of `jerks`. A flaw in one costs no other joint its limit."""
-    jerks = {}
+def read_limits(key: str, value: Any, joints: Collection[str]) -> dict[str, Limits]:
+    """By joint, what `limits`, `safety_limits` or one of the RATES says."""
+    limits = {}
     for entry in [{name: value[name]} for name in value] if isinstance(value, Mapping) else [value]:
-        with sparing_the_robot():
-            for name, jerk in section(entry, "jerks", "joint", joints).items():
-                jerks[name] = read_rate(jerk, f"joint {name!r}: the jerk limit")
-    return jerks
+        with only_warned_of() if key == "jerks" else nullcontext():
+            for name, given in section(entry, key, "joint", joints).items():
+                if rate := RATES.get(key):
+                    stated = {rate: read_rate(given, f"joint {name!r}: the {rate} limit")}
+                else:
+                    joint = read_joint(name, given)
+                    stated = {"lower": joint.lower, "upper": joint.upper}
+                limits[name] = Limits(**stated, line=line_number(given))
+    return limits
 
 
 def read_home(value: Any) -> Array:

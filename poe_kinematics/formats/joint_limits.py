@@ -3,12 +3,11 @@
 import math
 import os
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name, within
-from poe_kinematics.formats.entries import read_rate, sparing_the_robot
+from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name, warn_at, within
+from poe_kinematics.formats.entries import only_warned_of, read_rate
 from poe_kinematics.formats.text.encodings import DEEPEST, read_text
 from poe_kinematics.formats.text.numbers import number, truth
 from poe_kinematics.formats.text.yaml_text import parse_yaml
@@ -24,12 +23,13 @@ _SWITCHES = {
     "has_velocity_limits": ("max_velocity",),
     "has_acceleration_limits": ("max_acceleration",),
     "has_deceleration_limits": ("max_deceleration",),
+    "has_jerk_limits": ("max_jerk",),
 }
-_KEYS = [key for switch, values in _SWITCHES.items() for key in (switch, *values)]
 # Never refused, however a maker spells them. Of these, we keep only to the jerk.
 _OPTIONAL = re.compile(
     r"\w*(jerk|effort)\w*|min_(velocity|acceleration)|k_(position|velocity)|angle_wraparound"
 )
+_KEYS = [key for switch, keys in _SWITCHES.items() for key in (switch, *keys) if not _OPTIONAL.fullmatch(key)]
 _EXAMPLE = "joint_limits: {elbow: {has_velocity_limits: true, max_velocity: 1.5}}"
 
 Entry = dict[str, Any]  # one joint's keys and values
@@ -121,56 +121,44 @@ def _joint_named(name: str, tree: Tree) -> TreeJoint:
 
 
 def _limits(joint: TreeJoint, entry: Entry, source: object) -> Limits:
-    what, values = f"joint {joint.name!r}:", _switched_on(joint, entry, source)
-
-    def ends(*keys: str) -> list[float]:
-        return [number(values[key], f"{what} {key}", infinite=True) for key in keys if key in values]
-
-    lower = max(ends("min_position", "soft_lower_limit"), default=-math.inf)
-    upper = min(ends("max_position", "soft_upper_limit"), default=math.inf)
-    Joint(joint.name, lower, upper)  # refuses them if they are the wrong way round
-    speed, acceleration = (
-        read_rate(values.get(key, math.inf), f"{what} {key}") for key in ("max_velocity", "max_acceleration")
-    )
-    for braking in ends("max_deceleration"):  # Pilz's is negative. We have one limit for both ways.
-        with at_line(line_number(values["max_deceleration"])):
-            braking = read_rate(abs(braking), f"{what} the size of max_deceleration")
-        acceleration = min(braking, acceleration if acceleration < math.inf else joint.acceleration)
-    return Limits(lower, upper, speed, acceleration, _jerk(joint, entry, source))
-
-
-def _jerk(joint: TreeJoint, entry: Entry, source: object) -> float:
-    what, switch = f"joint {joint.name!r}:", "has_jerk_limits"
-    with sparing_the_robot(source):
-        if not truth(entry.get(switch, True), f"{what} {switch}"):
-            return math.inf
-        if "max_jerk" in entry:
-            return read_rate(entry["max_jerk"], f"{what} max_jerk")
-        if misspelt := [key for key in entry if "jerk" in key and not key.startswith(("has_", "min_"))]:
-            raise ModelError(f"{what} {misspelt[0]!r} should be max_jerk", line_number(entry[misspelt[0]]))
-        if switch in entry and joint.jerk == math.inf:
-            raise ModelError(f"{what} {switch} is true, but max_jerk is missing", line_number(entry[switch]))
-    return math.inf
-
-
-def _switched_on(joint: TreeJoint, entry: Entry, source: object) -> Entry:
-    """A value counts unless its switch is false: whoever wrote a limit expects it to be kept."""
-    values: Entry = {}
     what = f"joint {joint.name!r}:"
-    known = {"has_velocity_limits": joint.speed, "has_acceleration_limits": joint.acceleration}
-    for switch, keys in _SWITCHES.items():
-        given = {key: entry[key] for key in keys if key in entry}
-        if switch not in entry:
-            values |= given
-        elif truth(entry[switch], f"{what} {switch}"):
-            if not given and known.get(switch) == math.inf:
-                cause = f"{what} {switch} is true, but {keys[0]} is missing"
-                raise ModelError(cause, line_number(entry[switch]))
-            values |= given
-        elif given and switch == "has_position_limits" and joint.kind in ("revolute", "prismatic"):
-            warnings.warn(
-                f"{source}: {what} {switch} is false, so {' and '.join(given)} will not be kept to, "
-                "though MoveIt does; make it true, or remove them",
-                stacklevel=2,
-            )
-    return values
+
+    def ends(switch: str) -> list[float]:
+        values, keys = _switched_on(joint, entry, switch, source), _SWITCHES[switch]
+        defaults = dict(zip(keys, (-math.inf, math.inf), strict=True))
+        return [number(value, f"{what} {key}", infinite=True) for key, value in (defaults | values).items()]
+
+    def rate(kind: str) -> float:
+        values = _switched_on(joint, entry, f"has_{kind}_limits", source)
+        return read_rate(values.get(f"max_{kind}", math.inf), f"{what} max_{kind}")
+
+    lowers, uppers = zip(ends("has_position_limits"), ends("has_soft_limits"), strict=True)
+    lower, upper = max(lowers), min(uppers)
+    Joint(joint.name, lower, upper)  # refuses them if they are the wrong way round
+    speed, acceleration, jerk = rate("velocity"), rate("acceleration"), math.inf
+    for key, value in _switched_on(joint, entry, "has_deceleration_limits", source).items():
+        with at_line(line_number(value)):  # Pilz's is negative. We have one limit for both ways.
+            braking = abs(number(value, f"{what} {key}", infinite=True))
+            braking = read_rate(braking, f"{what} the size of {key}")
+        acceleration = min(braking, acceleration if acceleration < math.inf else joint.acceleration)
+    with only_warned_of(source):
+        jerk = rate("jerk")
+        for key in entry:
+            if "jerk" in key and key != "max_jerk" and not key.startswith(("has_", "min_")):
+                raise ModelError(f"{what} {key!r} should be max_jerk", line_number(entry[key]))
+    return Limits(lower, upper, speed, acceleration, jerk)
+
+
+def _switched_on(joint: TreeJoint, entry: Entry, switch: str, source: object) -> Entry:
+    """A value counts unless its switch is false: whoever wrote a limit expects it to be kept."""
+    what, keys = f"joint {joint.name!r}:", _SWITCHES[switch]
+    given = {key: entry[key] for key in keys if key in entry}
+    if not truth(entry.get(switch, True), f"{what} {switch}"):
+        if given and switch == "has_position_limits" and joint.kind in ("revolute", "prismatic"):
+            unused = f"{' and '.join(given)} will not be kept to, though MoveIt does"
+            warn_at(source, None, f"{what} {switch} is false, so {unused}; make it true, or remove them")
+        return {}
+    known = {"max_velocity": joint.speed, "max_acceleration": joint.acceleration, "max_jerk": joint.jerk}
+    if switch in entry and not given and known.get(keys[0]) == math.inf:
+        raise ModelError(f"{what} {switch} is true, but {keys[0]} is missing", line_number(entry[switch]))
+    return given

@@ -1,19 +1,18 @@
 """The limits that parameters lay over a description's own, and their order."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from poe_kinematics.errors import ModelError, line_number
-from poe_kinematics.formats.entries import read_jerks, read_joint, section, text_at
+from poe_kinematics.errors import ModelError
+from poe_kinematics.formats.entries import RATES, read_limits, text_at
 from poe_kinematics.formats.joint_limits import entries_of, read_joint_limits, with_entries, with_joint_limits
 from poe_kinematics.formats.text.numbers import truth
-from poe_kinematics.model.limits import Limits, with_limits, with_soft_limits
+from poe_kinematics.model.limits import with_limits, with_soft_limits
 from poe_kinematics.model.model import Model
 
 PLANNING = "robot_description_planning"  # MoveIt's parameters, of which we read the joint limits
-OWN_KEYS = ("limits", "speeds", "accelerations", "jerks")  # part of a screw table, but laid over a URDF
+OWN_KEYS = ("limits", *RATES)  # part of a screw table, but laid over a URDF
 
 
 class Overlays:
@@ -39,7 +38,8 @@ class Overlays:
             if self._planning:
                 model = with_entries(model, self._planning, PLANNING)
             for key, values in self._own.items():
-                model = with_limits(model, _own_limits(key, values, model), f"the parameter {key}")
+                limits = read_limits(key, values, model.tree.drivers)
+                model = with_limits(model, limits, f"the parameter {key}")
         return model
 
     @contextmanager
@@ -50,18 +50,3 @@ class Overlays:
             if error.line and self._config_file:  # what came through ROS has no line
                 raise ModelError(f"{self._config_file}: {error}") from None
             raise
-
-
-def _own_limits(key: str, values: Any, model: Model) -> dict[str, Limits]:
-    if key == "jerks":
-        return {name: Limits(jerk=jerk) for name, jerk in read_jerks(values, model.tree.drivers).items()}
-    limits = {}
-    for name, value in section(values, key, "joint", model.tree.drivers).items():
-        given = {key: value}
-        joint = read_joint(
-            name, given.get("limits"), given.get("speeds", math.inf), given.get("accelerations", math.inf)
-        )
-        limits[name] = Limits(
-            joint.lower, joint.upper, joint.speed, joint.acceleration, line=line_number(value)
-        )
-    return limits

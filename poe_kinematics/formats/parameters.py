@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from poe_kinematics.errors import ModelError, at_line, line_number
-from poe_kinematics.formats.entries import check_keys, optional_text, text_at
+from poe_kinematics.formats.entries import check_keys, only_warned_of, optional_text, text_at
 from poe_kinematics.formats.named_files import SRDF
 from poe_kinematics.formats.overlays import OWN_KEYS, Overlays
 from poe_kinematics.formats.packages import Packages
@@ -20,7 +20,7 @@ from poe_kinematics.model.model import Model
 
 # Not `jerks`: these are refused where they have no use, and files that open today may hold that anywhere.
 MODEL_KEYS = frozenset({"base_frame", "tip_frame", "robot_description", "tool_offset", *TABLE_KEYS})
-_OPTIONAL_KEYS = frozenset(
+OPTIONAL_KEYS = frozenset(
     {
         "accelerations",
         "jerks",
@@ -50,8 +50,9 @@ def model_from_parameters(
             "it describes a parallel mechanism, not an arm; kinematics.launch.py serves it, "
             "and poe_kinematics.parallel has its classes"
         )
-    check_keys(parameters, MODEL_KEYS - _OPTIONAL_KEYS)
-    _warn_of_misspellings(parameters)
+    check_keys(parameters, MODEL_KEYS - OPTIONAL_KEYS)
+    with only_warned_of():  # such as `acceleration`, which may be for another reader
+        check_keys(parameters, OPTIONAL_KEYS)
     return (overlays or Overlays(parameters)).laid_over(_described(parameters, folder, insists_on_group))
 
 
@@ -60,14 +61,6 @@ def packages_in(parameters: Mapping[str, Any], folder: Path | None = None) -> Pa
     if own_folder := optional_text(parameters, "urdf_folder"):
         folder = Path(os.path.expanduser(own_folder))
     return Packages(folder, optional_text(parameters, "package_paths") or ())
-
-
-def _warn_of_misspellings(parameters: Mapping[str, Any]) -> None:
-    """Files that open today hold such keys as `acceleration` for other readers, so these are not refused."""
-    try:
-        check_keys(parameters, _OPTIONAL_KEYS)
-    except ModelError as error:
-        warnings.warn(f"{error} It is not read", stacklevel=2)
 
 
 def _described(parameters: Mapping[str, Any], folder: Path | None, insists_on_group: bool) -> Model:

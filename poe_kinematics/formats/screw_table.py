@@ -1,15 +1,15 @@
 """The parameters of a screw table → Model."""
 
-import math
+from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
-from poe_kinematics.formats.entries import read_home, read_jerks, read_joint, read_joints, section, text_at
+from poe_kinematics.formats.entries import RATES, read_home, read_joints, read_limits, section, text_at
 from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
+from poe_kinematics.model.limits import Limits
 from poe_kinematics.model.lines import Line
 from poe_kinematics.model.model import Joint, Model, driven_joints
 from poe_kinematics.model.poses import screw_of
@@ -70,20 +70,22 @@ def _check_layout(rows: list[Any], line: int | None) -> None:
 
 
 def _limited_joints(names: list[str], parameters: Mapping[str, Any]) -> list[Joint]:
-    limits, speeds, accelerations, safety_limits = (
-        section(parameters.get(key) or {}, key, "joint", names)
-        for key in ("limits", "speeds", "accelerations", "safety_limits")
+    ends, soft, speeds, accelerations, jerks = (
+        defaultdict(Limits, read_limits(key, parameters.get(key) or {}, names))
+        for key in ("limits", "safety_limits", *RATES)
     )
-    jerks, joints = read_jerks(parameters.get("jerks") or {}, names), []
-    for name in names:
-        joint = read_joint(
-            name, limits.get(name), speeds.get(name, math.inf), accelerations.get(name, math.inf)
+    return [
+        Joint(
+            name,
+            ends[name].lower,
+            ends[name].upper,
+            speeds[name].speed,
+            accelerations[name].acceleration,
+            jerks[name].jerk,
+            (soft[name].lower, soft[name].upper) if name in soft else None,
         )
-        if name in safety_limits:
-            soft = read_joint(name, safety_limits[name])
-            joint = replace(joint, soft=(soft.lower, soft.upper))
-        joints.append(replace(joint, jerk=jerks.get(name, math.inf)))
-    return joints
+        for name in names
+    ]
 
 
 def _mimic(value: Any, followers: Collection[str], what: str) -> Mimic:

@@ -1,12 +1,11 @@
 """A URDF joint's <limit> and <safety_controller>."""
 
-import difflib
 import math
-import warnings
 import xml.etree.ElementTree as ET
 from dataclasses import replace
 
-from poe_kinematics.errors import ModelError, at_line, line_number
+from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings
+from poe_kinematics.formats.entries import only_warned_of, read_rate
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.tree import TreeJoint
 
@@ -39,14 +38,12 @@ def with_limits_in(element: ET.Element, joint: TreeJoint) -> TreeJoint:
 def _least_of(keys: tuple[str, ...], limit: ET.Element, what: str) -> float:
     """A flaw here spares the robot, which the parsers of URDF 1.0 read all the same."""
     _warn_of_misspellings(limit, keys, what)
-    least = math.inf
+    rates = [math.inf]
     for key in keys:
-        if (value := _number_or_nan(limit.get(key, 0))) > 0:
-            least = min(least, value)
-        elif value != 0:
-            cause = f"{what} limit {key} must be a number above zero, not {limit.get(key)!r:.60}"
-            warnings.warn(f"{cause}, so it is not used", stacklevel=2)
-    return least
+        if _number_or_nan(value := limit.get(key, 0)) != 0:
+            with only_warned_of():
+                rates.append(read_rate(value, f"{what} limit {key}"))
+    return min(rates)
 
 
 def _soft_limits(safety: ET.Element | None, what: str) -> tuple[float, float] | None:
@@ -69,9 +66,7 @@ def _number_or_nan(text: object) -> float:
 
 def _warn_of_misspellings(element: ET.Element, known: tuple[str, ...], what: str) -> None:
     absent = [key for key in known if key not in element.attrib]
-    strangers = [
-        key for key in element.attrib if key not in known and ":" not in key
-    ]  # a prefix is no misspelling
-    for key in strangers:
-        if near := difflib.get_close_matches(key.lower(), absent, 1, 0.75):
-            warnings.warn(f"{what} {key!r} is not read; did you mean {near[0]!r}?", stacklevel=2)
+    for key in element.attrib:
+        if key not in known and ":" not in key:  # a prefix is no misspelling
+            with only_warned_of(what.removesuffix(":")):
+                refuse_misspellings("attribute", {key: None}, absent, 0.75)
