@@ -29,8 +29,8 @@ def complain(message: str) -> None:
     print(f"{PROGRAM}: {printable(message)}", file=sys.stderr)
 
 
-def figures(values: Iterable[float]) -> list[str]:
-    return [f"{round(value, 6) + 0.0:.6f}" for value in values]
+def figures(values: Iterable[float], decimals: int = 6) -> list[str]:
+    return [f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values]
 
 
 def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -10,8 +10,9 @@ from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.entries import optional_text, text_at
 from poe_kinematics.formats.text.xml_text import is_xml
-from poe_kinematics.formats.urdf.files import is_xacro_file, read_description
+from poe_kinematics.formats.urdf.files import read_description
 from poe_kinematics.formats.xacro.arguments import as_one_text, read_arguments
+from poe_kinematics.formats.xacro.expand import is_xacro
 
 SRDF = "robot_description_semantic"
 OTHER_SOURCES = ("robot_description", "screws", "mechanism")  # of a robot: any of them wins over urdf
@@ -57,7 +58,7 @@ def with_files_read(parameters: Mapping[str, Any]) -> dict[str, Any]:
         warnings.warn(f"urdf is not read, since {other} describes the robot", stacklevel=2)
     urdf = None if other else text_at(found, "urdf")
     srdf = optional_text(found, SRDF)
-    if not (urdf or found.get("xacro_arguments") or is_xacro_file(srdf)):
+    if not (urdf or found.get("xacro_arguments") or is_xacro(srdf)):
         return found
     if urdf and is_xml(urdf):
         raise ModelError("urdf is the path of a file; give XML text as robot_description")

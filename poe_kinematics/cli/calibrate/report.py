@@ -1,7 +1,7 @@
 """What calibrate prints."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -72,10 +72,6 @@ def _pose(T: Array) -> list[str]:
     return figures([*T[:3, 3], *rpy_of(T)])
 
 
-def _thousandths(values: Iterable[float]) -> list[str]:
-    return [f"{round(value, 3) + 0.0:.3f}" for value in values]
-
-
 def _misses(calibration: Calibration, details: Details) -> list[list[str]]:
     table = [
         [
@@ -88,7 +84,7 @@ def _misses(calibration: Calibration, details: Details) -> list[list[str]]:
     for name, misses in ("before", details.before), ("after", details.after):
         parts = (np.delete(misses, calibration.bad_rows, axis=1).T * [1e3, 180 / math.pi]).T
         parts = parts[: 1 + details.has_orientations]
-        table.append([name, *_thousandths(of(part) for part in parts for of in (np.nanmean, np.nanmax))])
+        table.append([name, *figures((of(part) for part in parts for of in (np.nanmean, np.nanmax)), 3)])
     return table
 
 
@@ -106,6 +102,6 @@ def _corrections(details: Details) -> list[list[str]]:
         turn, shift = lie.log(mount)[:3], lie.transform_points(mount, line.point) - line.point
         offset = 1e3 * float(shift @ line.direction) if line.slides else math.degrees(turn @ line.direction)
         tilt, across = (math.hypot(*np.cross(part, line.direction)) for part in (turn, shift))
-        along, *rest = _thousandths([offset, math.degrees(tilt), 1e3 * across])
+        along, *rest = figures([offset, math.degrees(tilt), 1e3 * across], 3)
         table.append([axis.name, f"{along} {' mm' if line.slides else 'deg'}", *rest])
     return table

@@ -13,6 +13,7 @@ _UNIT_WORDS = {
     "m": "met(er|re)s?",
     "cm": "centimet(er|re)s?",
     "mm": "millimet(er|re)s?",
+    "µm": "[µμu]m",
     "in": "inch(es)?",
     "rad": "radians?",
     "deg": "degrees?|degs|°|º",
@@ -21,9 +22,6 @@ _UNIT_WORDS = {
 _HEADING = re.compile(r"(.*?)(?:\s*[(\[]([^(\[]*)[)\]]|[ _](m|cm|mm|rad|deg))?", re.DOTALL)
 _NUMBER = re.compile(
     r"[-+\N{MINUS SIGN}]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)? ?(m|cm|mm|rad|deg|°)?|nan", re.I
-)
-_UNIT = re.compile(
-    r"[(\[]? ?(-|m|[cmµμu]m|in|rad|deg|°|(milli|centi)?met(er|re)s?|radians?|degrees?) ?[)\]]?", re.I
 )
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 200, 2**19
 
@@ -115,7 +113,8 @@ def _is_a_count(cells: list[str]) -> bool:
 
 
 def _is_of_units(cells: list[str]) -> bool:
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > sum(map(bool, cells))
+    units = [unit_named(cell) for cell in cells if cell]
+    return 2 * sum(unit in _UNIT_WORDS for unit in units) > len(units)
 
 
 def _is_remark(cells: list[str]) -> bool:

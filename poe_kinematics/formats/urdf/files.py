@@ -32,7 +32,7 @@ def model_from_urdf(source: File, choices: Choices) -> Model:
     urdf, packages, srdf = read_description(source, choices)
     semantics = None if srdf is None else Semantics(srdf, choices.group, picks_a_group=True)
     place = "" if is_xml(source) else source
-    model = parse_urdf(urdf, choices.base, choices.tip, packages, semantics, place, is_xacro_file(source))
+    model = parse_urdf(urdf, choices.base, choices.tip, packages, semantics, place, is_xacro(source))
     return with_soft_limits(model) if choices.soft_limits else model
 
 
@@ -45,7 +45,7 @@ def read_description(source: File, choices: Choices) -> Description:
         sought.update(expansion.sought)
         return expansion.text
 
-    if arguments and not (is_xacro_file(source) or is_xacro_file(choices.srdf)):
+    if arguments and not (is_xacro(source) or is_xacro(choices.srdf)):
         raise InputError(only_for_xacro(arguments))
     urdf = str(source) if is_xml(source) else expanded(source) if is_xacro(source) else read_text(source)
     srdf = None if choices.srdf is None else os.fspath(choices.srdf)
@@ -54,10 +54,6 @@ def read_description(source: File, choices: Choices) -> Description:
     with within("" if is_xml(source) else source):
         check_all_were_used(arguments, sought)
     return Description(urdf, _packages_around(source, choices), srdf)
-
-
-def is_xacro_file(source: File | None) -> bool:
-    return source is not None and not is_xml(source) and is_xacro(source)
 
 
 def _packages_around(source: File, choices: Choices) -> Packages:

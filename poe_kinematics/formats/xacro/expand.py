@@ -28,8 +28,9 @@ _NOT_FOR_USERS = re.compile(
 )
 
 
-def is_xacro(path: str | os.PathLike[str]) -> bool:
-    return Path(path).suffix.lower() == ".xacro"
+def is_xacro(source: str | os.PathLike[str] | None) -> bool:
+    """Whether it is the path of such a file. Text never is."""
+    return source is not None and not is_xml(source) and Path(source).suffix.lower() == ".xacro"
 
 
 class Expansion:
