@@ -1,5 +1,7 @@
 """The Model of the chain between two links of a tree."""
 
+from dataclasses import fields
+
 import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line
@@ -24,9 +26,7 @@ def model_between(tree: Tree, base: str, tip: str, bodies: Bodies) -> Model:
 
 def _driven(joint: TreeJoint) -> Joint:
     with at_line(joint.line):
-        return Joint(
-            joint.name, joint.lower, joint.upper, joint.speed, joint.acceleration, joint.jerk, joint.soft
-        )
+        return Joint(**{field.name: getattr(joint, field.name) for field in fields(Joint)})
 
 
 def _joints_between(tree: Tree, base: str, tip: str) -> list[str]:

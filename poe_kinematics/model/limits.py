@@ -114,13 +114,5 @@ def _with_joints(model: Model, joints: Iterable[Joint]) -> Model:
 
 def _limited(old: TreeJoint, joint: Joint) -> TreeJoint:
     has_ends_now = old.kind == "continuous" and joint.upper - joint.lower < math.inf
-    return replace(
-        old,
-        kind="revolute" if has_ends_now else old.kind,
-        lower=joint.lower,
-        upper=joint.upper,
-        speed=joint.speed,
-        acceleration=joint.acceleration,
-        jerk=joint.jerk,
-        home=min(max(old.home, joint.lower), joint.upper),
-    )
+    kind, home = "revolute" if has_ends_now else old.kind, min(max(old.home, joint.lower), joint.upper)
+    return replace(old, kind=kind, home=home, **vars(joint))

@@ -16,7 +16,7 @@ LinkPair = frozenset[str]
 
 @dataclass(frozen=True)
 class Joint:
-    """One entry of q."""
+    """One entry of q. A TreeJoint has each of these fields too."""
 
     name: str
     lower: float = -math.inf

@@ -97,39 +97,15 @@ def _shift(position: Array) -> Array:
 def _tree_joint(joint: Joint, parent: str, child: str, origin: Array, line: Line) -> TreeJoint:
     is_endless = not line.pitch and joint.upper - joint.lower == np.inf
     kind = "prismatic" if line.slides else "continuous" if is_endless else "revolute"
-    limits, home = (joint.lower, joint.upper), min(max(0.0, joint.lower), joint.upper)
-    return TreeJoint(
-        joint.name,
-        kind,
-        parent,
-        child,
-        origin,
-        line.direction,
-        *limits,
-        speed=joint.speed,
-        acceleration=joint.acceleration,
-        jerk=joint.jerk,
-        soft=joint.soft,
-        pitch=line.pitch,
-        home=home,
-    )
+    placed = TreeJoint(joint.name, kind, parent, child, origin, line.direction, pitch=line.pitch)
+    return replace(placed, home=min(max(0.0, joint.lower), joint.upper), **vars(joint))
 
 
 def _follower(leader: TreeJoint, name: str, mimic: Mimic) -> TreeJoint:
-    """From its leader, put in its place. The screws have its offset folded in, so its origin takes it out."""
+    """Its leader without limits. The screws have its offset folded in, so its origin takes it out."""
     kind = "prismatic" if leader.kind == "prismatic" else "revolute"
     origin, home = leader.T_parent_child(-mimic.offset), mimic.multiplier * leader.home + mimic.offset
-    return TreeJoint(
-        name,
-        kind,
-        leader.parent,
-        leader.child,
-        origin,
-        leader.axis,
-        mimic=mimic,
-        pitch=leader.pitch,
-        home=home,
-    )
+    return replace(leader, kind=kind, origin=origin, mimic=mimic, home=home, **vars(Joint(name)))
 
 
 def with_fixed_link(tree: Tree, parent: str, link: str, origin: Array, tf_names: dict[str, str]) -> Tree:
