@@ -1,6 +1,7 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and it names the whole interface."""
 
 import doctest
+import importlib
 import re
 from pathlib import Path
 
@@ -83,3 +84,22 @@ def test_the_command_line_examples(tmp_path, monkeypatch, rng):
     assert len(lines) > 4
     for line in [*lines, "info dh.csv"]:
         assert main(line.split()) == 0, line
+
+
+def missing_from_the_manual(names):
+    words = set(re.findall(r"[\w-]+", "".join(page.read_text("utf-8") for page in PAGES)))
+    return sorted(set(names) - words)
+
+
+@pytest.mark.parametrize("module", ["", ".lie", ".motion", ".workspace", ".calibration", ".parallel"])
+def test_every_exported_name_is_in_the_manual(module):
+    assert missing_from_the_manual(importlib.import_module(f"poe_kinematics{module}").__all__) == []
+
+
+@pytest.mark.parametrize("command", ["info", "fk", "ik", "convert", "view", "workspace", "calibrate"])
+def test_every_flag_is_in_the_manual(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    flags = re.findall(r"^  (?:-\w.*?, )?(--[\w-]+)", capsys.readouterr().out, re.MULTILINE)
+    assert "--tip" in flags
+    assert missing_from_the_manual(flags) == ["--help"]
