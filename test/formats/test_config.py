@@ -41,6 +41,7 @@ def load(tmp_path):
         CONFIG + "another_node:\n  ros__parameters: {rate: 5}\n",
         CONFIG + "---\n",
         "rail: &rail {direction: [0, 0, -1]}\n" + CONFIG.replace("{direction: [0, 0, -1]}", "{<<: *rail}"),
+        "a: &rail 1\nb: &rail {direction: [0, 0, -1]}\n" + CONFIG.replace("{direction: [0, 0, -1]}", "*rail"),
     ],
 )
 def test_every_spelling_gives_the_same_arm(text, load):

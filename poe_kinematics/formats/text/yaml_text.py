@@ -34,9 +34,8 @@ class _Mapping(dict[str, Any]):
 def parse_yaml(text: str) -> Any:
     text = _PASTED_SPACES.sub(lambda found: " " * len(found[0]), text)
     try:
-        _check_as_written(text)
         values = _Values()
-        documents = [value for root in yaml.compose_all(text, _LOADER) if (value := values.of(root))]
+        documents = [value for root in yaml.compose_all(text, _Composer) if (value := values.of(root))]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1
         cause = "a tab cannot indent; use spaces" if _has_tab_in_front(text, line) else error.problem
@@ -55,19 +54,32 @@ def _has_tab_in_front(text: str, line: int) -> bool:
     return "".join(text.split("\n")[line - 1 : line]).lstrip(" ").startswith("\t")
 
 
-def _check_as_written(text: str) -> None:
-    """The composer has no limits, and deep nesting would overflow its stack."""
-    anchors: list[str | None] = []  # of the lists and mappings that are open
-    count = itertools.count(1)
-    for event in yaml.parse(text, _LOADER):
-        if isinstance(event, yaml.NodeEvent):
-            check_extent(len(anchors) + 1, next(count), _ITEMS, _line(event))
-        if isinstance(event, yaml.CollectionStartEvent):
-            anchors.append(event.anchor)
-        elif isinstance(event, yaml.CollectionEndEvent):
-            anchors.pop()
-        elif isinstance(event, yaml.AliasEvent) and event.anchor in anchors:
+class _Composer(yaml.composer.Composer, yaml.resolver.BaseResolver):
+    """PyYAML's, with our limits: deep nesting would overflow its stack."""
+
+    def __init__(self, text: str) -> None:
+        yaml.composer.Composer.__init__(self)
+        yaml.resolver.BaseResolver.__init__(self)
+        parser = _LOADER(text)
+        self.check_event, self.peek_event, self.get_event = (
+            parser.check_event,
+            parser.peek_event,
+            parser.get_event,
+        )
+        self.dispose, self._count = parser.dispose, itertools.count(1)
+        self._open: list[str | None] = []  # the anchors of the nodes that have not ended
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        event = self.peek_event()
+        check_extent(len(self._open) + 1, next(self._count), _ITEMS, _line(event))
+        if not isinstance(event, yaml.AliasEvent):
+            self.anchors.pop(event.anchor, None)  # YAML lets an anchor be used again, though PyYAML does not
+        elif event.anchor in self._open:
             raise ModelError(f"*{event.anchor} refers to no value that ends above it", _line(event))
+        self._open.append(event.anchor)
+        node = super().compose_node(parent, index)
+        self._open.pop()
+        return node
 
 
 def _line(source: Any) -> int:
