@@ -5,6 +5,7 @@ import io
 
 import pytest
 
+from poe_kinematics import Chain
 from poe_kinematics.cli.main import main
 
 URDF = """<robot name="r">
@@ -103,3 +104,15 @@ def test_a_doubtful_table_gets_its_line_and_the_cause(raw, status, message, tmp_
     assert message in err if message else not err
     assert status == 0 or "dh.csv: line" in err
     assert "Ã" not in out
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Плечо", "windows-1251"), ("肩、", "Shift_JIS"), ("é", "latin-1")]
+)
+def test_xml_in_the_encoding_that_it_declares(name, encoding, tmp_path):
+    text = URDF.format(one=1, small=0, quarter=1).replace("épaule", name)
+    for saved_as in encoding, "utf-8":  # an editor leaves the declaration as it was
+        raw = f'<?xml version="1.0" encoding="{encoding}"?>\n{text}'.encode(saved_as)
+        (tmp_path / "arm.urdf").write_bytes(raw)
+        assert Chain.load(tmp_path / "arm.urdf").joint_names == (name, "y")

@@ -57,7 +57,11 @@ def read_text(path: str | os.PathLike[str], quietly: bool = False) -> str:
 
 
 def _decoded(raw: bytes) -> str:
-    """Where nothing marks the encoding, bytes that are not UTF-8 are kept, as surrogates."""
+    """Where nothing marks the encoding, bytes that are not UTF-8 are kept, as surrogates.
+
+    bs4's UnicodeDammit would lose files that open now. It misses UTF-16 without a mark, garbles all the UTF-8
+    in a file with one stray byte, and makes other text of a file that is cut short, with no error.
+    """
     if (encoding := _marked_encoding(raw)) is None:
         return raw.decode("utf-8-sig", "surrogateescape")
     try:
