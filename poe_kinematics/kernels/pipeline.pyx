@@ -13,11 +13,11 @@ from .search.inexact.closest cimport find_closest, may_be_within_tolerance
 from .search.inexact.dodge cimport dodge_by_turning, dodge_within_tolerances
 from .search.inexact.near_miss cimport find_near_miss
 from .search.inexact.position_first cimport find_closest_turns, least_turned
-from .search.inexact.tolerances cimport tightest, widest_residual
+from .search.inexact.tolerances cimport has_room, tightest
 from .search.residual cimport Errors, error_at, errors_at
 from .search.self_motion.detour cimport find_accepted
 from .search.strategy cimport find_exact, prepare
-from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked, remove
+from .solutions cimport Solution, Solutions, clear, insert, least_distance, mark_refused, ranked, remove
 
 
 cdef inline void answer_with(
@@ -42,49 +42,48 @@ cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) 
     return max(errors.position, errors.orientation) < CONVERGED
 
 
+cdef void answer_with_nearest(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
+    """Of these, or of the exact solutions around them, that the filter accepts: SOLVED, or else REJECTED."""
+    answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
+    if accepts(problem.filter, answer.q):
+        return
+    answer.status = REJECTED
+    if ranked(solutions, 0).residual > EXACT or problem.setup.method == NEWTON:
+        mark_refused(solutions, 1)
+    elif find_accepted(problem, solutions, answer.q):
+        answer.status, answer.errors = SOLVED, errors_at(problem, answer.q)
+    else:
+        mark_refused(solutions, solutions.count)
+    solutions.clear_radius = 0  # the edge of what is accepted is one more limit
+
+
 cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
-    """If there are solutions, the status is SOLVED or REJECTED."""
     find_exact(problem, solutions)
     if is_there_already(problem, solutions):
         insert(problem, problem.seed, 0, 0, solutions)
     answer.status = NOT_CONVERGED
-    if solutions.count == 0:
-        return
-    answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
-    if not accepts(problem.filter, answer.q):
-        answer.status = SOLVED if find_accepted(problem, solutions, answer.q) else REJECTED
-        solutions.clear_radius = 0  # the edge of what is accepted is one more limit
-        answer.errors = errors_at(problem, answer.q)
+    if solutions.count:
+        answer_with_nearest(problem, solutions, answer)
     if answer.status == SOLVED and answer.errors.used > 1:
         answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
 
 
 cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
     """`solutions` are the exact ones, all refused. If there are any, `answer` holds the nearest."""
-    cdef double[MAX_JOINTS] closest, q
-    cdef bint was_refused = solutions.count > 0
-    cdef int rank
-    if not (was_refused or problem.setup.explains or may_be_within_tolerance(problem, solutions)):
-        answer_with(problem, problem.rest, NOT_CONVERGED, answer)
-        return
-    if not was_refused or widest_residual(problem.setup) > NEAR_MISS:
-        find_closest(problem, closest, solutions)
+    cdef bint explains = problem.setup.explains
+    cdef double[MAX_JOINTS] q
     if solutions.count == 0:
-        answer_with(problem, problem.rest, NOT_CONVERGED, answer)
-        if problem.setup.explains:
-            answer_with(problem, closest, NOT_CONVERGED, answer)
-            answer.status = diagnose(problem, answer)
-        return
-    if not was_refused:
-        answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
-        if accepts(problem.filter, answer.q):
-            return
-        for rank in range(solutions.count):  # none of them has been asked about yet
-            ranked(solutions, rank).residual = 1 if rank else 0
-    if dodge_within_tolerances(problem, solutions, q):
+        if explains or may_be_within_tolerance(problem, solutions):
+            find_closest(problem, q, solutions)
+        if solutions.count:
+            answer_with_nearest(problem, solutions, answer)
+        else:
+            answer_with(problem, <const double*> q if explains else problem.rest, NOT_CONVERGED, answer)
+            answer.status = diagnose(problem, answer) if explains else NOT_CONVERGED
+    elif has_room(problem.setup):
+        find_closest(problem, q, solutions)
+    if answer.status == REJECTED and dodge_within_tolerances(problem, solutions, q):
         answer_with(problem, q, SOLVED, answer)
-    else:
-        answer.status = REJECTED
 
 
 cdef bint reach_position(Problem* problem, Answer* answer) noexcept nogil:

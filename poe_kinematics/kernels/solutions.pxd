@@ -8,6 +8,7 @@ cdef enum:
 
 ctypedef struct Solution:
     double distance, residual  # from the seed, and from the goal
+    bint is_refused  # by the filter. False until it is marked
     double q[MAX_JOINTS]
 
 # Distinct configurations, nearest first. When it is full the farthest go.
@@ -22,8 +23,8 @@ ctypedef struct Solutions:
 # Whether no joint differs by more than the radius, whole turns aside.
 cdef bint alike(const Problem* problem, const double* a, const double* b, double radius) noexcept nogil
 # Add a copy of q. Of two that are alike the nearer stays, unless it is much the rougher.
-# A zero radius keeps both.
-cdef void insert(
+# A zero radius keeps both. Returns whether the list has grown.
+cdef bint insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil
 cdef void remove(Solutions* solutions, int rank) noexcept nogil
@@ -39,6 +40,13 @@ cdef inline void clear(Solutions* solutions) noexcept nogil:
 cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:
     """Rank 0 is the nearest."""
     return &solutions.stored[solutions.order[rank]]
+
+
+cdef inline void mark_refused(Solutions* solutions, int count) noexcept nogil:
+    """The nearest so many."""
+    cdef int rank
+    for rank in range(count):
+        ranked(solutions, rank).is_refused = True
 
 
 cdef inline void keep_only_nearest(Solutions* solutions) noexcept nogil:

@@ -18,27 +18,28 @@ cdef bint alike(const Problem* problem, const double* a, const double* b, double
     return True
 
 
-cdef void insert(
+cdef bint insert(
     const Problem* problem, const double* q, double residual, double radius, Solutions* solutions
 ) noexcept nogil:
     cdef double away = distance(problem, q)
-    cdef int rank, slot = solutions.count
+    cdef int rank, slot = solutions.count, count = solutions.count
     cdef Solution* twin
     for rank in range(solutions.count if radius > 0 else 0):
         twin = ranked(solutions, rank)
         if alike(problem, q, twin.q, radius):
             if residual > 100 * twin.residual + 1e-12:
-                return
+                return False
             if away >= twin.distance and twin.residual <= 100 * residual + 1e-12:
-                return
+                return False
             slot = take_out(solutions, rank)
             break
     if slot == MAX_SOLUTIONS:
         if away >= ranked(solutions, slot - 1).distance:
-            return
+            return False
         slot = take_out(solutions, slot - 1)
 
     solutions.stored[slot].distance, solutions.stored[slot].residual = away, residual
+    solutions.stored[slot].is_refused = False
     copy(problem, q, solutions.stored[slot].q)
     rank = solutions.count
     while rank > 0 and ranked(solutions, rank - 1).distance > away:
@@ -46,6 +47,7 @@ cdef void insert(
         rank -= 1
     solutions.order[rank] = slot
     solutions.count += 1
+    return solutions.count > count
 
 
 cdef void remove(Solutions* solutions, int rank) noexcept nogil:

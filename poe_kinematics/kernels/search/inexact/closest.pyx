@@ -14,7 +14,7 @@ from ..self_motion.polish cimport polish
 from ..strategy cimport beyond_reach
 from .least_error cimport minimise_error
 from .starts cimport Starts, begin_starts, next_start
-from .tolerances cimport fit_tolerances, widest_residual
+from .tolerances cimport fit_tolerances, has_room, widest_residual
 
 cdef int RESTARTS = 8  # for an arm without a full list of candidates
 cdef int HOPEFUL_RESTARTS = 48  # while the goal is just missed
@@ -23,12 +23,6 @@ cdef double SAME = 1e-3
 ctypedef struct Best:
     double residual
     double* q
-
-
-cdef bint is_new(const Problem* problem, const double* q, double residual, Solutions* seen) noexcept nogil:
-    cdef int count = seen.count
-    insert(problem, q, residual, SAME, seen)
-    return seen.count > count
 
 
 cdef void keep_if_closer(const Problem* problem, const double* q, double residual, Best* best) noexcept nogil:
@@ -40,21 +34,18 @@ cdef void keep_if_closer(const Problem* problem, const double* q, double residua
         copy(problem, q, best.q)
 
 
-cdef int restarts_for(
-    const Problem* problem, const Starts* starts, const Best* best, bint is_met
-) noexcept nogil:
+cdef int restarts_for(const Problem* problem, const Starts* starts, double least, bint is_met) noexcept nogil:
+    """Many while the least error so far gives hope. Otherwise a few, unless the branches are all there is."""
     cdef const Setup* setup = problem.setup
-    cdef bint has_all_branches = starts.found.count and setup.freedom == 0 and setup.plans[0].cut_count == 0
-    cdef double widest = widest_residual(setup)
     # Off a short arm's subspace, a closed form's near misses say little about where the least error is.
-    cdef bint is_adrift = setup.is_short and widest > NEAR_MISS and not beyond_reach(problem)
-    if has_all_branches and widest < NEAR_MISS:
-        return 0
-    if EXACT < best.residual < 0.1 * NEAR_MISS:  # at a singularity, an exact one may hide among near misses
+    cdef bint is_adrift = setup.is_short and has_room(setup) and not beyond_reach(problem)
+    cdef bint has_all = starts.found.count and not (setup.freedom or setup.plans[0].cut_count or is_adrift)
+    cdef double hope = 0.1 * NEAR_MISS  # at a singularity, an exact solution may hide among near misses
+    if not is_met:
+        hope = INFINITY if is_adrift else max(hope, 3 * widest_residual(setup))
+    if EXACT < least < hope and (has_room(setup) or not has_all):
         return HOPEFUL_RESTARTS
-    if not is_met and (is_adrift or EXACT < best.residual < 3 * widest):
-        return HOPEFUL_RESTARTS
-    return 0 if has_all_branches and not is_adrift else RESTARTS
+    return 0 if has_all else RESTARTS
 
 
 cdef void find_closest(const Problem* problem, double* closest, Solutions* solutions) noexcept nogil:
@@ -68,12 +59,12 @@ cdef void find_closest(const Problem* problem, double* closest, Solutions* solut
     solutions.clear_radius = 0
     copy(problem, problem.rest, closest)
     begin_starts(problem, INFINITY, starts)
-    while next_start(problem, starts, restarts_for(problem, starts, &best, solutions.count > 0), q):
+    while next_start(problem, starts, restarts_for(problem, starts, best.residual, solutions.count > 0), q):
         residual = minimise_error(problem, q, NULL)
         keep_if_closer(problem, q, residual, &best)
         if residual <= EXACT and problem.setup.freedom and problem.setup.method != NEWTON:
             polish(problem, q, solutions)  # the search for exact solutions has missed this one
-        if residual <= widest and is_new(problem, q, residual, seen):
+        if residual <= widest and insert(problem, q, residual, SAME, seen):
             if (residual <= EXACT and errors_at(problem, q).used <= 1) or fit_tolerances(problem, q):
                 insert(problem, q, residual, SAME, solutions)
                 continue
@@ -96,7 +87,7 @@ cdef bint may_be_within_tolerance(const Problem* problem, const Solutions* exact
     cdef int row
     if beyond_reach(problem):
         return False
-    if widest > NEAR_MISS or setup.method == NEWTON:
+    if has_room(setup) or setup.method == NEWTON:
         return True
     if setup.freedom or not setup.plan_count:
         return exact.miss < 5 * widest + 0.5 * NEAR_MISS or errors_at(problem, problem.rest).used <= 1

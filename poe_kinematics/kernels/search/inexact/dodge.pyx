@@ -16,9 +16,8 @@ from ..newton cimport converge
 from ..residual cimport Local, error_at, errors_at
 from .least_error cimport minimise_error
 from .position_first cimport turn_closer
-from .tolerances cimport fit_tolerances, widest_residual
+from .tolerances cimport allows_more_than_rounding, fit_tolerances
 
-cdef double NO_ROOM = 5e-4  # a residual. The default tolerances are for rounding, and dodge nothing
 cdef double EDGE = 0.999
 cdef int MOST_ORIGINS = 12, MOST_TURNED_ORIGINS = 4
 cdef double APART = 0.4  # origins nearer to each other than this have much the same room
@@ -146,15 +145,15 @@ cdef bint try_seed(const Problem* problem, double* q) noexcept nogil:
 
 
 cdef bint dodge_within_tolerances(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
-    cdef bint has_room = widest_residual(problem.setup) > NO_ROOM
+    cdef bint may_offset = allows_more_than_rounding(problem.setup)
     cdef Solution* origin
     cdef int rank, tried = 0
     for rank in range(origins.count):
         origin = ranked(origins, rank)
-        if origin.residual > EXACT and accepts(problem.filter, origin.q):
+        if not origin.is_refused and accepts(problem.filter, origin.q):
             copy(problem, origin.q, q)
             return True
-        if has_room and tried < MOST_ORIGINS and not is_like_a_nearer(problem, origins, rank):
+        if may_offset and tried < MOST_ORIGINS and not is_like_a_nearer(problem, origins, rank):
             if tried == 0 and try_seed(problem, q):
                 return True
             if try_around(problem, origin.q, OUTER_OFFSETS if tried < 2 else OFFSETS, q):

@@ -19,7 +19,7 @@ from ..residual cimport Errors, Local, errors_at, least_motion, linearise
 from ..self_motion.descent cimport Step, begin_steps, step_with_stiffness
 from ..strategy cimport beyond_reach
 from .position_first cimport place, turn_closer
-from .tolerances cimport fit_tolerances, tightest, widest_residual
+from .tolerances cimport fit_tolerances, has_room, tightest
 
 from poe_kinematics.kernels import arguments
 
@@ -216,7 +216,7 @@ cdef bint find_near_miss(
         return False
     if rival and problem.setup.position_only:
         return find_unseen(&contest, &exact.near_miss, q) or find_nearly_as_turned(problem, rival, q)
-    if rival and widest_residual(problem.setup) > NEAR_MISS and not is_unseen(errors_at(problem, rival)):
+    if rival and has_room(problem.setup) and not is_unseen(errors_at(problem, rival)):
         aim, contest.aim = problem[0], &aim
         aim.target = pose_at(&problem.setup.arm, rival)
     return find_unseen(&contest, &exact.near_miss, q)

@@ -42,18 +42,17 @@ cdef void find_closest_turns(const Problem* problem, const double* placed, Solut
     cdef double least, residual, tie = problem.setup.turn.widest
     cdef Solutions* seen = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
     cdef Starts* starts = <Starts*> borrow(problem.scratch, sizeof(Starts))
-    cdef int count
     clear(found)
     clear(seen)
     begin_starts(problem, INFINITY, starts)
     least = INFINITY
     while next_start(problem, starts, RESTARTS, q):
         # Some runs hold the position firmly. The others may trade it for a better turn, and get lost.
-        residual, count = minimise_error(problem, q, &firm if starts.restarts % 2 else NULL), seen.count
-        insert(problem, q, residual, SAME, seen)
+        residual = minimise_error(problem, q, &firm if starts.restarts % 2 else NULL)
         # A stiffer position only adds to the residual. A filter may have a use for the worse ones too.
-        if seen.count > count and (residual < least + tie or problem.filter) and turn_closer(problem, q):
-            least = min(least, add(problem, q, found))
+        if insert(problem, q, residual, SAME, seen) and (residual < least + tie or problem.filter):
+            if turn_closer(problem, q):
+                least = min(least, add(problem, q, found))
 
     copy(problem, placed, q)  # those may all have gone where only the orientation is good
     minimise_error(problem, q, &stiffness)

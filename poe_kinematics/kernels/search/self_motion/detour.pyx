@@ -11,7 +11,7 @@ from ...algebra.svd cimport inner
 from ...algebra.vectors cimport MAX_JOINTS, Mask
 from ...filter cimport accepts
 from ...limits cimport clamp, idle_joints, unwind
-from ...problem cimport ANALYTIC, EXACT, NEWTON, Problem, Setup, copy, distance, out_of_time
+from ...problem cimport ANALYTIC, EXACT, Problem, Setup, copy, distance, out_of_time
 from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, alike, insert, ranked
 from ..continuation.curve cimport MAX_NODES, Curve, Node, point_on
@@ -289,8 +289,6 @@ cdef bint find_accepted(const Problem* problem, Solutions* solutions, double* q)
     cdef Best best = Best(INFINITY, q)
     cdef Problem every = problem[0]
     cdef Setup* free
-    if problem.setup.method == NEWTON:
-        return False
     copy(problem, q, refused)
     every.wants_all = True
     if problem.setup.freedom == 0:
