@@ -15,13 +15,18 @@ cpdef int check_accept(accept) except -1:
     return 0
 
 
+cpdef Screen screen_of(accept, int dof):
+    """The compiled part of `accept`, or None."""
+    screen = getattr(accept, "screen", None)
+    return screen if isinstance(screen, Screen) and screen.dof == dof else None
+
+
 cdef class Judge:
     """An `accept` for the length of one call, on one thread."""
 
     def __init__(self, accept, int dof):
         check_accept(accept)
-        screen = getattr(accept, "screen", None)
-        self.screen = screen if isinstance(screen, Screen) and screen.dof == dof else None
+        self.screen = screen_of(accept, dof)
         self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False, Interrupts(0, NULL))
 
     cdef void reset(self) noexcept nogil:

@@ -18,12 +18,12 @@ from ..gil cimport Release, release_for, take_back
 from ..interrupts cimport Interrupts, check_interrupts
 from ..limits cimport AT_LIMIT, TURN, clamp, idle_joints
 from ..pipeline cimport solve_nearby, solve_nearest
-from ..problem cimport NEAR_MISS, NEWTON, Problem, Setup, bit, copy
+from ..problem cimport NEWTON, Problem, Setup, bit, copy
 from ..scratch cimport Scratch, borrow
 from ..search.branches cimport add_branches
 from ..search.diagnosis cimport SOLVED, Answer
 from ..search.inexact.near_miss cimport find_near_miss
-from ..search.inexact.tolerances cimport widest_residual
+from ..search.inexact.tolerances cimport has_room
 from ..search.residual cimport Local, linearise
 from ..search.strategy cimport prepare
 from ..solutions cimport Solutions, alike, clear, ranked
@@ -102,6 +102,7 @@ cdef class Search:
     cdef Front* here
     cdef Front* ahead
     cdef Walker moved  # by the latest offer
+    cdef double unfiltered[MAX_JOINTS]  # the nearest solution for the walker whose turn it is
     cdef bint any_turn
     cdef double max_step
     cdef Judge judge  # or None
@@ -136,10 +137,11 @@ cdef class Search:
                 return 0
             longest, halfway[j] = max(longest, fabs(steps[j])), walker.q[j] + 0.5 * steps[j]
         cdef Pose before = self.previous, after = self.problem.target
-        if self.has_room:  # the tip is not at the poses
-            before, after = pose_at(&setup.arm, walker.q), pose_at(&setup.arm, solution)
-        if longest > TINY_STEP and not stays_on_course(&self.problem, before, after, halfway):
-            return 0
+        if longest > TINY_STEP:
+            if self.has_room:  # the tip is not at the poses
+                before, after = pose_at(&setup.arm, walker.q), pose_at(&setup.arm, solution)
+            if not stays_on_course(&self.problem, before, after, halfway):
+                return 0
         cdef Walker* moved = &self.moved
         moved[0] = walker[0]
         for j in range(setup.arm.dof):
@@ -185,6 +187,8 @@ cdef class Search:
     cdef int offer_answer(self, const Walker* walker, bint is_nearby) except -1 nogil:
         cdef Answer answer
         solve(&self.problem, is_nearby, &answer)
+        if not is_nearby:
+            copy(&self.problem, answer.q, self.unfiltered)
         return answer.status == SOLVED and self.offer(walker, answer.q)
 
     cdef int offer_branches(self, const Walker* walker) except -1 nogil:
@@ -206,7 +210,7 @@ cdef class Search:
 
     cdef int step_round(self, const Walker* walker, bint is_nearby) except -1 nogil:
         """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
-        cdef Answer refused, nearest, farther
+        cdef Answer nearest, farther
         cdef double gap = 0, rate
         cdef int j, dof = self.problem.setup.arm.dof
         self.problem.filter = &self.judge.filter
@@ -216,12 +220,11 @@ cdef class Search:
         if nearest.status != SOLVED:
             return 0
         if self.clearance > 0 and not is_nearby:
-            solve_nearest(&self.problem, &refused)
             for j in range(dof):
-                gap += (nearest.q[j] - refused.q[j]) ** 2
+                gap += (nearest.q[j] - self.unfiltered[j]) ** 2
             rate = self.clearance / sqrt(gap + 1e-30)
             for j in range(dof):
-                self.problem.seed[j] = nearest.q[j] + rate * (nearest.q[j] - refused.q[j])
+                self.problem.seed[j] = nearest.q[j] + rate * (nearest.q[j] - self.unfiltered[j])
             solve_nearest(&self.problem, &farther)
             if farther.status == SOLVED and self.offer(walker, farther.q):
                 return 1
@@ -325,7 +328,7 @@ def cheapest_path(
     search.judge = None if accept is None else Judge(accept, dof)
     search.clearance = -1 if clearance is None else clearance
     search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))
-    search.has_room = widest_residual(&solver.compiled) > NEAR_MISS or solver.compiled.position_only != NULL
+    search.has_room = has_room(&solver.compiled) or solver.compiled.position_only != NULL
     search.use_trail(np.empty((len(targets) + MAX_WALKERS, dof + 1)))
     search.here, search.ahead = &search.fronts[0], &search.fronts[1]
     search.here.count = min(len(starts), MAX_WALKERS)
