@@ -17,7 +17,7 @@ from .search.inexact.tolerances cimport has_room, tightest
 from .search.residual cimport Errors, error_at, errors_at
 from .search.self_motion.detour cimport find_accepted
 from .search.strategy cimport find_exact, prepare
-from .solutions cimport Solution, Solutions, clear, insert, least_distance, mark_refused, ranked, remove
+from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked, remove
 
 
 cdef inline void answer_with(
@@ -42,18 +42,20 @@ cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) 
     return max(errors.position, errors.orientation) < CONVERGED
 
 
-cdef void answer_with_nearest(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
-    """Of these, or of the exact solutions around them, that the filter accepts: SOLVED, or else REJECTED."""
+cdef void answer_with_nearest(
+    const Problem* problem, Solutions* solutions, bint may_search, Answer* answer
+) noexcept nogil:
+    """If the filter refuses that, an exact one that it accepts is searched for. SOLVED, or else REJECTED."""
+    cdef int rank
     answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
     if accepts(problem.filter, answer.q):
         return
-    answer.status = REJECTED
-    if ranked(solutions, 0).residual > EXACT or problem.setup.method == NEWTON:
-        mark_refused(solutions, 1)
-    elif find_accepted(problem, solutions, answer.q):
-        answer.status, answer.errors = SOLVED, errors_at(problem, answer.q)
-    else:
-        mark_refused(solutions, solutions.count)
+    answer.status, ranked(solutions, 0).is_refused = REJECTED, True
+    if may_search and problem.setup.method != NEWTON:
+        if find_accepted(problem, solutions, answer.q):
+            answer.status, answer.errors = SOLVED, errors_at(problem, answer.q)
+        for rank in range(solutions.count):  # only a failure leaves them of any use
+            ranked(solutions, rank).is_refused = ranked(solutions, rank).residual <= EXACT
     solutions.clear_radius = 0  # the edge of what is accepted is one more limit
 
 
@@ -63,20 +65,21 @@ cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* an
         insert(problem, problem.seed, 0, 0, solutions)
     answer.status = NOT_CONVERGED
     if solutions.count:
-        answer_with_nearest(problem, solutions, answer)
+        answer_with_nearest(problem, solutions, True, answer)
     if answer.status == SOLVED and answer.errors.used > 1:
         answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
 
 
 cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
     """`solutions` are the exact ones, all refused. If there are any, `answer` holds the nearest."""
-    cdef bint explains = problem.setup.explains
+    cdef bint is_on_curve, explains = problem.setup.explains
     cdef double[MAX_JOINTS] q
     if solutions.count == 0:
         if explains or may_be_within_tolerance(problem, solutions):
             find_closest(problem, q, solutions)
         if solutions.count:
-            answer_with_nearest(problem, solutions, answer)
+            is_on_curve = problem.setup.freedom and ranked(solutions, 0).residual <= EXACT
+            answer_with_nearest(problem, solutions, is_on_curve, answer)
         else:
             answer_with(problem, <const double*> q if explains else problem.rest, NOT_CONVERGED, answer)
             answer.status = diagnose(problem, answer) if explains else NOT_CONVERGED

@@ -42,13 +42,6 @@ cdef inline Solution* ranked(Solutions* solutions, int rank) noexcept nogil:
     return &solutions.stored[solutions.order[rank]]
 
 
-cdef inline void mark_refused(Solutions* solutions, int count) noexcept nogil:
-    """The nearest so many."""
-    cdef int rank
-    for rank in range(count):
-        ranked(solutions, rank).is_refused = True
-
-
 cdef inline void keep_only_nearest(Solutions* solutions) noexcept nogil:
     if solutions.count:
         solutions.stored[0] = ranked(solutions, 0)[0]
