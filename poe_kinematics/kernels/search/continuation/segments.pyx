@@ -3,7 +3,7 @@
 Shimizu and others cut the arm angle in the same way.
 """
 
-from libc.math cimport INFINITY, M_PI, fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from ...algebra.lanes cimport (
     LANES, Lanes, clipped, greater, lane, lesser, product, splat, squared, total, void_in_lanes
@@ -36,37 +36,20 @@ cdef inline void search_chord(const Layout* layout, Lanes start, Lanes way, Near
         nearest.distance, nearest.point = distance, point
 
 
-cdef inline bint change_a_turn(const Layout* layout, Lanes a, Lanes b, Lanes* turns) noexcept nogil:
-    """That of the joint whose best turn changes first on the way from a to b, if there is one."""
-    cdef Lanes final = whole_turns(layout, layout.centre - b), off = a + turns[0] - layout.centre, way = b - a
-    cdef double share, earliest = INFINITY
-    cdef int k, first = -1
-    for k in range(LANES if product(final - turns[0], final - turns[0]) else 0):
-        if lane(final, k)[0] != lane(turns[0], k)[0]:
-            share = (M_PI - fabs(lane(off, k)[0])) / (fabs(lane(way, k)[0]) + 1e-30)
-            if share < earliest:
-                first, earliest = k, share
-    if first >= 0:
-        lane(turns[0], first)[0] = lane(final, first)[0]
-    return first >= 0
-
-
-cdef inline void search_chords(const Layout* layout, const Node* end, int count, Nearest* out) noexcept nogil:
-    cdef Lanes a, b = end.before.at, turns = whole_turns(layout, layout.centre - b)
-    cdef int i
-    for i in range(count):
-        a, b = b, point_on(end, (i + 1.0) / count)
-        search_chord(layout, a + turns, b - a, out)
-        while change_a_turn(layout, a, b, &turns):
-            search_chord(layout, a + turns, b - a, out)
-
-
-cdef inline bint grazes_a_turn(const Layout* layout, const Node* end, double bulge) noexcept nogil:
-    """Whether some joint may take another turn within the segment than at either end."""
-    cdef Lanes a = layout.centre - end.before.at, b = layout.centre - end.at
-    cdef Lanes low = lesser(a, b), high = greater(a, b), room = splat(bulge)
-    cdef Lanes between = whole_turns(layout, high) - whole_turns(layout, low)
-    return total(whole_turns(layout, high + room) - whole_turns(layout, low - room) - between) > 1
+cdef inline void search_turns(const Layout* layout, Lanes a, Lanes b, Nearest* nearest) noexcept nogil:
+    """The chord from a to b, with every choice of whole turns that may be the best somewhere along it."""
+    cdef Lanes fewer = whole_turns(layout, layout.centre - greater(a, b) - splat(nearest.play))
+    cdef Lanes more = whole_turns(layout, layout.centre - lesser(a, b) + splat(nearest.play)), turns
+    cdef int k, changing = 0
+    search_chord(layout, a + fewer, b - a, nearest)
+    for k in range(LANES):
+        changing |= (lane(fewer, k)[0] != lane(more, k)[0]) << k
+    cdef int subset = changing
+    while subset:
+        for k in range(LANES):
+            lane(turns, k)[0] = lane(more, k)[0] if subset >> k & 1 else lane(fewer, k)[0]
+        search_chord(layout, a + turns, b - a, nearest)
+        subset = (subset - 1) & changing
 
 
 cdef void_in_lanes search_segment(const Layout* layout, const Node* end, Nearest* nearest) noexcept nogil:
@@ -74,9 +57,10 @@ cdef void_in_lanes search_segment(const Layout* layout, const Node* end, Nearest
     cdef double bend = sqrt(total(squared(end.tangent - end.before.tangent)))
     cdef double bulge = ROUGH + 0.15 * bend * fabs(end.length)
     cdef Nearest rough = Nearest(nearest.distance + bulge, bulge, splat(0))
-    search_chords(layout, end, 1, &rough)
-    if rough.distance < nearest.distance + bulge or grazes_a_turn(layout, end, bulge):
-        search_chords(layout, end, 1 + <int> (fabs(end.length) / LONGEST_CHORD), nearest)
+    cdef int i, count = 1 + <int> (fabs(end.length) / LONGEST_CHORD)
+    search_turns(layout, end.before.at, end.at, &rough)
+    for i in range(count if rough.distance < nearest.distance + bulge else 0):
+        search_turns(layout, point_on(end, <float> i / count), point_on(end, (i + 1.0) / count), nearest)
 
 
 cdef double nearest_on_segment(
