@@ -1,5 +1,6 @@
 """Which axes meet, and which are parallel."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -62,6 +63,12 @@ def groups_in(lines: Sequence[Line], size: float) -> list[tuple[Group, float]]:
 def is_srs(lines: Sequence[Line], size: float) -> bool:
     """Spherical, revolute, spherical."""
     return len(lines) == 7 and max(off_meeting(lines[:3], size), off_meeting(lines[4:], size)) < NEARLY
+
+
+def has_right_angles(lines: Sequence[Line]) -> bool:
+    """Between each axis and the next, unless they are parallel."""
+    cosines = [abs(float(a.direction @ b.direction)) for a, b in itertools.pairwise(lines)]
+    return all(min(cosine, 1 - cosine) < NEARLY for cosine in cosines)
 
 
 def family_of(anatomy: Anatomy) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.ik.anatomy import Anatomy, scaled_jacobians
-from poe_kinematics.ik.axis_groups import is_srs
+from poe_kinematics.ik.axis_groups import has_right_angles, is_srs
 from poe_kinematics.ik.goals import Conditions
 from poe_kinematics.kernels.arguments import Plan, Setup
 from poe_kinematics.types import Array
@@ -36,7 +36,10 @@ class Task:
         joints, no_limits = (self.fixed, arm.periodic, arm.sliding), ([-math.inf] * dof, [math.inf] * dof)
         counts = self.freedom, self.is_short
         setup = Setup(*self.conditions, plans, *counts, *joints, arm.size, arm.reach, *no_limits, [1] * dof)
-        return setup._replace(is_srs=self.goal == "pose" and is_srs(arm.lines, arm.size))
+        return setup._replace(
+            is_srs=self.goal == "pose" and is_srs(arm.lines, arm.size),
+            has_right_angles=has_right_angles(arm.lines),
+        )
 
 
 def task_of(anatomy: Anatomy, conditions: Conditions, locked: frozenset[int]) -> Task:

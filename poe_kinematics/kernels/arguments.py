@@ -69,6 +69,7 @@ class Setup(NamedTuple):
     timeout: float | None = None
     explains: bool = True
     is_srs: bool = False
+    has_right_angles: bool = False
     position_only: "Setup | None" = None  # only its geometry counts: the options are this one's
 
     @property

@@ -58,6 +58,7 @@ cdef struct Setup:
     int freedom  # the dimension of the self-motion, at an ordinary pose
     bint is_short  # the arm has fewer freedoms than the goal has conditions
     bint is_srs  # spherical at shoulder and wrist, or nearly: each self-motion is a circle of the elbow
+    bint has_right_angles  # each axis is at one to the next, or parallel, or nearly
     Mask fixed  # locked, or of no effect on the goal
     Mask periodic  # a whole turn changes nothing
     Mask sliding  # prismatic

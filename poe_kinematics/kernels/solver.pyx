@@ -73,7 +73,8 @@ cdef class Solver:
         out.plan_count, out.freedom, out.is_short = len(setup.plans), setup.freedom, setup.is_short
         for i, plan in enumerate(setup.plans):
             read_plan(plan, &out.plans[i])
-        out.fixed, out.is_srs = as_mask(setup.fixed), setup.is_srs
+        out.is_srs, out.has_right_angles = setup.is_srs, setup.has_right_angles
+        out.fixed = as_mask(setup.fixed)
         out.periodic, out.sliding = as_mask(setup.periodic), as_mask(setup.sliding)
         out.size, out.reach = setup.size, setup.reach
         for j in range(out.arm.dof):

@@ -42,6 +42,8 @@ cdef inline void clear_starts(ArcStarts* starts, const Setup* setup) noexcept no
     # An elimination costs as much as forty restarts, and finds fewer arcs.
     if setup.plan_count == 0 or (setup.plans[0].cut_count and setup.method != ANALYTIC):
         starts.effort = Effort(cut_stride=0, promise=2.5, restarts=96, more_restarts=48, spread=1)
+    elif not setup.has_right_angles:  # slanted axes make many short loops
+        starts.effort = Effort(cut_stride=0.7, promise=1.8, restarts=24, more_restarts=24, spread=1)
     elif setup.is_srs:  # its loops are all long
         starts.effort = Effort(cut_stride=0.8, promise=0.8, restarts=0, more_restarts=16, spread=0.6)
     else:
