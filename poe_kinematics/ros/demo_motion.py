@@ -3,14 +3,13 @@
 import sys
 
 import numpy as np
-from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
 from poe_kinematics.chain import model_of
 
 from .demo.sway import Sway, standing
 from .demo.whole_robot import WholeRobot
-from .runtime.parameters import declare_parameters
+from .runtime.parameters import NodeWithOverrides, declare_parameters
 from .runtime.process import run
 from .state.serial_robot import Robot
 
@@ -18,7 +17,7 @@ RATE = 30.0  # Hz
 SPEED = 4.0  # rad/s or m/s, on the way to the target
 
 
-class DemoMotion(Node):
+class DemoMotion(NodeWithOverrides):
     """Takes the same parameters as the kinematics node. Here publish_description is for a URDF."""
 
     def __init__(self) -> None:

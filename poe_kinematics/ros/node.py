@@ -23,9 +23,10 @@ from .display.workspace_markers import WorkspaceMarkers
 from .health import health
 from .rivals import Rivals
 from .runtime.diagnostics import WARN, Report, publish_diagnostics
-from .runtime.lanes import Lane, NodeWithLanes
-from .runtime.parameters import LIVE_NAMES, declare_parameters, model_sources
+from .runtime.lanes import Lane
+from .runtime.parameters import LIVE_NAMES, NodeWithOverrides, declare_parameters, model_sources
 from .runtime.process import give_up, run
+from .runtime.rclpy_internals import PartlySpunNode
 from .runtime.settings import arm_settings_in
 from .services.compute_cartesian_path import ComputeCartesianPath
 from .services.compute_fk import ComputeFK
@@ -39,7 +40,7 @@ from .state.serial_robot import Robot
 from .world import LiveWorld
 
 
-class KinematicsNode(NodeWithLanes):
+class KinematicsNode(NodeWithOverrides, PartlySpunNode):
     def __init__(self) -> None:
         super().__init__("poe_kinematics")
         settings, self._model_parameters, model_file, self._overlays = declare_parameters(self)
@@ -128,7 +129,9 @@ class KinematicsNode(NodeWithLanes):
             names += PlanningSceneServices(scenes, world).names
         self._world, self._rivals = world, Rivals(self, world, poses, names)
         world.feed.inbox.start()
-        self._on_exit += [lane.start().stop for lane in lanes]
+        for lane in lanes:
+            lane.start()
+            self._on_exit.append(lane.stop)
         self._on_exit += [world.feed.stop, *(tier.workers.stop for tier in tiers)]
 
     def _change_model(self, changes: list[Parameter]) -> SetParametersResult:

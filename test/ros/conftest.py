@@ -1,12 +1,16 @@
 """The node runs in a second process, and the tests talk to it over DDS."""
 
 import sys
+import threading
 
 import pytest
 import yaml
 
 pytest.importorskip("moveit_msgs", reason="the node's tests need ROS: run them through tools/ros-env")
 
+from poe_kinematics.ros.runtime.lanes import Lane
+from poe_kinematics.ros.runtime.rclpy_internals import PartlySpunNode
+from poe_kinematics.ros.runtime.spinner import THREAD_NAME
 from tools import probe as probes
 from tools.probe import Probe
 
@@ -25,6 +29,24 @@ def probe():
     """A ROS domain in which nothing runs yet."""
     with Probe() as probe:
         yield probe
+
+
+@pytest.fixture
+def own_node(probe):
+    """A node in this process, like the kinematics node's base. No executor spins it."""
+    node = PartlySpunNode("own", context=probe.node.context)
+    yield node
+    node.destroy_node()
+
+
+@pytest.fixture
+def lane(own_node):
+    """For the test to fill and start."""
+    yield (lane := Lane(own_node))
+    lane.stop()
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join()
 
 
 @pytest.fixture(params=["events executor", "Humble's executor"])

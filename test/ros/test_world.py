@@ -9,7 +9,6 @@ from shape_msgs.msg import SolidPrimitive
 from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.formats.config import read_config
-from poe_kinematics.ros.runtime.lanes import Lane
 from poe_kinematics.ros.runtime.settings import Settings
 from poe_kinematics.ros.state.frames import in_base
 from poe_kinematics.ros.state.parallel_robot import ParallelRobot
@@ -29,11 +28,10 @@ def tell(probe, live, topic, message, has_arrived):
     probe.node.destroy_publisher(publisher)
 
 
-def test_news_leaves_a_taken_world_alone(probe):
-    lane = Lane(probe.node)  # never started: the probe's own executor runs its callbacks
-    live = LiveWorld(
-        probe.node, lane, lane, PosePublisher(probe.node, False), Settings(), planar("planar_2r")
-    )
+def test_news_leaves_a_taken_world_alone(probe, own_node, lane):
+    live = LiveWorld(own_node, lane, lane, PosePublisher(own_node, False), Settings(), planar("planar_2r"))
+    lane.start()
+    live.feed.inbox.start()
     edge = TransformStamped(child_frame_id="camera")
     edge.header.frame_id, edge.transform.translation.z = live.now.robot.root, 1.0
     joints = JointState(name=["shoulder", "elbow"], position=[0.1, 0.2])

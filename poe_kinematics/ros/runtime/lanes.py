@@ -1,89 +1,113 @@
 """Threads that each run a part of the node's callbacks, so that no part waits for another."""
 
-from collections.abc import Callable, Iterator
+import math
+import threading
+import time
+from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.client import Client
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.service import Service
 from rclpy.subscription import Subscription
-from rclpy.timer import Timer
 
-from .replies import send_reply
-from .spinner import Spinner
-from .timers import steady_timer
+from .memory import memory
+from .rclpy_internals import (
+    NoExecutor,
+    PartlySpunNode,
+    WaitSet,
+    send_reply,
+    take_message,
+    take_request,
+    take_response,
+)
+from .spinner import THREAD_NAME, WAKE_PERIOD, log_fault
 
-
-class Apart(MutuallyExclusiveCallbackGroup):
-    """The node's own executor leaves this group's members alone."""
-
-
-class NodeWithLanes(Node):
-    """It shows its executor only what no lane runs."""
-
-    @property
-    def subscriptions(self) -> Iterator[Subscription]:
-        return _not_apart(super().subscriptions)
-
-    @property
-    def services(self) -> Iterator[Service]:
-        return _not_apart(super().services)
-
-    @property
-    def clients(self) -> Iterator[Client]:
-        return _not_apart(super().clients)
-
-    @property
-    def timers(self) -> Iterator[Timer]:
-        return _not_apart(super().timers)
-
-
-def _not_apart(entities: Iterator[Any]) -> Iterator[Any]:
-    return (each for each in entities if not isinstance(each.callback_group, Apart))
+Arrival = tuple[int, Callable[[], object]]  # when it was sent, and the call that hands it over
+Reply = Callable[[Any], None]  # sends the response to a request, from any thread
 
 
 class Lane:
-    """Runs its callbacks in a thread of its own, one at a time.
+    """Runs its callbacks in a thread of its own, one at a time. Add them all before `start`."""
 
-    rclpy's MultiThreadedExecutor is slower than the solvers by far, and its others take whole nodes. So a
-    lane poses as a node that has only these callbacks.
-    """
-
-    guards = waitables = ()
-
-    def __init__(self, node: NodeWithLanes) -> None:
-        self.subscriptions: list[Subscription] = []
-        self.services: list[Service] = []
-        self.clients: list[Client] = []
-        self.timers: list[Timer] = []
-        self._node, self.get_logger, self._group = node, node.get_logger, Apart()
+    def __init__(self, node: PartlySpunNode) -> None:
+        self._node, self.get_logger = node, node.get_logger
+        self._subscriptions: list[Subscription] = []
+        self._services: list[Service] = []
+        self._clients: list[Client] = []
+        self._takers: list[Callable[[], Arrival | None]] = []
+        self._period, self._tick = math.inf, lambda: None
+        self._is_stopping = False
 
     def subscribe(
         self, kind: type, topic: str, receive: Callable[[Any], None], qos: QoSProfile | int, raw: bool = False
     ) -> None:
         """With `raw`, the message comes as bytes."""
-        self.subscriptions.append(
-            self._node.create_subscription(kind, topic, receive, qos, callback_group=self._group, raw=raw)
+        subscription = self._node.create_subscription(
+            kind, topic, receive, qos, callback_group=NoExecutor(), raw=raw
         )
 
-    def serve(self, kind: type, name: str, respond: Callable[[Any, Any], Any], queue: int) -> Service:
+        def take() -> Arrival | None:
+            taken = take_message(subscription)
+            return taken and (taken.sent_at, partial(receive, taken.message))
+
+        self._subscriptions.append(subscription)
+        self._takers.append(take)
+
+    def serve(self, kind: type, name: str, receive: Callable[[Any, Reply], None], queue: int) -> None:
         """ROS drops the requests of a burst beyond `queue`, and keeps as many replies for a dead client."""
-        qos = QoSProfile(depth=queue)
-        service = self._node.create_service(kind, name, respond, qos_profile=qos, callback_group=self._group)
-        service.send_response = partial(send_reply, service)
-        self.services.append(service)
-        return service
+        service = self._node.create_service(
+            kind, name, receive, qos_profile=QoSProfile(depth=queue), callback_group=NoExecutor()
+        )
+
+        def reply(caller: object, response: Any) -> None:
+            with memory.at_work():
+                send_reply(service, response, caller)
+
+        def take() -> Arrival | None:
+            taken = take_request(service)
+            return taken and (taken.sent_at, partial(receive, taken.request, partial(reply, taken.caller)))
+
+        self._services.append(service)
+        self._takers.append(take)
 
     def client(self, kind: type, name: str) -> Client:
-        self.clients.append(self._node.create_client(kind, name, callback_group=self._group))
-        return self.clients[-1]
+        client = self._node.create_client(kind, name, callback_group=NoExecutor())
+        self._clients.append(client)
+        self._takers.append(partial(take_response, client))
+        return client
 
-    def repeat(self, seconds: float, callback: Callable[[], object]) -> None:
-        self.timers.append(steady_timer(self._node, seconds, callback, self._group))
+    def repeat(self, seconds: float, tick: Callable[[], None]) -> None:
+        """Its one timer, which goes on while simulated time stands still."""
+        self._period, self._tick = seconds, tick
 
-    def start(self) -> Spinner:
-        """After its last callback has been added."""
-        return Spinner(self)
+    def start(self) -> None:
+        if self._takers:
+            threading.Thread(target=self._spin, name=THREAD_NAME, daemon=True).start()
+
+    def stop(self) -> None:
+        """The thread ends after its callback, which cannot be interrupted."""
+        self._is_stopping = True
+
+    def _spin(self) -> None:
+        context, due = self._node.context, time.monotonic() + self._period
+        wait_set = WaitSet(context, self._subscriptions, self._services, self._clients)
+        while context.ok() and not self._is_stopping:
+            try:
+                if (now := time.monotonic()) >= due:
+                    due = now + self._period
+                    self._tick()
+                wait_set.wait(min(due - now, WAKE_PERIOD))
+                self._run_callbacks()
+            except Exception:
+                log_fault()
+
+    def _run_callbacks(self) -> None:
+        """One message of each topic and service, the oldest first."""
+        for _, hand_over in sorted(filter(None, [take() for take in self._takers]), key=itemgetter(0)):
+            try:
+                hand_over()
+            except Exception:
+                log_fault()

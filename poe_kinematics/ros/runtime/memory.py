@@ -8,11 +8,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from geometry_msgs.msg import Point
 from shape_msgs.msg import MeshTriangle
 from trajectory_msgs.msg import JointTrajectoryPoint
+
+from .rclpy_internals import forget_attribute_names, free_in_steps
 
 HEAVY = 0.05  # seconds of work after which there is memory to give back
 SELDOM = 10_000  # collections of the younger objects for each full one, in a node that is never calm
@@ -22,13 +23,6 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # glibc's options
 
 _LIBC = ctypes.CDLL(None)
 _IS_GLIBC = hasattr(_LIBC, "malloc_trim")
-_clear_caches = getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache
-
-
-def free_in_steps(*kinds: Any) -> None:
-    """Python frees a whole list in one hold of the GIL, unless its items run Python code as they go."""
-    for kind in kinds:
-        kind.__del__ = lambda _message: None
 
 
 class _Memory:
@@ -68,9 +62,7 @@ class _Memory:
         is_due = self._is_untidy or gc.get_count()[2] > self._thresholds[2]
         if is_due and abs(self._objects - before) < CALM:
             self._is_untidy = False
-            # Python's cache of attribute names keeps a string from all over a message that rclpy has packed,
-            # and each string keeps a whole block of memory.
-            _clear_caches()
+            forget_attribute_names()
             gc.collect()
             if _IS_GLIBC:
                 _LIBC.malloc_trim(0)

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
-from rclpy.parameter import Parameter
 
 from poe_kinematics import InputError, ModelError
 from poe_kinematics.errors import at_line, line_number, unknown_name, within
@@ -64,7 +63,6 @@ KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
 MAY_BE_ZERO = {"collision_margin", "path_blend_radius"}
 NAME_A_GOAL = {"ik_goal", "path_goal", "command_goal"}
 FOR_EACH_AXIS = {name for name in SETTING_TYPES if name.endswith(TOLERANCES)}
-ROS_OWN_NAMES = {"use_sim_time", "start_type_description_service", "qos_overrides"}
 
 
 class Declared(NamedTuple):
@@ -74,13 +72,20 @@ class Declared(NamedTuple):
     overlays: Overlays
 
 
-def declare_parameters(node: Node) -> Declared:
-    # rclpy has no public way to list what was passed in, and the joints' names are not known in advance.
-    given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
-    for name in given:
-        if name.split(".")[0] not in KNOWN_NAMES | ROS_OWN_NAMES:  # it may be meant for another node
-            node.get_logger().warning(f"{_unknown(name)}; it has no effect")
+class NodeWithOverrides(Node):
+    """It first declares whatever was passed in, since the joints' names are not known in advance."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+
+    def declare_parameters(self, namespace: str, parameters: list[Any], ignore_override: bool = False) -> Any:
+        for _name, value, descriptor in parameters:
+            descriptor.dynamic_typing |= value is None  # an empty list in a file, which rclpy would choke on
+        return super().declare_parameters(namespace, parameters, ignore_override)
+
+
+def declare_parameters(node: NodeWithOverrides) -> Declared:
+    given = _take_overrides(node)
     values = through_ros = nest({name: value for name, value in given.items() if value not in (None, "")})
     model_file = ""
     if "config_file" in values:
@@ -90,9 +95,8 @@ def declare_parameters(node: Node) -> Declared:
         if model_sources(in_file):
             model_file = path
     values = with_files_read(values)
-    if "use_sim_time" in values:
-        use_sim_time = _convert("use_sim_time", values["use_sim_time"], bool)
-        node.set_parameters([Parameter("use_sim_time", value=use_sim_time)])
+    node.undeclare_parameter("use_sim_time")  # the file gives its default, and what was passed in still wins
+    node.declare_parameter("use_sim_time", truth(values.get("use_sim_time", False), "use_sim_time"))
 
     settings = {}
     for setting in fields(Settings):
@@ -128,6 +132,19 @@ def declare_parameters(node: Node) -> Declared:
     with within(model_file):
         overlays = Overlays(laid_over, "" if model_file else settings["config_file"])
     return Declared(Settings(**settings), model, model_file, overlays)
+
+
+def _take_overrides(node: NodeWithOverrides) -> dict[str, Any]:
+    """They are undeclared again, to be declared with their descriptions, or else not at all."""
+    given = {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
+    if not isinstance(use_sim_time := given.pop("use_sim_time"), bool):
+        raise ModelError(f"parameter 'use_sim_time' must be true or false, not {use_sim_time!r}")
+    given.pop("start_type_description_service", None)
+    for name in given:
+        node.undeclare_parameter(name)
+        if name.split(".")[0] not in (*KNOWN_NAMES, "qos_overrides"):  # it may be meant for another node
+            node.get_logger().warning(f"{_unknown(name)}; it has no effect")
+    return given
 
 
 def model_sources(values: dict[str, Any]) -> list[str]:

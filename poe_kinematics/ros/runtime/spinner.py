@@ -5,6 +5,7 @@ import traceback
 
 import rclpy
 from rclpy.logging import get_logger
+from rclpy.node import Node
 
 try:  # it wakes only what has work, and takes far less time for each message
     from rclpy.experimental import EventsExecutor as Executor
@@ -12,12 +13,13 @@ except ImportError:  # Humble
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 THREAD_NAME = "poe_kinematics"  # of those that the process waits for when it ends
+WAKE_PERIOD = 0.1  # seconds between a thread's looks at whether the node is ending
 
 
 class Spinner:
-    def __init__(self, node: object) -> None:
-        self.executor = Executor()
-        self.executor.add_node(node)
+    def __init__(self, node: Node) -> None:
+        self._executor = Executor()
+        self._executor.add_node(node)
         self._is_stopping = False
         self.thread = threading.Thread(target=self._spin, name=THREAD_NAME, daemon=True)
         self.thread.start()
@@ -29,7 +31,7 @@ class Spinner:
     def _spin(self) -> None:
         while rclpy.ok() and not self._is_stopping:
             try:
-                self.executor.spin_once(timeout_sec=0.1)  # without one, rclpy 7.1.6's EventsExecutor hangs
+                self._executor.spin_once(timeout_sec=WAKE_PERIOD)  # with none, rclpy 7.1.6 hangs
             except Exception:
                 log_fault()
 

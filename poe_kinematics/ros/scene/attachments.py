@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from geometry_msgs.msg import Pose
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
 from poe_kinematics.collision.attached import Attached
 from poe_kinematics.lie import inverse
 
 from ..refusal import ErrorCode, Refusal
+from ..runtime.rclpy_internals import Logger
 from ..state.frames import anchor, link_in_base
 from ..state.robot_state import State
 from ..state.serial_robot import Robot

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
@@ -22,6 +21,7 @@ from poe_kinematics.collision.scene import (
 )
 
 from ..refusal import Refusal, unavailable
+from ..runtime.rclpy_internals import Logger
 from ..runtime.settings import Settings
 from ..state.frames import joint_transform
 from ..state.robot_state import State

@@ -16,7 +16,7 @@ from rclpy.serialization import deserialize_message
 
 from poe_kinematics.collision.solids import Solid
 
-from ..runtime.inbox import Inbox
+from ..runtime.inbox import QUEUE, Inbox
 from ..runtime.memory import memory
 from ..runtime.spinner import THREAD_NAME, log_fault
 from ..state.robot_state import State
@@ -70,7 +70,7 @@ class SceneFeed:
         self._undecided_since = math.inf
         self.inbox = Inbox(node, self._lose)
         for topic, (kind, change) in TOPICS.items():
-            self.inbox.subscribe(kind, topic, partial(self._hear, kind, change))
+            self.inbox.subscribe(kind, topic, partial(self._hear, kind, change), QUEUE, raw=True)
 
     def stop(self) -> None:
         self._is_stopping = True

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
-
+from ..runtime.rclpy_internals import Logger
 from ..state.robot_state import State
 from .surroundings import Surroundings
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Generic, TypeVar
 
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
+from ..runtime.rclpy_internals import Logger
 
 Item = TypeVar("Item")
 AnyObjects = TypeVar("AnyObjects", bound="Objects")

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from moveit_msgs.msg import CollisionObject
 from octomap_msgs.msg import OctomapWithPose
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
 from poe_kinematics.collision.shapes import cubes
@@ -16,6 +15,7 @@ from poe_kinematics.formats.octomap import read_octomap
 from poe_kinematics.lie import inverse
 
 from ..refusal import ErrorCode, Refusal, unavailable
+from ..runtime.rclpy_internals import Logger
 from ..state.frames import anchor, in_chassis, is_on_robot
 from ..state.robot_state import State
 from .dialect import IS_HUMBLE

@@ -18,12 +18,12 @@ from moveit_msgs.msg import (
     RobotState,
 )
 from octomap_msgs.msg import Octomap, OctomapWithPose
-from rclpy.impl.rcutils_logger import RcutilsLogger as Logger
 
 from poe_kinematics import InputError
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal
+from ..runtime.rclpy_internals import Logger
 from ..state.frames import anchor
 from ..state.joint_states import read_positions
 from ..state.robot_state import State

@@ -1,6 +1,5 @@
 """apply_planning_scene and get_planning_scene, for a cell that has no move_group."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from moveit_msgs.msg import (
@@ -20,7 +19,8 @@ from poe_kinematics import KinematicsError
 from poe_kinematics.formats.srdf import CollisionRules
 
 from ..conversions import to_pose
-from ..runtime.lanes import Lane
+from ..runtime.inbox import QUEUE
+from ..runtime.lanes import Lane, Reply
 from ..runtime.memory import memory
 from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
@@ -36,10 +36,10 @@ class PlanningSceneServices:
 
     def __init__(self, lane: Lane, world: LiveWorld) -> None:
         self._world = world
-        world.feed.inbox.serve(ApplyPlanningScene, self.names[0], self._apply)
+        world.feed.inbox.serve(ApplyPlanningScene, self.names[0], self._apply, QUEUE)
         lane.serve(GetPlanningScene, self.names[1], self._get, queue=10)
 
-    def _apply(self, request: ApplyPlanningScene.Request, reply: Callable[[object], None]) -> None:
+    def _apply(self, request: ApplyPlanningScene.Request, reply: Reply) -> None:
         """It takes its turn among the scene's messages, and is confirmed once the scene holds it."""
 
         def confirm(before: Surroundings, after: Surroundings) -> None:
@@ -49,13 +49,12 @@ class PlanningSceneServices:
         if not self._world.feed.apply(Surroundings.after_scene, request.scene, confirm):
             reply(ApplyPlanningScene.Response(success=False))
 
-    def _get(
-        self, request: GetPlanningScene.Request, response: GetPlanningScene.Response
-    ) -> GetPlanningScene.Response:
+    def _get(self, request: GetPlanningScene.Request, reply: Reply) -> None:
         self._world.feed.catch_up(LONGEST_WAIT)
         with memory.at_work():
+            response = GetPlanningScene.Response()
             _write_scene(self._world.now, request.components.components or EVERY_COMPONENT, response.scene)
-        return response
+        reply(response)
 
 
 def _took_effect(message: PlanningScene, before: Surroundings, world: World) -> bool:

@@ -14,7 +14,7 @@ from rclpy.node import Node
 from poe_kinematics import InputError
 
 from ..refusal import ErrorCode, NeedsScene, Refusal, TakesLonger
-from ..runtime.lanes import Lane
+from ..runtime.lanes import Lane, Reply
 from ..runtime.workers import Workers
 from ..world import LiveWorld, World
 
@@ -37,7 +37,7 @@ def make_tiers() -> list[Tier]:
 class Service:
     """Counts and times its calls. A subclass writes `answer` for the good case, and raises for any other."""
 
-    kind: type
+    kind: Any
     name: str
     queue = 1024  # requests that may wait to be read; fewer where the replies can be large
 
@@ -45,10 +45,7 @@ class Service:
         self.calls = self.failures = 0
         self.total_seconds = self.longest_seconds = 0.0
         self._node, self._world, self._tiers, self._counting = node, world, tiers, threading.Lock()
-        # An executor sends whatever the callback returns, at once. To reply from another thread, the work
-        # takes the place of the sending, which is the only step that is told whose request it is.
-        service = lane.serve(self.kind, self.name, lambda request, response: (request, response), self.queue)
-        self._send, service.send_response = service.send_response, self._receive
+        lane.serve(self.kind, self.name, self._receive, self.queue)
 
     def avoids_collisions(self, request: Any) -> bool:
         return False
@@ -69,9 +66,11 @@ class Service:
         elif message and code == ErrorCode.SUCCESS:  # Humble has only the code. Refusals are logged anyway.
             self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
-    def _receive(self, call: tuple[Any, Any], caller: object) -> None:
+    def _receive(self, request: Any, send: Reply) -> None:
         since = time.monotonic()
-        self._attempt(*call, partial(self._reply, caller, since), since, AT_ONCE, self._tiers)
+        self._attempt(
+            request, self.kind.Response(), partial(self._reply, send, since), since, AT_ONCE, self._tiers
+        )
 
     def _attempt(
         self,
@@ -114,9 +113,9 @@ class Service:
         self.answer(self._world.up_to_date(patience, since, is_checked), request, response, notes, patience)
         return response
 
-    def _reply(self, caller: object, start: float, response: Any, is_success: bool) -> None:
+    def _reply(self, send: Reply, start: float, response: Any, is_success: bool) -> None:
         seconds = time.monotonic() - start
-        self._send(response, caller)
+        send(response)
         with self._counting:
             self.calls += 1
             self.failures += not is_success

@@ -12,7 +12,7 @@ from poe_kinematics_msgs.srv import SolveIK
 
 from ..conversions import to_matrix
 from ..refusal import TakesLonger
-from ..runtime.memory import free_in_steps
+from ..runtime.rclpy_internals import free_in_steps
 from ..state.joint_states import read_positions
 from ..world import World
 from .filters import filters_for

@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 
 from poe_kinematics.kernels.wire.messages import Edge, Edges
 
-from ..runtime.lanes import Apart
+from ..runtime.rclpy_internals import NoExecutor, take_message
 
 READ_PERIOD = 0.1  # seconds
 QUEUE = 2000  # messages between two reads
@@ -34,7 +34,9 @@ class TfListener:
         self.used_at: dict[str, float] = {}  # when a stale frame was last relied on
         latched = QoSProfile(depth=QUEUE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._dynamic, self._static = (
-            node.create_subscription(TFMessage, topic, lambda _: None, qos, callback_group=Apart(), raw=True)
+            node.create_subscription(
+                TFMessage, topic, lambda _: None, qos, callback_group=NoExecutor(), raw=True
+            )
             for topic, qos in (("/tf", QUEUE), ("/tf_static", latched))
         )
 
@@ -78,16 +80,14 @@ class TfListener:
 
     def _take(self, topic: Subscription, now: float, latest_stamp: int) -> int:
         to_monotonic, count = now - time.time(), 0
-        with topic.handle:
-            while count < QUEUE and (taken := topic.handle.take_message(TFMessage, True)):
-                data, info = taken
-                # The middleware's time of arrival is by the wall clock, which may have been set since.
-                arrival = min(max(1e-9 * info["received_timestamp"] + to_monotonic, self._read_at), now)
-                try:
-                    self._table.add(data, math.inf if topic is self._static else arrival, latest_stamp)
-                except ValueError as error:
-                    self._log.warning(f"dropped a TF message: {error}", throttle_duration_sec=5.0)
-                count += 1
+        while count < QUEUE and (taken := take_message(topic)):
+            # The middleware's time of arrival is by the wall clock, which may have been set since.
+            arrival = min(max(1e-9 * taken.received_at + to_monotonic, self._read_at), now)
+            try:
+                self._table.add(taken.message, math.inf if topic is self._static else arrival, latest_stamp)
+            except ValueError as error:
+                self._log.warning(f"dropped a TF message: {error}", throttle_duration_sec=5.0)
+            count += 1
         return count
 
     def _warn_of_dropped(self) -> None:

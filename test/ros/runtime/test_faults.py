@@ -12,7 +12,6 @@ from geometry_msgs.msg import Pose
 from moveit_msgs.msg import OrientationConstraint
 from moveit_msgs.srv import GetCartesianPath, GetPositionFK
 
-from poe_kinematics.ros.runtime.lanes import Lane
 from poe_kinematics.ros.services.service import Service
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, ros_arguments
@@ -102,7 +101,7 @@ def test_a_stale_state_can_be_an_error(probe, lifted_arm_config):
     assert "frame 'camera' moves with the joints" in outcome.message
 
 
-def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
+def test_a_fault_inside_a_request_becomes_an_error_reply(probe, own_node, lane):
     class Faulty(Service):
         kind, name = GetPositionFK, "faulty"
 
@@ -110,7 +109,8 @@ def test_a_fault_inside_a_request_becomes_an_error_reply(probe):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(probe.node, Lane(probe.node), SimpleNamespace(without_waiting=lambda: None), [])
+    Faulty(own_node, lane, SimpleNamespace(without_waiting=lambda: None), [])
+    lane.start()
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
         assert (reply.error_code.val, reply.fk_link_names) == (99999, [])

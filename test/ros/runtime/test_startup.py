@@ -69,6 +69,20 @@ def test_config_file_takes_what_ros_refuses_and_ros_parameters_lie_over_it(probe
     assert (links.bool_value, base.string_value) == (True, "table")
 
 
+@pytest.mark.parametrize(("passed_in", "is_simulated"), [({}, True), ({"use_sim_time": False}, False)])
+def test_what_is_meant_for_other_nodes_is_left_undeclared_and_ros_chooses_the_time(
+    probe, tmp_path, passed_in, is_simulated
+):
+    (tmp_path / "slider.yaml").write_text(SLIDER + "    use_sim_time: true\n")
+    (tmp_path / "all.yaml").write_text("/**: {ros__parameters: {sensors: [], gain: 2}}")
+    arguments = "--params-file", str(tmp_path / "all.yaml")
+    probe.start_node(*arguments, config_file=tmp_path / "slider.yaml", **passed_in)
+    assert {"sensors", "gain"}.isdisjoint(call(probe, ListParameters, "list_parameters").result.names)
+    (value,) = call(probe, GetParameters, "get_parameters", names=["use_sim_time"]).values
+    assert value.bool_value == is_simulated
+    probe.wait_until(lambda: probe.node.count_subscribers("/clock") == is_simulated)
+
+
 def test_the_model_can_come_from_the_robot_description_topic(probe):
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     description = probe.node.create_publisher(String, "robot_description", latched)
