@@ -28,11 +28,12 @@ from .runtime.parameters import LIVE_NAMES, NodeWithOverrides, declare_parameter
 from .runtime.process import give_up, run
 from .runtime.rclpy_internals import PartlySpunNode
 from .runtime.settings import arm_settings_in
+from .runtime.workers import Workers
 from .services.compute_cartesian_path import ComputeCartesianPath
 from .services.compute_fk import ComputeFK
 from .services.compute_ik import ComputeIK
 from .services.planning_scene import PlanningSceneServices
-from .services.service import Service, make_tiers
+from .services.service import Service
 from .state.mechanism import Mechanism
 from .state.parallel_robot import ParallelRobot
 from .state.pose_publisher import PosePublisher
@@ -123,8 +124,8 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
                 self._on_exit.append(self._control.stop)
             if settings.publish_description:
                 GeneratedDescription(self, world, poses)
-        tiers, names = make_tiers(), [service.name for service in services]
-        self._served = [service(self, lane, world, tiers) for service, lane in services.items()]
+        workers, names = Workers(), [service.name for service in services]
+        self._served = [service(self, lane, world, workers) for service, lane in services.items()]
         if settings.serve_planning_scene:
             names += PlanningSceneServices(scenes, world).names
         self._world, self._rivals = world, Rivals(self, world, poses, names)
@@ -132,7 +133,7 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
         for lane in lanes:
             lane.start()
             self._on_exit.append(lane.stop)
-        self._on_exit += [world.feed.stop, *(tier.workers.stop for tier in tiers)]
+        self._on_exit += [world.feed.stop, workers.stop]
 
     def _change_model(self, changes: list[Parameter]) -> SetParametersResult:
         news = {change.name: change.value for change in changes if change.name in LIVE_NAMES}

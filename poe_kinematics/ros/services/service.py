@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from rclpy.node import Node
 
@@ -15,23 +15,12 @@ from poe_kinematics import InputError
 
 from ..refusal import ErrorCode, NeedsScene, Refusal, TakesLonger
 from ..runtime.lanes import Lane, Reply
-from ..runtime.workers import Workers
+from ..runtime.workers import MOST_IN_HAND, Workers
 from ..world import LiveWorld, World
 
-AT_ONCE = 0.002  # seconds that a request may take in its service's own lane
-
-
-class Tier(NamedTuple):
-    workers: Workers
-    patience: float  # seconds that a request may take there
-
-
-def make_tiers() -> list[Tier]:
-    """For brief requests and for long ones. A request moves on when it proves too long for its thread."""
-    return [
-        Tier(Workers(threads=3, most_in_hand=64), 0.25),
-        Tier(Workers(threads=2, most_in_hand=16), math.inf),
-    ]
+# The seconds that a request may take in its service's own lane, and then as a brief job of the workers.
+# When it proves too long for one, it starts anew in the next. As a long job it may take any time.
+AT_ONCE, BRIEF = 0.002, 0.25
 
 
 class Service:
@@ -41,10 +30,10 @@ class Service:
     name: str
     queue = 1024  # requests that may wait to be read; fewer where the replies can be large
 
-    def __init__(self, node: Node, lane: Lane, world: LiveWorld, tiers: list[Tier]) -> None:
+    def __init__(self, node: Node, lane: Lane, world: LiveWorld, workers: Workers) -> None:
         self.calls = self.failures = 0
         self.total_seconds = self.longest_seconds = 0.0
-        self._node, self._world, self._tiers, self._counting = node, world, tiers, threading.Lock()
+        self._node, self._world, self._workers, self._counting = node, world, workers, threading.Lock()
         lane.serve(self.kind, self.name, self._receive, self.queue)
 
     def avoids_collisions(self, request: Any) -> bool:
@@ -66,61 +55,46 @@ class Service:
         elif message and code == ErrorCode.SUCCESS:  # Humble has only the code. Refusals are logged anyway.
             self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
-    def _receive(self, request: Any, send: Reply) -> None:
-        since = time.monotonic()
-        self._attempt(
-            request, self.kind.Response(), partial(self._reply, send, since), since, AT_ONCE, self._tiers
-        )
+    def _receive(self, request: Any, reply: Reply) -> None:
+        self._attempt(request, reply, time.monotonic(), AT_ONCE)
 
-    def _attempt(
-        self,
-        request: Any,
-        response: Any,
-        reply: Callable[[Any, bool], None],
-        since: float,
-        patience: float,
-        later: list[Tier],
-    ) -> None:
-        notes: list[str] = []
+    def _attempt(self, request: Any, reply: Reply, since: float, patience: float) -> None:
         try:
             try:
-                response = self._answered(request, response, notes, since, patience)
+                response, notes = self._answered(request, since, patience)
             except TakesLonger:
-                (workers, patience), *later = later
-                if workers.take(
-                    partial(self._attempt, request, type(response)(), reply, since, patience, later)
-                ):
-                    return
-                reason = (
-                    f"the node is busy: it has {workers.most_in_hand} such requests in hand; ask again later"
-                )
-                raise Refusal(ErrorCode.TIMED_OUT, reason) from None
+                return self._hand_on(partial(self._attempt, request, reply, since), patience)
             self.report(response, ErrorCode.SUCCESS.value, "; ".join(notes))
+            has_failed = False
         except Exception as error:
-            response = type(response)()  # never half an answer
+            response, has_failed = self.kind.Response(), True  # never half an answer
             self.report(response, *self._explain(error))
-            reply(response, False)
-        else:
-            reply(response, True)
-
-    def _answered(self, request: Any, response: Any, notes: list[str], since: float, patience: float) -> Any:
-        """A request waits for the scene only if it needs that."""
-        if not (is_checked := self.avoids_collisions(request)):
-            with suppress(NeedsScene):
-                self.answer(self._world.without_waiting(), request, response, notes, patience)
-                return response
-            response, notes[:] = type(response)(), []
-        self.answer(self._world.up_to_date(patience, since, is_checked), request, response, notes, patience)
-        return response
-
-    def _reply(self, send: Reply, start: float, response: Any, is_success: bool) -> None:
-        seconds = time.monotonic() - start
-        send(response)
+        seconds = time.monotonic() - since
+        reply(response)
         with self._counting:
             self.calls += 1
-            self.failures += not is_success
+            self.failures += has_failed
             self.total_seconds += seconds
             self.longest_seconds = max(self.longest_seconds, seconds)
+
+    def _answered(self, request: Any, since: float, patience: float) -> tuple[Any, list[str]]:
+        """The response and its notes. A request waits for the scene only if it needs that."""
+
+        def answer_in(world: World) -> tuple[Any, list[str]]:
+            response, notes = self.kind.Response(), list[str]()
+            self.answer(world, request, response, notes, patience)
+            return response, notes
+
+        if not (is_checked := self.avoids_collisions(request)):
+            with suppress(NeedsScene):
+                return answer_in(self._world.without_waiting())
+        return answer_in(self._world.up_to_date(patience, since, is_checked))
+
+    def _hand_on(self, attempt: Callable[[float], None], spent: float) -> None:
+        length, patience = ("brief", BRIEF) if spent == AT_ONCE else ("long", math.inf)
+        if not self._workers.take(partial(attempt, patience), length):
+            reason = f"the node is busy: it has {MOST_IN_HAND[length]} such requests in hand; ask again later"
+            raise Refusal(ErrorCode.TIMED_OUT, reason)
 
     def _explain(self, error: Exception) -> tuple[int, str]:
         log = self._node.get_logger()

@@ -12,6 +12,7 @@ from geometry_msgs.msg import Pose
 from moveit_msgs.msg import OrientationConstraint
 from moveit_msgs.srv import GetCartesianPath, GetPositionFK
 
+from poe_kinematics.ros.runtime.workers import Workers
 from poe_kinematics.ros.services.service import Service
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS, ros_arguments
@@ -109,7 +110,7 @@ def test_a_fault_inside_a_request_becomes_an_error_reply(probe, own_node, lane):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(own_node, lane, SimpleNamespace(without_waiting=lambda: None), [])
+    Faulty(own_node, lane, SimpleNamespace(without_waiting=lambda: None), Workers())
     lane.start()
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
