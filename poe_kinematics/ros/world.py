@@ -25,6 +25,7 @@ from .scene.feed import SceneFeed
 from .scene.move_group import LOOK_PERIOD, SERVICE, MoveGroup
 from .scene.obstacles import Obstacles, object_frame
 from .scene.surroundings import Surroundings
+from .state.answers import LastAnswers
 from .state.frames import Anchor, anchor, in_base
 from .state.joint_states import by_name, drop_non_finite
 from .state.mechanism import HeldFrame, Mechanism, Tip
@@ -108,7 +109,7 @@ class LiveWorld:
         self._log, self._poses, self._writing = node.get_logger(), poses, threading.Lock()
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._latest: World = World(settings, robot, self._log.info)
-        self.tf = TfListener(node)
+        self.tf, self.last_answers = TfListener(node), LastAnswers()
         self.replace_robot(robot)
         move_group = None if settings.serve_planning_scene else MoveGroup(scenes)
         self.feed = SceneFeed(

@@ -1,5 +1,7 @@
 """A world that has been taken stays as it was, whatever the node hears next."""
 
+from copy import copy
+
 import numpy as np
 import pytest
 from geometry_msgs.msg import TransformStamped
@@ -11,11 +13,14 @@ from tf2_msgs.msg import TFMessage
 from poe_kinematics.formats.config import read_config
 from poe_kinematics.ros.runtime.settings import Settings
 from poe_kinematics.ros.state.frames import in_base
+from poe_kinematics.ros.state.mechanism import HeldFrame
 from poe_kinematics.ros.state.parallel_robot import ParallelRobot
 from poe_kinematics.ros.state.pose_publisher import PosePublisher
 from poe_kinematics.ros.state.serial_robot import Robot
 from poe_kinematics.ros.world import LiveWorld
 from tools.probe import CONFIGS
+
+from .oracle import NOW, URDF
 
 
 def planar(name):
@@ -56,6 +61,17 @@ def test_news_leaves_a_taken_world_alone(probe, own_node, lane):
     assert taken.overlaid_with(JointState(name=["elbow"], position=[1.0]), []).q == [0.1, 1.0]
     assert taken.q == [0.1, 0.2]
     live.feed.stop()
+
+
+def test_a_robot_is_the_same_after_it_has_answered():
+    robot = Robot({"robot_description": URDF.read_text(), "base_frame": "torso", "tip_frame": "tool"})
+    before = {name: copy(value) if isinstance(value, dict) else value for name, value in vars(robot).items()}
+    seed, held = robot.q_of(NOW), HeldFrame("pen", "tool", tuple(np.eye(4).ravel()))
+    for tip in "", "tool_poe", held:
+        assert robot.solve(tip, robot.arm.fk(seed), seed, {})
+        assert all(robot.solve_each(tip, robot.arm.fk([seed]), seed, {}, []))
+    assert robot.joints_between("torso", "tool") == robot.joint_names
+    assert vars(robot) == before
 
 
 def test_a_parallel_robot_that_moves_is_a_new_one():

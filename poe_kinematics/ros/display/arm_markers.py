@@ -9,7 +9,8 @@ from poe_kinematics.chain import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import Line, length_along
 
-from ..state.serial_robot import PlannedPath, Query, Robot
+from ..state.answers import PlannedPath, Query
+from ..state.serial_robot import Robot
 from ..world import LiveWorld
 from .marker_shapes import arrow, balls, label, polyline, triad
 from .marker_topic import MarkerTopic, Picture
@@ -60,13 +61,17 @@ class ArmMarkers:
         return self._arm_picture
 
     def _last_query(self) -> Picture:
-        if (query := self._robot.last_query) and query is not self._query:
-            self._query, self._query_picture = query, _solutions(query, self._size)
+        query = self._world.last_answers.query
+        if query and query is not self._query and query.robot is self._robot:
+            arm = self._robot.arm_to(query.tip)
+            self._query, self._query_picture = query, _solutions(arm, query, self._size)
         return self._query_picture
 
     def _last_path(self) -> Picture:
-        if (path := self._robot.last_path) and path is not self._path:
-            self._path, self._path_picture = path, {"path": _path(path, self._size)}
+        path = self._world.last_answers.path
+        if path and path is not self._path and path.robot is self._robot:
+            arm = self._robot.arm_to(path.tip)
+            self._path, self._path_picture = path, {"path": _path(arm, path, self._size)}
         return self._path_picture
 
 
@@ -75,8 +80,8 @@ def _screw_axis(line: Line, size: float) -> Marker:
     return arrow(line.point - half, line.point + half, 0.005 * size, SLIDING if line.slides else TURNING)
 
 
-def _solutions(query: Query, size: float) -> Picture:
-    arm, T_base_target, seed, options, result = query
+def _solutions(arm: Chain, query: Query, size: float) -> Picture:
+    _robot, _tip, T_base_target, seed, options, result = query
     drawing, position = Drawing(model_of(arm)), T_base_target[:3, 3]
     rows = arm.ik_all(T_base_target, seed, **options) if result.success else np.empty((0, arm.dof))
     colour, name = (SOLVED, "chosen") if result.success else (FAILED, "closest")
@@ -95,9 +100,9 @@ def _solutions(query: Query, size: float) -> Picture:
     }
 
 
-def _path(path: PlannedPath, size: float) -> list[Marker]:
+def _path(arm: Chain, path: PlannedPath, size: float) -> list[Marker]:
     """Where the tool goes, and in red the lines that it could not follow."""
-    arm, T_base_waypoints, trajectory = path
+    _robot, _tip, T_base_waypoints, trajectory = path
     waypoints, followed = T_base_waypoints[:, :3, 3], arm.fk(_spread(trajectory.q))[:, :3, 3]
     markers = [balls(_spread(waypoints), 0.015 * size, PATH)]
     if len(followed) > 1:

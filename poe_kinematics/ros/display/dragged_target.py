@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState
 from poe_kinematics import Chain
 
 from ..runtime.timers import steady_timer
+from ..state.answers import Query
 from ..state.frames import in_base
 from ..state.serial_robot import Robot
 from ..world import LiveWorld
@@ -46,6 +47,7 @@ class DraggedTarget:
             options: dict[str, Any] = {"goal": goal, "timeout": TIMEOUT}
             if result := robot.solve("", T_base_target, world.q, options):
                 break
+        self._world.last_answers.query = Query(robot, "", T_base_target, world.q, options, result)
         preview = JointState(name=list(arm.joint_names), position=result.q.tolist())
         preview.header.stamp = self._node.get_clock().now().to_msg()
         self._preview.publish(preview)

@@ -19,8 +19,9 @@ from poe_kinematics.motion.rate_limits import known_or
 
 from ..conversions import rows_of, to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
+from ..state.answers import PlannedPath
 from ..state.multi_dof import write_multi_dof
-from ..state.serial_robot import PlannedPath, Robot
+from ..state.serial_robot import Robot
 from ..world import World
 from .filters import filters_for
 from .requests import check_group, joints_to_hold, with_robot_state
@@ -52,7 +53,7 @@ class ComputeCartesianPath(Service):
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
         robot = world.robot
         world = with_robot_state(world, request.start_state, notes)
-        arm = robot.arm_to(world.tip(request.link_name))
+        arm = robot.arm_to(tip := world.tip(request.link_name))
         if any(request.start_state.joint_state.velocity):
             notes.append("the start state's velocities were not used: the path starts at rest")
         positions = world.positions
@@ -70,7 +71,7 @@ class ComputeCartesianPath(Service):
             raise TakesLonger
         rules = _rules(world, request, arm, notes)
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
-        robot.last_path = PlannedPath(arm, waypoints, trajectory)
+        self._world.last_answers.path = PlannedPath(robot, tip, waypoints, trajectory)
         if trajectory.reason:
             notes.append(trajectory.reason)
         message = response.solution.joint_trajectory

@@ -8,6 +8,7 @@ from moveit_msgs.srv import GetPositionIK
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
+from ..state.answers import Query
 from ..state.multi_dof import write_multi_dof
 from ..world import World
 from .filters import filters_for
@@ -47,8 +48,9 @@ class ComputeIK(Service):
         if world.settings.ik_goal != "pose":
             options["goal"] = world.settings.ik_goal
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
-        start = time.monotonic()
-        result = robot.solve(link, T_base_target, world.q, options)
+        seed, start = world.q, time.monotonic()
+        result = robot.solve(link, T_base_target, seed, options)
+        self._world.last_answers.query = Query(robot, link, T_base_target, seed, options, result)
         if patience < min(timeout, time.monotonic() - start):  # the search was cut short
             raise TakesLonger
         if not result.success:

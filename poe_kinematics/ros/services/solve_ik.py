@@ -13,6 +13,7 @@ from poe_kinematics_msgs.srv import SolveIK
 from ..conversions import to_matrix
 from ..refusal import TakesLonger
 from ..runtime.rclpy_internals import free_in_steps
+from ..state.answers import Query
 from ..state.joint_states import read_positions
 from ..world import World
 from .filters import filters_for
@@ -79,6 +80,7 @@ class SolveIKService(Service):
                 rows = robot.solutions(link, T_base_link, seed, options).tolist()
                 entry.solutions = [Configuration(positions=row) for row in rows]
             response.results.append(entry)
+        self._world.last_answers.query = Query(robot, link, T_base_link.copy(), seed, options, result)
 
     def report(self, response: SolveIK.Response, code: int, message: str) -> None:
         response.error_code, response.message = code, message

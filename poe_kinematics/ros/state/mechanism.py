@@ -27,7 +27,10 @@ Tip = str | HeldFrame  # no name means the arm's own
 
 
 class Mechanism(Protocol):
-    """Joint positions are passed by name, since a robot may have more joints than those that move its tip."""
+    """It never changes once it is made, so any thread may use it.
+
+    Joint positions are passed by name, since a robot may have more joints than those that move its tip.
+    """
 
     root: str
     base_frame: str

@@ -3,8 +3,8 @@
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,28 +16,9 @@ from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.tree import Step
-from poe_kinematics.motion import Trajectory
 
 from ..refusal import ErrorCode, Refusal
 from .mechanism import HeldFrame, Mechanism, Options, Tip
-
-
-class Query(NamedTuple):
-    """An inverse kinematics question, kept in case somebody wants to see it and its other solutions."""
-
-    arm: Chain
-    T_base_target: np.ndarray
-    seed: list[float]
-    options: Options
-    result: IkResult
-
-
-class PlannedPath(NamedTuple):
-    """A Cartesian path, kept in case somebody wants to see it."""
-
-    arm: Chain
-    T_base_waypoints: np.ndarray
-    trajectory: Trajectory
 
 
 class Robot(Mechanism):
@@ -53,8 +34,6 @@ class Robot(Mechanism):
         self.arm = arm = Chain(self._model)
         self.base_frame, self.tip_frame = arm.base_frame, arm.tip_frame
         self.joint_names, self.family = arm.joint_names, arm.family
-        self.last_query: Query | None = None
-        self.last_path: PlannedPath | None = None
         self.root, self.mimics, self.home = tree.root, tree.mimics, tree.home
         self._is_all_arm = all(driver.joint in arm.joint_names for driver in tree.drivers.values())
 
@@ -67,9 +46,9 @@ class Robot(Mechanism):
             if self.links.setdefault(frame, link) != link:
                 raise ModelError(f"{frame!r} already names a link; choose another end_effector_frame")
 
-        self._arms = {"": arm, arm.tip_frame: arm}
-        self._arm_to_held = lru_cache(maxsize=16)(partial(_arm_to_held, self._model))
-        self._joints_between: dict[tuple[str, str], tuple[str, ...]] = {}
+        # These are asked on each request, and their answers never change.
+        self._joints_between = cache(self._find_joints_between)
+        self._arm_to = lru_cache(maxsize=32)(self._make_arm_to)
         self._multi_dof_steps = {
             link: [step for step in tree.path(arm.base_frame, link) if step.joint.is_multi_dof]
             for link in arm.link_names
@@ -107,11 +86,7 @@ class Robot(Mechanism):
         return self._tree.pose(self.link(name), positions, self.arm.base_frame)
 
     def joints_between(self, a: str, b: str) -> tuple[str, ...]:
-        if (joints := self._joints_between.get((a, b))) is None:
-            drivers, steps = self._tree.drivers, self._tree.path(self.link(a), self.link(b))
-            names = (drivers[step.joint.name].joint for step in steps if step.joint.moves)
-            joints = self._joints_between[a, b] = tuple(dict.fromkeys(names))
-        return joints
+        return self._joints_between(a, b)
 
     def joints_under_base(self, link: str) -> list[str]:
         floor = self._model.links[self.root].axes
@@ -126,14 +101,10 @@ class Robot(Mechanism):
         return self._multi_dof_steps[self.link(name)]
 
     def check_tip(self, tip: Tip) -> None:
-        if tip not in self._arms:
-            self.arm_to(tip)
+        self.arm_to(tip)
 
     def solve(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
-        arm = self.arm_to(link)
-        result = arm.ik(target, seed, **options)
-        self.last_query = Query(arm, target, seed, options, result)
-        return result
+        return self.arm_to(link).ik(target, seed, **options)
 
     def solve_each(
         self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
@@ -142,24 +113,16 @@ class Robot(Mechanism):
         batch = arm.ik_batch(targets, seed, explain=False, **options)
         for index, target in enumerate(targets):
             if batch.success[index]:
-                result = IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
+                yield IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
             else:  # a batch holds no reasons, so ask again
-                result = arm.ik(target, seed, **options)
-            yield result
-        self.last_query = Query(arm, target.copy(), seed, options, result)
+                yield arm.ik(target, seed, **options)
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return self.arm_to(link).ik_all(target, seed, **options)
 
     def arm_to(self, tip: Tip) -> Chain:
         """The arm, ending at a link or a held frame that is fixed to its tip."""
-        if isinstance(tip, HeldFrame):
-            self._check_fixed_to_tip(tip.link, f"link {tip.link!r}, which holds {tip.name!r},")
-            return self._arm_to_held(tip)
-        if tip not in self._arms:
-            self._check_fixed_to_tip(link := self.link(tip), f"link {tip!r}")
-            self._arms[tip] = Chain(dataclasses.replace(self._model, tip_frame=link))
-        return self._arms[tip]
+        return self._arm_to(tip) if tip and tip != self.tip_frame else self.arm
 
     def position_of(self, joint: str, positions: Mapping[str, float]) -> float:
         """A mimic joint follows its leader, whatever `positions` say of it."""
@@ -175,6 +138,17 @@ class Robot(Mechanism):
         if self._model.bodies.description:
             raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
         return urdf_of(self._model)
+
+    def _find_joints_between(self, a: str, b: str) -> tuple[str, ...]:
+        drivers, steps = self._tree.drivers, self._tree.path(self.link(a), self.link(b))
+        return tuple(dict.fromkeys(drivers[step.joint.name].joint for step in steps if step.joint.moves))
+
+    def _make_arm_to(self, tip: Tip) -> Chain:
+        if isinstance(tip, HeldFrame):
+            self._check_fixed_to_tip(tip.link, f"link {tip.link!r}, which holds {tip.name!r},")
+            return _arm_to_held(self._model, tip)
+        self._check_fixed_to_tip(link := self.link(tip), f"link {tip!r}")
+        return Chain(dataclasses.replace(self._model, tip_frame=link))
 
     def _check_fixed_to_tip(self, link: str, what: str) -> None:
         if self._tree.body(link) != self._tree.body(self.tip_frame):
