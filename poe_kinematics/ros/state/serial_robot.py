@@ -13,6 +13,7 @@ from poe_kinematics.formats.overlays import Overlays
 from poe_kinematics.formats.parameters import model_from_parameters
 from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.kernels.arrays import rigid_pose
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.tree import Step
@@ -109,13 +110,10 @@ class Robot(Mechanism):
     def solve_each(
         self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
     ) -> Iterator[IkResult]:
-        arm = self.arm_to(link)
-        batch = arm.ik_batch(targets, seed, explain=False, **options)
+        """One by one, since a batch holds no reasons."""
         for index, target in enumerate(targets):
-            if batch.success[index]:
-                yield IkResult(batch.q[index], batch.position_error[index], batch.orientation_error[index])
-            else:  # a batch holds no reasons, so ask again
-                yield arm.ik(target, seed, **options)
+            rigid_pose(target, f"target {index}")  # ik would not say which is bad
+        return (self.solve(link, target, seed, options) for target in targets)
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return self.arm_to(link).ik_all(target, seed, **options)
