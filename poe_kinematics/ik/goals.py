@@ -16,7 +16,6 @@ ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 
 GOALS = (*ROWS, "position_first")
 POSE: Final = "pose"  # Python interns it, so `is` spots the usual goal at no cost
 TOLERANCES: Final = ("position_tolerance", "orientation_tolerance")
-_POSITIVE = "a positive number"
 
 
 class Conditions(NamedTuple):
@@ -58,23 +57,21 @@ def check_goal(goal: object) -> None:
         raise InputError(unknown_name("goal", goal, GOALS))
 
 
-def read_tolerance(value: object, name: str, wanted: str = _POSITIVE) -> Tolerance:
+def read_tolerance(value: object, name: str) -> Tolerance:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     entries: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
     is_one_or_three = len(entries) == (3 if isinstance(value, list | tuple) else 1)
     if not (is_one_or_three and all(isinstance(entry, Real) and float(entry) > 0 for entry in entries)):
         raise InputError(
-            f"{name} must be {wanted}, or three of them with inf for a free axis, not {value!r:.80}"
+            f"{name} must be a positive number, or three of them with inf for a free axis, not {value!r:.80}"
         )
     numbers = [float(entry) for entry in entries]
     return (numbers[0], numbers[1], numbers[2]) if len(numbers) == 3 else numbers[0]
 
 
-def tolerance_from_text(
-    text: str, name: str, wanted: str = _POSITIVE, read_number: Callable[[str], float] = float
-) -> Tolerance:
-    """One number or three, as people type them. `wanted` is what an error says that one number must be.
+def tolerance_from_text(text: str, name: str, read_number: Callable[[str], float] = float) -> Tolerance:
+    """One number or three, as people type them.
 
     >>> tolerance_from_text("[0.1, 0.1, .inf]", "it")
     (0.1, 0.1, inf)
@@ -83,8 +80,8 @@ def tolerance_from_text(
     try:
         numbers = [read_number(word.strip("'\"")) for word in words]
     except ValueError:
-        return read_tolerance(text, name, wanted)  # which refuses it
-    return read_tolerance(numbers[0] if len(numbers) == 1 else numbers, name, wanted)
+        return read_tolerance(text, name)  # which refuses it
+    return read_tolerance(numbers[0] if len(numbers) == 1 else numbers, name)
 
 
 def _free_axes(tolerance: Tolerance) -> set[int]:

@@ -66,9 +66,8 @@ def follow_path(
     q = track_with_detours(solver, targets, starts, first is None, step, accept, 0.0)
     if len(q) == len(targets):
         return JointPath(q, 1.0, "")
-    cause = why_not_onwards(arm, targets[len(q)], q[-1] if len(q) else first, goal, accept, options)
-    if cause.endswith(NEAR_SINGULARITY):
-        cause += ", or the poses are too far apart"
+    last, why_a_jump = q[-1] if len(q) else first, f"{NEAR_SINGULARITY}, or the poses are too far apart"
+    cause = why_not_onwards(arm, targets[len(q)], last, goal, accept, options, why_a_jump)
     return JointPath(q, len(q) / len(targets), f"stopped before pose {len(q)}: {cause}")
 
 
@@ -110,7 +109,13 @@ def track_with_detours(
 
 
 def why_not_onwards(
-    arm: Chain, target: Array, q: Array | None, goal: str, accept: Accept | None, options: Options
+    arm: Chain,
+    target: Array,
+    q: Array | None,
+    goal: str,
+    accept: Accept | None,
+    options: Options,
+    why_a_jump: str = NEAR_SINGULARITY,
 ) -> str:
     """What keeps the arm at q from going on to the target."""
     nearest = arm.ik(target, q, goal, None if q is not None else accept, **options)
@@ -125,4 +130,4 @@ def why_not_onwards(
     name, jump = arm.joint_names[int(jumps.argmax())], jumps.max()
     if jump > 1.5 * math.pi:
         return f"outside the limits: joint {name!r} is at the end of its range, and would have to turn back"
-    return f"joint {name!r} would jump by {jump:.3g}: {NEAR_SINGULARITY}"
+    return f"joint {name!r} would jump by {jump:.3g}: {why_a_jump}"

@@ -1,9 +1,9 @@
 """Twists, poses and joint jogs in; a Servo's commands out, for three kinds of ros2_control's controllers."""
 
 import math
-import re
 import threading
 import time
+import traceback
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +50,8 @@ class VelocityControl:
         self._last_q: np.ndarray | None = None
         self._next_middle: np.ndarray | None = None  # of the setpoint's coming period
         self._is_moving = self._is_halting = False
-        self._status, self._last_stop, self._logged = (OK, "idle"), "", ("", -math.inf)
+        self._status, self._last_stop = (OK, "idle"), ""
+        self._logged_at: dict[object, float] = {}  # by the cause of a stop
 
         self._velocities = node.create_publisher(Float64MultiArray, "~/joint_velocities", 1)
         self._positions = node.create_publisher(Float64MultiArray, "~/joint_positions", 1)
@@ -151,10 +152,11 @@ class VelocityControl:
                 return hold(self._servo)
             step = command.obey(self._servo)
         except Exception as error:
-            self._halt(error)
+            *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+            self._halt(str(error), isinstance(error, Wait), cause=(frame.f_code, line))
             return hold(self._servo)
         if step.status in (ServoStatus.STALE_STATE, ServoStatus.BAD_COMMAND):
-            self._halt((Wait if step.status == ServoStatus.STALE_STATE else ValueError)(step.reason))
+            self._halt(step.reason, step.status == ServoStatus.STALE_STATE, cause=step.status)
         elif step.q is None and command.is_zero:  # a joystick at its centre, while something else has the arm
             self._status = OK, "idle"
         else:
@@ -174,16 +176,18 @@ class VelocityControl:
                 self._renewals[name] = news, now
         return max(abs(now - since) for _, since in self._renewals.values())
 
-    def _halt(self, error: Exception) -> None:
-        """The velocities are zero at once, and until the positions have braked to rest."""
-        is_waiting, log, self._is_halting = isinstance(error, Wait), self._node.get_logger(), True
-        self._status, self._last_stop = (WARN if is_waiting else ERROR, f"stopped: {error}"), str(error)
+    def _halt(self, reason: str, is_waiting: bool, cause: object) -> None:
+        """The velocities are zero at once, and until the positions have braked to rest.
+
+        `cause` is the servo's status, or where an error was raised. The figures in its `reason` may vary.
+        """
+        log, now, self._is_halting = self._node.get_logger(), time.monotonic(), True
+        self._status, self._last_stop = (WARN if is_waiting else ERROR, f"stopped: {reason}"), reason
         # The logger's own throttle would hide one cause behind another.
-        cause, now = re.sub(r"[-\d.]", "", str(error)), time.monotonic()
-        if cause == self._logged[0] and now < self._logged[1] + QUIET:
+        if now < self._logged_at.get(cause, -math.inf) + QUIET:
             return
-        self._logged = cause, now
+        self._logged_at[cause] = now
         if is_waiting:
-            log.warning(f"commanding zero: {error}")
+            log.warning(f"commanding zero: {reason}")
         else:
-            log.error(f"commanding zero: {error}")
+            log.error(f"commanding zero: {reason}")

@@ -188,7 +188,7 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     if name in FOR_EACH_AXIS:
         return _tolerance(name, value)
     if name == "command_rest":
-        return _posture(name, value)
+        return spaced(numbers(words := _words(value), len(words), f"parameter '{name}'"))
     if kind is bool:
         return truth(value, f"parameter '{name}'")
     if kind is float:
@@ -207,25 +207,19 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
 
 
-def _posture(name: str, value: Any) -> str:
-    """A list or its text, as plain numbers with spaces between them."""
+def _words(value: Any) -> list[str]:
+    """The entries of a list, or of its text."""
     is_list = isinstance(value, Sequence) and not isinstance(value, str)
-    entries = value if is_list else re.findall(r"[^\s,\[\]]+", str(value))
-    return spaced(numbers(entries, len(entries), f"parameter '{name}'"))
+    return [*map(str, value)] if is_list else re.findall(r"[^\s,\[\]]+", str(value))
 
 
 def _tolerance(name: str, value: Any) -> Tolerance:
-    text = (
-        " ".join(map(str, value))
-        if isinstance(value, Sequence) and not isinstance(value, str)
-        else str(value)
-    )
-    if re.fullmatch(r"0*\.?0*", text):
-        return 0.0
+    text = " ".join(_words(value))
     try:
-        return tolerance_from_text(text, f"parameter '{name}'", wanted="zero, a positive number")
-    except InputError as error:
-        raise ModelError(str(error)) from None
+        return 0.0 if re.fullmatch(r"0*\.?0*", text) else tolerance_from_text(text, name)
+    except InputError:
+        wanted = "zero, a positive number, or three of them with inf for a free axis"
+        raise ModelError(f"parameter '{name}' must be {wanted}, not {value!r:.80}") from None
 
 
 def _unknown(name: str) -> str:

@@ -108,6 +108,7 @@ def test_a_wrong_model_on_the_topic_stops_the_node(probe):
         ("publish_links: on", "limit: {turn: [0, 1]}", ["line 5: 'limit'", "did you mean 'limits'"]),
         ("publish_links: on", "publish_links: maybe", ["line 5", "publish_links", "true or false"]),
         ("publish_links: on", "stale_after: soon", ["stale_after", "positive number"]),
+        ("publish_links: on", "ik_position_tolerance: [1, 2]", ["line 5", "zero, a positive", "or three"]),
         ("publish_links: on", "tool_offset: [0, 1]", ["line 5", "tool_offset"]),
         ("publish_links: on", "end_effector_frame: table", ["end_effector_frame", "'table'"]),
     ],
