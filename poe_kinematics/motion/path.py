@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MOST_POSES = 1_000_000
 STARTS = 16  # of a redundant arm's endless choice
-DETOURS, DETOUR_AIMS = 6, 12
+DETOURS, DETOUR_GOALS = 6, 12
 NEAR_SINGULARITY = "a singularity is near"
 
 
@@ -94,10 +94,10 @@ def track_with_detours(
     origin, drift = q[:1] if any_turn else starts, np.zeros((len(targets), q.shape[1]))
     for _ in range(DETOURS):
         stuck, former_drift, former_end = len(q), drift, q[-1]
-        aims = [row for row in solver.all(targets[stuck], former_end) if accept is None or accept(row.copy())]
-        for aim in _spread(np.array(aims), DETOUR_AIMS):
+        ends = [row for row in solver.all(targets[stuck], former_end) if accept is None or accept(row.copy())]
+        for end in _spread(np.array(ends), DETOUR_GOALS):
             trial = former_drift.copy()
-            trial[1 : stuck + 1] += (aim - former_end) / stuck
+            trial[1 : stuck + 1] += (end - former_end) / stuck
             found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial, clearance)
             if len(found) > len(q):
                 q, drift = found, trial

@@ -12,7 +12,7 @@ from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics.ik.options import check_keywords, positive
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.velocity.solve import straight_twist
-from poe_kinematics.motion.aiming import Aim
+from poe_kinematics.motion.projection import GoalProjection
 from poe_kinematics.motion.velocity import solve_velocity
 from poe_kinematics.types import Array, Joints
 
@@ -36,8 +36,8 @@ class Tracker:
         if not callable(trajectory):
             raise InputError(f"the trajectory must be a function from time to pose, not {trajectory!r:.80}")
         tolerances: Any = {name: options.pop(name) for name in TOLERANCES if name in options}
-        self._aim = Aim(arm, options.get("goal", "pose"), tolerances)
-        options["goal"] = self._aim.goal
+        self._projection = GoalProjection(arm, options.get("goal", "pose"), tolerances)
+        options["goal"] = self._projection.goal
         self._arm, self._trajectory, self._options = arm, trajectory, options
         self._gain = positive(gain, "gain")
         # A bad value is refused now, and not in the control loop.
@@ -45,9 +45,9 @@ class Tracker:
 
     def joint_velocity(self, q: Joints, t: float) -> Array:
         q = one_configuration(self._arm, q, "q")
-        soon, goal = t + (INSTANT if self._aim.is_plain else MOMENT), self._aim.goal
+        soon, goal = t + (INSTANT if self._projection.is_plain else MOMENT), self._projection.goal
         T_sb = self._arm.fk(q)
-        T_sd, T_sd_soon = (self._aim.pose(self._trajectory(time), q) for time in (t, soon))
+        T_sd, T_sd_soon = (self._projection.pose(self._trajectory(time), q) for time in (t, soon))
         if goal == "pose":
             X = lie.inverse(lie.inverse(T_sd) @ T_sb)
             V_d = -lie.log(lie.inverse(T_sd_soon) @ T_sd) / (soon - t)

@@ -22,7 +22,7 @@ from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array, Joints
 
 NEARLY_SINGULAR = 0.01  # below this singular value, the gain 1/σ gives way to σ/0.01²
-NULL_SPACE_AIMS = ("potential", "limits")
+NULL_SPACE_OBJECTIVES = ("potential", "limits")
 NO_DIMENSION = 1e-4  # a singular value that is never larger comes of a rounded angle, such as 1.5708
 PARTS = {"all": slice(0, 6), "angular": slice(0, 3), "linear": slice(3, 6)}
 
@@ -176,10 +176,10 @@ def _weight_matrix(arm: Chain, q: Array, weights: ArrayLike) -> Array:
     return W
 
 
-def _gradient(arm: Chain, q: Array, aim: str) -> Array:
-    if not isinstance(aim, str) or aim not in NULL_SPACE_AIMS:
-        raise InputError(unknown_name("null_space", aim, NULL_SPACE_AIMS))
-    if aim == "potential":
+def _gradient(arm: Chain, q: Array, objective: str) -> Array:
+    if not isinstance(objective, str) or objective not in NULL_SPACE_OBJECTIVES:
+        raise InputError(unknown_name("null_space", objective, NULL_SPACE_OBJECTIVES))
+    if objective == "potential":
         return potential_gradient(arm, q)
     limited = np.isfinite(arm.upper - arm.lower) & (arm.upper > arm.lower)
     lower, upper = np.where(limited, arm.lower, q - 1), np.where(limited, arm.upper, q + 1)

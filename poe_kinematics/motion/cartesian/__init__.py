@@ -1,1 +1,1 @@
-"""Waypoints in, a trajectory out: lines → course → legs → timing → promises. planner.py joins them."""
+"""Waypoints in, a trajectory out: planner.py runs lines → tool curve → segments → timing → validation."""

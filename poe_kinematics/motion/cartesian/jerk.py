@@ -1,10 +1,10 @@
-"""The fastest way along a leg, from rest to rest, within limits of speed, acceleration and jerk.
+"""The fastest way along a segment, from rest to rest, within limits of speed, acceleration and jerk.
 
 With x = ṡ², and primes for derivatives by s:
 
     q̇² = q'² x        q̈ = q'' x + q' x' / 2        q⃛ = √x (q''' x + 3 q'' x' / 2 + q' x'' / 2)
 
-Jerk ties a span to both its neighbours, so no pass along the leg finds the best x. Instead x is a quadratic
+Jerk ties a span to both its neighbours, so no single pass finds the best x. Instead x is a quadratic
 spline, and an interior-point method moves its control points. Every limit is linear in them but for the √x,
 and the tangent to limit / √x lies below it. So every iterate keeps to the limits.
 
@@ -23,7 +23,7 @@ from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.types import Array
 
 END_SPAN = 0.01  # of the curve's own first and last span
-LONGEST_SPAN = 1 / 60  # of the leg
+LONGEST_SPAN = 1 / 60  # of the segment
 LONGEST_NEAR_AN_END = 0.25  # of the distance from that end
 READINGS = np.array([0, 0.5, 1])  # where in each span the limits are imposed
 GAP = 5e-4  # the share of the duration that is not worth more iterations

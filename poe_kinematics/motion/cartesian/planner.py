@@ -11,14 +11,14 @@ from poe_kinematics.ik.batch import target_list
 from poe_kinematics.kernels.motion.gaps import checked_poses
 from poe_kinematics.motion.cartesian.curves import span_of
 from poe_kinematics.motion.cartesian.jumps import JumpThresholds, first_jump
-from poe_kinematics.motion.cartesian.legs import Stuck
 from poe_kinematics.motion.cartesian.lines import Lines, lines_through
-from poe_kinematics.motion.cartesian.promises import Breach, first_breach_of_motion, first_refusal
 from poe_kinematics.motion.cartesian.route import Route
 from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, time_leg
+from poe_kinematics.motion.cartesian.segments import Stuck
+from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, time_segment
 from poe_kinematics.motion.cartesian.tolerance import FOR_SMOOTHING
 from poe_kinematics.motion.cartesian.trajectory import Trajectory, at_rest
+from poe_kinematics.motion.cartesian.validation import Violation, first_refusal, first_violation_of_motion
 from poe_kinematics.types import Accept, Poses
 
 MOST_WAYPOINTS = 100_000
@@ -71,16 +71,16 @@ class Planner:
         for cuts in range(MOST_CUTS):
             if end <= 0:
                 break
-            if isinstance(legs := route.legs_to(end), Stuck):
-                breach = Breach(legs.place, route.explain(legs))
+            if isinstance(segments := route.segments_to(end), Stuck):
+                violation = Violation(segments.place, route.explain(segments))
             else:
-                timed = joined([time_leg(rules, leg) for leg in legs])
-                flaw = first_breach_of_motion(rules, lines, timed)
+                timed = joined([time_segment(rules, segment) for segment in segments])
+                flaw = first_violation_of_motion(rules, lines, timed)
                 if flaw and route.share == FOR_SMOOTHING:  # the arm may need the room that smoothing took
                     route = Route(rules, lines, FOR_SMOOTHING / 8, avoid)
                     continue
                 if (found := flaw or first_refusal(rules, timed)) is None:
                     return Attempt(timed, end, cause, was_refused)
-                breach, was_refused = found, was_refused or not flaw
-            end, cause = min(breach.place, end) - STOP_SHORT * max(cuts - 2, 1) ** 2, breach.reason
+                violation, was_refused = found, was_refused or not flaw
+            end, cause = min(violation.place, end) - STOP_SHORT * max(cuts - 2, 1) ** 2, violation.reason
         return Attempt(None, 0.0, cause, was_refused)

@@ -17,7 +17,7 @@ from poe_kinematics.motion.cartesian.tolerance import FOR_LIMITS, Tolerance, len
 from poe_kinematics.types import Accept, Array
 
 TURN_PER_STEP = 3.5  # radians for each metre of max_step, as in MoveIt
-HAIR_TURNING, HAIR_SLIDING = 0.1, 0.01  # a start may be so many radians or metres outside a limit
+SLACK_TURNING, SLACK_SLIDING = 0.1, 0.01  # a start may be so many radians or metres outside a limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +108,8 @@ class Rules:
         setup = self.plain_solver.setup
         for joint, (name, value) in enumerate(zip(self.arm.joint_names, self.start, strict=True)):
             lower, upper = setup.lower[joint], setup.upper[joint]
-            hair = HAIR_SLIDING if joint in setup.sliding else HAIR_TURNING
-            if not lower - hair <= value <= upper + hair:
+            slack = SLACK_SLIDING if joint in setup.sliding else SLACK_TURNING
+            if not lower - slack <= value <= upper + slack:
                 return (
                     f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"
                 )

@@ -1,4 +1,4 @@
-"""When to be where on a leg.
+"""When to be where on a segment.
 
 The fastest motion has jumps in its acceleration, and a quintic across a jump overshoots. So samples of it, at
 even times, become the control points of a cubic spline. Its speeds, accelerations and jerks are averages of
@@ -17,8 +17,8 @@ from poe_kinematics.kernels.motion.fastest import fastest_squared_rates
 from poe_kinematics.kernels.motion.piecewise import subdivided
 from poe_kinematics.motion.cartesian.curves import Cubics, Parabolas, span_of
 from poe_kinematics.motion.cartesian.jerk import fastest_within_jerks
-from poe_kinematics.motion.cartesian.legs import Leg
 from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.segments import Segment
 from poe_kinematics.motion.cartesian.tolerance import FOR_TIMING
 from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.types import Array
@@ -28,7 +28,7 @@ MOST_STEPS = 100_000  # of max_step
 MOST_POINTS = 1_000_000
 USUAL_POINTS = 100  # the spline lasts two periods longer than the fastest motion: 2%
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.002, 0.05  # seconds from point to point
-CRAWL_POINTS = 10_000  # a leg that would have more at the longest period gets a longer one
+CRAWL_POINTS = 10_000  # a segment that would have more at the longest period gets a longer one
 
 
 class Timed(NamedTuple):
@@ -60,14 +60,14 @@ def joined(parts: list[Timed]) -> Timed:
     return Timed(Trajectory(times, q, v, a), *places)
 
 
-def time_leg(rules: Rules, leg: Leg) -> Timed:
+def time_segment(rules: Rules, segment: Segment) -> Timed:
     """The spline alone may be smooth enough. If it had to be slowed for a jerk, there is a better way."""
-    timed = _sampled(rules, leg, leg.curve, *_fastest(rules, leg.curve))
+    timed = _sampled(rules, segment, segment.curve, *_fastest(rules, segment.curve))
     if (np.abs(timed.trajectory.at(timed.trajectory.times, 3)) < 0.99 * rules.jerks).all():
         return timed
-    curve = Cubics(leg.curve)
+    curve = Cubics(segment.curve)
     motion = fastest_within_jerks(rules, curve)
-    smooth = _sampled(rules, leg, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
+    smooth = _sampled(rules, segment, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
     return min(timed, smooth, key=lambda each: each.trajectory.times[-1])
 
 
@@ -87,7 +87,7 @@ def _fastest(rules: Rules, curve: Parabolas) -> tuple[float, Callable[[Array], A
 
 
 def _sampled(
-    rules: Rules, leg: Leg, curve: Parabolas | Cubics, duration: float, s_at: Callable[[Array], Array]
+    rules: Rules, segment: Segment, curve: Parabolas | Cubics, duration: float, s_at: Callable[[Array], Array]
 ) -> Timed:
     count = max(
         min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
@@ -96,7 +96,7 @@ def _sampled(
         t = np.linspace(0, duration, math.ceil(count) + 1)
         s = s_at(t)
         samples = curve(s)
-        samples[0], samples[-1] = leg.curve.points[[0, -1]]  # to the last digit
+        samples[0], samples[-1] = segment.curve.points[[0, -1]]  # to the last digit
         q, dq, ddq = _spline_points(samples)
         s, ds, dds = _spline_points(s)
         if (excess := _coarseness(rules, q, curve(s))) <= 1:
@@ -105,8 +105,8 @@ def _sampled(
             needed = _least_period(rules, Trajectory(ticks, q, dq, ddq))
             period = math.ceil(1e6 * max(t[1], SHORTEST_PERIOD, needed)) / 1e6
             trajectory = Trajectory(period * ticks, q, dq / period, ddq / period**2)
-            pace = (leg.end - leg.begin) / (curve.knots[-1] - curve.knots[0])
-            places = leg.begin + pace * (s - curve.knots[0])
+            pace = (segment.end - segment.begin) / (curve.knots[-1] - curve.knots[0])
+            places = segment.begin + pace * (s - curve.knots[0])
             return Timed(trajectory, places, pace * ds / period, pace * dds / period**2)
         count *= 1.1 * excess
     raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step or the path's tolerance")
@@ -144,9 +144,9 @@ def _least_period(rules: Rules, spline: Trajectory) -> float:
     return max(periods)
 
 
-def _coarseness(rules: Rules, q: Array, on_leg: Array) -> float:
+def _coarseness(rules: Rules, q: Array, on_segment: Array) -> float:
     """By what factor the period is too long, for the tolerance or for the most that a step may be."""
     poses = rules.arm.fk(q)
-    strays = rules.tolerance.used_by(rules.gaps_to(poses, on_leg)).max() / FOR_TIMING
+    strays = rules.tolerance.used_by(rules.gaps_to(poses, on_segment)).max() / FOR_TIMING
     joint_steps = np.abs(np.diff(q, axis=0)).max() / rules.max_joint_step
     return max(math.sqrt(strays), rules.steps_between(poses).max(), joint_steps)

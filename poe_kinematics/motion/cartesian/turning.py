@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from poe_kinematics.motion.cartesian.course import Course
 from poe_kinematics.motion.cartesian.curves import Parabolas, sites
-from poe_kinematics.motion.cartesian.legs import JOINT_STEP, Leg, Stuck
 from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.segments import JOINT_STEP, Segment, Stuck
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
+from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
 from poe_kinematics.types import Array
 
 SINGULAR = 2e-3  # a singular value of the Jacobian, in radians and sizes of the arm
 MOST_TRIED = 6
 
 
-def turns_on_the_spot(rules: Rules, course: Course, stuck: Stuck) -> list[Leg]:
+def turns_on_the_spot(rules: Rules, tool_curve: ToolCurve, stuck: Stuck) -> list[Segment]:
     """The ways to the solutions just beyond the place, nearest first, that leave the tool where it is."""
     setup = rules.solver.setup
     movable = [joint for joint in range(rules.arm.dof) if joint not in setup.fixed]
@@ -24,21 +24,21 @@ def turns_on_the_spot(rules: Rules, course: Course, stuck: Stuck) -> list[Leg]:
     sigma = np.linalg.svd(_jacobians(rules, stuck.q[None])[0][:, movable], compute_uv=False)
     if sigma[len(movable) - setup.freedom - 1] > SINGULAR:
         return []
-    beyond = min(stuck.place + 0.4 * FOR_JOINT_CURVE * course.lines.width, course.end)
-    (target,) = course.poses_at(np.array([beyond]))
-    aims = np.clip(rules.solver.all(target, stuck.q)[:MOST_TRIED], *rules.limits)
-    curves = (_self_motion(rules, stuck.q, aim, movable) for aim in aims)
-    return [Leg(curve, stuck.place, beyond) for curve in curves if curve is not None]
+    beyond = min(stuck.place + 0.4 * FOR_JOINT_CURVE * tool_curve.lines.width, tool_curve.end)
+    (target,) = tool_curve.poses_at(np.array([beyond]))
+    solutions = np.clip(rules.solver.all(target, stuck.q)[:MOST_TRIED], *rules.limits)
+    curves = (_self_motion(rules, stuck.q, end, movable) for end in solutions)
+    return [Segment(curve, stuck.place, beyond) for curve in curves if curve is not None]
 
 
-def _self_motion(rules: Rules, q: Array, aim: Array, movable: list[int]) -> Parabolas | None:
-    """Pull the straight way from q to the aim onto the tool's pose, along all but the singular directions."""
-    distance, size = np.abs(aim - q).max(), rules.solver.setup.size
+def _self_motion(rules: Rules, q: Array, end: Array, movable: list[int]) -> Parabolas | None:
+    """Pull the straight way from q to `end` onto the tool's pose, along all but the singular directions."""
+    distance, size = np.abs(end - q).max(), rules.solver.setup.size
     if distance == 0:
         return None
     step = np.clip(math.sqrt(FOR_JOINT_CURVE * min(rules.tolerance) / max(size, 1)), 1e-3, JOINT_STEP / 4)
     knots = np.linspace(0, 1, math.ceil(distance / step) + 1)
-    way = q + sites(knots)[:, None] * (aim - q)
+    way = q + sites(knots)[:, None] * (end - q)
     inner = way[1:-1]
     poses = np.broadcast_to(rules.arm.fk(q), (len(inner), 4, 4))
     for _ in range(12):

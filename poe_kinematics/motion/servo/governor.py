@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from poe_kinematics.chain import Chain
+from poe_kinematics.motion.servo.history import SAME_PLACE, History, Retreat, distance
 from poe_kinematics.motion.servo.readings import Readings
 from poe_kinematics.motion.servo.step import Fault, ServoStatus
-from poe_kinematics.motion.servo.way import SAME_PLACE, Retreat, Way, distance
 from poe_kinematics.types import Array, Joints
 
 MOST_LEAD = 0.04  # of the setpoint over an arm that stands
@@ -34,7 +34,7 @@ class Governor:
         """From the last reading, which is returned."""
         q = self._setpoint = self._readings.q
         self.is_silent = self._is_released = self._is_settled = self._may_retreat = False
-        self._way, self._sag = Way(q, self._now), np.zeros(len(q))
+        self._history, self._sag = History(q, self._now), np.zeros(len(q))
         self._trailing_at, self._trailing_since = q, self._now  # the arm's place on the way
         self._moved_at = self._commanded_at = self._now
         self._astray_since, self._latency, self._speed = math.inf, 0.0, 0.0
@@ -43,7 +43,7 @@ class Governor:
 
     def fall_silent(self) -> None:
         """Until the arm is back at the setpoint, or a new command finds it at rest."""
-        self.is_silent, self._is_settled, self._way = True, True, Way(self._setpoint, self._now)
+        self.is_silent, self._is_settled, self._history = True, True, History(self._setpoint, self._now)
         self._may_retreat, self._retreat = False, None
 
     def lose_the_arm(self) -> None:
@@ -58,20 +58,20 @@ class Governor:
             nearest, time = self._setpoint, self._now
             is_on_way = self._lead <= SAME_PLACE and (self._readings.are_steady or not self.is_silent)
         else:
-            nearest, time = self._way.nearest(self._readings.q)
+            nearest, time = self._history.nearest(self._readings.q)
             cut_corner = distance(nearest, self._setpoint) / 2
             is_on_way = distance(self._readings.q, nearest) <= OFF_THE_WAY + cut_corner
         self._astray_since = math.inf if is_on_way else min(self._astray_since, self._now)
         if is_on_way:
             self._trailing_at, self._trailing_since, self.is_silent = nearest, time, False
-            self._way.forget(time - SETTLING)
+            self._history.forget(time - SETTLING)
 
     def tick(self, q: Array, is_commanded: bool, is_released: bool) -> None:
         """`is_released`: the operator has let go, as opposed to a command that was refused."""
         is_trusted, self._now = not (self._readings.fault or self._is_elsewhere), self._now + self._period
         self._readings.tick(is_trusted)
         self._speed, self._setpoint = distance(q, self._setpoint) / self._period, q
-        self._way.extend(q, self._now)
+        self._history.extend(q, self._now)
         self._is_released = is_released or (self._is_released and self.is_silent)
         if is_commanded:
             self._commanded_at = self._now
@@ -133,7 +133,7 @@ class Governor:
         q, patience = self._readings.q, self._latency + self._readings.age + USUAL_LAG / 2
         if not self._speed and self._lead < MOST_LEAD / 2:
             return np.zeros(len(q))
-        nearest, _ = self._way.nearest(q, self._now - patience)
+        nearest, _ = self._history.nearest(q, self._now - patience)
         gap = distance(nearest, q) or 1.0
         return (nearest - q) * min(0.5 / patience, SLOWEST * self._readings.speed / gap, MOST_PULL / gap)
 
@@ -145,7 +145,7 @@ class Governor:
         is_due = self._may_retreat and self._now - self._moved_at >= USUAL_LAG / 2
         is_behind = self._lead > SAME_PLACE + (USUAL_LAG + self._latency) * self._readings.speed
         if is_due and is_behind and not (is_commanded and self.most_speed(horizon)):
-            rows, q = [self._trailing_at, *self._way.rows_since(self._trailing_since)], self._setpoint
+            rows, q = [self._trailing_at, *self._history.rows_since(self._trailing_since)], self._setpoint
             # An arm may stand nearer to a limit than a jog would go, and that joint would hold up the others.
             lowest, highest = self._arm.lower + SAME_PLACE / 3, self._arm.upper - SAME_PLACE / 3
             self._retreat = Retreat(list(np.clip(rows, np.minimum(lowest, q), np.maximum(highest, q))))

@@ -9,8 +9,8 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.kernels.forward import one_configuration
+from poe_kinematics.motion.servo.history import SAME_PLACE, distance
 from poe_kinematics.motion.servo.step import Fault, ServoStatus
-from poe_kinematics.motion.servo.way import SAME_PLACE, distance
 from poe_kinematics.types import Array, Joints
 
 STEADY = 0.08  # seconds for which readings must agree, to show an arm at rest

@@ -15,7 +15,7 @@ from poe_kinematics.ik.options import check_keywords, positive
 from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.servo.setpoint import Setpoint
-from poe_kinematics.motion.aiming import Aim
+from poe_kinematics.motion.projection import GoalProjection
 from poe_kinematics.motion.rate_limits import known_or, per_joint
 from poe_kinematics.motion.servo.governor import Governor
 from poe_kinematics.motion.servo.obstacles import Filter, Obstacles
@@ -60,8 +60,12 @@ class Servo:
         **tolerances: Any,
     ) -> None:
         check_keywords(tolerances, TOLERANCES)
-        aim = Aim(arm, goal, tolerances)  # type: ignore[arg-type]
-        self._arm, self._goal, self._replace_pose = arm, goal, None if aim.is_plain else aim.pose
+        projection = GoalProjection(arm, goal, tolerances)  # type: ignore[arg-type]
+        self._arm, self._goal, self._replace_pose = (
+            arm,
+            goal,
+            None if projection.is_plain else projection.pose,
+        )
         self._period, self._timeout = positive(period, "period", 1e3), positive(timeout, "timeout")
         rates = (
             known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
@@ -70,7 +74,9 @@ class Servo:
         )
         posture = None if rest is None else one_configuration(arm, rest, "rest")
         is_position_first = goal == "position_first"
-        self._setpoint = Setpoint(limited_arm(arm), rates, self._period, aim.goal, is_position_first, posture)
+        self._setpoint = Setpoint(
+            limited_arm(arm), rates, self._period, projection.goal, is_position_first, posture
+        )
         self._setpoint.start_at(one_configuration(arm, q, "q"))
         self._governor: Governor | None = None
         self.accept = accept

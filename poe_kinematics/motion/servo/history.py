@@ -13,7 +13,7 @@ def distance(a: Array, b: Array) -> float:
     return float(np.abs(a - b).max())
 
 
-class Way:
+class History:
     """A polyline in joint space that ends at the setpoint, with a time for each row."""
 
     def __init__(self, q: Array, now: float) -> None:

@@ -18,7 +18,7 @@ SLICES = 16  # of a span. An error that lasts for less than one is noise
 SPIKE = 1.33  # noise may stand out this much farther, since the tool does not go there
 
 
-class Course:
+class ToolCurve:
     """From one stop to the next."""
 
     def __init__(self, lines: Lines, begin: float, end: float, share: float) -> None:
@@ -30,8 +30,8 @@ class Course:
             slices = subdivided(knots, SLICES)
             places = np.union1d(waypoints, slices)
             points = lines.points_at(places)
-            self.curve = Parabolas(knots, np.vstack([points[0], _means(places, points, knots), points[-1]]))
-            errors = self.curve(places) - points
+            self.spline = Parabolas(knots, np.vstack([points[0], _means(places, points, knots), points[-1]]))
+            errors = self.spline(places) - points
             lasting = _sizes(_means(places, errors, slices)).reshape(-1, SLICES).max(axis=1)
             peaks = np.maximum.reduceat(_sizes(errors), np.searchsorted(places, knots[:-1]))
             cuts = _cuts(knots, np.maximum(lasting, peaks / SPIKE) > share * lines.width)
@@ -40,14 +40,14 @@ class Course:
             knots = np.union1d(knots, cuts)
 
     def poses_at(self, places: Array) -> Array:
-        return self.lines.poses_at(places, near=self.curve(places))
+        return self.lines.poses_at(places, near=self.spline(places))
 
     def corner_cut_at(self, place: float) -> float | None:
         """The waypoint that the curve misses most, of those whose rounding reaches the place."""
-        knots, places = self.curve.knots, self.lines.places
+        knots, places = self.spline.knots, self.lines.places
         span = int(span_of(np.array(place), knots))
         near = places[(places > knots[max(span - 2, 0)]) & (places < knots[min(span + 3, len(knots) - 1)])]
-        misses = lengths(self.curve(near) - self.lines.points_at(near))
+        misses = lengths(self.spline(near) - self.lines.points_at(near))
         return float(near[misses.argmax()]) if misses.max(initial=0) > NEGLIGIBLE * self.lines.width else None
 
 

@@ -23,16 +23,16 @@ FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
 WAY_OUT = 0.01  # metres of the tool's motion in which a start that `accept` refuses must become acceptable
 
 
-class Breach(NamedTuple):
+class Violation(NamedTuple):
     place: float  # up to which the trajectory is sound
     reason: str
 
 
-def first_breach_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Breach | None:
+def first_violation_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Violation | None:
     """Of the tolerance, or of a limit."""
     t, places, q = _readings(timed)
     velocities, accelerations, jerks = (timed.trajectory.at(t, derivative) for derivative in (1, 2, 3))
-    breaches = []
+    violations = []
     for what, is_beyond in {
         "position": np.abs(q - np.clip(q, *rules.limits)) > 1e-9,
         "speed": ~(np.abs(velocities) <= OVERSHOOT * rules.speeds),
@@ -41,34 +41,36 @@ def first_breach_of_motion(rules: Rules, lines: Lines, timed: Timed) -> Breach |
     }.items():
         for row, joint in np.argwhere(is_beyond)[:1]:
             name = rules.arm.joint_names[joint]
-            breaches.append(Breach(places[row], f"joint {name!r} would pass its {what} limit"))
+            violations.append(Violation(places[row], f"joint {name!r} would pass its {what} limit"))
 
     poses = lines.poses_at(places)
     for row in np.flatnonzero(~(rules.shares_used(poses, q) <= 1))[:1]:
         turn, shift = lengths(rules.gaps_to(poses[[row]], q[[row]]).reshape(2, 3))
-        breaches.append(
-            Breach(places[row], f"the tool would be {shift:.3g} m and {turn:.3g} rad off its line")
+        violations.append(
+            Violation(places[row], f"the tool would be {shift:.3g} m and {turn:.3g} rad off its line")
         )
     if rules.tool_speed < np.inf:
         for row in np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * rules.tool_speed * np.diff(t))[:1]:
-            breaches.append(Breach(places[row], "the tool would go faster than it was asked to"))
-    return min(breaches, default=None)
+            violations.append(Violation(places[row], "the tool would go faster than it was asked to"))
+    return min(violations, default=None)
 
 
-def first_refusal(rules: Rules, timed: Timed) -> Breach | None:
+def first_refusal(rules: Rules, timed: Timed) -> Violation | None:
     """By an obstacle, or by any other filter."""
     if rules.accept is None:
         return None
     _, places, q = _readings(timed)
-    breach = None
+    violation = None
     for check in _each_of(rules.accept):
         found = _sweep(rules, check, q) if isinstance(check, Contacts) else _ask_along(rules, check, q)
         if found is not None:
             row, verdict = found
             place = float(np.interp(row, np.arange(len(places)), places))
-            breach = min(Breach(place, explain_rejection(verdict).reason), breach or Breach(np.inf, ""))
+            violation = min(
+                Violation(place, explain_rejection(verdict).reason), violation or Violation(np.inf, "")
+            )
             q = q[: int(row) + 2]
-    return breach
+    return violation
 
 
 def _readings(timed: Timed) -> tuple[Array, Array, Array]:

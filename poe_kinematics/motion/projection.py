@@ -10,7 +10,7 @@ from poe_kinematics.ik.options import Options
 from poe_kinematics.kernels.arrays import rigid_pose
 
 
-class Aim:
+class GoalProjection:
     """It replaces a pose by one that meets the goal, and that the arm can take from here."""
 
     def __init__(self, arm: Chain, goal: str, tolerances: Options) -> None:

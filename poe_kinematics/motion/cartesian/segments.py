@@ -1,4 +1,4 @@
-"""The joints' way along a course. A leg is a smooth curve through joint space, from one stop to the next."""
+"""The joints along a tool curve. A segment is a smooth curve in joint space, from one stop to the next."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,17 +7,17 @@ import numpy as np
 
 from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.course import Course
 from poe_kinematics.motion.cartesian.curves import Parabolas, Polyline, graded, sites, span_of
 from poe_kinematics.motion.cartesian.rules import Rules
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE, lengths
+from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
 from poe_kinematics.motion.path import track_with_detours
 from poe_kinematics.types import Accept, Array
 
 STEP = 0.01  # of place, before refinement
 FEWEST_SPANS, MOST_SPANS = 40, 20_000  # before refinement too
 SHORTEST_SPAN = 1e-6  # joints that still leap in so short a span have no continuous way
-HAIR = 4e-5  # the first and the last span
+END_SPAN = 4e-5  # the first and the last span
 JOINT_STEP = 0.05
 JUMP = np.pi / 4
 CLEARANCES = (0.15, 0.04)  # radians of self-motion, between a guide and what it goes round
@@ -25,7 +25,7 @@ EASING = 5  # steps
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class Segment:
     curve: Parabolas  # of q. Its parameter is the place, except in a turn on the spot
     begin: float  # places
     end: float
@@ -37,15 +37,15 @@ class Stuck(NamedTuple):
 
 
 def follow(
-    rules: Rules, course: Course, q: Array, begin: float, end: float, avoid: Accept | None
-) -> Leg | Stuck:
+    rules: Rules, tool_curve: ToolCurve, q: Array, begin: float, end: float, avoid: Accept | None
+) -> Segment | Stuck:
     """A redundant arm that meets a dead end, or something to `avoid`, looks for a way round."""
-    outcome = _track(rules, course, q, begin, end, avoid, None)
+    outcome = _track(rules, tool_curve, q, begin, end, avoid, None)
     setup = rules.solver.setup
-    if isinstance(outcome, Leg) or not (setup.freedom if avoid is None else setup.can_dodge):
+    if isinstance(outcome, Segment) or not (setup.freedom if avoid is None else setup.can_dodge):
         return outcome
     places = np.linspace(begin, end, int(np.clip((end - begin) / STEP, FEWEST_SPANS, MOST_SPANS)))
-    poses = course.poses_at(places)
+    poses = tool_curve.poses_at(places)
     for clearance in [None] if avoid is None else [None, *CLEARANCES]:
         way_round = track_with_detours(rules.solver, poses, q[None], False, JUMP, avoid, clearance)
         if len(way_round) < 2 or places[len(way_round) - 1] <= outcome.place:
@@ -53,8 +53,8 @@ def follow(
         way_round = _eased(way_round) if clearance else way_round
         middles = (way_round[:-1] + way_round[1:]) / 2
         guide = Parabolas(places[: len(way_round)], np.vstack([q, middles, way_round[-1]]))
-        guided = _track(rules, course, q, begin, end, avoid, guide)
-        if isinstance(guided, Leg):
+        guided = _track(rules, tool_curve, q, begin, end, avoid, guide)
+        if isinstance(guided, Segment):
             return guided
         outcome = max(outcome, guided, key=lambda stuck: stuck.place)
     return outcome
@@ -70,18 +70,18 @@ def _eased(rows: Array) -> Array:
 
 def _track(
     rules: Rules,
-    course: Course,
+    tool_curve: ToolCurve,
     start: Array,
     begin: float,
     end: float,
     avoid: Accept | None,
     guide: Parabolas | None,
-) -> Leg | Stuck:
+) -> Segment | Stuck:
     """Solve the middle of each span. Split the spans where that fails or the curve is rough, and go again."""
-    knots, known_places, q = _first_knots(course, begin, end), np.array([begin]), start[None]
+    knots, known_places, q = _first_knots(tool_curve, begin, end), np.array([begin]), start[None]
     while True:
         places = sites(knots)
-        targets = course.poses_at(places)
+        targets = tool_curve.poses_at(places)
         same = min(len(q), len(places))
         same = int(np.append(known_places[:same] != places[:same], True).argmax())
         drift = (
@@ -95,35 +95,35 @@ def _track(
             last_good = len(q) - 1
             parts[span_of(places[last_good : last_good + 2], knots)] = 8
         else:
-            is_rough = _roughness(rules, course, Parabolas(knots, q), targets) > 1
+            is_rough = _roughness(rules, tool_curve, Parabolas(knots, q), targets) > 1
             if not is_rough.any():
-                return Leg(Parabolas(knots, np.clip(q, *rules.limits)), begin, end)
+                return Segment(Parabolas(knots, np.clip(q, *rules.limits)), begin, end)
             parts[is_rough], last_good = 2, int(is_rough.argmax())
-        spans = np.maximum(np.diff(knots), lengths(np.diff(course.curve(knots), axis=0)))
+        spans = np.maximum(np.diff(knots), lengths(np.diff(tool_curve.spline(knots), axis=0)))
         parts[spans < SHORTEST_SPAN] = 1
         if parts.max() == 1:
             return Stuck(float(places[last_good]), np.clip(q[last_good], *rules.limits))
         knots = graded(subdivided(knots, parts))
 
 
-def _first_knots(course: Course, begin: float, end: float) -> Array:
-    bends, margin = course.curve.knots, min(SHORTEST_SPAN, (end - begin) / 4)
+def _first_knots(tool_curve: ToolCurve, begin: float, end: float) -> Array:
+    bends, margin = tool_curve.spline.knots, min(SHORTEST_SPAN, (end - begin) / 4)
     knots = np.r_[begin, bends[(bends > begin + margin) & (bends < end - margin)], end]
     step = np.clip(STEP, (end - begin) / MOST_SPANS, (end - begin) / FEWEST_SPANS)
     knots = subdivided(knots, np.maximum(np.ceil(np.diff(knots) / step), 3).astype(np.intp))
-    # A slow arm is up to speed within a hair of its start, and the timing needs a knot there.
+    # A slow arm is up to speed just after its start, and the timing needs a knot there.
     first, last = knots[1] - begin, end - knots[-2]
-    hairs = HAIR * 2.0 ** np.arange(10)
+    short = END_SPAN * 2.0 ** np.arange(10)
     return graded(
-        np.unique(np.r_[knots, begin + hairs[hairs < 0.7 * first], end - hairs[hairs < 0.7 * last]])
+        np.unique(np.r_[knots, begin + short[short < 0.7 * first], end - short[short < 0.7 * last]])
     )
 
 
-def _roughness(rules: Rules, course: Course, curve: Parabolas, targets: Array) -> Array:
+def _roughness(rules: Rules, tool_curve: ToolCurve, curve: Parabolas, targets: Array) -> Array:
     """For each span; above 1 it is too long. What the solutions themselves miss, no split would mend."""
     places = subdivided(curve.knots, 2)
     missed = Polyline(curve.sites, rules.gaps_to(targets, curve.points))(places)
-    strays = rules.tolerance.used_by(rules.gaps_to(course.poses_at(places), curve(places)) - missed)
+    strays = rules.tolerance.used_by(rules.gaps_to(tool_curve.poses_at(places), curve(places)) - missed)
     strays /= FOR_JOINT_CURVE
     at_knots = np.maximum(strays[::2], np.abs(np.diff(curve.points, axis=0)).max(axis=1) / JOINT_STEP)
     return np.maximum(strays[1::2], np.maximum(at_knots[:-1], at_knots[1:]))
