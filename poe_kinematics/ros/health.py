@@ -3,18 +3,18 @@
 import time
 from collections.abc import Iterator
 
-from .rivals import Rivals
+from .conflicts import Conflicts
 from .runtime.diagnostics import ERROR, OK, WARN, Report
 from .scene.collisions import Collisions
 from .services.service import Service
-from .state.frames import lineage, staleness
+from .state.frames import ancestors, staleness
 from .world import UNANSWERED, LiveWorld, World
 
 STILL_NEEDED = 30.0  # seconds for which a frame that was relied on is reported
 
 
 def health(
-    live: LiveWorld, services: list[Service], rivals: Rivals, refused_description: str
+    live: LiveWorld, services: list[Service], conflicts: Conflicts, refused_description: str
 ) -> Iterator[Report]:
     world = live.now
     yield _joint_states(world)
@@ -26,14 +26,16 @@ def health(
     else:
         yield Report("model", OK, world.robot.family)
     yield _frames(world, live.tf.used_at)
-    conflicts = rivals.conflicts()
-    yield Report("other nodes", WARN if conflicts else OK, ". ".join(conflicts) or "no conflict")
+    found = conflicts.find()
+    yield Report("other nodes", WARN if found else OK, ". ".join(found) or "no conflict")
 
 
 def _frames(world: World, used_at: dict[str, float]) -> Report:
     """Those above the robot, and those in use. Any other may have gone silent with good reason."""
     used = [name for name, when in used_at.copy().items() if time.monotonic() - when < STILL_NEEDED]
-    names = dict.fromkeys([*lineage(world, world.robot.chassis), *lineage(world, world.robot.root), *used])
+    names = dict.fromkeys(
+        [*ancestors(world, world.robot.chassis), *ancestors(world, world.robot.root), *used]
+    )
     if summary := "; ".join(filter(None, (staleness(world, name) for name in names))):
         return Report("frames", ERROR if world.settings.stale_is_error else WARN, summary)
     return Report("frames", OK, "up to date")
@@ -66,7 +68,7 @@ def _collisions(world: World, collisions: Collisions, awaits_move_group: bool) -
     if summary := "; ".join(filter(None, [collisions.shortcoming, *faults])):
         is_refusing = faults or obstacles or attached
         return Report("collisions", ERROR if is_refusing else WARN, summary, counts)
-    if (other := world.scene.second_opinion) and other.names:
+    if (other := world.scene.move_group_versions) and other.names:
         return Report(
             "collisions", WARN, f"move_group's scene differs for {', '.join(sorted(other.names))}", counts
         )

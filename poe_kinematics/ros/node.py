@@ -14,6 +14,7 @@ from poe_kinematics.errors import within
 from poe_kinematics.formats.overlays import PLANNING
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
+from .conflicts import Conflicts
 from .control.velocity_control import VelocityControl
 from .display.arm_markers import ArmMarkers
 from .display.description import LATCHED, GeneratedDescription
@@ -21,9 +22,8 @@ from .display.dragged_target import DraggedTarget
 from .display.obstacle_markers import ObstacleMarkers
 from .display.workspace_markers import WorkspaceMarkers
 from .health import health
-from .rivals import Rivals
+from .runtime.callback_thread import CallbackThread
 from .runtime.diagnostics import WARN, Report, publish_diagnostics
-from .runtime.lanes import Lane
 from .runtime.parameters import LIVE_NAMES, NodeWithOverrides, declare_parameters, model_sources
 from .runtime.process import give_up, run
 from .runtime.rclpy_internals import PartlySpunNode
@@ -70,7 +70,7 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
         if self._world is None:
             yield Report("joint_states", WARN, "waiting for robot_description")
             return
-        yield from health(self._world, self._served, self._rivals, self._refused_description)
+        yield from health(self._world, self._served, self._conflicts, self._refused_description)
         if self._control:
             yield self._control.report()
 
@@ -100,10 +100,10 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
 
     def _connect(self, robot: Mechanism) -> None:
         settings, poses = self._settings, PosePublisher(self, self._settings.publish_links)
-        # A large request is slow even to unpack, so each service that takes them has a lane to itself.
-        lanes = states, short, paths, batches, scenes = [Lane(self) for _ in range(5)]
+        # A large request is slow even to unpack, so each service that takes them has a thread to itself.
+        threads = states, short, paths, batches, scenes = [CallbackThread(self) for _ in range(5)]
         world = LiveWorld(self, states, scenes, poses, settings, robot)
-        services: dict[type[Service], Lane] = {ComputeIK: short, ComputeFK: short}
+        services: dict[type[Service], CallbackThread] = {ComputeIK: short, ComputeFK: short}
         if _has_own_messages():
             from .services.solve_ik import SolveIKService
 
@@ -119,27 +119,27 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             ObstacleMarkers(self, world)
             DraggedTarget(self, world)
             if settings.velocity_control:
-                lanes.append(commands := Lane(self))
+                threads.append(commands := CallbackThread(self))
                 self._control = VelocityControl(self, commands, world)
                 self._on_exit.append(self._control.stop)
             if settings.publish_description:
                 GeneratedDescription(self, world, poses)
         workers, names = Workers(), [service.name for service in services]
-        self._served = [service(self, lane, world, workers) for service, lane in services.items()]
+        self._served = [service(self, thread, world, workers) for service, thread in services.items()]
         if settings.serve_planning_scene:
             names += PlanningSceneServices(scenes, world).names
-        self._world, self._rivals = world, Rivals(self, world, poses, names)
+        self._world, self._conflicts = world, Conflicts(self, world, poses, names)
         world.feed.inbox.start()
-        for lane in lanes:
-            lane.start()
-            self._on_exit.append(lane.stop)
+        for thread in threads:
+            thread.start()
+            self._on_exit.append(thread.stop)
         self._on_exit += [world.feed.stop, workers.stop]
 
     def _change_model(self, changes: list[Parameter]) -> SetParametersResult:
-        news = {change.name: change.value for change in changes if change.name in LIVE_NAMES}
-        parameters = self._model_parameters | news
+        changed = {change.name: change.value for change in changes if change.name in LIVE_NAMES}
+        parameters = self._model_parameters | changed
         try:
-            if unset := [name for name, value in news.items() if value is None]:
+            if unset := [name for name, value in changed.items() if value is None]:
                 raise ModelError(f"{unset[0]} cannot be deleted")
             if model_sources(self._model_parameters) and not model_sources(parameters):
                 raise ModelError("robot_description is empty")
@@ -148,7 +148,7 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
         except KinematicsError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self._model_parameters = parameters
-        if "robot_description" in news:
+        if "robot_description" in changed:
             self._refused_description = ""
         return SetParametersResult(successful=True)
 
@@ -170,7 +170,7 @@ def _has_own_messages() -> bool:
 
 
 def main() -> int:
-    return run(KinematicsNode, last_word=KinematicsNode.stop)
+    return run(KinematicsNode, on_exit=KinematicsNode.stop)
 
 
 if __name__ == "__main__":

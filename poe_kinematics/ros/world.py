@@ -17,14 +17,14 @@ from poe_kinematics.kernels.wire.messages import read_joint_state
 from poe_kinematics.parallel import Unattainable
 
 from .refusal import ErrorCode, NeedsScene, Refusal, TakesLonger, unavailable
-from .runtime.lanes import Lane
+from .runtime.callback_thread import CallbackThread
 from .runtime.settings import Settings
 from .scene.attachments import Attachments
 from .scene.collisions import Collisions
 from .scene.feed import SceneFeed
 from .scene.move_group import LOOK_PERIOD, SERVICE, MoveGroup
 from .scene.obstacles import Obstacles, object_frame
-from .scene.surroundings import Surroundings
+from .scene.scene_state import SceneState
 from .state.answers import LastAnswers
 from .state.frames import Anchor, anchor, in_base
 from .state.joint_states import by_name, drop_non_finite
@@ -40,7 +40,7 @@ UNANSWERED = f"another node serves {SERVICE}, and has not yet given its scene"
 
 @dataclass(frozen=True, eq=False)
 class World(State[AnyRobot]):
-    scene: Surroundings = field(default_factory=Surroundings)
+    scene: SceneState = field(default_factory=SceneState)
     collisions: Collisions | None = None  # only arms have geometry
     stamps: Mapping[str, int] = field(default_factory=dict)  # of each joint's last report
     scene_may_lag: bool = False  # for a request that has not waited for the scene's messages
@@ -87,7 +87,7 @@ class World(State[AnyRobot]):
         self.robot.check_tip(tip)
         return tip
 
-    def _scene_of_request(self) -> Surroundings:
+    def _scene_of_request(self) -> SceneState:
         if self.scene_may_lag:
             raise NeedsScene
         return self.scene.for_request(self.attached, self, [])
@@ -99,13 +99,13 @@ class LiveWorld:
     def __init__(
         self,
         node: Node,
-        states: Lane,
-        scenes: Lane,
+        states: CallbackThread,
+        scenes: CallbackThread,
         poses: PosePublisher,
         settings: Settings,
         robot: Mechanism,
     ) -> None:
-        """move_group's answers, which are slow even to unpack, come in the lane of the `scenes`."""
+        """move_group's answers, which are slow even to unpack, come in the thread of the `scenes`."""
         self._log, self._poses, self._writing = node.get_logger(), poses, threading.Lock()
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._latest: World = World(settings, robot, self._log.info)
@@ -124,18 +124,18 @@ class LiveWorld:
 
     @property
     def now(self) -> World:
-        return self._latest.with_news(frames=Frames(self.tf))
+        return self._latest.with_changes(frames=Frames(self.tf))
 
     def without_waiting(self) -> World:
         """`now`, for a request that may turn out to need the scene."""
-        return self._latest.with_news(frames=Frames(self.tf), scene_may_lag=True)
+        return self._latest.with_changes(frames=Frames(self.tf), scene_may_lag=True)
 
-    def up_to_date(self, patience: float, since: float, to_check: bool) -> World:
+    def up_to_date(self, budget: float, since: float, to_check: bool) -> World:
         """`now`, once the scene has all that came before a request, which came at `since`."""
-        can_wait, collisions = patience == math.inf, self._latest.collisions
+        can_wait, collisions = budget == math.inf, self._latest.collisions
         if to_check and collisions and collisions.is_loading and not can_wait:
             raise TakesLonger
-        if self.feed.catch_up(min(patience, LONGEST_WAIT), since):
+        if self.feed.catch_up(min(budget, LONGEST_WAIT), since):
             return self.now
         why = UNANSWERED if self.feed.awaits_move_group else "the scene's messages are still being read"
         raise unavailable(why) if can_wait else TakesLonger
@@ -149,7 +149,7 @@ class LiveWorld:
         with self._writing:
             world = self._latest
             kept = {name: value for name, value in world.reported.items() if name in robot.home}
-            self._latest = world.with_news(
+            self._latest = world.with_changes(
                 robot=robot,
                 collisions=collisions,
                 announce=_once(self._log.info),
@@ -157,9 +157,9 @@ class LiveWorld:
                 heard_at={name: world.heard_at[name] for name in kept},
             )
 
-    def _store_scene(self, scene: Surroundings) -> None:
+    def _store_scene(self, scene: SceneState) -> None:
         with self._writing:
-            self._latest = self._latest.with_news(scene=scene)
+            self._latest = self._latest.with_changes(scene=scene)
             self._settle()
 
     def _read_frames(self) -> None:
@@ -170,7 +170,7 @@ class LiveWorld:
             self._settle()
 
     def _settle(self) -> None:
-        self._latest = self._latest.with_news(scene=self._latest.scene.settled(self.now))
+        self._latest = self._latest.with_changes(scene=self._latest.scene.settled(self.now))
 
     def _hear_joints(self, data: bytes) -> None:
         with self._writing:
@@ -184,21 +184,23 @@ class LiveWorld:
             except (InputError, ValueError) as error:
                 self._log.warning(f"dropped a joint state: {error}", throttle_duration_sec=5.0)
                 return
-            if not (news := {name: value for name, value in positions.items() if name in robot.home}):
+            if not (fresh := {name: value for name, value in positions.items() if name in robot.home}):
                 return
-            news = self._held_back | news
-            reported, q = {**world.reported, **news}, None
+            fresh = self._held_back | fresh
+            reported, q = {**world.reported, **fresh}, None
             if reported.keys() >= {*robot.joint_names} and not positions.keys().isdisjoint(robot.joint_names):
                 try:
                     robot = robot.moved_to(q := robot.q_of(reported))
                 except Unattainable as error:
                     self._log.warning(f"keeping the last good state: {error}", throttle_duration_sec=5.0)
-                    self._held_back = news
+                    self._held_back = fresh
                     return
             self._held_back = {}
-            heard_at = {**world.heard_at, **dict.fromkeys(news, time.monotonic())}
-            stamps = {**world.stamps, **dict.fromkeys(news, stamp)}
-            self._latest = world.with_news(robot=robot, reported=reported, heard_at=heard_at, stamps=stamps)
+            heard_at = {**world.heard_at, **dict.fromkeys(fresh, time.monotonic())}
+            stamps = {**world.stamps, **dict.fromkeys(fresh, stamp)}
+            self._latest = world.with_changes(
+                robot=robot, reported=reported, heard_at=heard_at, stamps=stamps
+            )
             if len(reported) > len(world.reported):  # an obstacle may have waited for this joint
                 self._settle()
             if q is not None:  # only now, so that a caller who has seen this TF gets this state

@@ -8,7 +8,7 @@ import yaml
 
 pytest.importorskip("moveit_msgs", reason="the node's tests need ROS: run them through tools/ros-env")
 
-from poe_kinematics.ros.runtime.lanes import Lane
+from poe_kinematics.ros.runtime.callback_thread import CallbackThread
 from poe_kinematics.ros.runtime.rclpy_internals import PartlySpunNode
 from poe_kinematics.ros.runtime.spinner import THREAD_NAME
 from tools import probe as probes
@@ -40,13 +40,13 @@ def own_node(probe):
 
 
 @pytest.fixture
-def lane(own_node):
+def thread(own_node):
     """For the test to fill and start."""
-    yield (lane := Lane(own_node))
-    lane.stop()
-    for thread in threading.enumerate():
-        if thread.name == THREAD_NAME:
-            thread.join()
+    yield (thread := CallbackThread(own_node))
+    thread.stop()
+    for each in threading.enumerate():
+        if each.name == THREAD_NAME:
+            each.join()
 
 
 @pytest.fixture(params=["events executor", "Humble's executor"])

@@ -33,9 +33,11 @@ def tell(probe, live, topic, message, has_arrived):
     probe.node.destroy_publisher(publisher)
 
 
-def test_news_leaves_a_taken_world_alone(probe, own_node, lane):
-    live = LiveWorld(own_node, lane, lane, PosePublisher(own_node, False), Settings(), planar("planar_2r"))
-    lane.start()
+def test_new_messages_leave_a_taken_world_alone(probe, own_node, thread):
+    live = LiveWorld(
+        own_node, thread, thread, PosePublisher(own_node, False), Settings(), planar("planar_2r")
+    )
+    thread.start()
     live.feed.inbox.start()
     edge = TransformStamped(child_frame_id="camera")
     edge.header.frame_id, edge.transform.translation.z = live.now.robot.root, 1.0

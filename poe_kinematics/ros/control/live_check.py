@@ -11,7 +11,7 @@ from poe_kinematics.motion.servo.obstacles import MARGIN
 from ..runtime.spinner import THREAD_NAME
 from ..world import UNANSWERED, LiveWorld
 
-OLDEST = 0.1  # seconds of news that a check may lack
+OLDEST = 0.1  # seconds of scene updates that a check may lack
 BEHIND = "the scene changes faster than it can be read, or a large message is still being read"
 
 
@@ -50,7 +50,7 @@ class LiveCheck:
             raise Wait(UNANSWERED)
         if not self._world.feed.catch_up(OLDEST, since=-math.inf):  # without asking move_group anew
             raise Wait(BEHIND)
-        world = self._world.now.with_news(notes=(assumed := list[str]()))
+        world = self._world.now.with_changes(notes=(assumed := list[str]()))
         assert world.collisions is not None
         if world.collisions.is_loading:
             raise Wait("the collision geometry is still loading")

@@ -19,19 +19,19 @@ from poe_kinematics.motion import Servo, ServoStatus, ServoStep
 from poe_kinematics.motion.rate_limits import known_or
 from poe_kinematics.motion.servo.servo import hold, start_silent
 
+from ..runtime.callback_thread import CallbackThread
 from ..runtime.diagnostics import ERROR, OK, WARN, Report
-from ..runtime.lanes import Lane
 from ..state.serial_robot import Robot
 from ..world import LiveWorld, World
-from .aims import KINDS
+from .commands import KINDS
 from .live_check import LiveCheck, Wait
-from .metronome import NEWEST_ONLY, Metronome
+from .loop_clock import NEWEST_ONLY, LoopClock
 
 QUIET = 2.0  # seconds before the log repeats a cause
 PERIODS_AHEAD = 2  # of a trajectory's one point, so that a command that is a little late leaves no gap
 
 
-class Heard(NamedTuple):
+class Received(NamedTuple):
     message: TwistStamped | PoseStamped | JointJog
     arrival: float
     age: float  # of its stamp, when it came
@@ -40,13 +40,13 @@ class Heard(NamedTuple):
 class VelocityControl:
     """The loop has a thread of its own, so that it keeps its rate whatever else is held up."""
 
-    def __init__(self, node: Node, lane: Lane, world: LiveWorld) -> None:
+    def __init__(self, node: Node, thread: CallbackThread, world: LiveWorld) -> None:
         self._node, self._world, settings = node, world, world.now.settings
         self._period, self._timeout = 1 / settings.command_rate, settings.command_timeout
-        self._metronome, self._check = Metronome(node, lane, self._period), LiveCheck(world, self._period)
+        self._clock, self._check = LoopClock(node, thread, self._period), LiveCheck(world, self._period)
         self._take_robot(world.now)
-        self._latest = self._expired = Heard(TwistStamped(), -math.inf, 0.0)
-        self._renewals: dict[str, tuple[object, float]] = {}  # each joint's last news, and when that came
+        self._latest = self._expired = Received(TwistStamped(), -math.inf, 0.0)
+        self._renewals: dict[str, tuple[object, float]] = {}  # each joint's last reading, and when that came
         self._last_q: np.ndarray | None = None
         self._next_middle: np.ndarray | None = None  # of the setpoint's coming period
         self._is_moving = self._is_halting = False
@@ -57,12 +57,12 @@ class VelocityControl:
         self._positions = node.create_publisher(Float64MultiArray, "~/joint_positions", 1)
         self._trajectories = node.create_publisher(JointTrajectory, "~/joint_trajectory", 1)
         for kind, about in KINDS.items():
-            lane.subscribe(kind, about.topic, self._receive, NEWEST_ONLY)
+            thread.subscribe(kind, about.topic, self._receive, NEWEST_ONLY)
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
-        self._metronome.stop()
+        self._clock.stop()
         self._thread.join()
         self._check.stop()
         if self._node.context.ok():
@@ -94,15 +94,15 @@ class VelocityControl:
 
     def _receive(self, message: TwistStamped | PoseStamped | JointJog) -> None:
         stamp = message.header.stamp
-        age = self._metronome.age_of(stamp.sec + 1e-9 * stamp.nanosec)
-        self._latest = Heard(message, self._metronome.now(), age)
+        age = self._clock.age_of(stamp.sec + 1e-9 * stamp.nanosec)
+        self._latest = Received(message, self._clock.now(), age)
 
     def _run(self) -> None:
         """A velocity controller keeps its last command, so that is zero however the loop ends."""
         zero = Float64MultiArray(data=[0.0] * self._arm.dof)
         try:
-            while not self._metronome.is_stopped:
-                if not self._metronome.wait():
+            while not self._clock.is_stopped:
+                if not self._clock.wait():
                     self._velocities.publish(zero)
                     continue
                 step = self._step(self._world.now)
@@ -131,7 +131,7 @@ class VelocityControl:
         if world.robot.arm is not self._arm and not self._is_moving:
             self._take_robot(world)
         message, arrival, age = heard = self._latest
-        now = self._metronome.now()
+        now = self._clock.now()
         self._servo.observe(world.q, self._age_of_state(world, now))
         self._is_halting &= self._is_moving
         waited, about = abs(now - arrival), KINDS[type(message)]
@@ -143,7 +143,7 @@ class VelocityControl:
         try:
             if age > self._timeout:
                 raise Wait(f"the {about.name}'s stamp is {age:.3g} s old")
-            world = world.with_news(notes=(assumed := list[str]()))
+            world = world.with_changes(notes=(assumed := list[str]()))
             command = about.read(message, world, self._next_middle)
             if world.settings.command_avoid_collisions and world.robot.arm is self._arm:
                 self._servo.accept, assumed_for_check = self._check.latest(self._arm, now)
@@ -166,14 +166,14 @@ class VelocityControl:
         return step
 
     def _age_of_state(self, world: World[Robot], now: float) -> float:
-        """A message that is repeated, stamp and all, is no news. Stamps alone say little: clocks differ."""
+        """A message that is repeated, stamp and all, is not new. Stamps alone say little: clocks differ."""
         if world.missing_joints:
             return math.inf
         for name in self._arm.joint_names:
             stamp = world.stamps[name]
-            news = (stamp, world.reported[name]) if stamp else world.heard_at[name]
-            if news != self._renewals.get(name, (None,))[0]:
-                self._renewals[name] = news, now
+            reading = (stamp, world.reported[name]) if stamp else world.heard_at[name]
+            if reading != self._renewals.get(name, (None,))[0]:
+                self._renewals[name] = reading, now
         return max(abs(now - since) for _, since in self._renewals.values())
 
     def _halt(self, reason: str, is_waiting: bool, cause: object) -> None:

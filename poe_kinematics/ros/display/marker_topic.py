@@ -70,14 +70,14 @@ class MarkerTopic:
         self._deletions |= {
             key: Marker(action=Marker.DELETE) for key in markers if key not in self._deletions
         }
-        news = [
+        to_send = [
             self._addressed(key, marker)
             for key, marker in (self._deletions | markers).items()
             if len(marker.points) < HEAVY or marker is not self._shown.get(key)
         ]
         self._pictures, self._shown = pictures, markers
-        self._publisher.publish(MarkerArray(markers=news))
-        return sum(len(marker.points) for marker in news)
+        self._publisher.publish(MarkerArray(markers=to_send))
+        return sum(len(marker.points) for marker in to_send)
 
     def _addressed(self, key: Key, marker: Marker) -> Marker:
         marker.ns, marker.id = key

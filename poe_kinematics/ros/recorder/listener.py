@@ -20,12 +20,12 @@ class Listener(Node):
         super().__init__("record_joints")
         self.flaw = ""  # of the last message that was of no use
         self._stamps: dict[str, tuple[int, int]] = {}
-        self._news: deque[tuple[float, dict[str, float]]] = deque(maxlen=10_000)
+        self._unread: deque[tuple[float, dict[str, float]]] = deque(maxlen=10_000)
         self.topic = self.create_subscription(JointState, "joint_states", self._hear, QOS).topic_name
 
     def take(self) -> list[tuple[float, dict[str, float]]]:
         """The positions that have come since the last call, each with its time of arrival."""
-        return [self._news.popleft() for _ in range(len(self._news))]
+        return [self._unread.popleft() for _ in range(len(self._unread))]
 
     def _hear(self, message: JointState) -> None:
         try:
@@ -40,6 +40,6 @@ class Listener(Node):
         if any(stamp):
             self._stamps.update(dict.fromkeys(fresh, stamp))
         if fresh:
-            self._news.append((time.monotonic(), fresh))
+            self._unread.append((time.monotonic(), fresh))
         elif positions:
             self.flaw = "its stamp is that of the one before"

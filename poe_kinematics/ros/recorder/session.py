@@ -13,7 +13,7 @@ from .keys import HELP, Command, Keyboard, Pipe, say
 from .listener import Listener
 from .stillness import NotStill, Stillness, Unheard, is_same_pose, listed
 
-ROLL_CALL = 3.0  # seconds after the first joint state; DDS may take so long to find another publisher
+DISCOVERY_TIME = 3.0  # seconds after the first joint state; DDS may take so long to find another publisher
 
 
 class Press(NamedTuple):
@@ -84,7 +84,7 @@ class Session:
             self._listen()
             waited = time.monotonic() - min(self._heard.values(), default=start)
             missing = [name for name in self._chosen if name not in self._heard]
-            if self._heard and not missing and (self._chosen or waited > ROLL_CALL):
+            if self._heard and not missing and (self._chosen or waited > DISCOVERY_TIME):
                 return True
             if self._heard and missing and waited > patience:
                 source = self._file.path if self._file.joints else "--joints"

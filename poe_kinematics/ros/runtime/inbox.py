@@ -10,14 +10,14 @@ import threading
 from collections.abc import Callable
 from operator import itemgetter
 
-from .lanes import Arrival, Lane
+from .callback_thread import Arrival, CallbackThread
 from .rclpy_internals import PartlySpunNode
 
 QUEUE = 4096  # messages of one topic; a whole scene may be published at once
 MOST_ROUNDS = 8  # under a flood, no round ever comes back empty
 
 
-class Inbox(Lane):
+class Inbox(CallbackThread):
     """Give each of its topics and services a queue of QUEUE. `on_overflow` is called if one was full."""
 
     def __init__(self, node: PartlySpunNode, on_overflow: Callable[[], None]) -> None:

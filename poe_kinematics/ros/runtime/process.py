@@ -20,13 +20,13 @@ from .spinner import THREAD_NAME, Spinner
 
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 GRACE = 2.0  # seconds for the threads to finish; `ros2 launch` waits five before it insists
-TURN = 0.0002  # seconds that a busy thread may keep the others waiting; Python's default is 0.005
+SWITCH_INTERVAL = 0.0002  # seconds that a busy thread may keep the others waiting; Python's default is 0.005
 
 
-def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambda _node: None) -> int:
+def run(make_node: Callable[[], Node], on_exit: Callable[[Node], None] = lambda _node: None) -> int:
     """Spin the node until a signal stops it (exit status 0) or its model proves wrong (1).
 
-    `last_word` tells the node's other threads to end.
+    `on_exit` tells the node's other threads to end.
     """
     # rclpy's own handlers would shut ROS down in the middle of a callback. These let it finish.
     signals = []
@@ -44,7 +44,7 @@ def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambd
         give_up(error)
         return 1
 
-    sys.setswitchinterval(TURN)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     memory.set_up()
     spinner = Spinner(node)  # this thread stays free to hear a signal, even during a long request
     while rclpy.ok() and not signals:
@@ -54,7 +54,7 @@ def run(make_node: Callable[[], Node], last_word: Callable[[Node], None] = lambd
         signal.signal(number, signal.SIG_IGN)
     spinner.stop()
     status = 0 if rclpy.ok() else 1
-    last_word(node)
+    on_exit(node)
     if not _threads_end():
         os._exit(status)  # an orderly exit would pull the node from under the request
     if status:

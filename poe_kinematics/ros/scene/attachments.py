@@ -79,7 +79,7 @@ class Attachments(Objects[Held]):
             return self._detached(name, message.link_name, obstacles, state.robot, log)
         notes, assumed = list[str](), list[str]()
         try:
-            held = self._read(message, known, state.with_news(notes=assumed), notes, obstacles.get(name))
+            held = self._read(message, known, state.with_changes(notes=assumed), notes, obstacles.get(name))
             if assumed and state.missing_joints:
                 raise InputError(
                     f"where '{held.body.frame}' picks it up is not known before the joints are reported"
@@ -135,10 +135,8 @@ class Attachments(Objects[Held]):
             )
             body = body.joined_by(new, T_held_new)
             touch_links = list(dict.fromkeys([*old.touch_links, *touch_links]))
-        if strangers := [
-            name for name in message.touch_links if name not in robot.links and name not in self
-        ]:
-            notes.append(f"the model has no touch link {', '.join(strangers)}")  # most likely a gripper's
+        if unknown := [name for name in message.touch_links if name not in robot.links and name not in self]:
+            notes.append(f"the model has no touch link {', '.join(unknown)}")  # most likely a gripper's
         return Held(given.id, body, touch_links)
 
 

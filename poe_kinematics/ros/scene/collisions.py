@@ -28,9 +28,9 @@ from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .attachments import Held
 from .rules import Rules
+from .scene_state import SceneState
 from .shape_messages import Part, placed
-from .surroundings import Surroundings
-from .versions import with_both_opinions
+from .versions import with_both_versions
 
 # Meshes can take seconds to load. Only requests that avoid collisions wait for them.
 _LOADER = ThreadPoolExecutor(1)
@@ -50,7 +50,7 @@ class LoadedScene(NamedTuple):
     joints: Sequence[str] = ()  # the same, of the other joints outside the chain
 
 
-class Ingredients(NamedTuple):
+class CheckInputs(NamedTuple):
     """All that a check is made from."""
 
     located: Located
@@ -65,7 +65,7 @@ class MadeCheck(NamedTuple):
 
     check: Contacts
     scene: Scene
-    ingredients: Ingredients
+    inputs: CheckInputs
 
 
 class Collisions:
@@ -86,7 +86,7 @@ class Collisions:
         self._live: MadeCheck | None = None
         self._requested: MadeCheck | None = None
         # The last one whose obstacles no state can move. With the same scene, there is nothing to compare.
-        self._still: tuple[Surroundings, MadeCheck, list[str]] | None = None
+        self._still: tuple[SceneState, MadeCheck, list[str]] | None = None
         self._fixed_frames = {*robot.chassis_frames, *([""] if robot.root == robot.chassis else [])}
         self._geometry = _LOADER.submit(self._load, robot.arm)
 
@@ -104,7 +104,7 @@ class Collisions:
     def checker(
         self,
         state: State[Robot],
-        surroundings: Surroundings,
+        scene_state: SceneState,
         attached: Sequence[AttachedCollisionObject],
         notes: list[str],
     ) -> Contacts | None:
@@ -112,16 +112,16 @@ class Collisions:
         still = self._still
         if (
             still
-            and still[0] is surroundings
+            and still[0] is scene_state
             and not attached
-            and self._others_fit(still[1].ingredients.others, state)
+            and self._others_fit(still[1].inputs.others, state)
         ):
             state.rely_on(still[2])
             return still[1].check
         scene, shortcoming, multi_dof, joints = self._geometry.result()
         robot, wanted = (
             self._robot,
-            with_both_opinions(surroundings.for_request(attached, state, notes), state),
+            with_both_versions(scene_state.for_request(attached, state, notes), state),
         )
         obstacles, held = wanted.obstacles, list(wanted.attachments.known.values())
         if faults := wanted.faults(robot):
@@ -141,21 +141,19 @@ class Collisions:
         state.rely_on(joints := [*dict.fromkeys([*joints, *self._other_joints(carriers)])])
         others = {name: state.positions[name] for name in self._jitter}
         moved = {name: joint_transform(state, name) for name in multi_dof}
-        ingredients = Ingredients(located, held, others, moved, wanted.rules)
+        inputs = CheckInputs(located, held, others, moved, wanted.rules)
         is_live = not (attached or state.requested or state.requested_frames)
         made = [each for each in (self._live, self._requested) if each]
         fitting = (
-            old
-            for old in (made if is_live else reversed(made))
-            if self._fits(old.ingredients, ingredients, state)
+            old for old in (made if is_live else reversed(made)) if self._fits(old.inputs, inputs, state)
         )
-        new = next(fitting, None) or self._make(scene, made, ingredients)
+        new = next(fitting, None) or self._make(scene, made, inputs)
         if is_live:
             self._live = new
         else:
             self._requested = new
         if not (attached or multi_dof or shortcoming) and obstacles.frames <= self._fixed_frames:
-            self._still = surroundings, new, joints
+            self._still = scene_state, new, joints
         return new.check
 
     def _other_joints(self, links: Iterable[str]) -> list[str]:
@@ -164,7 +162,7 @@ class Collisions:
         joints = {name for link in links for name in robot.joints_between(robot.base_frame, link)}
         return [name for name in self._jitter if name in joints]
 
-    def _fits(self, old: Ingredients, new: Ingredients, state: State) -> bool:
+    def _fits(self, old: CheckInputs, new: CheckInputs, state: State) -> bool:
         """What is reported may jitter. What a request states is taken at its word."""
         if old.rules != new.rules or old.held != new.held or old.located.keys() != new.located.keys():
             return False
@@ -181,12 +179,12 @@ class Collisions:
                 return False
         return True
 
-    def _make(self, empty: Scene, made: list[MadeCheck], ingredients: Ingredients) -> MadeCheck:
+    def _make(self, empty: Scene, made: list[MadeCheck], inputs: CheckInputs) -> MadeCheck:
         """It starts from the earlier scene with the most obstacles in common, and places only the rest."""
-        located, held, others, multi_dof, rules = ingredients
+        located, held, others, multi_dof, rules = inputs
 
         def in_common(old: MadeCheck) -> set[str]:
-            before = old.ingredients.located
+            before = old.inputs.located
             return {name for name in before.keys() & located.keys() if _is_same(before[name], located[name])}
 
         nearest = max(made, key=lambda old: len(in_common(old)), default=None)
@@ -204,7 +202,7 @@ class Collisions:
             check = scene.checker([each.on(self._robot, held_names) for each in held], others)
         except MissingGeometry as error:
             raise unavailable(str(error)) from None
-        return MadeCheck(check, scene, ingredients)
+        return MadeCheck(check, scene, inputs)
 
     def _load(self, arm: Chain) -> LoadedScene:
         settings = self._settings

@@ -21,35 +21,35 @@ from ..runtime.memory import memory
 from ..runtime.spinner import THREAD_NAME, log_fault
 from ..state.robot_state import State
 from .move_group import PATIENCE, SERVICE, MoveGroup, is_only_motion
-from .news import Change, Confirm, News, losing
-from .surroundings import Surroundings
+from .scene_state import SceneState
+from .updates import Change, Confirm, SceneUpdate, losing
 
 MOST_WAITING, MOST_BYTES = 20_000, 2**28  # of messages that are not yet in the scene
 ASK_PERIOD = 0.02  # seconds, while move_group has yet to take a message
 
 TOPICS: dict[str, tuple[type, Change]] = {
-    "collision_object": (CollisionObject, Surroundings.after_object),
-    "attached_collision_object": (AttachedCollisionObject, Surroundings.after_attachment),
-    "planning_scene": (PlanningScene, Surroundings.after_scene),
-    "monitored_planning_scene": (PlanningScene, Surroundings.after_monitored),
-    "planning_scene_world": (PlanningSceneWorld, Surroundings.after_world),
+    "collision_object": (CollisionObject, SceneState.after_object),
+    "attached_collision_object": (AttachedCollisionObject, SceneState.after_attachment),
+    "planning_scene": (PlanningScene, SceneState.after_scene),
+    "monitored_planning_scene": (PlanningScene, SceneState.after_monitored),
+    "planning_scene_world": (PlanningSceneWorld, SceneState.after_world),
 }
 
 
 class Backlog:
-    """News in the order in which it came, with a running total of its bytes."""
+    """Updates in the order in which they came, with a running total of their bytes."""
 
-    def __init__(self, *news: News) -> None:
-        self.news: list[News] = []
+    def __init__(self, *updates: SceneUpdate) -> None:
+        self.updates: list[SceneUpdate] = []
         self._size = 0
-        self.add(*news)
+        self.add(*updates)
 
-    def add(self, *news: News) -> None:
-        self.news += news
-        self._size += sum(each.size for each in news)
+    def add(self, *updates: SceneUpdate) -> None:
+        self.updates += updates
+        self._size += sum(each.size for each in updates)
 
     def is_too_much(self) -> bool:
-        return len(self.news) > MOST_WAITING or self._size > MOST_BYTES
+        return len(self.updates) > MOST_WAITING or self._size > MOST_BYTES
 
 
 class SceneFeed:
@@ -58,8 +58,8 @@ class SceneFeed:
         node: Node,
         move_group: MoveGroup | None,
         take_state: Callable[[], State],
-        store: Callable[[Surroundings], None],
-        take_scene: Callable[[], Surroundings],
+        store: Callable[[SceneState], None],
+        take_scene: Callable[[], SceneState],
     ) -> None:
         self._log, self._move_group = node.get_logger(), move_group
         self._take_state, self._take_scene, self._store = take_state, take_scene, store
@@ -137,7 +137,9 @@ class SceneFeed:
         self, change: Change, message: Callable[[], Any], size: int = 0, confirm: Confirm | None = None
     ) -> None:
         with self._progress:
-            self._unread.add(News(change, message, self._take_state(), size, time.monotonic(), confirm))
+            self._unread.add(
+                SceneUpdate(change, message, self._take_state(), size, time.monotonic(), confirm)
+            )
             self._heard_count += 1
             self._wake_reader()
 
@@ -152,7 +154,7 @@ class SceneFeed:
     def _read(self) -> None:
         """All that waits, as one step: only the last of several maps is made ready for checks."""
         with self._progress:
-            unread, count, should_ask = self._unread.news, self._heard_count, self._should_ask
+            unread, count, should_ask = self._unread.updates, self._heard_count, self._should_ask
             self._unread, self._is_woken, self._should_ask = Backlog(), False, False
         try:
             with memory.at_work():
@@ -168,17 +170,17 @@ class SceneFeed:
                 self._progress.wait_for(lambda: self._is_woken, ASK_PERIOD)
                 self._wake_reader(should_ask=True)
 
-    def _read_alone(self, unread: list[News]) -> None:
-        scene, confirmations = replace(self._take_scene(), second_opinion=None), []
-        for news in unread:
-            before, scene = scene, news.applied_to(scene, self._log)
-            if news.confirm:
-                confirmations.append(partial(news.confirm, before, scene))
+    def _read_alone(self, unread: list[SceneUpdate]) -> None:
+        scene, confirmations = replace(self._take_scene(), move_group_versions=None), []
+        for update in unread:
+            before, scene = scene, update.applied_to(scene, self._log)
+            if update.confirm:
+                confirmations.append(partial(update.confirm, before, scene))
         self._publish(scene, -math.inf)
         for confirm in confirmations:
             confirm()
 
-    def _read_beside_move_group(self, unread: list[News], should_ask: bool) -> bool:
+    def _read_beside_move_group(self, unread: list[SceneUpdate], should_ask: bool) -> bool:
         """False if there is none."""
         if not (self._move_group and self._move_group.look()):
             return False
@@ -200,17 +202,17 @@ class SceneFeed:
             self._progress.notify_all()
         return not self._is_stopping
 
-    def _publish(self, scene: Surroundings, asked_at: float) -> None:
+    def _publish(self, scene: SceneState, asked_at: float) -> None:
         with suppress(Exception):  # such as coal's absence. A request meets the same fault, and reports it
             _build_meshes(scene, self._take_scene())
         self._store(scene)
-        disputes = self._move_group.disputes if self._move_group and asked_at > -math.inf else None
+        discrepancies = self._move_group.discrepancies if self._move_group and asked_at > -math.inf else None
         with self._progress:
-            self._asked_at, self._is_expiring = asked_at, bool(disputes and disputes.will_expire)
-            self._undecided_since = disputes.undecided_since if disputes else math.inf
+            self._asked_at, self._is_expiring = asked_at, bool(discrepancies and discrepancies.will_expire)
+            self._undecided_since = discrepancies.undecided_since if discrepancies else math.inf
 
 
-def _build_meshes(scene: Surroundings, before: Surroundings) -> None:
+def _build_meshes(scene: SceneState, before: SceneState) -> None:
     """Here it holds up no request, and not the velocity control. What is built lasts as long as its shape."""
     new = [
         each for name, each in scene.obstacles.known.items() if each is not before.obstacles.known.get(name)

@@ -10,13 +10,13 @@ from moveit_msgs.msg import PlanningScene
 from moveit_msgs.srv import GetPlanningScene
 from rclpy.task import Future
 
-from ..runtime.lanes import Lane
+from ..runtime.callback_thread import CallbackThread
 from ..state.robot_state import State
-from .disputes import Disputes
-from .news import News
+from .discrepancies import Discrepancies
 from .obstacles import OCTOMAP
+from .scene_state import SceneState
 from .shape_messages import pack_meshes
-from .surroundings import Surroundings
+from .updates import SceneUpdate
 from .versions import Subject, changes
 
 SERVICE = "get_planning_scene"
@@ -28,12 +28,12 @@ PATIENCE = 2.0  # seconds without a reply before it is asked again, and twice as
 class MoveGroup:
     """Any thread may look for it. Only the scene's reader follows it."""
 
-    def __init__(self, lane: Lane) -> None:
-        self._client, self._log = lane.client(GetPlanningScene, SERVICE), lane.get_logger()
-        self.disputes, self.is_there = Disputes(), False
+    def __init__(self, thread: CallbackThread) -> None:
+        self._client, self._log = thread.client(GetPlanningScene, SERVICE), thread.get_logger()
+        self.discrepancies, self.is_there = Discrepancies(), False
         self._overdue_at, self._usual_wait = math.inf, 0.0
         self._last_answer, self._last_robot = PlanningScene(), object()
-        self._last_scene = Surroundings()
+        self._last_scene = SceneState()
 
     def look(self) -> bool:
         self.is_there = is_there = self._client.service_is_ready()
@@ -44,35 +44,37 @@ class MoveGroup:
         return time.monotonic() > self._overdue_at
 
     def follow(
-        self, scene: Surroundings, unread: Sequence[News], state: State, goes_on: Callable[[], bool]
-    ) -> Surroundings | None:
-        """Its scene, with the news on top. None if it goes without an answer, or `goes_on` says no.
+        self, scene: SceneState, unread: Sequence[SceneUpdate], state: State, goes_on: Callable[[], bool]
+    ) -> SceneState | None:
+        """Its scene, with the updates on top. None if it goes without an answer, or `goes_on` says no.
 
         It is asked first, since a message may move or pick up what only move_group has been told of.
         """
-        asked_at, disputes = time.monotonic(), self.disputes
+        asked_at, discrepancies = time.monotonic(), self.discrepancies
         if (answer := self._answer(goes_on)) is None:
             return None
         held = (each.object for each in answer.robot_state.attached_collision_objects)
         for each in (*answer.world.collision_objects, *held):
             pack_meshes(each)
         if changes(self._last_scene, scene):  # while it was not there
-            disputes.heard(self._last_scene, scene, state, asked_at)
+            discrepancies.heard(self._last_scene, scene, state, asked_at)
         last = self._last_answer if state.robot is self._last_robot else PlanningScene()
-        disputes.answered(disputes.theirs.after_answer(answer, last, state, self._log), state, asked_at)
+        discrepancies.answered(
+            discrepancies.theirs.after_answer(answer, last, state, self._log), state, asked_at
+        )
         self._last_answer, self._last_robot = answer, state.robot
 
-        loss, scene = scene.loss, disputes.merged(state)
-        for news in unread:
-            if news.change is not Surroundings.after_monitored:
+        loss, scene = scene.loss, discrepancies.merged(state)
+        for update in unread:
+            if update.change is not SceneState.after_monitored:
                 before = replace(scene, loss=loss)
-                scene = news.applied_to(before, self._log)
-                disputes.heard(before, scene, state, news.heard_at)
+                scene = update.applied_to(before, self._log)
+                discrepancies.heard(before, scene, state, update.heard_at)
                 loss = scene.loss
             else:
-                disputes.mentioned(_subjects(published := _read(news)))
+                discrepancies.mentioned(_subjects(published := _read(update)))
                 loss = loss if published.is_diff else ""
-        self._last_scene = replace(disputes.merged(state) if unread else scene, loss=loss)
+        self._last_scene = replace(discrepancies.merged(state) if unread else scene, loss=loss)
         return self._last_scene
 
     def _answer(self, goes_on: Callable[[], bool]) -> PlanningScene | None:
@@ -99,11 +101,11 @@ class MoveGroup:
                 self._client.remove_pending_request(question)
 
 
-def is_only_motion(news: News) -> bool:
+def is_only_motion(update: SceneUpdate) -> bool:
     """Most of what move_group publishes is the arm's state, which is no reason to ask for its scene."""
-    if news.change is not Surroundings.after_monitored:
+    if update.change is not SceneState.after_monitored:
         return False
-    return (published := _read(news)).is_diff and not _subjects(published)
+    return (published := _read(update)).is_diff and not _subjects(published)
 
 
 def _subjects(published: PlanningScene) -> list[Subject]:
@@ -115,8 +117,8 @@ def _subjects(published: PlanningScene) -> list[Subject]:
     return [*subjects, None] if published.allowed_collision_matrix.entry_names else subjects
 
 
-def _read(news: News) -> PlanningScene:
+def _read(update: SceneUpdate) -> PlanningScene:
     try:
-        return news.message()
+        return update.message()
     except Exception:  # nothing is lost with it: the answer has it all
         return PlanningScene(is_diff=True)

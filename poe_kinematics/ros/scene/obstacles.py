@@ -18,7 +18,7 @@ from ..refusal import ErrorCode, Refusal, unavailable
 from ..runtime.rclpy_internals import Logger
 from ..state.frames import anchor, in_chassis, is_on_robot
 from ..state.robot_state import State
-from .dialect import IS_HUMBLE
+from .distribution import IS_HUMBLE
 from .objects import Objects
 from .shape_messages import Part, is_same_part, is_same_shape, read_object, read_pose, read_subframes
 

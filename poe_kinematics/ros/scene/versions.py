@@ -9,7 +9,7 @@ from ..state.robot_state import State
 from .attachments import Held
 from .obstacles import Obstacle
 from .rules import Rules
-from .surroundings import Surroundings
+from .scene_state import SceneState
 
 Subject = str | None  # an object's id, or None for the rules
 
@@ -30,20 +30,20 @@ class Version(NamedTuple):
         return is_alike(self.obstacle, other.obstacle) and is_alike(self.held, other.held)
 
 
-def version_in(scene: Surroundings, subject: Subject) -> Version:
+def version_in(scene: SceneState, subject: Subject) -> Version:
     if subject is None:
         return Version(rules=scene.rules)
     return Version(scene.obstacles.entry(subject), scene.attachments.entry(subject))
 
 
-def changes(before: Surroundings, after: Surroundings) -> set[Subject]:
+def changes(before: SceneState, after: SceneState) -> set[Subject]:
     names = after.obstacles.changes_from(before.obstacles) | after.attachments.changes_from(
         before.attachments
     )
     return {*names} if after.rules is before.rules else {*names, None}
 
 
-def with_versions(scene: Surroundings, versions: Mapping[Subject, Version]) -> Surroundings:
+def with_versions(scene: SceneState, versions: Mapping[Subject, Version]) -> SceneState:
     objects = {name: each for name, each in versions.items() if name is not None}
     return replace(
         scene,
@@ -53,9 +53,9 @@ def with_versions(scene: Surroundings, versions: Mapping[Subject, Version]) -> S
     )
 
 
-def with_both_opinions(scene: Surroundings, state: State) -> Surroundings:
+def with_both_versions(scene: SceneState, state: State) -> SceneState:
     """Each object is wherever either has it, and the stricter rule holds."""
-    if (other := scene.second_opinion) is None:
+    if (other := scene.move_group_versions) is None:
         return scene
     obstacles = {name: other.obstacles.entry(name) for name in other.obstacles.names}
     for name, theirs in obstacles.items():

@@ -44,9 +44,9 @@ class ComputeCartesianPath(Service):
         request: Request,
         response: GetCartesianPath.Response,
         notes: list[str],
-        patience: float,
+        budget: float,
     ) -> None:
-        if SECONDS_PER_WAYPOINT * len(request.waypoints) > patience:
+        if SECONDS_PER_WAYPOINT * len(request.waypoints) > budget:
             raise TakesLonger
         check_group(world, request.group_name)
         if not request.max_step > 0:
@@ -67,7 +67,7 @@ class ComputeCartesianPath(Service):
             raise InputError(f"the path has {len(request.waypoints)} waypoints; the most is {MOST_WAYPOINTS}")
 
         waypoints = _waypoints(world, request, arm)
-        if _likely_seconds(request, np.concatenate([[arm.fk(world.q)], waypoints])) > patience:
+        if _likely_seconds(request, np.concatenate([[arm.fk(world.q)], waypoints])) > budget:
             raise TakesLonger
         rules = _rules(world, request, arm, notes)
         trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))

@@ -23,7 +23,7 @@ class ComputeFK(Service):
         request: GetPositionFK.Request,
         response: GetPositionFK.Response,
         notes: list[str],
-        patience: float,
+        budget: float,
     ) -> None:
         if not request.fk_link_names:
             raise Refusal(ErrorCode.INVALID_LINK_NAME, "fk_link_names is empty: name at least one link")

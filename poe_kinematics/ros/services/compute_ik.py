@@ -30,7 +30,7 @@ class ComputeIK(Service):
         request: GetPositionIK.Request,
         response: GetPositionIK.Response,
         notes: list[str],
-        patience: float,
+        budget: float,
     ) -> None:
         robot, query = world.robot, request.ik_request
         check_group(world, query.group_name)
@@ -44,14 +44,14 @@ class ComputeIK(Service):
         options = filters_for(world, notes, query.constraints, query.avoid_collisions)
         if held := joints_to_hold(world, target.header.frame_id, notes):
             options["locked"] = held
-        options |= {"timeout": min(timeout, patience), **world.settings.tolerances_of("ik")}
+        options |= {"timeout": min(timeout, budget), **world.settings.tolerances_of("ik")}
         if world.settings.ik_goal != "pose":
             options["goal"] = world.settings.ik_goal
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))
         seed, start = world.q, time.monotonic()
         result = robot.solve(link, T_base_target, seed, options)
         self._world.last_answers.query = Query(robot, link, T_base_target, seed, options, result)
-        if patience < min(timeout, time.monotonic() - start):  # the search was cut short
+        if budget < min(timeout, time.monotonic() - start):  # the search was cut short
             raise TakesLonger
         if not result.success:
             raise Refusal(ErrorCode.NO_IK_SOLUTION, result.reason)

@@ -17,7 +17,7 @@ from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.lie import inverse
 
 from ..conversions import to_matrix
-from ..scene.dialect import IS_HUMBLE
+from ..scene.distribution import IS_HUMBLE
 from ..scene.shape_messages import read_poses, read_primitive, read_vertices
 from ..state.frames import Anchor, in_chassis, link_in_base
 from ..state.serial_robot import Robot

@@ -19,14 +19,14 @@ from poe_kinematics import KinematicsError
 from poe_kinematics.formats.srdf import CollisionRules
 
 from ..conversions import to_pose
+from ..runtime.callback_thread import CallbackThread, Reply
 from ..runtime.inbox import QUEUE
-from ..runtime.lanes import Lane, Reply
 from ..runtime.memory import memory
 from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
 from ..scene.rules import Rules
+from ..scene.scene_state import SceneState, added_by, attachments_in
 from ..scene.shape_messages import write_object
-from ..scene.surroundings import Surroundings, added_by, attachments_in
 from ..state.multi_dof import write_multi_dof
 from ..world import LONGEST_WAIT, LiveWorld, World
 
@@ -34,19 +34,19 @@ from ..world import LONGEST_WAIT, LiveWorld, World
 class PlanningSceneServices:
     names = "apply_planning_scene", SERVICE
 
-    def __init__(self, lane: Lane, world: LiveWorld) -> None:
+    def __init__(self, thread: CallbackThread, world: LiveWorld) -> None:
         self._world = world
         world.feed.inbox.serve(ApplyPlanningScene, self.names[0], self._apply, QUEUE)
-        lane.serve(GetPlanningScene, self.names[1], self._get, queue=10)
+        thread.serve(GetPlanningScene, self.names[1], self._get, queue=10)
 
     def _apply(self, request: ApplyPlanningScene.Request, reply: Reply) -> None:
         """It takes its turn among the scene's messages, and is confirmed once the scene holds it."""
 
-        def confirm(before: Surroundings, after: Surroundings) -> None:
-            success = _took_effect(request.scene, before, self._world.now.with_news(scene=after))
+        def confirm(before: SceneState, after: SceneState) -> None:
+            success = _took_effect(request.scene, before, self._world.now.with_changes(scene=after))
             reply(ApplyPlanningScene.Response(success=success))
 
-        if not self._world.feed.apply(Surroundings.after_scene, request.scene, confirm):
+        if not self._world.feed.apply(SceneState.after_scene, request.scene, confirm):
             reply(ApplyPlanningScene.Response(success=False))
 
     def _get(self, request: GetPlanningScene.Request, reply: Reply) -> None:
@@ -57,7 +57,7 @@ class PlanningSceneServices:
         reply(response)
 
 
-def _took_effect(message: PlanningScene, before: Surroundings, world: World) -> bool:
+def _took_effect(message: PlanningScene, before: SceneState, world: World) -> bool:
     scene, located = world.scene, world.obstacles.locate(world)[0]
     held = [each.object for each in attachments_in(message.robot_state)]
     detached = {each.id for each in held if each.operation == CollisionObject.REMOVE} - added_by(held)

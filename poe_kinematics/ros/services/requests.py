@@ -35,7 +35,7 @@ def check_group(world: World, asked: str) -> None:
 def with_robot_state(world: World, message: RobotState, notes: list[str]) -> World:
     """The world with the request's joint positions and attached objects."""
     if attached := message.attached_collision_objects:
-        world = world.with_news(attached=attached)
+        world = world.with_changes(attached=attached)
         if world.scene_may_lag:  # so it neither avoids collisions nor names them
             notes.append("the attached objects were not used")
     return with_multi_dof(world, message.multi_dof_joint_state).overlaid_with(message.joint_state, notes)

@@ -14,11 +14,11 @@ from rclpy.node import Node
 from poe_kinematics import InputError
 
 from ..refusal import ErrorCode, NeedsScene, Refusal, TakesLonger
-from ..runtime.lanes import Lane, Reply
+from ..runtime.callback_thread import CallbackThread, Reply
 from ..runtime.workers import MOST_IN_HAND, Workers
 from ..world import LiveWorld, World
 
-# The seconds that a request may take in its service's own lane, and then as a brief job of the workers.
+# The seconds that a request may take in its service's own thread, and then as a brief job of the workers.
 # When it proves too long for one, it starts anew in the next. As a long job it may take any time.
 AT_ONCE, BRIEF = 0.002, 0.25
 
@@ -30,19 +30,19 @@ class Service:
     name: str
     queue = 1024  # requests that may wait to be read; fewer where the replies can be large
 
-    def __init__(self, node: Node, lane: Lane, world: LiveWorld, workers: Workers) -> None:
+    def __init__(self, node: Node, thread: CallbackThread, world: LiveWorld, workers: Workers) -> None:
         self.calls = self.failures = 0
         self.total_seconds = self.longest_seconds = 0.0
         self._node, self._world, self._workers, self._counting = node, world, workers, threading.Lock()
-        lane.serve(self.kind, self.name, self._receive, self.queue)
+        thread.serve(self.kind, self.name, self._receive, self.queue)
 
     def avoids_collisions(self, request: Any) -> bool:
         return False
 
-    def answer(self, world: World, request: Any, response: Any, notes: list[str], patience: float) -> None:
+    def answer(self, world: World, request: Any, response: Any, notes: list[str], budget: float) -> None:
         """Fill in the response, and add a note for each part of the request that had no effect.
 
-        Raise TakesLonger rather than work for much more than `patience` seconds.
+        Raise TakesLonger rather than work for much more than `budget` seconds.
         """
         raise NotImplementedError
 
@@ -58,12 +58,12 @@ class Service:
     def _receive(self, request: Any, reply: Reply) -> None:
         self._attempt(request, reply, time.monotonic(), AT_ONCE)
 
-    def _attempt(self, request: Any, reply: Reply, since: float, patience: float) -> None:
+    def _attempt(self, request: Any, reply: Reply, since: float, budget: float) -> None:
         try:
             try:
-                response, notes = self._answered(request, since, patience)
+                response, notes = self._answered(request, since, budget)
             except TakesLonger:
-                return self._hand_on(partial(self._attempt, request, reply, since), patience)
+                return self._hand_on(partial(self._attempt, request, reply, since), budget)
             self.report(response, ErrorCode.SUCCESS.value, "; ".join(notes))
             has_failed = False
         except Exception as error:
@@ -77,22 +77,22 @@ class Service:
             self.total_seconds += seconds
             self.longest_seconds = max(self.longest_seconds, seconds)
 
-    def _answered(self, request: Any, since: float, patience: float) -> tuple[Any, list[str]]:
+    def _answered(self, request: Any, since: float, budget: float) -> tuple[Any, list[str]]:
         """The response and its notes. A request waits for the scene only if it needs that."""
 
         def answer_in(world: World) -> tuple[Any, list[str]]:
             response, notes = self.kind.Response(), list[str]()
-            self.answer(world, request, response, notes, patience)
+            self.answer(world, request, response, notes, budget)
             return response, notes
 
         if not (is_checked := self.avoids_collisions(request)):
             with suppress(NeedsScene):
                 return answer_in(self._world.without_waiting())
-        return answer_in(self._world.up_to_date(patience, since, is_checked))
+        return answer_in(self._world.up_to_date(budget, since, is_checked))
 
     def _hand_on(self, attempt: Callable[[float], None], spent: float) -> None:
-        length, patience = ("brief", BRIEF) if spent == AT_ONCE else ("long", math.inf)
-        if not self._workers.take(partial(attempt, patience), length):
+        length, budget = ("brief", BRIEF) if spent == AT_ONCE else ("long", math.inf)
+        if not self._workers.take(partial(attempt, budget), length):
             reason = f"the node is busy: it has {MOST_IN_HAND[length]} such requests in hand; ask again later"
             raise Refusal(ErrorCode.TIMED_OUT, reason)
 

@@ -44,13 +44,13 @@ class SolveIKService(Service):
         request: SolveIK.Request,
         response: SolveIK.Response,
         notes: list[str],
-        patience: float,
+        budget: float,
     ) -> None:
         if not request.targets:
             raise InputError("the request has no targets")
         if len(request.targets) > MOST_TARGETS:
             raise InputError(f"the request has {len(request.targets)} targets; the most is {MOST_TARGETS}")
-        if SECONDS_PER_TARGET * len(request.targets) > patience:
+        if SECONDS_PER_TARGET * len(request.targets) > budget:
             raise TakesLonger
         check_timeout(request.timeout)
         options = _solver_options(request)
@@ -58,7 +58,7 @@ class SolveIKService(Service):
         world = world.overlaid_with(request.seed, notes)
         if held := joints_to_hold(world, request.frame_id, notes):
             locked = options["locked"] = held | options.get("locked", {})
-            world = world.with_news(requested={**world.requested, **{name: locked[name] for name in held}})
+            world = world.with_changes(requested={**world.requested, **{name: locked[name] for name in held}})
         seed, T_base_frame = world.q, world.in_base(request.frame_id)
         targets = np.empty((len(request.targets), 4, 4))
         for index, pose in enumerate(request.targets):

@@ -27,7 +27,7 @@ def anchor(state: State, frame_id: str) -> Anchor:
     frame = frame_id.lstrip("/") or robot.root
     if frame in robot.links:
         return Anchor(robot.links[frame], np.eye(4))
-    names = lineage(state, frame)
+    names = ancestors(state, frame)
     holders = [name for name in names if name in robot.links][:1]  # it hangs from the robot, as a camera does
     for name in holders or (robot.root, robot.chassis, robot.base_frame, robot.virtual_parent):
         if (T_link_frame := _through_tf(state, name, frame)) is not None:
@@ -35,7 +35,7 @@ def anchor(state: State, frame_id: str) -> Anchor:
     raise Refusal(
         ErrorCode.FRAME_TRANSFORM_FAILURE,
         f"frame '{frame}' is not a link of the robot, and TF does not connect it to '{robot.root}'"
-        f"{_dropped(state, names[-1]) or _dropped(state, lineage(state, robot.root)[-1])}",
+        f"{_dropped(state, names[-1]) or _dropped(state, ancestors(state, robot.root)[-1])}",
     )
 
 
@@ -95,10 +95,10 @@ def joint_transform(state: State, name: str) -> np.ndarray:
 def is_on_robot(state: State, frame_id: str) -> bool:
     """Whether it is a link, or hangs from one."""
     frame, links = frame_id.lstrip("/") or state.robot.root, state.robot.links
-    return frame in links or not links.keys().isdisjoint(lineage(state, frame))
+    return frame in links or not links.keys().isdisjoint(ancestors(state, frame))
 
 
-def lineage(state: State, frame: str) -> list[str]:
+def ancestors(state: State, frame: str) -> list[str]:
     """From the frame itself up to the top of its tree, or once round the loop that faulty publishers make."""
     names = [frame]
     while (parent := _parent(state, names[-1])) and parent not in names:
@@ -118,7 +118,7 @@ def _through_tf(state: State, a: str, b: str) -> np.ndarray | None:
     """T_a_b, by way of their nearest common ancestor. None if they have none."""
     if a == b:
         return np.eye(4)
-    above_a, above_b = lineage(state, a), lineage(state, b)
+    above_a, above_b = ancestors(state, a), ancestors(state, b)
     if (top := next((name for name in above_b if name in above_a), None)) is None:
         return None
     T_top_a, T_top_b = (_down(state, names[: names.index(top)]) for names in (above_a, above_b))

@@ -19,7 +19,7 @@ def with_multi_dof(state: AnyState, message: MultiDOFJointState) -> AnyState:
     if not message.transforms:
         return state
     try:
-        return state.with_news(requested_frames=_read(state, message))
+        return state.with_changes(requested_frames=_read(state, message))
     except InputError as error:
         raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"bad multi_dof_joint_state: {error}") from None
 

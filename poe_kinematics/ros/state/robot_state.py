@@ -24,7 +24,7 @@ AnyState = TypeVar("AnyState", bound="State")
 
 @dataclass(frozen=True, eq=False)
 class State(Generic[AnyRobot]):
-    """Never changed, and neither are its mappings: news makes a new one."""
+    """Never changed, and neither are its mappings: a change makes a new one."""
 
     settings: Settings
     robot: AnyRobot
@@ -42,10 +42,10 @@ class State(Generic[AnyRobot]):
         """Every joint's position by name: the request's own, else the reported one, else the home one."""
         return {**self.robot.home, **self.reported, **self.requested}
 
-    def with_news(self: AnyState, **news: Any) -> AnyState:
+    def with_changes(self: AnyState, **changes: Any) -> AnyState:
         """As `dataclasses.replace`, which is too slow for every joint state and every request."""
         state = object.__new__(type(self))
-        vars(state).update(vars(self), **news)
+        vars(state).update(vars(self), **changes)
         vars(state).pop("positions", None)
         return state
 
@@ -100,13 +100,13 @@ class State(Generic[AnyRobot]):
             raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"bad joint state: {error}") from None
         if dropped:
             notes.append(f"the position of {', '.join(dropped)} is not finite, and was not used")
-        if strangers := [name for name in requested if name not in robot.home]:
-            text = f"the model has no joint {', '.join(strangers)}"
-            if len(strangers) == len(requested):
+        if foreign := [name for name in requested if name not in robot.home]:
+            text = f"the model has no joint {', '.join(foreign)}"
+            if len(foreign) == len(requested):
                 joints = ", ".join(robot.joint_names)
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the tip is moved by {joints}")
             notes.append(text)  # most likely a gripper's
-        state = self.with_news(requested=requested, notes=notes)
+        state = self.with_changes(requested=requested, notes=notes)
         state.rely_on(robot.joint_names)
         if unknown := [name for name in self.missing_joints if name not in requested]:
             self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")

@@ -42,8 +42,8 @@ from geometry_msgs.msg import Point
 from shape_msgs.msg import MeshTriangle
 from trajectory_msgs.msg import JointTrajectoryPoint
 from poe_kinematics.ros.runtime.memory import memory
-from poe_kinematics.ros.runtime.process import TURN
-sys.setswitchinterval(TURN)
+from poe_kinematics.ros.runtime.process import SWITCH_INTERVAL
+sys.setswitchinterval(SWITCH_INTERVAL)
 memory.set_up()
 """
     subprocess.run([sys.executable, "-c", prelude + script], check=True, timeout=120)

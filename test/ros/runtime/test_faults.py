@@ -102,16 +102,16 @@ def test_a_stale_state_can_be_an_error(probe, lifted_arm_config):
     assert "frame 'camera' moves with the joints" in outcome.message
 
 
-def test_a_fault_inside_a_request_becomes_an_error_reply(probe, own_node, lane):
+def test_a_fault_inside_a_request_becomes_an_error_reply(probe, own_node, thread):
     class Faulty(Service):
         kind, name = GetPositionFK, "faulty"
 
-        def answer(self, world, request, response, notes, patience):
+        def answer(self, world, request, response, notes, budget):
             response.fk_link_names = ["half an answer"]
             raise ZeroDivisionError("a bug")
 
-    Faulty(own_node, lane, SimpleNamespace(without_waiting=lambda: None), Workers())
-    lane.start()
+    Faulty(own_node, thread, SimpleNamespace(without_waiting=lambda: None), Workers())
+    thread.start()
     for _ in range(2):
         reply = probe.call(GetPositionFK, "faulty", GetPositionFK.Request())
         assert (reply.error_code.val, reply.fk_link_names) == (99999, [])

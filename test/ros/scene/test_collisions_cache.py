@@ -15,7 +15,7 @@ from poe_kinematics.collision import Scene, Shape, solids
 from poe_kinematics.ros.runtime.settings import Settings
 from poe_kinematics.ros.scene.collisions import Collisions
 from poe_kinematics.ros.scene.obstacles import Obstacle, Obstacles
-from poe_kinematics.ros.scene.surroundings import Surroundings
+from poe_kinematics.ros.scene.scene_state import SceneState
 from poe_kinematics.ros.state.robot_state import State
 from poe_kinematics.ros.state.serial_robot import Robot
 
@@ -46,7 +46,7 @@ def checker():
     def make(slide=0.5, requested=None, attached=(), wall=1.0):
         now = replace(state, reported={"turn": 0.0, "slide": slide}, requested=requested or {})
         obstacles = Obstacles({"wall": Obstacle("base", pose([wall, 0, 0]), WALL)} if wall else {})
-        return collisions.checker(now, Surroundings(obstacles), attached, [])
+        return collisions.checker(now, SceneState(obstacles), attached, [])
 
     return make
 
@@ -89,7 +89,7 @@ def test_a_mesh_that_moves_is_built_once(monkeypatch):
     first = sheet()
     for x, parts in (1, first), (0.55, first), (2, sheet()):  # a MOVE, and then the same ADD elsewhere
         obstacles = Obstacles({"sheet": Obstacle("base", pose([x, 0, 0]), parts)})
-        assert bool(collisions.checker(state, Surroundings(obstacles), [], [])([0])) == (x > 0.6)
+        assert bool(collisions.checker(state, SceneState(obstacles), [], [])([0])) == (x > 0.6)
     assert len(built) == 1
 
 

@@ -23,7 +23,7 @@ MOVE_GROUPS_OWN = {
 }
 
 
-class Rivals:
+class Conflicts:
     def __init__(self, node: Node, world: LiveWorld, poses: PosePublisher, services: Sequence[str]) -> None:
         self._node, self._world, self._poses = node, world, poses
         self._services = {node.resolve_service_name(name): name for name in services}
@@ -32,7 +32,7 @@ class Rivals:
         self._heard_at: dict[tuple[str, str], float] = {}  # by parent and child
         self._logged: set[str] = set()
 
-    def conflicts(self) -> list[str]:
+    def find(self) -> list[str]:
         """Each with its way out. One that is new goes to the log as well."""
         conflicts = [*self._of_services(), *self._of_frames()]
         for conflict in conflicts:
@@ -60,15 +60,15 @@ class Rivals:
             with suppress(RuntimeError):  # it has just gone
                 theirs = {service for service, _ in node.get_service_names_and_types_by_node(name, namespace)}
                 if shared := [service for service in self._services if service in theirs]:
-                    rival = f"{namespace.rstrip('/')}/{name}"
+                    other = f"{namespace.rstrip('/')}/{name}"
                     conflicts.append(
-                        f"{rival} serves {', '.join(shared)} too, and the faster node's answer wins. "
+                        f"{other} serves {', '.join(shared)} too, and the faster node's answer wins. "
                         f"{_way_out([self._services[service] for service in shared])}"
                     )
         return conflicts
 
     def _of_frames(self) -> list[str]:
-        """The node hears its own transforms as well, so a rival shows as more of them than were sent."""
+        """The node hears its own transforms too, so another publisher shows as more than were sent."""
         robot, now = self._world.now.robot, time.monotonic()
         for key, count in self._world.tf.counts().items():
             parent, child, is_static = key

@@ -8,20 +8,20 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
-from ..runtime.lanes import Lane
+from ..runtime.callback_thread import CallbackThread
 
 NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 CATCH_UP = 0.05  # seconds of missed periods that are made up for, so that the mean rate is exact
 STALLED = 0.5  # seconds of the machine's time without a period of the simulation's
 
 
-class Metronome:
-    """It hears /clock in the control's own lane, since the node's clock waits for the node's other work."""
+class LoopClock:
+    """It hears /clock in the thread of the commands: the node's clock waits for the node's other work."""
 
-    def __init__(self, node: Node, lane: Lane, period: float) -> None:
-        self._clock, self._period, self._news = node.get_clock(), period, threading.Condition()
+    def __init__(self, node: Node, thread: CallbackThread, period: float) -> None:
+        self._clock, self._period, self._ticked = node.get_clock(), period, threading.Condition()
         self._simulated, self._due, self.is_stopped = 0.0, -math.inf, False
-        lane.subscribe(Clock, "/clock", self._hear, NEWEST_ONLY)
+        thread.subscribe(Clock, "/clock", self._hear, NEWEST_ONLY)
 
     def now(self) -> float:
         return self._simulated if self._clock.ros_time_is_active else time.monotonic()
@@ -32,9 +32,9 @@ class Metronome:
 
     def wait(self) -> bool:
         """For the next period. False if it was stopped, or the simulation stands still."""
-        with self._news:
+        with self._ticked:
             patience = STALLED if self._clock.ros_time_is_active else self._due - self.now()
-            self._news.wait_for(self._is_due, max(patience, 0) + 1e-6)
+            self._ticked.wait_for(self._is_due, max(patience, 0) + 1e-6)
         if self.is_stopped or not self._is_due():
             return False
         late = self.now() - self._due
@@ -42,15 +42,15 @@ class Metronome:
         return True
 
     def stop(self) -> None:
-        with self._news:
+        with self._ticked:
             self.is_stopped = True
-            self._news.notify()
+            self._ticked.notify()
 
     def _is_due(self) -> bool:
         """A simulation that is reset goes back in time."""
         return self.is_stopped or not 1e-9 < self._due - self.now() < 2 * self._period
 
     def _hear(self, message: Clock) -> None:
-        with self._news:
+        with self._ticked:
             self._simulated = message.clock.sec + 1e-9 * message.clock.nanosec
-            self._news.notify()
+            self._ticked.notify()

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ..runtime.rclpy_internals import Logger
 from ..state.robot_state import State
-from .surroundings import Surroundings
+from .scene_state import SceneState
 
-Change = Callable[[Surroundings, Any, State, Logger], Surroundings]
-Confirm = Callable[[Surroundings, Surroundings], None]  # gets the scene before a message, and after it
+Change = Callable[[SceneState, Any, State, Logger], SceneState]
+Confirm = Callable[[SceneState, SceneState], None]  # gets the scene before a message, and after it
 
 
-class News(NamedTuple):
+class SceneUpdate(NamedTuple):
     change: Change
     message: Callable[[], Any]
     state: State  # the robot as it was when the message came
@@ -20,14 +20,14 @@ class News(NamedTuple):
     heard_at: float = 0.0  # on the monotonic clock
     confirm: Confirm | None = None
 
-    def applied_to(self, scene: Surroundings, log: Logger) -> Surroundings:
+    def applied_to(self, scene: SceneState, log: Logger) -> SceneState:
         try:
             return self.change(scene, self.message(), self.state, log).settled(self.state)
         except Exception as error:
             return losing(scene, f"one could not be read: {error!r}", self.state, log)
 
 
-def losing(scene: Surroundings, why: str, _state: State, log: Logger) -> Surroundings:
+def losing(scene: SceneState, why: str, _state: State, log: Logger) -> SceneState:
     loss = f"messages of the scene were lost: {why}"
     if not scene.loss:
         log.error(f"{loss}. Requests to avoid collisions are refused until a whole scene comes")

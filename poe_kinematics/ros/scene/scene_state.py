@@ -29,19 +29,19 @@ from ..state.joint_states import read_positions
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .attachments import Attachments
-from .dialect import IS_HUMBLE
+from .distribution import IS_HUMBLE
 from .obstacles import OCTOMAP, Obstacles, object_frame
 from .rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
-class Surroundings:
+class SceneState:
     obstacles: Obstacles = field(default_factory=Obstacles)
     attachments: Attachments = field(default_factory=Attachments)
     rules: Rules = field(default_factory=Rules)
     loss: str = ""  # why the scene may lack something, until a whole one comes
     unshared: frozenset[str] = frozenset()  # the objects that no planning scene has named
-    second_opinion: "Surroundings | None" = None  # move_group's versions, where they differ from these
+    move_group_versions: "SceneState | None" = None  # move_group's versions, where they differ from these
     transforms: Mapping[str, TransformStamped] = field(default_factory=dict)  # its fixed frames, by name
     # These are kept only for those who ask for the scene.
     name: str = ""
@@ -57,14 +57,14 @@ class Surroundings:
         rules = (f"{subject}: {why}" for subject, why in self.rules.faults.items())
         return [*filter(None, [self.loss]), *rules, *self.attachments.faults(robot)]
 
-    def settled(self, state: State) -> "Surroundings":
+    def settled(self, state: State) -> "SceneState":
         """With what has waited for a frame or for the joints."""
         obstacles = self.obstacles.anchored(state)
         return self if obstacles is self.obstacles else replace(self, obstacles=obstacles)
 
     def for_request(
         self, attached: Sequence[AttachedCollisionObject], state: State, notes: list[str]
-    ) -> "Surroundings":
+    ) -> "SceneState":
         """A request's objects lie over the scene's, by id, and change nothing for later requests."""
         scene = self
         for each in attached if isinstance(state.robot, Robot) else ():
@@ -84,28 +84,28 @@ class Surroundings:
                     return edge.child_frame_id, to_matrix(edge.transform.translation, edge.transform.rotation)
         return frame_id, np.eye(4)
 
-    def after_object(self, message: CollisionObject, state: State, log: Logger) -> "Surroundings":
+    def after_object(self, message: CollisionObject, state: State, log: Logger) -> "SceneState":
         scene = self._with_object(message, state, log)._noting(message.id, self)
         is_cleared = message.operation == CollisionObject.REMOVE and not message.id
         return replace(scene, loss="") if is_cleared else scene
 
-    def after_attachment(self, message: AttachedCollisionObject, state: State, log: Logger) -> "Surroundings":
+    def after_attachment(self, message: AttachedCollisionObject, state: State, log: Logger) -> "SceneState":
         return self._with_attachment(message, state, log)._noting(message.object.id, self)
 
-    def after_world(self, message: PlanningSceneWorld, state: State, log: Logger) -> "Surroundings":
+    def after_world(self, message: PlanningSceneWorld, state: State, log: Logger) -> "SceneState":
         """It replaces all the obstacles."""
         return self._with_world(message, state, log, kept=set())
 
-    def after_scene(self, message: PlanningScene, state: State, log: Logger) -> "Surroundings":
+    def after_scene(self, message: PlanningScene, state: State, log: Logger) -> "SceneState":
         return self._with_scene(message, state, log, kept=set())
 
-    def after_monitored(self, message: PlanningScene, state: State, log: Logger) -> "Surroundings":
+    def after_monitored(self, message: PlanningScene, state: State, log: Logger) -> "SceneState":
         """From a publisher that cannot be asked. It says nothing of an object that it never heard of."""
         return self._with_scene(message, state, log, kept=set(self.unshared))
 
     def after_answer(
         self, answer: PlanningScene, last: PlanningScene, state: State, log: Logger
-    ) -> "Surroundings":
+    ) -> "SceneState":
         """move_group's whole scene, in place of its `last`. Only what differs is read again."""
         held = {each.object.id: each for each in answer.robot_state.attached_collision_objects}
         objects = {each.id: each for each in answer.world.collision_objects}
@@ -130,10 +130,8 @@ class Surroundings:
             scene = scene._with_octomap(answer.world.octomap, state, log)
         return scene.settled(state)
 
-    def _with_scene(
-        self, message: PlanningScene, state: State, log: Logger, kept: set[str]
-    ) -> "Surroundings":
-        earlier, robot_state = self if message.is_diff else Surroundings(), message.robot_state
+    def _with_scene(self, message: PlanningScene, state: State, log: Logger, kept: set[str]) -> "SceneState":
+        earlier, robot_state = self if message.is_diff else SceneState(), message.robot_state
         scene = replace(
             self,
             name=message.name or earlier.name,
@@ -162,7 +160,7 @@ class Surroundings:
 
     def _with_world(
         self, world: PlanningSceneWorld, state: State, log: Logger, kept: set[str] | None
-    ) -> "Surroundings":
+    ) -> "SceneState":
         """All obstacles go but those in `kept`. None makes it a diff, in which they stay."""
         scene, named = self, {each.id for each in world.collision_objects}
         if kept is not None:  # those that are about to be replaced lend the new ones their shapes
@@ -176,7 +174,7 @@ class Surroundings:
             scene = scene._with_octomap(world.octomap, state, log)
         return replace(scene, unshared=(scene.unshared - named) & scene.names)
 
-    def _with_object(self, message: CollisionObject, state: State, log: Logger) -> "Surroundings":
+    def _with_object(self, message: CollisionObject, state: State, log: Logger) -> "SceneState":
         # An ADD that names its own id as its frame means TF's frame of that name.
         is_own = message.operation == CollisionObject.ADD and message.id in message.header.frame_id
         frames = replace(self, obstacles=self.obstacles.without(message.id)) if is_own else self
@@ -188,7 +186,7 @@ class Surroundings:
         _warn_if_unplaced(message.id, obstacles, state, log)
         return replace(self, obstacles=obstacles)
 
-    def _with_attachment(self, message: AttachedCollisionObject, state: State, log: Logger) -> "Surroundings":
+    def _with_attachment(self, message: AttachedCollisionObject, state: State, log: Logger) -> "SceneState":
         if not isinstance(state.robot, Robot):  # only arms hold things
             return self
         attachments, obstacles = self.attachments.after(
@@ -196,12 +194,12 @@ class Surroundings:
         )
         return replace(self, attachments=attachments, obstacles=obstacles)
 
-    def _with_octomap(self, message: OctomapWithPose, state: State, log: Logger) -> "Surroundings":
+    def _with_octomap(self, message: OctomapWithPose, state: State, log: Logger) -> "SceneState":
         obstacles = self.obstacles.after_octomap(message, partial(self.known_frame, state), log)
         _warn_if_unplaced(OCTOMAP, obstacles, state, log)
         return replace(self, obstacles=obstacles, octomap=message.octomap if OCTOMAP in obstacles else None)
 
-    def _noting(self, name: str, before: "Surroundings") -> "Surroundings":
+    def _noting(self, name: str, before: "SceneState") -> "SceneState":
         """After a message on one of the two topics that move_group may not hear."""
         if name in before.obstacles or name in before.attachments or not name:
             return replace(self, unshared=self.unshared & self.names)
@@ -225,7 +223,7 @@ def _as_given(state: State, message: RobotState) -> State:
     except InputError:
         return state
     heard_at = {**state.heard_at, **dict.fromkeys(given, time.monotonic())}
-    return state.with_news(reported={**state.reported, **given}, heard_at=heard_at)
+    return state.with_changes(reported={**state.reported, **given}, heard_at=heard_at)
 
 
 def _transforms_of(message: PlanningScene) -> dict[str, TransformStamped]:

@@ -29,7 +29,7 @@ Arrival = tuple[int, Callable[[], object]]  # when it was sent, and the call tha
 Reply = Callable[[Any], None]  # sends the response to a request, from any thread
 
 
-class Lane:
+class CallbackThread:
     """Runs its callbacks in a thread of its own, one at a time. Add them all before `start`."""
 
     def __init__(self, node: PartlySpunNode) -> None:

@@ -32,7 +32,7 @@ def read_twist(message: TwistStamped, world: World, setpoint: np.ndarray | None)
             raise InputError(f"the twist's {name} velocity {part.x, part.y, part.z} is not finite")
     if setpoint is not None:
         commanded = dict(zip(world.robot.joint_names, setpoint.tolist(), strict=True))
-        world = world.with_news(reported={**world.reported, **commanded})
+        world = world.with_changes(reported={**world.reported, **commanded})
     R_base_frame = world.in_base(message.header.frame_id)[:3, :3]
     twist = np.ravel([R_base_frame @ (part.x, part.y, part.z) for part in parts.values()])
     return Command(lambda servo: servo.jog(twist), not twist.any())
