@@ -71,7 +71,6 @@ def test_a_robot_is_the_same_after_it_has_answered():
     seed, held = robot.q_of(NOW), HeldFrame("pen", "tool", tuple(np.eye(4).ravel()))
     for tip in "", "tool_poe", held:
         assert robot.solve(tip, robot.arm.fk(seed), seed, {})
-        assert all(robot.solve_each(tip, robot.arm.fk([seed]), seed, {}, []))
     assert robot.joints_between("torso", "tool") == robot.joint_names
     assert vars(robot) == before
 

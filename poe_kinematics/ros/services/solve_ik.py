@@ -67,8 +67,9 @@ class SolveIKService(Service):
         options |= filters_for(world, notes, avoid_collisions=request.avoid_collisions)
 
         response.joint_names = list(robot.joint_names)
-        results = robot.solve_each(link, targets, seed, options, notes)
-        for T_base_link, result in zip(targets, results, strict=True):
+        robot.check_batch(targets, options, notes)
+        for T_base_link in targets:  # one by one, since ik_batch gives no reasons
+            result = robot.solve(link, T_base_link, seed, options)
             entry = IKResult(
                 status=int(result.status),
                 reason=result.reason,

@@ -1,6 +1,6 @@
 """All that the shared parts of the node know of a robot, be it an arm or a parallel mechanism."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -90,10 +90,8 @@ class Mechanism(Protocol):
     def solve(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
         """The solution nearest to the seed."""
 
-    def solve_each(
-        self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
-    ) -> Iterator[IkResult]:
-        """The same for many targets, and with any option: one that has no effect gets a note."""
+    def check_batch(self, targets: np.ndarray, options: Options, notes: list[str]) -> None:
+        """Refuse a target or an option that cannot be used. An option that has no effect gets a note."""
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         """Every solution of a target that has one, a row each."""

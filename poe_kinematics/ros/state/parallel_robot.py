@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -60,9 +60,7 @@ class ParallelRobot(Mechanism):
             return IkResult(np.empty(0), math.inf, math.inf, error.status, str(error))
         return IkResult(q, math.hypot(*miss[:3, 3]), math.hypot(*lie.log(miss[:3, :3])) if is_pose else 0.0)
 
-    def solve_each(
-        self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
-    ) -> Iterator[IkResult]:
+    def check_batch(self, targets: np.ndarray, options: Options, notes: list[str]) -> None:
         if (goal := options.get("goal", "pose")) not in self._model.goals:
             raise InputError(
                 f"a {self.family} takes a {' or a '.join(self._model.goals)} as its goal, not {goal!r}"
@@ -73,7 +71,6 @@ class ParallelRobot(Mechanism):
             notes.append(
                 f"{', '.join(unused)} had no effect: a {self.family} has one solution, in closed form"
             )
-        return (self.solve(link, target, seed, options) for target in targets)
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return np.array([self.solve(link, target, seed, options).q])

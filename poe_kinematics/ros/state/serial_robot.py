@@ -1,7 +1,7 @@
 """An arm as ROS sees it: the chain, and the links and joints around it."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
@@ -107,13 +107,9 @@ class Robot(Mechanism):
     def solve(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> IkResult:
         return self.arm_to(link).ik(target, seed, **options)
 
-    def solve_each(
-        self, link: Tip, targets: np.ndarray, seed: list[float], options: Options, notes: list[str]
-    ) -> Iterator[IkResult]:
-        """One by one, since a batch holds no reasons."""
+    def check_batch(self, targets: np.ndarray, options: Options, notes: list[str]) -> None:
         for index, target in enumerate(targets):
-            rigid_pose(target, f"target {index}")  # ik would not say which is bad
-        return (self.solve(link, target, seed, options) for target in targets)
+            rigid_pose(target, f"target {index}")
 
     def solutions(self, link: Tip, target: np.ndarray, seed: list[float], options: Options) -> np.ndarray:
         return self.arm_to(link).ik_all(target, seed, **options)
