@@ -29,7 +29,7 @@ test-humble: test-requirements  # the node with Humble's messages, and the libra
 
 test-kilted:
 	$(RUN) --kilted python -m tools.demo
-	$(RUN) --kilted python -m pytest $(TOUR) test/ros/test_type_hashes.py test/ros/control/test_long_replies.py
+	$(RUN) --kilted python -m pytest $(TOUR) test/ros/test_type_hashes.py test/ros/control/test_long_replies.py test/ros/runtime/test_rclpy_internals.py
 
 test-all: test test-lengthy test-bounds test-packaging test-humble test-kilted
 
