@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.kernels.arguments import Tolerance
+from poe_kinematics.kernels.arguments import Setup, Tolerance
 
 # The rows of the twist (ω, v) that each kind of goal cares about.
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 5]}
@@ -32,8 +32,12 @@ class Conditions(NamedTuple):
 
     @property
     def rows(self) -> list[int]:
-        free = {"pose": (), "position": (0, 1, 2), "axis": (self.roll,)}[self.kind]
-        return [row for row in range(6) if row not in free and row not in self.ignored]
+        rows = set(range(6)) - {self.roll} if self.kind == "axis" else set(ROWS[self.kind])
+        return sorted(rows - self.ignored)
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Conditions":
+        return cls(setup.goal, setup.roll, frozenset(setup.ignored))
 
 
 def conditions_of(goal: str, position: Tolerance, orientation: Tolerance) -> Conditions:

@@ -20,8 +20,9 @@ class GoalProjection:
         self.goal = goal  # to steer with: "pose", "axis" or "position"
         if not self.is_plain:
             self._solver = solver_of(arm, goal, tolerances)
+            self.goal = Conditions.of(self._solver.setup).plain_goal
+        if self._is_position_first:
             self._position_solver = solver_of(arm, "position", Options(method="newton"))
-            self.goal = Conditions(self._solver.setup.goal, self._solver.setup.roll).plain_goal
 
     def pose(self, T_base_target: Any, q: ArrayLike) -> Any:
         if self.is_plain:

@@ -64,8 +64,7 @@ class Rules:
 
     @cached_property
     def conditions(self) -> Conditions:
-        setup = self.plain_solver.setup
-        return Conditions(setup.goal, setup.roll, frozenset(setup.ignored))
+        return Conditions.of(self.plain_solver.setup)
 
     @property
     def line_goal(self) -> str:
