@@ -4,6 +4,8 @@ The fastest motion has jumps in its acceleration, and a quintic across a jump ov
 even times, become the control points of a cubic spline. Its speeds, accelerations and jerks are averages of
 the fastest motion's, and so keep to the same limits. And the quintic through two points of a cubic is that
 cubic.
+
+toppra is not used, because its ROS package builds only the C++ library.
 """
 
 import math

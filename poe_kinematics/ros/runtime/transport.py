@@ -1,4 +1,10 @@
-"""Keeps a node off Fast DDS's shared memory, which stalls and loses replies once clients have been killed."""
+"""Keeps a node off Fast DDS's shared memory, which stalls and loses replies once clients have been killed.
+
+A process sends through one segment of 512 kB, and what it sent to a dead client stays there. Fast DDS evicts
+only when the sum of the free space is too small, so a 64 kB fragment can find no room, and is dropped with no
+error, as is each resend. It also sleeps for a third of a second on a peer that may be dead, holding the lock
+that every publisher needs. A segment of 8 MB makes the losses rarer, but ends neither fault.
+"""
 
 import os
 from collections.abc import Mapping
