@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.collision.gauge import TOUCH, CoalGauge, Gauge, TreeGauge
+from poe_kinematics.collision.distance_query import TOUCH, CoalQuery, DistanceQuery, TreeQuery
 from poe_kinematics.collision.parts import Pair, Part, layout_of
 from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.ik.result import Rejection, Status
-from poe_kinematics.kernels.collision.contact_screen import FREE, IN_DOUBT, ContactScreen
+from poe_kinematics.kernels.collision.collision_filter import FREE, IN_DOUBT, CollisionFilter
 from poe_kinematics.kernels.collision.sweep import first_too_close
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array, Joints
@@ -55,16 +55,16 @@ class Contacts:
             self._margins[self._pairs[:, 0] == pad] += padding
         self._widened = {0.0: self._margins}
         self._layout = layout_of(dof, parts, self._pairs)
-        self.screen = ContactScreen(self._layout, self._margins, self._foreign_count, joint_names)
+        self.compiled = CollisionFilter(self._layout, self._margins, self._foreign_count, joint_names)
         self._rejections: dict[int, Rejection] = {}
 
     def __reduce__(self) -> tuple[type["Contacts"], tuple[Any, ...]]:
         foreign, own = np.split(self._pairs, [self._foreign_count])
-        what = self.screen.dof, self._parts, own, foreign, self._joint_names
+        what = self.compiled.dof, self._parts, own, foreign, self._joint_names
         return Contacts, (*what, self.margin, self._always_within, self._pads)
 
     def __call__(self, q: Joints) -> Literal[True] | Rejection:
-        number = self.screen.culprit(q)
+        number = self.compiled.culprit(q)
         if number == IN_DOUBT:
             number = next(self.too_close(q), FREE)
         if number == FREE:
@@ -75,20 +75,20 @@ class Contacts:
 
     def too_close(self, q: Joints, among: Iterable[int] | None = None) -> Iterator[int]:
         """The pairs that touch or are within their margin: of those listed, or of all."""
-        for number, is_certain in self.screen.suspects(q, among):
-            if is_certain or self._settle(number, self.screen.configuration(q)):
+        for number, is_certain in self.compiled.suspects(q, among):
+            if is_certain or self._settle(number, self.compiled.configuration(q)):
                 yield number
 
     def distance(self, q: Joints) -> float:
         """Only the pairs that the compiled bounds cannot rule out as the nearest are measured."""
         if self._pads:
             return self.without_margin.distance(q)
-        q = self.screen.configuration(q)
-        bounds, least = self.screen.least_distances(q), math.inf
+        q = self.compiled.configuration(q)
+        bounds, least = self.compiled.least_distances(q), math.inf
         for number in np.argsort(bounds):
             if bounds[number] >= least:
                 break
-            distance = self.gauge(number).gap(self._relative_pose(number, q)).distance
+            distance = self.query(number).gap(self._relative_pose(number, q)).distance
             # coal sees a gap between a mesh and what lies inside it.
             touches = bounds[number] == -math.inf or distance <= TOUCH
             least = min(least, min(distance, 0.0) if touches else distance)
@@ -99,7 +99,7 @@ class Contacts:
         """The same pairs without their padding, which only have to not touch."""
         foreign, own = np.split(self._pairs, [self._foreign_count])
         foreign = foreign[~np.isin(foreign[:, 0], list(self._pads))]
-        return Contacts(self.screen.dof, self._parts, own, foreign, self._joint_names)
+        return Contacts(self.compiled.dof, self._parts, own, foreign, self._joint_names)
 
     def margin_of(self, number: int) -> float:
         return float(self._margins[number])
@@ -128,10 +128,10 @@ class Contacts:
         margins = self.widened_margins(margin)
         return first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
 
-    def gauge(self, number: int) -> Gauge:
+    def query(self, number: int) -> DistanceQuery:
         still, moving = self._still_and_moving(number)
         outer = self._parts_of(number)[0].solid if number < self._foreign_count else None
-        return (CoalGauge if self._is_for_coal(number) else TreeGauge)(still.solid, moving.solid, outer)
+        return (CoalQuery if self._is_for_coal(number) else TreeQuery)(still.solid, moving.solid, outer)
 
     def _for_each_pair(self, margin: float) -> Array:
         margins = np.full(len(self._pairs), margin, dtype=float)
@@ -141,7 +141,7 @@ class Contacts:
         return margins
 
     def _way_out(self, number: int, T_still_moving: Array, step: float) -> Array | None:
-        return self.gauge(number).way_out(T_still_moving, step)
+        return self.query(number).way_out(T_still_moving, step)
 
     def _parts_of(self, number: int) -> list[Part]:
         return [self._parts[index] for index in self._pairs[number].tolist()]
@@ -158,10 +158,10 @@ class Contacts:
         return a.solid.geometry is not None and b.solid.geometry is not None
 
     def _settle(self, number: int, q: Array) -> bool:
-        """Whether a pair that the screen has left in doubt is too close."""
+        """Whether a pair that the compiled filter has left in doubt is too close."""
         if self._is_for_coal(number):
             return self._ask_coal(number, q)
-        return self.gauge(number).is_within(
+        return self.query(number).is_within(
             self._relative_pose(number, q), max(self.margin_of(number), TOUCH)
         )
 

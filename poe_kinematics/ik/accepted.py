@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from poe_kinematics.kernels.filter import check_accept, screen_of
+from poe_kinematics.kernels.filter import check_accept, compiled_part_of
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Accept, Array, Joints, Poses
 
@@ -20,7 +20,9 @@ def accepted_rows(solver: Solver, rows: Array, target: Poses, seed: Joints | Non
     def remembering(q: Array) -> Any:
         return verdicts[key] if (key := q.tobytes()) in verdicts else accept(q)
 
-    failure, nearest, *_ = solver.nearest(target, seed, accept if screen_of(accept, rows.shape[1]) else remembering)
+    failure, nearest, *_ = solver.nearest(
+        target, seed, accept if compiled_part_of(accept, rows.shape[1]) else remembering
+    )
     if failure or (kept and np.abs(rows[kept] - nearest).max(axis=1).min() < 1e-6):
         return rows[kept]
     return np.vstack([nearest, rows[kept]])

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import IkBatch, Status, explain_rejection
 from poe_kinematics.kernels.arrays import check_count, real_array
-from poe_kinematics.kernels.filter import screen_of
+from poe_kinematics.kernels.filter import compiled_part_of
 from poe_kinematics.kernels.held_values import as_matrices, in_order
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Accept, Joints, Poses
@@ -54,7 +54,7 @@ def solve_batch(
             status[first + row] = explain_rejection(verdict).status
 
     # A Python function would hold the GIL all the time, and may not be safe across threads.
-    is_python = accept is not None and screen_of(accept, dof) is None
+    is_python = accept is not None and compiled_part_of(accept, dof) is None
     if threads == 1 or count <= size or is_python:
         for first in range(0, count, size):
             solve_piece(first)

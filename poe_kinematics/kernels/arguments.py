@@ -73,6 +73,6 @@ class Setup(NamedTuple):
     position_only: "Setup | None" = None  # only its geometry counts: the options are this one's
 
     @property
-    def can_dodge(self) -> bool:
+    def has_self_motion(self) -> bool:
         """Whether some joints can move while the goal stays met."""
         return self.freedom > 0 or any(self.lower[joint] < self.upper[joint] for joint in self.fixed)

@@ -1,18 +1,18 @@
 # The caller's `accept`, as the solvers see it.
 
 from .interrupts cimport Interrupts
-from .screen cimport Screen
+from .compiled_filter cimport CompiledFilter
 
 ctypedef struct Filter:
-    void* judge  # the Judge that it belongs to
+    void* call  # the FilterCall that it belongs to
     bint has_failed  # `accept` has raised an error, or the call is interrupted. From then on, all is refused
     Interrupts interrupts  # only a filter can make one search last
 
 
-cdef class Judge:
+cdef class FilterCall:
     cdef Filter filter
     cdef object accept
-    cdef Screen screen  # or None
+    cdef CompiledFilter compiled  # or None
     cdef int dof
     cdef object first_verdict  # what `accept` said of the first q that was refused; None if not yet asked
     cdef bint has_refused
@@ -26,5 +26,5 @@ cdef class Judge:
     cdef int raise_error(self) except -1
 
 
-# Whether q may be used. A NULL filter accepts all. It takes the GIL where the screen cannot tell.
+# Whether q may be used. A NULL filter accepts all. It takes the GIL where the compiled filter cannot tell.
 cdef bint accepts(Filter* filter, const double* q) noexcept nogil

@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 
 from .arrays cimport data, new_array
 from .interrupts cimport Interrupts, is_poll_due, poll
-from .screen cimport ACCEPTED, DOUBTFUL, Screen, Verdict
+from .compiled_filter cimport ACCEPTED, DOUBTFUL, CompiledFilter, Verdict
 
 from poe_kinematics.errors import InputError
 
@@ -15,25 +15,25 @@ cpdef int check_accept(accept) except -1:
     return 0
 
 
-cpdef Screen screen_of(accept, int dof):
+cpdef CompiledFilter compiled_part_of(accept, int dof):
     """The compiled part of `accept`, or None."""
-    screen = getattr(accept, "screen", None)
-    return screen if isinstance(screen, Screen) and screen.dof == dof else None
+    compiled = getattr(accept, "compiled", None)
+    return compiled if isinstance(compiled, CompiledFilter) and compiled.dof == dof else None
 
 
-cdef class Judge:
+cdef class FilterCall:
     """An `accept` for the length of one call, on one thread."""
 
     def __init__(self, accept, int dof):
         check_accept(accept)
-        self.screen = screen_of(accept, dof)
+        self.compiled = compiled_part_of(accept, dof)
         self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False, Interrupts(0, NULL))
 
     cdef void reset(self) noexcept nogil:
         self.has_refused = False
 
     cdef object verdict_on(self, const double* q):
-        return ask(self, q) if self.screen is not None else self.first_verdict
+        return ask(self, q) if self.compiled is not None else self.first_verdict
 
     cdef int raise_error(self) except -1:
         if self.filter.has_failed:
@@ -42,41 +42,41 @@ cdef class Judge:
         return 0
 
 
-cdef object ask(Judge judge, const double* q):
-    values = new_array(1, judge.dof, 0, 0)
-    memcpy(data(values), q, judge.dof * sizeof(double))
-    return judge.accept(values)
+cdef object ask(FilterCall call, const double* q):
+    values = new_array(1, call.dof, 0, 0)
+    memcpy(data(values), q, call.dof * sizeof(double))
+    return call.accept(values)
 
 
-cdef bint accepted_in_python(Judge judge, const double* q) noexcept:
+cdef bint accepted_in_python(FilterCall call, const double* q) noexcept:
     try:
-        verdict = ask(judge, q)
+        verdict = ask(call, q)
         if verdict:
             return True
-        if not judge.has_refused:
-            judge.first_verdict, judge.has_refused = verdict, True
+        if not call.has_refused:
+            call.first_verdict, call.has_refused = verdict, True
     except BaseException as error:  # Ctrl-C too
-        judge.error, judge.filter.has_failed = error, True
+        call.error, call.filter.has_failed = error, True
     return False
 
 
-cdef void note_interrupt(Judge judge) noexcept:
+cdef void note_interrupt(FilterCall call) noexcept:
     try:
-        poll(&judge.filter.interrupts)
+        poll(&call.filter.interrupts)
     except BaseException as error:
-        judge.error, judge.filter.has_failed = error, True
+        call.error, call.filter.has_failed = error, True
 
 
 cdef bint accepts(Filter* filter, const double* q) noexcept nogil:
     if filter != NULL and not filter.has_failed and is_poll_due(&filter.interrupts):
         with gil:
-            note_interrupt(<Judge> filter.judge)
+            note_interrupt(<FilterCall> filter.call)
     if filter == NULL or filter.has_failed:
         return filter == NULL
     cdef Verdict verdict = DOUBTFUL
-    if (<Judge> filter.judge).screen is not None:
-        verdict = (<Judge> filter.judge).screen.verdict(q)
+    if (<FilterCall> filter.call).compiled is not None:
+        verdict = (<FilterCall> filter.call).compiled.verdict(q)
     if verdict != DOUBTFUL:
         return verdict == ACCEPTED
     with gil:
-        return accepted_in_python(<Judge> filter.judge, q)
+        return accepted_in_python(<FilterCall> filter.call, q)

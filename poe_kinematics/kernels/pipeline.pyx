@@ -10,12 +10,12 @@ from .problem cimport CONVERGED, EXACT, NEAR_MISS, NEWTON, Problem, Setup, copy,
 from .scratch cimport borrow, give_back
 from .search.diagnosis cimport NOT_CONVERGED, REJECTED, SOLVED, Answer, Status, diagnose
 from .search.inexact.closest cimport find_closest, may_be_within_tolerance
-from .search.inexact.dodge cimport dodge_by_turning, dodge_within_tolerances
+from .search.inexact.relaxation cimport relax_orientation, relax_within_tolerances
 from .search.inexact.near_miss cimport find_near_miss
 from .search.inexact.position_first cimport find_closest_turns, least_turned
 from .search.inexact.tolerances cimport has_room, tightest
 from .search.residual cimport Errors, error_at, errors_at
-from .search.self_motion.detour cimport find_accepted
+from .search.self_motion.accepted cimport find_accepted
 from .search.strategy cimport find_exact, prepare
 from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked, remove
 
@@ -85,7 +85,7 @@ cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answ
             answer.status = diagnose(problem, answer) if explains else NOT_CONVERGED
     elif has_room(problem.setup):
         find_closest(problem, q, solutions)
-    if answer.status == REJECTED and dodge_within_tolerances(problem, solutions, q):
+    if answer.status == REJECTED and relax_within_tolerances(problem, solutions, q):
         answer_with(problem, q, SOLVED, answer)
 
 
@@ -119,7 +119,7 @@ cdef void choose_turn(
     for rank in range(solutions.count):
         insert(problem, ranked(solutions, rank).q, 0, 0, turned)
     answer.status = REJECTED
-    if dodge_by_turning(&attainable, turned, q):
+    if relax_orientation(&attainable, turned, q):
         answer_with(problem, q, SOLVED, answer)
         return
     position.setup = problem.setup.position_only  # then any orientation will have to do

@@ -10,7 +10,7 @@ from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, as_joints, data, load_pose, load_vec, new_array,
     read_pose, read_vector
 )
-from .filter cimport Judge
+from .filter cimport FilterCall
 from .forward cimport Kinematics, read_axis
 from .gil cimport Release, release_for, take_back
 from .interrupts cimport Interrupts, check_interrupts
@@ -141,14 +141,14 @@ cdef class Solver:
         """
         cdef Problem problem
         cdef Answer answer
-        cdef Judge judge = None if accept is None else Judge(accept, self.compiled.arm.dof)
+        cdef FilterCall call = None if accept is None else FilterCall(accept, self.compiled.arm.dof)
         _scratch = self.read_problem(target, seed, &problem)
-        solve_judged(&problem, judge, &answer)
+        solve_filtered(&problem, call, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
         copy(&problem, answer.q, data(q))
         why = None
         if answer.status:
-            why = judge.verdict_on(answer.q) if answer.status == REJECTED else (answer.joint, answer.needed)
+            why = call.verdict_on(answer.q) if answer.status == REJECTED else (answer.joint, answer.needed)
         return <int> answer.status, q, answer.errors.position, answer.errors.orientation, why
 
     def all(self, target, seed):
@@ -222,19 +222,19 @@ cdef class Solver:
         cdef double* q = data(rows)
         cdef double* error = data(errors)
         cdef char* status = <char*> data(statuses)
-        cdef Judge judge = None if accept is None else Judge(accept, dof)
+        cdef FilterCall call = None if accept is None else FilterCall(accept, dof)
         cdef Problem problem
         cdef Answer answer
         cdef dict verdicts = {}
-        cdef bint is_compiled = judge is None or judge.screen is not None
+        cdef bint is_compiled = call is None or call.compiled is not None
         cdef Scratch scratch = Scratch.__new__(Scratch)
         cdef Interrupts interrupts = Interrupts(0, NULL)
         if cancelled is not None:
             interrupts.cancelled = <void*> cancelled
         problem.setup, problem.target, problem.scratch = &self.compiled, identity(), &scratch.arena
-        problem.filter = NULL if judge is None else &judge.filter
-        if judge is not None:
-            judge.filter.interrupts = interrupts
+        problem.filter = NULL if call is None else &call.filter
+        if call is not None:
+            call.filter.interrupts = interrupts
         with nogil:
             for i in range(count):
                 check_interrupts(&interrupts)
@@ -249,11 +249,11 @@ cdef class Solver:
                     solve_nearest(&problem, &answer)
                 else:
                     with gil:
-                        solve_judged(&problem, judge, &answer)
+                        solve_filtered(&problem, call, &answer)
                 if problem.filter and (problem.filter.has_failed or answer.status == REJECTED):
                     with gil:
-                        judge.raise_error()
-                        verdicts[i] = judge.verdict_on(answer.q)
+                        call.raise_error()
+                        verdicts[i] = call.verdict_on(answer.q)
                 copy(&problem, answer.q, q + i * dof)
                 status[i], error[2 * i], error[2 * i + 1] = (
                     answer.status, answer.errors.position, answer.errors.orientation
@@ -264,17 +264,17 @@ cdef class Solver:
         return statuses, rows, errors, verdicts
 
 
-cdef int solve_judged(Problem* problem, Judge judge, Answer* answer) except -1:
+cdef int solve_filtered(Problem* problem, FilterCall call, Answer* answer) except -1:
     """Without the GIL, unless every question needs it: taking it back each time could mean a long wait."""
-    if judge is not None:
-        judge.reset()
-        problem.filter = &judge.filter
-    if judge is not None and judge.screen is None:
+    if call is not None:
+        call.reset()
+        problem.filter = &call.filter
+    if call is not None and call.compiled is None:
         solve_nearest(problem, answer)
     else:
         with nogil:
             solve_nearest(problem, answer)
-    return 0 if judge is None else judge.raise_error()
+    return 0 if call is None else call.raise_error()
 
 
 cdef inline bint load_goal(const double* goals, Py_ssize_t i, bint positions, Pose* out) noexcept nogil:

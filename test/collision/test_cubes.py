@@ -146,7 +146,7 @@ def test_a_large_mesh_is_where_coal_has_it(kind, monkeypatch):
     by_trees = holding(shape, Shape.mesh(*arrays))
     monkeypatch.setattr(solids, "_MOST_FOR_COAL", 10**6)
     by_coal = holding(shape, Shape.mesh(*arrays))
-    assert type(by_trees.gauge(0)) is not type(by_coal.gauge(0))
+    assert type(by_trees.query(0)) is not type(by_coal.query(0))
     for q in rng.normal(0, [0.3] * 3 + [2] * 3, (30, 6)):
         assert max(by_trees.distance(q), 0) == pytest.approx(max(by_coal.distance(q), 0), abs=2e-6)
 

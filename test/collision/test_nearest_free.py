@@ -27,7 +27,7 @@ def test_an_elbow_that_just_touches_a_box_moves_a_few_degrees(rng):
     assert tried >= 15
 
 
-def test_a_batch_on_threads_is_its_single_calls_and_needs_no_screen(rng):
+def test_a_batch_on_threads_is_its_single_calls_and_needs_no_compiled_filter(rng):
     arm = configured("panda")
     scene = Scene(arm, margin=0.005)
     for number, centre in enumerate(rng.uniform(0.25, 0.6, (12, 3)) * rng.choice([-1, 1], (12, 3))):

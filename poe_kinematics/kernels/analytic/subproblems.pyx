@@ -71,11 +71,11 @@ cdef inline Move carry_one(
             attempt.rough = True
         return turn_onto(joint, start.normal, end.normal, attempt)
     attempt.rough = True  # for all that is checked here
-    cdef Vec gauge = start.normal if start.is_plane else axis.w
-    if fabs(dot(gauge, axis.w)) < NO_LEVER:
+    cdef Vec direction = start.normal if start.is_plane else axis.w
+    if fabs(dot(direction, axis.w)) < NO_LEVER:
         attempt.free = True
         return move_by(joint.rest)
-    return Move(dot(gauge, sub(after, before)) / dot(gauge, axis.w), 1, 0)
+    return Move(dot(direction, sub(after, before)) / dot(direction, axis.w), 1, 0)
 
 
 cdef int carry_two(

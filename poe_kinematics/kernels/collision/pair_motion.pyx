@@ -140,7 +140,7 @@ cdef class PairMotion:
 
     cdef double chord(self, double start, double stop, double* bulge) noexcept nogil:
         cdef double[MAX_JOINTS] first, last
-        cdef double length = 0, angle = 0, detour = 0, off, share, straight
+        cdef double length = 0, angle = 0, deviation = 0, off, share, straight
         cdef Py_ssize_t row
         cdef int j
         self.configuration(start, first)
@@ -153,10 +153,10 @@ cdef class PairMotion:
             for j in range(self.dof):
                 straight = first[j] + share * (last[j] - first[j])
                 off += self.levers[j] * fabs(self.rows[row * self.dof + j] - straight)
-            detour = max(detour, off)
+            deviation = max(deviation, off)
         # On a straight line in joint space a point accelerates by at most 2 · angle · length,
         # and a curve sags by at most an eighth of its acceleration.
-        bulge[0] = detour + angle * length / 4
+        bulge[0] = deviation + angle * length / 4
 
         cdef Pose still = self.motion_of(self.still, first), moving = self.motion_of(self.moving, first)
         cdef Pose A = between(&still, &moving)

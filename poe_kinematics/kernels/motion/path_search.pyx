@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor, rint, sqrt
 from ..algebra.least_squares cimport twist_dot
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, rotate, sub, unrotate
 from ..arrays cimport LARGEST_SEED, as_doubles, data, is_matrix_array, load_pose, new_array, read_vector
-from ..filter cimport Judge, accepts
+from ..filter cimport FilterCall, accepts
 from ..forward cimport pose_at
 from ..gil cimport Release, release_for, take_back
 from ..interrupts cimport Interrupts, check_interrupts
@@ -105,7 +105,7 @@ cdef class Search:
     cdef double unfiltered[MAX_JOINTS]  # the nearest solution for the walker whose turn it is
     cdef bint any_turn
     cdef double max_step
-    cdef Judge judge  # or None
+    cdef FilterCall call  # or None
     cdef double clearance  # by which a walker steps round what is refused; negative if it may not
     cdef bint has_continuum  # of solutions to choose from
     cdef bint has_room  # the goal allows more than rounding
@@ -117,10 +117,10 @@ cdef class Search:
         self.trail, self.trail_rows, self.trail_length = trail, data(trail), len(trail)
         return 0
 
-    cdef int raise_judges_error(self) except -1 nogil:
-        if self.judge.filter.has_failed:
+    cdef int raise_filter_error(self) except -1 nogil:
+        if self.call.filter.has_failed:
             with gil:
-                self.judge.raise_error()
+                self.call.raise_error()
         return 0
 
     cdef int offer(self, const Walker* walker, const double* solution) except -1 nogil:
@@ -178,8 +178,8 @@ cdef class Search:
             if walker.cost >= front.walkers[dearest].cost:
                 return 1
             place = dearest
-        if self.judge is not None and not accepts(&self.judge.filter, walker.q):
-            return self.raise_judges_error()
+        if self.call is not None and not accepts(&self.call.filter, walker.q):
+            return self.raise_filter_error()
         front.walkers[place] = walker[0]
         front.count = max(front.count, place + 1)
         return 1
@@ -213,10 +213,10 @@ cdef class Search:
         cdef Answer nearest, farther
         cdef double gap = 0, rate
         cdef int j, dof = self.problem.setup.arm.dof
-        self.problem.filter = &self.judge.filter
+        self.problem.filter = &self.call.filter
         solve(&self.problem, is_nearby, &nearest)
         self.problem.filter = NULL
-        self.raise_judges_error()
+        self.raise_filter_error()
         if nearest.status != SOLVED:
             return 0
         if self.clearance > 0 and not is_nearby:
@@ -238,7 +238,7 @@ cdef class Search:
             return 0
         if self.has_room and self.offer_answer(walker, not is_inexact):
             return 0
-        if self.judge is not None and self.clearance >= 0:
+        if self.call is not None and self.clearance >= 0:
             if not (self.has_continuum and self.step_round(walker, False)) and self.has_room:
                 self.step_round(walker, True)
         return 0
@@ -325,7 +325,7 @@ def cheapest_path(
     search.problem.setup, search.any_turn, search.max_step = &solver.compiled, any_turn, max_step
     search.problem.scratch, search.interrupts = &scratch.arena, Interrupts(0, NULL)
     search.solutions = <Solutions*> borrow(&scratch.arena, sizeof(Solutions))
-    search.judge = None if accept is None else Judge(accept, dof)
+    search.call = None if accept is None else FilterCall(accept, dof)
     search.clearance = -1 if clearance is None else clearance
     search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))
     search.has_room = has_room(&solver.compiled) or solver.compiled.position_only != NULL

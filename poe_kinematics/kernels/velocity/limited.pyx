@@ -1,16 +1,16 @@
 """The largest share s of a twist that the limits allow: A θ̇ = s b.
 
-A leg is the least θ̇ that gives b, slowed until it keeps to the speed limits and no singular value falls too
-fast. If the first leg would overstep a position limit, only the part of it that fits is taken. The remainder
-comes from a second leg, in which that joint is held and the others do its work, and so on.
-Every leg gives a share of b, so their blend does too, and it shifts smoothly as a joint nears its limit.
+The least θ̇ that gives b is scaled down until it keeps to the speed limits and no singular value falls too
+fast. If it would overstep a position limit, only the part that fits is taken. That joint then joins the
+active set: it is held, and the others give the remainder, and so on. Each active set gives a share of b, so
+their blend does too, and it shifts smoothly as a joint nears its limit.
 """
 
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 
 from ..algebra.svd cimport Svd, Wide, decompose, decompose_again, inner
 from ..algebra.vectors cimport MAX_JOINTS, Pose
-from .leg cimport Leg, Problem, choose_leg, solve_leg
+from .active_set cimport ActiveSet, Problem, choose_active_set, solve_active_set
 from .singular cimport hold_off_edge, share_before_singularity
 from .task cimport largest, task_matrix, task_vector
 from .terms cimport FREE, JOINT_LIMIT, SINGULARITY, SPEED_LIMIT, TOO_FEW_JOINTS, Restraint
@@ -20,7 +20,7 @@ cdef double SLACK_OF_SHORT_ARM = 5e-3
 cdef double LONGEST_STEP = 0.03  # radians that a caller's step may have gone past that
 cdef double NUDGE = 1e-5  # radians
 
-ctypedef struct Pace:  # how fast a leg may go, and why no faster
+ctypedef struct Scaling:  # of a velocity, and why it is no larger
     double share
     Restraint restraint
     int joint
@@ -67,21 +67,21 @@ cdef void find_share(
     const Arm* arm, const Bounds* bounds, const double* q, const Request* request, Answer* answer
 ) noexcept nogil:
     cdef Problem problem
-    cdef double[MAX_JOINTS] wish, away
-    cdef Leg leg
+    cdef double[MAX_JOINTS] tendency, away
+    cdef ActiveSet active
     problem.arm, problem.bounds, problem.request, problem.q = arm, bounds, request, q
     problem.preferred = request.preferred
     set_up(&problem, answer)
     if problem.size < 1e-100:
         answer.share = 1
     elif request.damping:
-        leg.held = 0
-        solve_leg(&problem, answer, &leg, wish)
-        hold_off_edge(&problem, answer, &leg, away)
+        active.held = 0
+        solve_active_set(&problem, answer, &active, tendency)
+        hold_off_edge(&problem, answer, &active, away)
         problem.preferred = away
-        blend_legs(&problem, answer)
+        blend_active_sets(&problem, answer)
     elif keep_attainable(&problem, answer):
-        blend_legs(&problem, answer)
+        blend_active_sets(&problem, answer)
     else:
         answer.restraint = TOO_FEW_JOINTS
     if request.spare:
@@ -118,17 +118,17 @@ cdef bint keep_attainable(Problem* problem, const Answer* answer) noexcept nogil
     if miss > 2 * LONGEST_STEP:
         return False
     # An arm that has just stopped for this reason must be able to go back.
-    cdef Leg leg
+    cdef ActiveSet active
     cdef double[MAX_JOINTS] ahead
     cdef double[6] b
     cdef Wide A
     cdef Svd svd
     cdef int j, dof = problem.arm.dof
-    leg.held = 0
-    solve_leg(problem, answer, &leg, ahead)
-    cdef double step = NUDGE / largest(leg.direction, dof)
+    active.held = 0
+    solve_active_set(problem, answer, &active, ahead)
+    cdef double step = NUDGE / largest(active.direction, dof)
     for j in range(dof):
-        ahead[j] = problem.q[j] + step * leg.direction[j]
+        ahead[j] = problem.q[j] + step * active.direction[j]
     cdef Pose tip = task_matrix(problem.arm, ahead, problem.request.goal, &A)
     task_vector(&tip, problem.request.twist, problem.request.frame, problem.request.goal, b)
     decompose(&A, 0, &svd)
@@ -149,49 +149,53 @@ cdef double cut_to_range(const Svd* svd, int rows, double* b) noexcept nogil:
     return sqrt(total)
 
 
-cdef void blend_legs(const Problem* problem, Answer* answer) noexcept nogil:
-    cdef double[MAX_JOINTS] wish
+cdef void blend_active_sets(const Problem* problem, Answer* answer) noexcept nogil:
+    cdef double[MAX_JOINTS] tendency
     cdef double taken, left = 1
-    cdef Pace pace = Pace(1, FREE, 0)
-    cdef Leg leg
-    leg.held = 0
-    solve_leg(problem, answer, &leg, wish)
+    cdef Scaling scaling = Scaling(1, FREE, 0)
+    cdef ActiveSet active
+    active.held = 0
+    solve_active_set(problem, answer, &active, tendency)
     for _ in range(2 * problem.arm.dof + 1):
-        pace = slow_down(problem, answer, &leg, pace)
-        answer.restraint, answer.joint = pace.restraint, pace.joint
-        taken = add_what_fits(problem, &leg, left * pace.share, answer)
+        scaling = slow_down(problem, answer, &active, scaling)
+        answer.restraint, answer.joint = scaling.restraint, scaling.joint
+        taken = add_what_fits(problem, &active, left * scaling.share, answer)
         answer.share += taken
-        if answer.restraint != JOINT_LIMIT or pace.share == 0 or not choose_leg(problem, answer, &leg):
+        if answer.restraint != JOINT_LIMIT or scaling.share == 0:
             return
-        left -= taken / pace.share
+        if not choose_active_set(problem, answer, &active):
+            return
+        left -= taken / scaling.share
 
 
-cdef Pace slow_down(const Problem* problem, const Answer* answer, const Leg* leg, Pace pace) noexcept nogil:
-    """The pace, or a slower one if the leg's speeds or the singularities ask for it."""
+cdef Scaling slow_down(
+    const Problem* problem, const Answer* answer, const ActiveSet* active, Scaling scaling
+) noexcept nogil:
+    """The scaling, or a smaller one if the joints' speeds or the singularities ask for it."""
     cdef int j
     for j in range(problem.arm.dof):
-        if pace.share * fabs(leg.direction[j]) > problem.speed[j]:
-            pace = Pace(problem.speed[j] / fabs(leg.direction[j]), SPEED_LIMIT, j)
+        if scaling.share * fabs(active.direction[j]) > problem.speed[j]:
+            scaling = Scaling(problem.speed[j] / fabs(active.direction[j]), SPEED_LIMIT, j)
     if problem.request.damping:
-        return pace
-    cdef double share = share_before_singularity(problem, answer, leg)
-    return Pace(max(share, 0), SINGULARITY, 0) if share < pace.share else pace
+        return scaling
+    cdef double share = share_before_singularity(problem, answer, active)
+    return Scaling(max(share, 0), SINGULARITY, 0) if share < scaling.share else scaling
 
 
 cdef double add_what_fits(
-    const Problem* problem, const Leg* leg, double share, Answer* answer
+    const Problem* problem, const ActiveSet* active, double share, Answer* answer
 ) noexcept nogil:
-    """Add this share of the leg, or less if a position limit comes first. Returns the share added."""
+    """Add this share of its direction, or less if a position limit comes first. Returns the share added."""
     cdef double[MAX_JOINTS] bound
     cdef int j, first = -1
     for j in range(problem.arm.dof):
-        bound[j] = problem.highest[j] if leg.direction[j] > 0 else problem.lowest[j]
-        if leg.direction[j] != 0 and (bound[j] - answer.velocity[j]) / leg.direction[j] < share:
-            share, first = max((bound[j] - answer.velocity[j]) / leg.direction[j], 0), j
+        bound[j] = problem.highest[j] if active.direction[j] > 0 else problem.lowest[j]
+        if active.direction[j] != 0 and (bound[j] - answer.velocity[j]) / active.direction[j] < share:
+            share, first = max((bound[j] - answer.velocity[j]) / active.direction[j], 0), j
     for j in range(problem.arm.dof):
-        answer.velocity[j] += share * leg.direction[j]
+        answer.velocity[j] += share * active.direction[j]
     if first >= 0:
-        answer.velocity[first] = bound[first]  # exactly, so that the next leg finds the joint there
+        answer.velocity[first] = bound[first]  # exactly, so that the next active set finds the joint there
         answer.restraint, answer.joint = JOINT_LIMIT, first
     return share
 
@@ -200,17 +204,17 @@ cdef void add_spare(Problem* problem, Answer* answer) noexcept nogil:
     cdef Restraint restraint = answer.restraint
     cdef int i, j, joint = answer.joint
     cdef double used, moving
-    cdef Leg leg
-    leg.held = 0
+    cdef ActiveSet active
+    active.held = 0
     for j in range(problem.arm.dof):
-        leg.direction[j] = problem.request.spare[j]
+        active.direction[j] = problem.request.spare[j]
     for i in range(answer.A.rows):
-        leg.needs[i], moving = True, inner(answer.svd.v[i], problem.request.spare, problem.arm.dof)
+        active.needs[i], moving = True, inner(answer.svd.v[i], problem.request.spare, problem.arm.dof)
         for j in range(problem.arm.dof):
-            leg.direction[j] -= moving * answer.svd.v[i][j]
+            active.direction[j] -= moving * answer.svd.v[i][j]
     for j in range(problem.arm.dof):  # rounding must not stop it when a joint rests on its limit
-        leg.direction[j] = leg.direction[j] if fabs(leg.direction[j]) > 1e-12 else 0
-        used = copysign(1, leg.direction[j]) * answer.velocity[j]
+        active.direction[j] = active.direction[j] if fabs(active.direction[j]) > 1e-12 else 0
+        used = copysign(1, active.direction[j]) * answer.velocity[j]
         problem.speed[j] = max(problem.bounds.speed[j] - used, 0)
-    add_what_fits(problem, &leg, slow_down(problem, answer, &leg, Pace(1, FREE, 0)).share, answer)
+    add_what_fits(problem, &active, slow_down(problem, answer, &active, Scaling(1, FREE, 0)).share, answer)
     answer.restraint, answer.joint = restraint, joint

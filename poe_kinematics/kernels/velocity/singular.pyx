@@ -12,21 +12,21 @@ cdef double WELL_BEYOND = 0.01  # metres past the edge of reach
 
 
 cdef double share_before_singularity(
-    const Problem* problem, const Answer* answer, const Leg* leg
+    const Problem* problem, const Answer* answer, const ActiveSet* active
 ) noexcept nogil:
     cdef Wide change
     cdef double speed
-    differentiate(problem, leg.direction, &change)
-    cdef double share = singular_share(problem.bounds, &answer.svd, &change, leg, not leg.held)
-    if leg.held:  # the joints that are left have singularities of their own
-        share = min(share, singular_share(problem.bounds, &leg.reduced, &change, leg, True))
-        speed = fade_out(problem.bounds, &leg.reduced, change.rows, leg)
-        share = min(share, speed / max(largest(leg.direction, change.columns), 1e-100))
+    differentiate(problem, active.direction, &change)
+    cdef double share = singular_share(problem.bounds, &answer.svd, &change, active, not active.held)
+    if active.held:  # the joints that are left have singularities of their own
+        share = min(share, singular_share(problem.bounds, &active.reduced, &change, active, True))
+        speed = fade_out(problem.bounds, &active.reduced, change.rows, active)
+        share = min(share, speed / max(largest(active.direction, change.columns), 1e-100))
     return share
 
 
 cdef void hold_off_edge(
-    const Problem* problem, const Answer* answer, const Leg* leg, double* preferred
+    const Problem* problem, const Answer* answer, const ActiveSet* active, double* preferred
 ) noexcept nogil:
     """At the edge of reach two branches meet, and damped least squares would slip from one to the other.
 
@@ -41,7 +41,7 @@ cdef void hold_off_edge(
     cdef int i, j, dof = problem.arm.dof
     # A pose that lies right on the edge is still reached.
     cdef double floor = bounds.least_sigma * min(problem.size * bounds.horizon / WELL_BEYOND, 1)
-    differentiate(problem, leg.direction, &change)
+    differentiate(problem, active.direction, &change)
     find_falls(svd, &change, falls)
     for j in range(dof):
         preferred[j] = 0
@@ -84,18 +84,18 @@ cdef void find_falls(const Svd* svd, const Wide* change, double* falls) noexcept
 
 
 cdef double singular_share(
-    const Bounds* bounds, const Svd* svd, const Wide* change, const Leg* leg, bint is_solved_with
+    const Bounds* bounds, const Svd* svd, const Wide* change, const ActiveSet* active, bint is_solved_with
 ) noexcept nogil:
     cdef double[6] falls
     cdef double sigma, height, growth = 0, share = INFINITY, weak = weak_sigma(bounds)
-    cdef double fastest = largest(leg.direction, change.columns)
+    cdef double fastest = largest(active.direction, change.columns)
     cdef int i
     find_falls(svd, change, falls)
     for i in range(change.rows):  # of the logarithm of their product
         growth -= falls[i] / (svd.sigma[i] + weak)
     for i in range(change.rows):
         sigma = svd.sigma[i]
-        if falls[i] <= 1e-8 * fastest or sigma < weak and not (is_solved_with and leg.needs[i]):
+        if falls[i] <= 1e-8 * fastest or sigma < weak and not (is_solved_with and active.needs[i]):
             continue
         # An arm that starts at a singularity may have to go deeper to get out, but not across.
         height = sigma - min(bounds.least_sigma, FAR_ENOUGH * falls[i] / fastest) if sigma >= weak else sigma
@@ -105,14 +105,14 @@ cdef double singular_share(
     return share
 
 
-cdef double fade_out(const Bounds* bounds, const Svd* svd, int rows, const Leg* leg) noexcept nogil:
-    """The joint speed for a leg that takes over near a singularity of its own.
+cdef double fade_out(const Bounds* bounds, const Svd* svd, int rows, const ActiveSet* active) noexcept nogil:
+    """The joint speed for an active set that takes over near a singularity of its own.
 
-    Even one that leads away must be slow: the leg before it leads back, and the two would take turns.
+    Even one that leads away must be slow: the one before it leads back, and the two would take turns.
     """
     cdef double way = INFINITY, weak = weak_sigma(bounds), least = bounds.least_sigma
     cdef int i
     for i in range(rows):
-        if 0 < svd.sigma[i] < least and leg.needs[i]:
+        if 0 < svd.sigma[i] < least and active.needs[i]:
             way = min(way, least * (svd.sigma[i] - weak) / (least - svd.sigma[i]))
     return way / bounds.singular_horizon

@@ -53,7 +53,7 @@ class Planner:
         if lines.go_nowhere:
             return at_rest(rules.start)
         best = self._attempt(lines.length, "", None)
-        if best.was_refused and rules.solver.setup.can_dodge:
+        if best.was_refused and rules.solver.setup.has_self_motion:
             best = max(best, self._attempt(lines.length, "", rules.accept), key=lambda attempt: attempt.end)
         if jumps and best.timed and (place := first_jump(rules, lines, best.timed, jumps)) is not None:
             best = self._attempt(place, "the next step exceeds a jump threshold", None)

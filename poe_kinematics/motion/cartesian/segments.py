@@ -42,7 +42,7 @@ def follow(
     """A redundant arm that meets a dead end, or something to `avoid`, looks for a way round."""
     outcome = _track(rules, tool_curve, q, begin, end, avoid, None)
     setup = rules.solver.setup
-    if isinstance(outcome, Segment) or not (setup.freedom if avoid is None else setup.can_dodge):
+    if isinstance(outcome, Segment) or not (setup.freedom if avoid is None else setup.has_self_motion):
         return outcome
     places = np.linspace(begin, end, int(np.clip((end - begin) / STEP, FEWEST_SPANS, MOST_SPANS)))
     poses = tool_curve.poses_at(places)

@@ -42,15 +42,15 @@ cdef void plan_step(const Problem* problem, const double* q, const Local* local,
     """It starts from the last step's pull and held joints, and holds or releases one joint at a time."""
     cdef const Setup* setup = problem.setup
     cdef Row[MAX_JOINTS] bend
-    cdef double[MAX_JOINTS] wish, slope
+    cdef double[MAX_JOINTS] attraction, slope
     cdef Mask settled = setup.fixed
     cdef double force, strongest
     cdef int j, chosen = 0, dof = setup.arm.dof
     second_order(local, &step.pull, dof, bend)
     for j in range(dof):
         bend[j][j] += step.k * (1 - FLATTEST) * setup.weights[j]
-        wish[j] = step.k * setup.weights[j] * (problem.seed[j] - q[j])
-        slope[j] = wish[j] + twist_dot(&local.J[j], &local.error)
+        attraction[j] = step.k * setup.weights[j] * (problem.seed[j] - q[j])
+        slope[j] = attraction[j] + twist_dot(&local.J[j], &local.error)
     while chosen >= 0:
         solve_step(problem, local, slope, bend, step)
         chosen, strongest = -1, 0
@@ -58,7 +58,7 @@ cdef void plan_step(const Problem* problem, const double* q, const Local* local,
             if blocked(setup, j, q[j], step.change[j]) and fabs(step.change[j]) > strongest:
                 chosen, strongest = j, fabs(step.change[j])
         for j in range(dof if chosen < 0 and step.held & ~settled else 0):
-            force = wish[j] + twist_dot(&local.J[j], &step.pull)
+            force = attraction[j] + twist_dot(&local.J[j], &step.pull)
             if step.held & ~settled & bit(j) and not blocked(setup, j, q[j], force):
                 if fabs(force) > strongest:
                     chosen, strongest = j, fabs(force)

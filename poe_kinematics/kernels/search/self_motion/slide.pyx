@@ -1,6 +1,6 @@
 """Short steps along a continuum of solutions, whatever its dimension.
 
-Step along the part of a wished motion that does not move the tip, then let Newton–Raphson put the tip
+Step along the part of a desired motion that does not move the tip, then let Newton–Raphson put the tip
 back on the goal. That needs no regular Jacobian, so it also serves a singular pose.
 """
 

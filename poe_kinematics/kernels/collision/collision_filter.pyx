@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 
 from ..algebra.vectors cimport Pose, Vec, between, compose, dot, sub, transform
 from ..arrays cimport LARGEST_NUMBER, as_doubles, as_joints, check_vector, data, new_array
-from ..screen cimport ACCEPTED, DOUBTFUL, REFUSED, Screen, Verdict
+from ..compiled_filter cimport ACCEPTED, DOUBTFUL, REFUSED, CompiledFilter, Verdict
 from .convex cimport rounding
 from .layout cimport MAX_BODIES, Layout, Part
 from .tree_distance cimport MEETING, tree_distance
@@ -35,7 +35,7 @@ cdef inline double surely_beyond(double margin) noexcept nogil:
 
 
 @cython.final
-cdef class ContactScreen(Screen):
+cdef class CollisionFilter(CompiledFilter):
     """`margins` has one for each pair. In the first `foreign_count`, a mesh that comes first is solid."""
 
     cdef Layout layout
@@ -69,7 +69,7 @@ cdef class ContactScreen(Screen):
         found = []
         for pair in range(self.layout.pair_count) if among is None else among:
             self.layout.check_pair(pair)
-            verdict = self.judge(pair, motions)
+            verdict = self.verdict_on_pair(pair, motions)
             if verdict != ACCEPTED:
                 found.append((pair, verdict == REFUSED))
         return found
@@ -115,14 +115,14 @@ cdef class ContactScreen(Screen):
             reach = a.ball.radius + b.ball.radius + surely_beyond(self.margins[pair])
             if dot(gap, gap) > reach * reach:
                 continue
-            verdict = self.judge(pair, motions)
+            verdict = self.verdict_on_pair(pair, motions)
             if verdict == REFUSED:
                 return pair
             if verdict == DOUBTFUL:
                 outcome = SOME_PAIR_PERHAPS
         return outcome
 
-    cdef Verdict judge(self, Py_ssize_t pair, const Pose* motions) noexcept nogil:
+    cdef Verdict verdict_on_pair(self, Py_ssize_t pair, const Pose* motions) noexcept nogil:
         cdef const Part* a = &self.layout.parts[self.layout.pairs[pair].first]
         cdef const Part* b = &self.layout.parts[self.layout.pairs[pair].second]
         cdef double radii = rounding(a.tree.kind, a.box.half) + rounding(b.tree.kind, b.box.half)
@@ -143,12 +143,12 @@ cdef class ContactScreen(Screen):
         return distance
 
 
-def verdict_of(Screen screen not None, q):
+def verdict_of(CompiledFilter compiled not None, q):
     """What a solver is told: True, False, or None for doubt."""
     cdef cnp.ndarray values = as_doubles(q, "q")
-    check_vector(values, "q", screen.dof, LARGEST_NUMBER)
+    check_vector(values, "q", compiled.dof, LARGEST_NUMBER)
     cdef const double* numbers = data(values)
     cdef Verdict verdict
     with nogil:
-        verdict = screen.verdict(numbers)
+        verdict = compiled.verdict(numbers)
     return None if verdict == DOUBTFUL else verdict == ACCEPTED

@@ -144,7 +144,7 @@ cdef bint try_seed(const Problem* problem, double* q) noexcept nogil:
     return True
 
 
-cdef bint dodge_within_tolerances(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
+cdef bint relax_within_tolerances(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
     cdef bint may_offset = allows_more_than_rounding(problem.setup)
     cdef Solution* origin
     cdef int rank, tried = 0
@@ -162,7 +162,7 @@ cdef bint dodge_within_tolerances(const Problem* problem, Solutions* origins, do
     return False
 
 
-cdef bint dodge_by_turning(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
+cdef bint relax_orientation(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
     cdef double[MAX_JOINTS] found
     cdef double least = INFINITY, share, turn, tie = problem.setup.turn.widest
     cdef Solution* origin

@@ -14,9 +14,9 @@ from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.kernels.collision.box_tree import around_mesh, around_primitive
-from poe_kinematics.kernels.collision.contact_screen import verdict_of
+from poe_kinematics.kernels.collision.collision_filter import verdict_of
 from poe_kinematics.kernels.collision.layout import lies_inside
-from poe_kinematics.kernels.screen import Screen
+from poe_kinematics.kernels.compiled_filter import CompiledFilter
 from random_shapes import FLYER, KINDS, TOUCH, lies_in_mesh, own_point, potato, random_shape, winding_number
 
 LAST_DIGITS = np.random.default_rng(0).normal(0, 1e-15, (1000, 7))
@@ -33,7 +33,7 @@ def around_contact(is_free, free, hit, offsets):
 
 def assert_agrees(check, is_free, q):
     """Within a micrometre of contact, coal's answer can turn on q's last digit. Then either one is coal's."""
-    expected, verdict = is_free(q), verdict_of(check.screen, q)
+    expected, verdict = is_free(q), verdict_of(check.compiled, q)
     if verdict is not None:
         assert verdict == expected == bool(check(q)), q
     elif bool(check(q)) != expected:
@@ -80,7 +80,7 @@ class Encounter:
     ("held", "still"), [kinds for kinds in product(KINDS, KINDS) if {*kinds} != {"plane"}]
 )
 def test_each_two_kinds_of_shape_agree_with_coal(held, still, rng):
-    clear = []  # whether the screen decided, for each q that is a fair way from contact
+    clear = []  # whether the compiled filter decided, for each q that is a fair way from contact
     for margin in [0, 0.02] * 2:
         encounter = Encounter(held, still, margin, rng)
         check, scales = encounter.check, np.geomspace(0.01, 1, 24)
@@ -237,17 +237,17 @@ def test_triangles_of_no_area_and_many_in_one_place_are_still_there():
         for margin, is_free in (0.149, True), (0.151, False):
             scene = Scene(planar(1, 1), link_radius=0.05, margin=margin)
             scene.add("dust", Shape.mesh(points, triangles))
-            assert verdict_of(scene.checker().screen, [0, 0]) is is_free
+            assert verdict_of(scene.checker().compiled, [0, 0]) is is_free
 
 
-def test_threads_share_a_screen(rng):
+def test_threads_share_a_compiled_filter(rng):
     scene = Scene(planar(1, 1, 1))
     scene.add("rock", random_shape("mesh", rng, pose([1, 1, 0]))[0])
-    screen, draws = scene.checker().screen, rng.uniform(-3, 3, (5000, 3))
-    assert isinstance(screen, Screen) and screen.dof == 3
+    compiled, draws = scene.checker().compiled, rng.uniform(-3, 3, (5000, 3))
+    assert isinstance(compiled, CompiledFilter) and compiled.dof == 3
 
     def verdicts(_):
-        return [verdict_of(screen, q) for q in draws]
+        return [verdict_of(compiled, q) for q in draws]
 
     alone = verdicts(0)
     with ThreadPoolExecutor(2) as threads:

@@ -82,11 +82,11 @@ cdef void any_direction(const Problem* problem, int number, double* direction) n
         direction[j] = (evenly(number // 2 + 1, j) - 0.5) * (-1 if number % 2 else 1)
 
 
-cdef bint try_step(const Problem* problem, const double* wish, double length, double* q) noexcept nogil:
+cdef bint try_step(const Problem* problem, const double* heading, double length, double* q) noexcept nogil:
     """Take it if it leads nearer to the seed, and is accepted."""
     cdef double[MAX_JOINTS] trial, direction
     copy(problem, q, trial)
-    copy(problem, wish, direction)
+    copy(problem, heading, direction)
     if not step_along(problem, direction, length, trial):
         return False
     if distance(problem, trial) > distance(problem, q) - 1e-9 or not accepts(problem.filter, trial):
@@ -97,7 +97,7 @@ cdef bint try_step(const Problem* problem, const double* wish, double length, do
 
 cdef bint creep_once(const Problem* problem, double length, int* side, double* q) noexcept nogil:
     """Straight towards the seed, or else at a slant. The side that worked last time is tried first."""
-    cdef double[MAX_JOINTS] downhill, aim, across, wish
+    cdef double[MAX_JOINTS] downhill, aim, across, heading
     cdef double overlap
     cdef Local local
     cdef int j, slant, dof = problem.setup.arm.dof, sides = 4 * (problem.setup.freedom - 1)
@@ -117,8 +117,8 @@ cdef bint creep_once(const Problem* problem, double length, int* side, double* q
         normalise(problem, across)
         for slant in range(3):
             for j in range(dof):
-                wish[j] = downhill[j] + SIDEWAYS[slant] * across[j]
-            if try_step(problem, wish, length, q):
+                heading[j] = downhill[j] + SIDEWAYS[slant] * across[j]
+            if try_step(problem, heading, length, q):
                 return True
         side[0] += 1
     return False

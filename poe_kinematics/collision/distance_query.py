@@ -23,7 +23,7 @@ class Gap(NamedTuple):
     across: Array  # from the still solid's nearest point to the moving one's
 
 
-class Gauge(ABC):
+class DistanceQuery(ABC):
     """Measures in the frame of the still solid, where the moving one is at T. Each thread needs its own."""
 
     def __init__(self, still: Solid, moving: Solid, outer: Solid | None) -> None:
@@ -94,7 +94,7 @@ class Gauge(ABC):
         return list({tuple(direction.round(6)): direction for direction in both_ways}.values())
 
 
-class TreeGauge(Gauge):
+class TreeQuery(DistanceQuery):
     """By our own trees of boxes, without the GIL."""
 
     def gap(self, T: Array) -> Gap:
@@ -108,7 +108,7 @@ class TreeGauge(Gauge):
         return []  # way_out finds a face's normal from above it
 
 
-class CoalGauge(Gauge):
+class CoalQuery(DistanceQuery):
     def __init__(self, still: Solid, moving: Solid, outer: Solid | None) -> None:
         super().__init__(still, moving, outer)
         self._coal = coal = import_coal()

@@ -1,4 +1,4 @@
-"""A leg: the least joint velocities that give a twist, with some joints held still."""
+"""The least joint velocities that give a twist, with an active set of joints held still."""
 
 from libc.math cimport copysign, fabs, sqrt
 
@@ -10,42 +10,44 @@ cdef double SLACK_AT_SINGULARITY = 1e-3
 cdef double SLACK_AT_LIMIT = 1e-4
 
 
-cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil:
+cdef bint choose_active_set(const Problem* problem, const Answer* answer, ActiveSet* active) noexcept nogil:
     """Changing the first wrong joint, and no other, cannot go round in circles (Murty's rule)."""
-    cdef double[MAX_JOINTS] wish
+    cdef double[MAX_JOINTS] tendency
     cdef bint oversteps
     cdef int j, dof = problem.arm.dof
-    leg.held = 0
+    active.held = 0
     for _ in range(8 * dof):
-        solve_leg(problem, answer, leg, wish)
+        solve_active_set(problem, answer, active, tendency)
         for j in range(dof):
-            if wish[j] == 0:
+            if tendency[j] == 0:
                 continue
             oversteps = (
-                answer.velocity[j] >= problem.highest[j] if wish[j] > 0
+                answer.velocity[j] >= problem.highest[j] if tendency[j] > 0
                 else answer.velocity[j] <= problem.lowest[j]
             )
-            if oversteps != <bint> (leg.held >> j & 1):
-                leg.held ^= <Mask> 1 << j
+            if oversteps != <bint> (active.held >> j & 1):
+                active.held ^= <Mask> 1 << j
                 break
         else:
-            return leg.miss <= SLACK_AT_LIMIT * problem.size
+            return active.miss <= SLACK_AT_LIMIT * problem.size
     return False
 
 
-cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil:
+cdef void solve_active_set(
+    const Problem* problem, const Answer* answer, ActiveSet* active, double* tendency
+) noexcept nogil:
     cdef const Svd* svd = &answer.svd
     cdef const double* preferred = problem.preferred
     cdef double[6] rest, pull, lack
     cdef double part, sigma, slack, damping = problem.request.damping
     cdef int i, j, k, rows = answer.A.rows, dof = answer.A.columns
-    if leg.held:
-        decompose(&answer.A, leg.held, &leg.reduced)
-        svd = &leg.reduced
+    if active.held:
+        decompose(&answer.A, active.held, &active.reduced)
+        svd = &active.reduced
     for j in range(dof):
-        leg.direction[j] = preferred[j] if preferred and not leg.held >> j & 1 else 0
+        active.direction[j] = preferred[j] if preferred and not active.held >> j & 1 else 0
     for k in range(rows):
-        rest[k], pull[k], lack[k] = problem.b[k] - inner(answer.A.at[k], leg.direction, dof), 0, 0
+        rest[k], pull[k], lack[k] = problem.b[k] - inner(answer.A.at[k], active.direction, dof), 0, 0
 
     for i in range(rows):
         part, sigma = inner(svd.u[i], rest, rows), svd.sigma[i]
@@ -56,20 +58,20 @@ cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, doub
         if sigma < weak_sigma(problem.bounds) and not damping:  # 1/σ would make a large motion of mere noise
             slack = SLACK_AT_SINGULARITY * problem.size * (1 - sigma / weak_sigma(problem.bounds))
             part = copysign(max(fabs(part) - slack, 0), part)
-        leg.needs[i] = part != 0
+        active.needs[i] = part != 0
         part /= sigma * sigma + damping
         for k in range(rows):
             pull[k] += part * svd.u[i][k]
         for j in range(dof):
-            leg.direction[j] += part * sigma * svd.v[i][j]
+            active.direction[j] += part * sigma * svd.v[i][j]
 
-    leg.miss = sqrt(inner(lack, lack, rows))
-    cdef bint is_lacking = leg.miss > 1e-9 * problem.size
+    active.miss = sqrt(inner(lack, lack, rows))
+    cdef bint is_lacking = active.miss > 1e-9 * problem.size
     for j in range(dof):
-        wish[j] = leg.direction[j]
-        if leg.held >> j & 1:
-            wish[j] = preferred[j] if preferred and not is_lacking else 0
+        tendency[j] = active.direction[j]
+        if active.held >> j & 1:
+            tendency[j] = preferred[j] if preferred and not is_lacking else 0
             for k in range(rows):
-                wish[j] += answer.A.at[k][j] * (lack[k] if is_lacking else pull[k])
-        if fabs(wish[j]) <= 1e-13 * problem.size:  # rounding must not stop an arm with a joint on its limit
-            wish[j] = leg.direction[j] = 0
+                tendency[j] += answer.A.at[k][j] * (lack[k] if is_lacking else pull[k])
+        if fabs(tendency[j]) <= 1e-13 * problem.size:  # rounding must not stop an arm that is on a limit
+            tendency[j] = active.direction[j] = 0

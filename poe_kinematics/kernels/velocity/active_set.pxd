@@ -15,14 +15,16 @@ ctypedef struct Problem:
     double highest[MAX_JOINTS]
     double speed[MAX_JOINTS]
 
-ctypedef struct Leg:
+ctypedef struct ActiveSet:  # joints that are held at their limits, and what the others then do
     double direction[MAX_JOINTS]  # θ̇ for the whole twist
     Mask held
     Svd reduced  # of A without the held joints, if there are any
     double miss  # the length of the part of b that the others cannot give
     bint needs[6]  # whether it uses each singular direction
 
-# The least direction that gives b without the held joints. `wish` gets the way each joint would go.
-cdef void solve_leg(const Problem* problem, const Answer* answer, Leg* leg, double* wish) noexcept nogil
-# Solve a leg that holds just those joints that have no room left. False if the others cannot give b.
-cdef bint choose_leg(const Problem* problem, const Answer* answer, Leg* leg) noexcept nogil
+# The least direction that gives b without the held joints. `tendency` gets the way each joint would go.
+cdef void solve_active_set(
+    const Problem* problem, const Answer* answer, ActiveSet* active, double* tendency
+) noexcept nogil
+# Solve for the set that holds just those joints that have no room left. False if the others cannot give b.
+cdef bint choose_active_set(const Problem* problem, const Answer* answer, ActiveSet* active) noexcept nogil

@@ -1,0 +1,2 @@
+class CompiledFilter:
+    dof: int
