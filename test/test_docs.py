@@ -102,4 +102,4 @@ def test_every_flag_is_in_the_manual(command, capsys):
         main([command, "--help"])
     flags = re.findall(r"^  (?:-\w.*?, )?(--[\w-]+)", capsys.readouterr().out, re.MULTILINE)
     assert "--tip" in flags
-    assert missing_from_the_manual(flags) == ["--help"]
+    assert missing_from_the_manual(set(flags) - {"--help"}) == []

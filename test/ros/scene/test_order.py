@@ -28,7 +28,9 @@ ROUNDS = [pytest.param(8, id="briefly"), pytest.param(200, id="at length", marks
 
 def started(probe, tmp_path, **parameters):
     start(probe, config_with(tmp_path, {"link6": BALL}, **parameters))
-    return Cell(probe)
+    cell = Cell(probe)
+    cell.ask()  # once this is heard, the node knows our publishers too, and drops no first message
+    return cell
 
 
 def random_message(model, rng):
