@@ -73,12 +73,23 @@ def test_one_joint_to_spare_whatever_the_joints_and_the_goal(layout, options, rn
     assert farther_than_known(arm, goals, seeds, **options) <= ("method" in options)
 
 
+@pytest.mark.filterwarnings("ignore:the arm is .* long")
 @pytest.mark.parametrize(("scale", "turns"), [(1e-3, 0), (1e3, 0), (1, 1e4)])
 def test_single_precision_loses_nothing_at_any_size_or_after_many_turns(scale, turns, rng):
     model = random_arm("RRRRmmm", rng)
     home = pose(scale * model.home[:3, 3])
     arm = Chain.from_screws(model.screws * np.repeat([1, scale], 3), home)
     goals, seeds = (sample(arm, rng, 200) + 2 * np.pi * turns for _ in range(2))
+    assert farther_than_known(arm, goals, seeds) == 0
+
+
+def test_two_joints_that_cross_the_seam_together(rng):
+    """With limits of ±π, each then has two turns to choose from, and only one choice is near."""
+    arm = random_arm("RRRRmmm", rng)
+    goals, seeds = sample(arm, rng, 400), sample(arm, rng, 400)
+    for q, seed in zip(goals, seeds, strict=True):
+        pair = rng.choice(7, 2, replace=False)
+        q[pair] = np.sign(seed[pair]) * (np.pi - rng.uniform(0, 0.005, 2))
     assert farther_than_known(arm, goals, seeds) == 0
 
 
