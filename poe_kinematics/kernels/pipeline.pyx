@@ -45,18 +45,19 @@ cdef inline bint is_there_already(const Problem* problem, Solutions* solutions) 
 cdef void answer_with_nearest(
     const Problem* problem, Solutions* solutions, bint may_search, Answer* answer
 ) noexcept nogil:
-    """If the filter refuses that, an exact one that it accepts is searched for. SOLVED, or else REJECTED."""
+    """If the filter refuses that, an exact one that it accepts is searched for."""
     cdef int rank
     answer_with(problem, ranked(solutions, 0).q, SOLVED, answer)
-    if accepts(problem.filter, answer.q):
-        return
-    answer.status, ranked(solutions, 0).is_refused = REJECTED, True
-    if may_search and problem.setup.method != NEWTON:
+    if not accepts(problem.filter, answer.q):
+        answer.status, ranked(solutions, 0).is_refused = REJECTED, True
+    if answer.status == REJECTED and may_search and problem.setup.method != NEWTON:
         if find_accepted(problem, solutions, answer.q):
             answer.status, answer.errors = SOLVED, errors_at(problem, answer.q)
         for rank in range(solutions.count):  # only a failure leaves them of any use
             ranked(solutions, rank).is_refused = ranked(solutions, rank).residual <= EXACT
-    solutions.clear_radius = 0  # the edge of what is accepted is one more limit
+        solutions.clear_radius = 0  # the edge of what is accepted is one more limit
+    if answer.status == SOLVED and answer.errors.used > 1:
+        answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
 
 
 cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:
@@ -66,8 +67,6 @@ cdef void solve_exactly(const Problem* problem, Solutions* solutions, Answer* an
     answer.status = NOT_CONVERGED
     if solutions.count:
         answer_with_nearest(problem, solutions, True, answer)
-    if answer.status == SOLVED and answer.errors.used > 1:
-        answer.status = NOT_CONVERGED  # the tolerances are finer than the arithmetic
 
 
 cdef void solve_in_tolerances(const Problem* problem, Solutions* solutions, Answer* answer) noexcept nogil:

@@ -150,3 +150,15 @@ def test_a_batch_with_a_filter_is_its_single_calls(rng):
     assert {Status.SOLVED, Status.REJECTED} == set(batch.status)
     assert_close(batch.q, [single.q for single in singles], 0)
     assert_close(batch.status, [single.status for single in singles], 0)
+
+
+@pytest.mark.parametrize("method", ["auto", "newton"])
+def test_no_way_past_a_filter_breaks_the_finest_tolerances(method, rng):
+    arm, finest = configured("panda"), {"position_tolerance": 3e-16, "orientation_tolerance": 3e-16}
+    for q in sample(arm, rng, 40):
+        target, seed = arm.fk(q), q + rng.normal(0, 1e-13, 7)
+        refused = arm.ik(target, seed, method=method).q
+        result = arm.ik(
+            target, seed, "pose", lambda row, q=refused: (row != q).any(), method=method, **finest
+        )
+        assert not result.success or max(result.position_error, result.orientation_error) <= 3e-16

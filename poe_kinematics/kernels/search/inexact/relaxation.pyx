@@ -145,12 +145,13 @@ cdef bint try_seed(const Problem* problem, double* q) noexcept nogil:
 
 
 cdef bint relax_within_tolerances(const Problem* problem, Solutions* origins, double* q) noexcept nogil:
-    cdef bint may_offset = allows_more_than_rounding(problem.setup)
+    cdef bint is_open, may_offset = allows_more_than_rounding(problem.setup)
     cdef Solution* origin
     cdef int rank, tried = 0
     for rank in range(origins.count):
         origin = ranked(origins, rank)
-        if not origin.is_refused and accepts(problem.filter, origin.q):
+        is_open = not origin.is_refused and errors_at(problem, origin.q).used <= 1
+        if is_open and accepts(problem.filter, origin.q):
             copy(problem, origin.q, q)
             return True
         if may_offset and tried < MOST_ORIGINS and not is_like_a_nearer(problem, origins, rank):
