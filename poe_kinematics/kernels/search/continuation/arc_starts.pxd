@@ -20,10 +20,9 @@ cdef enum:
 
 cdef extern from *:
     """
-    #define CUT_SLACK 0.25      /* by which a branch may miss, and still be tried */
     #define FARTHEST_START 0.9  /* from the limits */
     """
-    const double CUT_SLACK, FARTHEST_START
+    const double FARTHEST_START
 
 ctypedef struct Effort:  # each misses the nearest solution for about one random pose in 3,000
     double cut_stride  # of a swept joint, or zero for no cuts. The plans share the cuts between them
@@ -62,9 +61,12 @@ cdef inline void add_start(ArcStarts* starts, const Curve* curve, Lanes point) n
 
 
 cdef inline void add_cuts(
-    ArcStarts* starts, const Curve* curve, const Plan* plan, double phase
+    ArcStarts* starts, const Curve* curve, const Plan* plan, double phase, double slack
 ) noexcept nogil:
-    """At even steps of the plan's swept joint. The phase says where in its step each cut lies."""
+    """At even steps of the plan's swept joint. The phase says where in its step each cut lies.
+
+    A branch that misses by less than the slack is tried too.
+    """
     cdef const Problem* problem = curve.layout.problem
     cdef int step, row, joint = plan.swept[0]
     cdef Span span = span_within(problem, joint, curve.radius)
@@ -80,7 +82,7 @@ cdef inline void add_cuts(
     copy(problem, problem.rest, rest)
     for step in range(steps):
         rest[joint] = 0.5 * (span.low + span.high - width) + (step + phase) / steps * width
-        find_candidates(problem, plan, rest, 0, usual_slack(plan) + CUT_SLACK, found)
+        find_candidates(problem, plan, rest, 0, usual_slack(plan) + slack, found)
         for row in range(found.count):
             values_of(found, row, q)
             points[row] = to_lanes(&curve.layout, q)

@@ -24,6 +24,7 @@ cdef double CORRECTION = 0.09  # the strides aim at it
 cdef double TOO_ROUGH = 0.13  # after a larger one comes another
 cdef double LEAST_COSINE = 0.7  # of the angle by which the tangent may turn in a step
 cdef double EXCESS = 0.6  # an arc goes on so far beyond the limits
+cdef double SLACK = 0.25, FINE_SLACK = 0.02  # of the cuts
 cdef double DAMPING = 0.1  # of a landing, as in newton.pyx
 cdef double ROUNDING = 1e-6  # of a residual, in single precision
 # Sensitivities. From these on, an arc may have a twin; small loops may hide between the starts; and rounding
@@ -156,13 +157,16 @@ cdef inline void go_on_following(Tracing* tracing, int k) noexcept nogil:
         predict(tracing, k, last, 0.4 * tracer.stride)
 
 
-cdef void_in_lanes cut_and_trace(Tracing* tracing, const double* phases, int phase_count) noexcept nogil:
+cdef void_in_lanes cut_and_trace(Tracing* tracing, bint is_finer) noexcept nogil:
+    """The finer cuts lie between the first ones, and need less slack."""
     cdef Curve* curve = tracing.curve
     cdef const Setup* setup = curve.layout.problem.setup
+    cdef double phase
     cdef int i, k, busy
     for i in range(setup.plan_count if tracing.starts.effort.cut_stride else 0):
-        for k in range(phase_count):
-            add_cuts(&tracing.starts, curve, &setup.plans[i], phases[k])
+        for k in range(1 + is_finer):
+            phase = (1 + 4 * k) / 6.0 if is_finer else 0.5
+            add_cuts(&tracing.starts, curve, &setup.plans[i], phase, FINE_SLACK if is_finer else SLACK)
     while True:
         busy = 0
         for k in range(LANES):
@@ -184,7 +188,6 @@ cdef void_in_lanes cut_and_trace(Tracing* tracing, const double* phases, int pha
 
 cdef void trace_curve(const Problem* problem, Solutions* known, Curve* curve) noexcept nogil:
     cdef Tracing* tracing = <Tracing*> borrow(problem.scratch, sizeof(Tracing))
-    cdef double[3] phases = [1.0 / 2, 1.0 / 6, 5.0 / 6]
     cdef int k
     lay_out(problem, &curve.layout)
     curve.count, curve.has_gaps, curve.miss = 0, False, INFINITY
@@ -196,8 +199,8 @@ cdef void trace_curve(const Problem* problem, Solutions* known, Curve* curve) no
         tracing.tracers[k].is_busy = False
     for k in range(known.count):
         add_start(&tracing.starts, curve, to_lanes(&curve.layout, ranked(known, k).q))
-    cut_and_trace(tracing, phases, 1)
+    cut_and_trace(tracing, False)
     if tracing.starts.effort.cut_stride and (tracing.is_doubtful or curve.radius == INFINITY):
-        allow_more_restarts(&tracing.starts, 2)
-        cut_and_trace(tracing, &phases[1], 2)
+        allow_more_restarts(&tracing.starts, 2 if tracing.is_doubtful or curve.count else 0)
+        cut_and_trace(tracing, True)
     give_back(problem.scratch, tracing)
