@@ -13,7 +13,7 @@ from arms import (
     sample,
     scan_of_planar_3r,
 )
-from poe_kinematics import InputError, Status
+from poe_kinematics import Chain, InputError, Status
 from poe_kinematics.ik.result import Rejection
 
 READY = np.array([0, -0.785, 0, -2.356, 0, 1.571, 0.785])
@@ -162,3 +162,12 @@ def test_no_way_past_a_filter_breaks_the_finest_tolerances(method, rng):
             target, seed, "pose", lambda row, q=refused: (row != q).any(), method=method, **finest
         )
         assert not result.success or max(result.position_error, result.orientation_error) <= 3e-16
+
+
+def test_an_accepted_sliver_at_a_limit_costs_no_whole_turn(rng):
+    panda = configured("panda")
+    arm = Chain.from_screws(panda.screws, panda.home, limits=[(-2 * np.pi, 2 * np.pi)] * 7)
+    for q in sample(panda, rng, 40):
+        q[2] = 2 * np.pi - 1e-3
+        result = arm.ik(arm.fk(q), q - 0.1 * np.eye(7)[2], accept=lambda row: not 1 < row[2] < 6.281)
+        assert result.success and np.linalg.norm(result.q - q) < 1

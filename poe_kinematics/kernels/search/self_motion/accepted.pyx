@@ -10,7 +10,7 @@ from ...algebra.sequence cimport evenly
 from ...algebra.svd cimport inner
 from ...algebra.vectors cimport MAX_JOINTS, Mask
 from ...filter cimport accepts
-from ...limits cimport clamp, idle_joints, unwind
+from ...limits cimport clamp, idle_joints, unwind_about
 from ...problem cimport ANALYTIC, EXACT, Problem, Setup, copy, distance, out_of_time
 from ...scratch cimport borrow, give_back
 from ...solutions cimport Solutions, alike, insert, ranked
@@ -157,7 +157,7 @@ cdef void ask_along_segment(
     cdef bint has_found = False
     for i in range(count):
         from_lanes(layout, point_on(end, (i + 0.5) / count), q)
-        if unwind(problem, q) > spacing + 0.01:
+        if unwind_about(problem.setup, problem.loose_centre, q) > spacing + 0.01:
             continue
         on_limits = clamp(problem.setup, q, 0)
         if distance(problem, q) > to_beat:
