@@ -213,7 +213,7 @@ def measure(prepare: Callable[[Probe], Work]) -> list[float]:
 
 def row(title: str) -> tuple[str, str]:
     gaps = 1e3 * np.array([measure(prepare) for prepare in WORK[title]])
-    return title, f"{gaps.min():.0f} to {gaps.max():.0f} ms"
+    return title, " to ".join(dict.fromkeys(f"{gap:.0f}" for gap in (gaps.min(), gaps.max()))) + " ms"
 
 
 def main() -> None:
