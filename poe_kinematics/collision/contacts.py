@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,19 @@ from numpy.typing import ArrayLike
 from poe_kinematics.collision.distance_query import TOUCH, CoalQuery, DistanceQuery, TreeQuery
 from poe_kinematics.collision.parts import Pair, Part, layout_of
 from poe_kinematics.collision.solids import import_coal
+from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import Rejection, Status
+from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.collision.collision_filter import FREE, IN_DOUBT, CollisionFilter
 from poe_kinematics.kernels.collision.sweep import first_too_close
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array, Joints
+
+
+class Contact(NamedTuple):
+    place: float  # up to which a polyline is free: a row's index, plus a share of the next step
+    pair: int
+    normal: Array  # along which the one part would get away from the other
 
 
 def _no_pairs(margin: float) -> set[Pair]:
@@ -73,6 +81,12 @@ class Contacts:
             return touch
         return self.rejection(number)
 
+    def along(self, rows: ArrayLike) -> Literal[True] | Rejection:
+        """The verdict on a whole polyline in joint space: on its (N, n) rows, and on all between them."""
+        rows = real_array(rows, "rows")
+        contact = self.sweep(rows)
+        return self(rows[0]) and (self(rows[-1]) if contact is None else self.rejection(contact.pair))
+
     def too_close(self, q: Joints, among: Iterable[int] | None = None) -> Iterator[int]:
         """The pairs that touch or are within their margin: of those listed, or of all."""
         for number, is_certain in self.compiled.suspects(q, among):
@@ -123,10 +137,22 @@ class Contacts:
             margins = self._widened[margin] = np.maximum(self._margins, self._for_each_pair(margin))
         return margins
 
-    def sweep(self, rows: Array, margin: float) -> tuple[float, int, Array] | None:
-        """As first_too_close, with the widened margins."""
+    def sweep(self, rows: Array, margin: float = 0.0) -> Contact | None:
+        """None if the polyline keeps every pair beyond its widened margin.
+
+        A pair that starts within that margin, or touching, stops it only by getting closer.
+        """
+        if not 0 <= margin < math.inf:
+            raise InputError(f"the margin must be a finite distance, zero or more, not {margin!r}")
         margins = self.widened_margins(margin)
-        return first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
+        found = first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
+        return found and Contact(*found)
+
+    def with_clearance(self, clearance: float | Array) -> CollisionFilter:
+        """The compiled filter, with so much added to the margin of all pairs, or of each."""
+        return CollisionFilter(
+            self._layout, self._margins + clearance, self._foreign_count, self._joint_names
+        )
 
     def query(self, number: int) -> DistanceQuery:
         still, moving = self._still_and_moving(number)

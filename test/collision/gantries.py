@@ -8,7 +8,6 @@ from scipy.spatial import ConvexHull
 from arms import pose
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape
-from poe_kinematics.collision.sweep import first_contact
 
 CORNERS = np.array(list(product([-0.5, 0.5], repeat=3)))
 FACES = np.array([t if np.linalg.det(CORNERS[t]) > 0 else t[::-1] for t in ConvexHull(CORNERS).simplices])
@@ -55,6 +54,12 @@ def gantry(load, **obstacles):
 
 def at(rows, place):
     return np.array([np.interp(place, range(len(rows)), column) for column in np.transpose(rows)])
+
+
+def first_contact(check, rows, margin=0.0):
+    """None, or the place up to which the motion is free, and why it is stopped."""
+    contact = check.sweep(rows, margin)
+    return contact and (contact.place, check.rejection(contact.pair))
 
 
 def stop(check, rows, margin=0.0):

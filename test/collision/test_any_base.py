@@ -9,13 +9,12 @@ import numpy as np
 import pytest
 
 from arms import configured, pose, sample
-from gantries import joint, link
+from gantries import first_contact, joint, link
 from meshed_robots import ROBOTS, SHARE
 from poe_kinematics import Chain, InputError
 from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.scene import skipped_pairs, with_rules
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.motion import plan_cartesian
 from rigs import Rig
 from trees import JOINT_GAP, random_box, random_cell

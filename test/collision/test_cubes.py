@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 from arms import planar, pose
-from gantries import CORNERS, FACES, FLOORS, LOADS, at, gantry, stop
+from gantries import CORNERS, FACES, FLOORS, LOADS, at, first_contact, gantry, stop
 from poe_kinematics.collision import Attached, Scene, Shape, solids
 from poe_kinematics.collision.shapes import cubes
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import Servo, plan_cartesian
 from poe_kinematics.motion.servo.obstacles import MARGIN

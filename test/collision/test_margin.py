@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from arms import planar, pose, sliding
+from gantries import first_contact
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import Status
 from poe_kinematics.motion import Servo, plan_cartesian

@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 
 from arms import planar, pose
-from gantries import LOADS, joint, link
+from gantries import LOADS, first_contact, joint, link
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape, solids
 from poe_kinematics.collision import scene as scene_module
 from poe_kinematics.collision.scene import with_rules
 from poe_kinematics.collision.shapes import cubes
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 from poe_kinematics.motion import Servo, plan_cartesian
 from poe_kinematics.motion.servo.obstacles import MARGIN

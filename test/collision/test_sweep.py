@@ -9,7 +9,7 @@ import pinocchio as pin
 import pytest
 
 from arms import planar, pose, sample, sliding, turning
-from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, gantry, joint, link, stop
+from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, first_contact, gantry, joint, link, stop
 from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
 from poe_kinematics.chain import model_of
@@ -17,7 +17,6 @@ from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.solids import Solid
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.errors import InputError
 
 UPRIGHT = [0, np.pi / 2, 0]  # turns z to x

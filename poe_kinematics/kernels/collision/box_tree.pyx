@@ -14,7 +14,7 @@ from ..algebra.vectors cimport (
 from ..arrays cimport as_doubles, data, load_vec
 from ..gil cimport Release, release_for, take_back
 from ..interrupts cimport Interrupts, check_interrupts
-from .boxes cimport Ball, Box
+from .boxes cimport Ball, Box, highest, lowest
 from .convex cimport BOX, CAPSULE, CONE, CUBE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
 
 import numpy as np
@@ -186,14 +186,6 @@ cdef Py_ssize_t halve(Cube* cubes, Py_ssize_t count, const Box* box) noexcept no
 
 cdef inline Vec corner(const Cube* cube, double side) noexcept nogil:
     return add(cube.centre, scale(side * cube.edge / 2, Vec(1, 1, 1)))
-
-
-cdef inline Vec lowest(Vec a, Vec b) noexcept nogil:
-    return Vec(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z))
-
-
-cdef inline Vec highest(Vec a, Vec b) noexcept nogil:
-    return Vec(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z))
 
 
 cdef inline double place_along(const Triangle* triangle, Vec direction) noexcept nogil:

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from ..algebra.vectors cimport Pose, Vec, add, compose, dot, norm, rotate, scale, sub, transform, unrotate
+from ..algebra.vectors cimport Pose, Vec, add, compose, dot, norm, rotate, sub, unrotate
 
 ctypedef struct Ball:
     Vec centre
@@ -22,12 +22,29 @@ cdef inline Box carried_box(const Pose* T, const Box* box) noexcept nogil:
     return Box(compose(T, &box.frame), box.half)
 
 
-cdef inline Capsule carried_capsule(const Pose* T, const Capsule* capsule) noexcept nogil:
-    return Capsule(transform(T, capsule.start), rotate(T, capsule.span), capsule.radius)
-
-
 cdef inline Vec absolute(Vec v) noexcept nogil:
     return Vec(fabs(v.x), fabs(v.y), fabs(v.z))
+
+
+cdef inline Vec lowest(Vec a, Vec b) noexcept nogil:
+    return Vec(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z))
+
+
+cdef inline Vec highest(Vec a, Vec b) noexcept nogil:
+    return Vec(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z))
+
+
+cdef inline Vec half_of_bounds(const Box* box) noexcept nogil:
+    """Of the least upright box around it."""
+    cdef const Pose* T = &box.frame
+    cdef Pose spread = Pose(absolute(T.x), absolute(T.y), absolute(T.z), T.p)
+    return rotate(&spread, box.half)
+
+
+cdef inline bint is_ball_beyond(const Ball* ball, const Box* box, double distance) noexcept nogil:
+    cdef Vec centre = absolute(unrotate(&box.frame, sub(ball.centre, box.frame.p)))
+    cdef Vec gap = highest(sub(centre, box.half), Vec(0, 0, 0))
+    return dot(gap, gap) > (ball.radius + distance) * (ball.radius + distance)
 
 
 cdef inline double extent_along(const Box* box, Vec direction) noexcept nogil:
@@ -54,13 +71,3 @@ cdef inline double gap_between_boxes(Vec half, const Box* other) noexcept nogil:
 
 cdef inline double share_of(double along, double length_squared) noexcept nogil:
     return min(max(along / length_squared, 0), 1) if length_squared > 0 else 0
-
-
-cdef inline double gap_between_capsules(const Capsule* a, const Capsule* b) noexcept nogil:
-    """Start where the two lines are closest, and let each segment in turn come nearest to the other."""
-    cdef Vec gap = sub(b.start, a.start)
-    cdef double aa = dot(a.span, a.span), bb = dot(b.span, b.span), ab = dot(a.span, b.span)
-    cdef double on_a = dot(a.span, gap), on_b = dot(b.span, gap)
-    cdef double s = share_of(on_a * bb - on_b * ab, aa * bb - ab * ab), t = share_of(s * ab - on_b, bb)
-    s = share_of(t * ab + on_a, aa)
-    return norm(sub(add(gap, scale(t, b.span)), scale(s, a.span))) - a.radius - b.radius

@@ -38,12 +38,6 @@ cdef inline double surely_beyond(double margin) noexcept nogil:
 cdef class CollisionFilter(CompiledFilter):
     """`margins` has one for each pair. In the first `foreign_count`, a mesh that comes first is solid."""
 
-    cdef Layout layout
-    cdef cnp.ndarray margin_array
-    cdef const double* margins
-    cdef Py_ssize_t foreign_count
-    cdef tuple joint_names
-
     def __cinit__(self, Layout layout not None, margins, Py_ssize_t foreign_count, joint_names):
         self.layout, self.dof, self.foreign_count = layout, layout.dof, foreign_count
         self.margin_array, self.joint_names = as_doubles(margins, "margins").copy(), tuple(joint_names)
@@ -89,6 +83,17 @@ cdef class CollisionFilter(CompiledFilter):
                 out[pair] = -INFINITY if distance <= MEETING else distance
                 far = min(far, surely_beyond(max(distance, 0)))
         return bounds
+
+    def clearances(self, q, double far):
+        """For each pair, how far it is beyond its margin; or `far`, if that is less."""
+        cdef Pose[MAX_BODIES] motions
+        cdef cnp.ndarray values = self.configuration(q), found = new_array(1, self.layout.pair_count, 0, 0)
+        cdef double* out = data(found)
+        cdef Py_ssize_t pair
+        self.layout.move_bodies(data(values), motions)
+        for pair in range(self.layout.pair_count):
+            out[pair] = self.distance(pair, motions, MEETING, self.margins[pair] + far) - self.margins[pair]
+        return found
 
     cpdef cnp.ndarray configuration(self, q):
         """q as a checked array, in whatever form it was given."""

@@ -73,8 +73,16 @@ cdef inline Vec middle(const Convex* piece) noexcept nogil:
     return scale(1.0 / 3, add(add(piece.corners.a, piece.corners.b), piece.corners.c))
 
 
+cdef inline Vec farthest_of(const Convex* piece, const Convex* later, Vec direction) noexcept nogil:
+    cdef Vec point = farthest(piece, direction), other
+    if later == NULL:
+        return point
+    other = farthest(later, direction)
+    return other if dot(other, direction) > dot(point, direction) else point
+
+
 cdef double convex_distance(
-    const Convex* a, const Convex* b, double near, double far, Vec* apart
+    const Convex* a, const Convex* b, const Convex* b_later, double near, double far, Vec* apart
 ) noexcept nogil:
     cdef double radii = rounding(a.kind, a.box.half) + rounding(b.kind, b.box.half)
     cdef Vec new = sub(middle(a), middle(b))
@@ -86,7 +94,7 @@ cdef double convex_distance(
             return upper - radii
         if not upper < before:
             break
-        new = sub(farthest(a, scale(-1, simplex.nearest)), farthest(b, simplex.nearest))
+        new = sub(farthest(a, scale(-1, simplex.nearest)), farthest_of(b, b_later, simplex.nearest))
         lower = max(lower, dot(new, simplex.nearest) / upper)
         if lower - radii >= far or upper - lower <= PRECISION:
             break

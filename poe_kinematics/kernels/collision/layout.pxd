@@ -25,6 +25,12 @@ ctypedef struct Part:
 ctypedef struct Pair:
     int first, second  # places in `parts`
 
+# A pair's motion is watched from its still part: a plane, whose own travel has no bound, or else the one
+# nearer the base.
+ctypedef struct Watched:
+    int still, moving  # places in `parts`
+    int shared  # how many axes carry both
+
 
 # A Part, but for its body. It is worked out once, and copied into each Layout.
 cdef class PlacedTree:
@@ -40,15 +46,12 @@ cdef class Layout:
     cdef Body bodies[MAX_BODIES]
     cdef Part* parts
     cdef const Pair* pairs
+    cdef Watched* watched  # for each pair
     cdef tuple owners  # of the memory that all these point to
 
     # Fill in the motion of each body since q = 0.
     cdef void move_bodies(self, const double* q, Pose* motions) noexcept nogil
-    # The pair, with first the part that its motion is watched from: a plane, whose own travel has no
-    # bound, or else the one nearer the base.
-    cdef Pair still_first(self, Py_ssize_t pair) noexcept nogil
-    # How many axes carry both parts.
-    cdef int shared_axes(self, Py_ssize_t pair) noexcept nogil
+    cdef Watched watch(self, Pair pair) noexcept nogil
     # How many axes carry the body.
     cdef int axis_count(self, int body) noexcept nogil
     # Raises IndexError unless there is a pair of this number.

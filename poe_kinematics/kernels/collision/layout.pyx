@@ -87,7 +87,8 @@ cdef class Layout:
         self.dof = self.bodies[0].arm.dof
 
         self.parts = <Part*> PyMem_Malloc(len(parts) * sizeof(Part))
-        if self.parts == NULL:
+        self.watched = <Watched*> PyMem_Malloc(self.pair_count * sizeof(Watched))
+        if self.parts == NULL or self.watched == NULL:
             raise MemoryError
         for i, placed in enumerate(parts):
             self.parts[i] = (<PlacedTree?> placed).part
@@ -96,15 +97,17 @@ cdef class Layout:
                 raise InputError(f"part {i} is on body {body_of[i]}, of {self.body_count}")
         if self.pair_count and not 0 <= rows.min() <= rows.max() < len(parts):
             raise InputError(f"a pair must be two of the {len(parts)} parts")
+        for i in range(self.pair_count):
+            self.watched[i] = self.watch(self.pairs[i])
 
     def __dealloc__(self):
+        PyMem_Free(self.watched)
         PyMem_Free(self.parts)
 
     def still_and_moving(self, Py_ssize_t pair):
         """The part from which the pair's motion is watched, and the other."""
         self.check_pair(pair)
-        cdef Pair both = self.still_first(pair)
-        return both.first, both.second
+        return self.watched[pair].still, self.watched[pair].moving
 
     cdef void move_bodies(self, const double* q, Pose* motions) noexcept nogil:
         cdef const Arm* arm
@@ -116,20 +119,17 @@ cdef class Layout:
             step = motion(&arm.axes[last], move_by(arm.multiplier[last] * q[arm.driver[last]]))
             motions[i] = compose(&motions[self.bodies[i].parent], &step)
 
-    cdef Pair still_first(self, Py_ssize_t pair) noexcept nogil:
-        cdef Pair both = self.pairs[pair]
-        cdef const Part* a = &self.parts[both.first]
-        cdef const Part* b = &self.parts[both.second]
-        cdef bint swaps = self.axis_count(b.body) < self.axis_count(a.body)
-        if (a.tree.kind == PLANE) != (b.tree.kind == PLANE):
-            swaps = b.tree.kind == PLANE
-        return Pair(both.second, both.first) if swaps else both
-
-    cdef int shared_axes(self, Py_ssize_t pair) noexcept nogil:
-        cdef int a = self.parts[self.pairs[pair].first].body, b = self.parts[self.pairs[pair].second].body
+    cdef Watched watch(self, Pair pair) noexcept nogil:
+        cdef bint is_plane = self.parts[pair.second].tree.kind == PLANE
+        cdef int a = self.parts[pair.first].body, b = self.parts[pair.second].body
+        cdef bint swaps = self.axis_count(b) < self.axis_count(a)
+        if is_plane != (self.parts[pair.first].tree.kind == PLANE):
+            swaps = is_plane
         while a != b:
             a, b = min(a, b), self.bodies[max(a, b)].parent
-        return self.axis_count(a)
+        if swaps:
+            return Watched(pair.second, pair.first, self.axis_count(a))
+        return Watched(pair.first, pair.second, self.axis_count(a))
 
     cdef int axis_count(self, int body) noexcept nogil:
         return self.bodies[body].arm.axis_count

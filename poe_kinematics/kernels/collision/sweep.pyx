@@ -1,8 +1,8 @@
 """Whether a whole motion is free, and not only the configurations along it.
 
-Each pair of parts is followed by itself. Bounding volumes skip the stretches where it is far apart.
-Elsewhere its distance is measured at places so close that, given how far its parts can move, the
-distance cannot fall below the pair's floor between them.
+The continuous check proves a pair wherever it has room. Where it has none, the pair is followed by itself: its
+distance is measured at places so close that, given how far its parts can move, the distance cannot fall
+below the pair's floor between them.
 
 Meshes have no depth. So a part that starts in touch with the other is followed by a stand-in: itself,
 shifted just clear. If the part goes deeper, or meets another face, the stand-in touches.
@@ -17,12 +17,14 @@ from ..arrays cimport (
     LARGEST_NUMBER, as_doubles, check_vector, data, load_vec, new_array, store_pose, store_vec
 )
 from ..interrupts cimport Interrupts, check_interrupts
+from .continuous cimport ContinuousCheck
 from .layout cimport Layout, Part
 from .pair_motion cimport PairMotion
 from .tree_distance cimport MEETING, tree_distance
 from .winding cimport surrounds
 
 cdef double RESOLUTION = 1e-4  # an approach is stopped this far above the floor, which leaves room to slide
+cdef double HANDOVER = 2e-3  # how far before a doubt the continuous check leaves a pair to be followed
 cdef double SHORTEST_STRIDE = RESOLUTION / 2
 cdef double GRAZING = 0.05  # the share of its travel that a part may lose in distance, and still be sliding
 cdef double NOISE = 1e-8  # in a measured distance
@@ -43,19 +45,22 @@ def first_too_close(Layout layout not None, rows, margins, Py_ssize_t foreign_co
     check_vector(margin_array, "margins", layout.pair_count, LARGEST_NUMBER)
     cdef const double* margin_of = data(margin_array)
     cdef PairMotion motion = PairMotion(layout, rows)
-    cdef Sweep sweep = Sweep(motion, way_out)
+    cdef cnp.ndarray doubt_array = new_array(1, layout.pair_count, 0, 0)
+    cdef double* doubts = data(doubt_array)
+    cdef ContinuousCheck check = ContinuousCheck(layout, margin_array + RESOLUTION, foreign_count)
+    cdef Sweep sweep = Sweep(motion, check, way_out)
     cdef Py_ssize_t pair, culprit = -1
-    cdef double place, end = motion.end
+    cdef double place, end = motion.line.end
     cdef Vec away = Vec(0, 0, 0)
     cdef Pose T_base_still
     with nogil:
-        for pair in range(layout.pair_count):
-            if motion.is_far(pair, margin_of[pair] + RESOLUTION):
-                continue
+        check.confine(motion.lowest, motion.highest)
+        check.find_doubts(motion.line, HANDOVER, doubts)
+        while (pair := earliest(doubts, layout.pair_count, end)) >= 0:
             motion.watch(pair)
             sweep.pair, sweep.margin = pair, margin_of[pair]
             sweep.solid = &layout.parts[layout.pairs[pair].first] if pair < foreign_count else NULL
-            place = sweep.free_until(end)
+            place, doubts[pair] = sweep.free_until(doubts[pair], end), INFINITY
             if place < end:
                 T_base_still = motion.pose_of(motion.still, place)
                 end, culprit, away = place, pair, rotate(&T_base_still, sweep.gap.across)
@@ -66,11 +71,21 @@ def first_too_close(Layout layout not None, rows, margins, Py_ssize_t foreign_co
     return end, culprit, normal
 
 
+cdef Py_ssize_t earliest(const double* places, Py_ssize_t count, double end) noexcept nogil:
+    """Its index, or -1 if none is before the end."""
+    cdef Py_ssize_t i, found = -1
+    for i in range(count):
+        if places[i] < end:
+            found, end = i, places[i]
+    return found
+
+
 @cython.final
 cdef class Sweep:
     """Follows the pair that `motion` watches."""
 
     cdef PairMotion motion
+    cdef ContinuousCheck check
     cdef object way_out
     cdef Interrupts interrupts
     cdef Py_ssize_t pair
@@ -82,24 +97,19 @@ cdef class Sweep:
     cdef Vec shift
     cdef Gap gap  # at the place that has been reached
 
-    def __cinit__(self, PairMotion motion not None, way_out):
-        self.motion, self.way_out = motion, way_out
+    def __cinit__(self, PairMotion motion not None, ContinuousCheck check not None, way_out):
+        self.motion, self.check, self.way_out = motion, check, way_out
 
-    cdef double free_until(self, double end) except -1 nogil:
+    cdef double free_until(self, double place, double end) except -1 nogil:
         cdef double ahead, chord, bulge, stride = INFINITY, clear = self.margin + RESOLUTION
+        cdef double handed_over = place
         cdef Gap gap_ahead
         check_interrupts(&self.interrupts)
         if self.motion.length(0, end) == 0:
             return end
-        cdef double place = self.motion.skip(0, clear)
-        if place >= end:
-            return end
         self.floor, self.is_close, self.has_stand_in = max(self.margin, TOUCH), False, False
-        chord = self.motion.chord(place, end, &bulge)
-        self.far = clear + RESOLUTION + (chord + bulge if chord + bulge < INFINITY else INFINITY)  # not NaN
+        self.far = clear + RESOLUTION + 2 * HANDOVER
         self.gap = self.measure(place)
-        if self.gap.distance >= self.far and not self.is_swallowed(place):  # as in most short motions
-            return end
         if place == 0 and not self.start():
             return 0
 
@@ -115,7 +125,9 @@ cdef class Sweep:
             if self.allows(gap_ahead, chord, bulge, stride <= SHORTEST_STRIDE):
                 self.gap, stride = gap_ahead, 2 * stride
                 self.note_parting(ahead)
-                place = ahead if self.is_close else self.motion.skip(ahead, clear)
+                place = ahead
+                if not self.is_close and self.motion.length(handed_over, place) > HANDOVER:
+                    place = handed_over = self.check.pair_free_until(self.motion.line, self.pair, place, HANDOVER)
                 if ahead < place < end:
                     self.gap = self.measure(place)
             elif stride <= SHORTEST_STRIDE:

@@ -103,7 +103,7 @@ cdef void measure_leaves(Search* search, const Node* a, const Node* b, const Box
     if first.kind == PLANE:
         distance = from_plane(&a.box.frame, &second, &apart)
     else:
-        distance = convex_distance(&first, &second, search.near, search.least, &apart)
+        distance = convex_distance(&first, &second, NULL, search.near, search.least, &apart)
     if distance < search.least:
         search.least, search.way = distance, scale(-1, apart)
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.collision.sweep import first_contact
 from poe_kinematics.ik.regions import AllOf
 from poe_kinematics.ik.result import explain_rejection
 from poe_kinematics.kernels.motion.gaps import gaps
@@ -83,13 +82,13 @@ def _each_of(accept: Accept) -> Iterator[Accept]:
 
 
 def _sweep(rules: Rules, check: Contacts, q: Array) -> tuple[float, object] | None:
-    """first_contact lets touching parts slide for ever, but a path has to come free."""
-    contact, is_apart = first_contact(check, q), check.without_margin
+    """The sweep lets touching parts slide for ever, but a path has to come free."""
+    contact, is_apart = check.sweep(q), check.without_margin
     if not is_apart(q[0]):
         row = min(_row_after(WAY_OUT, rules, q), contact[0] if contact else np.inf)
         if not (verdict := is_apart(Polyline(np.arange(len(q), dtype=np.float64), q)(np.array([row]))[0])):
             return 0.0, verdict
-    return contact
+    return contact and (contact.place, check.rejection(contact.pair))
 
 
 def _ask_along(rules: Rules, accept: Accept, q: Array) -> tuple[float, object] | None:

@@ -1,0 +1,221 @@
+"""The continuous collision check: a proof that pairs of parts keep their distances along a whole stretch.
+
+On a straight line in joint space, each point of a part stays near the straight line between its own two
+ends. The bulge is at most an eighth of its acceleration, and so falls with the square of the stretch's
+length. If the part's swept hull keeps the distance and the bulge as well, the pair is proved. The pairs that
+are not go on to each half of the stretch, so the work gathers where something is near.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs, floor
+
+from ..algebra.vectors cimport Vec, add, between, compose, invert, norm, scale, sub, transform
+from ..arrays cimport LARGEST_NUMBER, as_doubles, check_vector, data, new_array
+from ..forward cimport Arm
+from ..interrupts cimport check_interrupts
+from .boxes cimport is_ball_beyond, share_of
+from .layout cimport Part, Watched
+from .levers cimport find_levers
+from .swept_hull cimport stays_apart
+from .tree_distance cimport tree_distance
+from .winding cimport surrounds
+
+import numpy as np
+
+cdef enum:
+    DEEPEST = 48
+
+cdef double WIDEST_BULGE = 0.03  # metres. With more, the trees would seldom prove what the balls cannot
+cdef double SHORTEST_TRAVEL = 1e-4  # what is not proved on so short a stretch is left in doubt
+
+
+@cython.final
+cdef class ContinuousCheck:
+    """`distances` has one for each pair. In the first `foreign_count`, a mesh that comes first is solid."""
+
+    def __cinit__(self, Layout layout not None, distances, Py_ssize_t foreign_count):
+        cdef cnp.ndarray kept = as_doubles(distances, "distances")
+        cdef int i
+        check_vector(kept, "distances", layout.pair_count, 2 * LARGEST_NUMBER)
+        self.layout, self.distances, self.foreign_count = layout, data(kept), foreign_count
+        for i in range(layout.body_count):
+            self.most_axes = max(self.most_axes, layout.axis_count(i))
+
+        levers = new_array(3, layout.part_count, self.most_axes, sizeof(Lever) // sizeof(double))
+        motions = new_array(3, DEEPEST + 2, layout.body_count, sizeof(Pose) // sizeof(double))
+        cdef cnp.ndarray pending = np.empty(layout.pair_count, np.intc)
+        self.owners = kept, levers, motions, pending
+        self.levers, self.motions = <Lever*> data(levers), <Pose*> data(motions)
+        self.pending = <int*> cnp.PyArray_DATA(pending)
+
+    cdef void confine(self, const double* lowest, const double* highest) noexcept nogil:
+        cdef const Part* part
+        cdef Py_ssize_t i
+        for i in range(self.layout.dof):
+            self.lowest[i], self.highest[i] = lowest[i], highest[i]
+        for i in range(self.layout.part_count):
+            part = &self.layout.parts[i]
+            find_levers(
+                &part.capsule, self.layout.bodies[part.body].arm, self.layout.bodies[0].arm, 0, lowest,
+                highest, self.levers + i * self.most_axes,
+            )
+
+    cdef double free_until(self, Polyline line) except -1 nogil:
+        cdef int pair
+        for pair in range(self.layout.pair_count):
+            self.pending[pair] = pair
+        self.line, self.precision, self.doubts = line, LARGEST_NUMBER, NULL
+        return self.prove(0, self.layout.pair_count)
+
+    cdef double pair_free_until(self, Polyline line, int pair, double start, double precision) except -1 nogil:
+        self.line, self.precision, self.doubts, self.pending[0] = line, precision, NULL, pair
+        return self.prove(start, 1)
+
+    cdef int find_doubts(self, Polyline line, double precision, double* doubts) except -1 nogil:
+        cdef int pair
+        for pair in range(self.layout.pair_count):
+            self.pending[pair], doubts[pair] = pair, line.end
+        self.line, self.precision, self.doubts = line, precision, doubts
+        self.prove(0, self.layout.pair_count)
+        return 0
+
+    cdef double prove(self, double start, int count) except -1 nogil:
+        cdef double end = self.line.end
+        return self.bisect(start, end, self.motions_at(start, 0), self.motions_at(end, 1), count, 0)
+
+    cdef double bisect(
+        self, double start, double stop, const Pose* first, const Pose* last, int count, int depth
+    ) except -1 nogil:
+        """The place up to which the first `count` pending pairs are proved."""
+        cdef Stretch stretch
+        cdef View view
+        cdef const Part* still
+        cdef const Part* moving
+        cdef Pose T_first, T_last
+        cdef int k, pair, unproved = 0
+        cdef bint is_doubtful
+        check_interrupts(&self.interrupts)
+        stretch.start, stretch.stop, stretch.first, stretch.last = start, stop, first, last
+        measure(&stretch, &self.line)
+        view.part = view.body = -1
+
+        for k in range(count):
+            pair = self.pending[k]
+            still = &self.layout.parts[self.layout.watched[pair].still]
+            if self.layout.watched[pair].moving != view.part or still.body != view.body:
+                self.look(&view, &stretch, pair)
+            if is_ball_beyond(&view.ball, &still.box, self.distances[pair]):
+                continue
+            if self.doubts != NULL and self.doubts[pair] < start:
+                continue
+            moving, is_doubtful = &self.layout.parts[view.part], depth == DEEPEST
+            if depth == 0 and self.doubts != NULL:
+                T_first = relative(still, &view.first, moving)
+                is_doubtful = self.is_within(pair, &T_first, True)
+            if view.bulge < WIDEST_BULGE and not is_doubtful:
+                T_first, T_last = relative(still, &view.first, moving), relative(still, &view.last, moving)
+                if stays_apart(still.tree, moving.tree, &T_first, &T_last, self.distances[pair] + view.bulge):
+                    continue
+                is_doubtful = view.travel < SHORTEST_TRAVEL or (
+                    view.travel < self.precision and self.is_within(pair, &T_last, False)
+                )
+            if not is_doubtful:
+                self.pending[k], self.pending[unproved] = self.pending[unproved], pair
+                unproved += 1
+            elif self.doubts != NULL:
+                self.doubts[pair] = start
+            else:
+                self.culprit = pair
+                return start
+        if unproved == 0:
+            return stop
+
+        cdef double middle = (start + stop) / 2
+        if start < floor(middle + 0.5) < stop:  # a corner at an end makes no detour
+            middle = floor(middle + 0.5)
+        cdef const Pose* midway = self.motions_at(middle, depth + 2)
+        cdef double place = self.bisect(start, middle, first, midway, unproved, depth + 1)
+        return place if place < middle else self.bisect(middle, stop, midway, last, unproved, depth + 1)
+
+    cdef void look(self, View* view, const Stretch* stretch, int pair) noexcept nogil:
+        """At the pair's moving part, from the still one's body."""
+        cdef Watched watched = self.layout.watched[pair]
+        cdef const Part* part = &self.layout.parts[watched.moving]
+        cdef int body = self.layout.parts[watched.still].body
+        if body == 0:
+            view.first, view.last = stretch.first[part.body], stretch.last[part.body]
+        elif body != view.body or part.body != self.layout.parts[view.part].body:
+            view.first = between(&stretch.first[body], &stretch.first[part.body])
+            view.last = between(&stretch.last[body], &stretch.last[part.body])
+        view.part, view.body = watched.moving, body
+
+        cdef const Arm* down = self.layout.bodies[part.body].arm
+        cdef const Arm* up = self.layout.bodies[body].arm
+        cdef Lever[2 * MAX_JOINTS] across
+        cdef const Lever* levers = self.levers + watched.moving * self.most_axes
+        cdef int i, count = down.axis_count - watched.shared
+        if up.axis_count > watched.shared:  # they are on two branches
+            count = find_levers(&part.capsule, down, up, watched.shared, self.lowest, self.highest, across)
+            levers = across
+        # Each axis moves a point, and those before it turn that velocity: Coriolis's factor of two.
+        cdef double length, turn, turned = 0, acceleration = 0, travel = 0, detour = 0
+        for i in reversed(range(count)):
+            length = levers[i].length * stretch.change[levers[i].joint]
+            turn = levers[i].turn * stretch.change[levers[i].joint]
+            acceleration += length * (turn + 2 * turned)
+            turned, travel = turned + turn, travel + length
+            detour += levers[i].length * stretch.detour[levers[i].joint]
+        view.travel, view.bulge = travel + detour, acceleration / 8 + detour
+
+        cdef Vec one = transform(&view.first, part.ball.centre), other = transform(&view.last, part.ball.centre)
+        view.ball = Ball(scale(0.5, add(one, other)), part.ball.radius + norm(sub(other, one)) / 2 + view.bulge)
+
+    cdef bint is_within(self, int pair, const Pose* T, bint may_be_inside) noexcept nogil:
+        """Whether the pair lacks its distance, with its moving part at T."""
+        cdef Watched watched = self.layout.watched[pair]
+        cdef const Part* still = &self.layout.parts[watched.still]
+        cdef const Part* moving = &self.layout.parts[watched.moving]
+        cdef double distance = self.distances[pair]
+        if tree_distance(still.tree, moving.tree, T, 0.999 * distance, distance, NULL) < distance:
+            return True
+        if not may_be_inside or pair >= self.foreign_count:
+            return False
+        if self.layout.pairs[pair].first == watched.still:
+            return surrounds(still.tree, moving.tree, T)
+        cdef Pose inverse = invert(T)
+        return surrounds(moving.tree, still.tree, &inverse)
+
+    cdef const Pose* motions_at(self, double place, int slot) noexcept nogil:
+        cdef double[MAX_JOINTS] q
+        cdef Pose* motions = self.motions + slot * self.layout.body_count
+        configuration(&self.line, place, q)
+        self.layout.move_bodies(q, motions)
+        return motions
+
+
+cdef inline Pose relative(const Part* still, const Pose* motion, const Part* moving) noexcept nogil:
+    """The moving solid in the still one's frame."""
+    cdef Pose T = compose(motion, &moving.home)
+    return between(&still.home, &T)
+
+
+cdef void measure(Stretch* stretch, const Polyline* line) noexcept nogil:
+    """Fill in its change and its detour. Each row is compared with the nearest point of the straight line."""
+    cdef double[MAX_JOINTS] first, span
+    cdef double squared = 0, share
+    cdef const double* q
+    cdef Py_ssize_t row
+    cdef int j
+    configuration(line, stretch.start, first)
+    configuration(line, stretch.stop, span)
+    for j in range(line.dof):
+        span[j] -= first[j]
+        stretch.change[j], stretch.detour[j], squared = fabs(span[j]), 0, squared + span[j] * span[j]
+    for row in range(<Py_ssize_t> stretch.start + 1, <Py_ssize_t> stretch.stop + 1):
+        q, share = line.rows + row * line.dof, 0
+        for j in range(line.dof):
+            share += (q[j] - first[j]) * span[j]
+        share = share_of(share, squared)
+        for j in range(line.dof):
+            stretch.detour[j] = max(stretch.detour[j], fabs(q[j] - first[j] - share * span[j]))
