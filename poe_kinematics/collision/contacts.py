@@ -137,14 +137,14 @@ class Contacts:
             margins = self._widened[margin] = np.maximum(self._margins, self._for_each_pair(margin))
         return margins
 
-    def sweep(self, rows: Array, margin: float = 0.0) -> Contact | None:
-        """None if the polyline keeps every pair beyond its widened margin.
+    def sweep(self, rows: Array, margin: float = 0.0, allowance: float = 0.0) -> Contact | None:
+        """None if the polyline keeps every pair beyond its widened margin, and the allowance on top of it.
 
         A pair that starts within that margin, or touching, stops it only by getting closer.
         """
         if not 0 <= margin < math.inf:
             raise InputError(f"the margin must be a finite distance, zero or more, not {margin!r}")
-        margins = self.widened_margins(margin)
+        margins = self.widened_margins(margin) + allowance
         found = first_too_close(self._layout, rows, margins, self._foreign_count, self._way_out)
         return found and Contact(*found)
 

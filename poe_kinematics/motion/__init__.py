@@ -2,12 +2,12 @@
 
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
 from poe_kinematics.motion.cartesian.plan import plan_cartesian
-from poe_kinematics.motion.cartesian.trajectory import Trajectory
 from poe_kinematics.motion.inertia import mass_matrix
 from poe_kinematics.motion.path import JointPath, follow_path
 from poe_kinematics.motion.servo.servo import Servo
 from poe_kinematics.motion.servo.step import ServoStatus, ServoStep
 from poe_kinematics.motion.tracking import Tracker
+from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.motion.velocity import Manipulability, joint_velocity, manipulability
 
 __all__ = [

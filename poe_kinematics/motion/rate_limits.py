@@ -3,9 +3,21 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.types import Array
+
+
+def rate_limits(
+    arm: Chain, speeds: ArrayLike, accelerations: ArrayLike, jerks: ArrayLike
+) -> tuple[Array, Array, Array]:
+    """From a planner's keywords. An unknown speed or acceleration is 1, and an unknown jerk infinite."""
+    return (
+        known_or(1.0, per_joint(speeds, "speed_limits", arm.speed_limits)),
+        known_or(1.0, per_joint(accelerations, "acceleration_limits", arm.acceleration_limits)),
+        per_joint(jerks, "jerk_limits", arm.jerk_limits, infinite=True),
+    )
 
 
 def per_joint(limits: ArrayLike, name: str, of_model: Array, infinite: bool = False) -> Array:

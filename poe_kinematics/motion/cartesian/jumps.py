@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from poe_kinematics.motion.cartesian.lines import Lines
-from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.timing import Timed
+from poe_kinematics.motion.cartesian.rules import PathRules
+from poe_kinematics.motion.trajectory.timing import Timed
 
 
 class JumpThresholds(NamedTuple):
@@ -18,7 +18,7 @@ class JumpThresholds(NamedTuple):
     prismatic: float
 
 
-def first_jump(rules: Rules, lines: Lines, timed: Timed, thresholds: JumpThresholds) -> float | None:
+def first_jump(rules: PathRules, lines: Lines, timed: Timed, thresholds: JumpThresholds) -> float | None:
     """The place at which the first step that is too far begins."""
     places = np.append(lines.corners[lines.corners < timed.places[-1]], timed.places[-1])
     steps_taken = np.append(0, np.cumsum(rules.steps_between(lines.poses_at(places))))

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.motion.gaps import gaps, moved_by
 from poe_kinematics.kernels.motion.outline import outline
-from poe_kinematics.motion.cartesian.curves import Polyline, span_of
-from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE, Tolerance, lengths
+from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE, Tolerance
+from poe_kinematics.motion.trajectory.curves import Polyline, lengths, span_of
 from poe_kinematics.types import Array
 
 LONGEST = 1e6  # metres. Beyond it, a place has too few digits

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import Options, positive
-from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.cartesian.planner import Planner
-from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
-from poe_kinematics.motion.cartesian.trajectory import Trajectory
-from poe_kinematics.motion.rate_limits import known_or, per_joint
+from poe_kinematics.motion.rate_limits import rate_limits
+from poe_kinematics.motion.trajectory.rules import one_filter
+from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.types import Accept, Joints, Poses
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def plan_cartesian(
     start: Joints,
     waypoints: Poses,
     goal: str = "pose",
-    accept: Accept | None = None,
+    accept: Accept | Sequence[Accept] | None = None,
     max_joint_step: float = math.pi / 4,
     *,
     path_tolerance: float = 5e-4,
@@ -41,6 +42,7 @@ def plan_cartesian(
 ) -> Trajectory:
     """From rest at `start`, in straight lines through (N, 4, 4) waypoints, as fast as the limits allow.
 
+    accept: a filter, or a list of them. The whole motion is proved free for a scene's checker.
     path_tolerance: how far the tool may be from the lines, in metres and in radians.
     blend_radius: within so many metres of a corner, the tool may cut it.
     tool_speed: in m/s. It is held wherever the joints allow it.
@@ -57,18 +59,14 @@ def plan_cartesian(
     (1.0, 1.4)
     """
     solver_of(arm, goal, options)  # which checks the options before they are read
-    if accept is not None:
-        check_accept(accept)
-    rules = Rules(
+    rules = PathRules(
         arm,
         one_configuration(arm, start, "the start"),
         goal,
         options,
-        accept,
-        tolerance_of(path_tolerance, options),
-        known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
-        known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
-        per_joint(jerk_limits, "jerk_limits", arm.jerk_limits, infinite=True),
+        one_filter(accept),
+        *rate_limits(arm, speed_limits, acceleration_limits, jerk_limits),
+        tolerance=tolerance_of(path_tolerance, options),
         tool_speed=math.inf if tool_speed is None else positive(tool_speed, "tool_speed"),
         max_step=math.inf if max_step is None else positive(max_step, "max_step"),
         max_joint_step=positive(max_joint_step, "max_joint_step"),

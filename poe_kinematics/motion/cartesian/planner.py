@@ -9,19 +9,20 @@ import numpy as np
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.batch import target_list
 from poe_kinematics.kernels.motion.gaps import checked_poses
-from poe_kinematics.motion.cartesian.curves import span_of
 from poe_kinematics.motion.cartesian.jumps import JumpThresholds, first_jump
 from poe_kinematics.motion.cartesian.lines import Lines, lines_through
 from poe_kinematics.motion.cartesian.route import Route
-from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.segments import Stuck
-from poe_kinematics.motion.cartesian.timing import Timed, check_steps, joined, time_segment
+from poe_kinematics.motion.cartesian.rules import PathRules
+from poe_kinematics.motion.cartesian.segments import Segment, Stuck
 from poe_kinematics.motion.cartesian.tolerance import FOR_SMOOTHING
-from poe_kinematics.motion.cartesian.trajectory import Trajectory, at_rest
-from poe_kinematics.motion.cartesian.validation import Violation, first_refusal, first_violation_of_motion
+from poe_kinematics.motion.cartesian.validation import Violation, first_violation_of_motion, refusal_of
+from poe_kinematics.motion.trajectory.curves import span_of
+from poe_kinematics.motion.trajectory.timing import Timed, joined, time_curve
+from poe_kinematics.motion.trajectory.trajectory import Trajectory, at_rest
 from poe_kinematics.types import Accept, Poses
 
 MOST_WAYPOINTS = 100_000
+MOST_STEPS = 100_000  # of max_step
 STOP_SHORT = 1e-3  # of place, before whatever is in the way
 MOST_CUTS = 12
 
@@ -34,16 +35,17 @@ class Attempt(NamedTuple):
 
 
 class Planner:
-    def __init__(self, rules: Rules, waypoints: Poses, blend_radius: float = 0.0) -> None:
+    def __init__(self, rules: PathRules, waypoints: Poses, blend_radius: float = 0.0) -> None:
         if not (isinstance(blend_radius, Real) and float(blend_radius) >= 0):
             raise InputError(f"blend_radius must be zero or more, not {blend_radius!r}")
         listed = target_list(waypoints, rules.goal, "waypoints")
         if not 0 < len(listed) <= MOST_WAYPOINTS:
             raise InputError(f"a path has between 1 and {MOST_WAYPOINTS} waypoints, not {len(listed)}")
         poses = np.vstack([rules.arm.fk(rules.start)[None], checked_poses(rules.plain_solver, listed)])
-        check_steps(rules, poses)
+        if rules.steps_between(poses).sum() >= MOST_STEPS:
+            raise InputError(f"the path has more than {MOST_STEPS} points; raise max_step")
         lines = lines_through(poses, rules.line_goal, rules.tolerance)
-        self._rules: Rules = rules
+        self._rules: PathRules = rules
         self._lines: Lines = lines.blended(blend_radius) if blend_radius and not lines.go_nowhere else lines
 
     def plan(self, jumps: JumpThresholds | None = None) -> Trajectory:
@@ -74,13 +76,21 @@ class Planner:
             if isinstance(segments := route.segments_to(end), Stuck):
                 violation = Violation(segments.place, route.explain(segments))
             else:
-                timed = joined([time_segment(rules, segment) for segment in segments])
+                timed = joined([_timed(rules, segment) for segment in segments])
                 flaw = first_violation_of_motion(rules, lines, timed)
                 if flaw and route.share == FOR_SMOOTHING:  # the arm may need the room that smoothing took
                     route = Route(rules, lines, FOR_SMOOTHING / 8, avoid)
                     continue
-                if (found := flaw or first_refusal(rules, timed)) is None:
+                if (found := flaw or refusal_of(rules, timed)) is None:
                     return Attempt(timed, end, cause, was_refused)
                 violation, was_refused = found, was_refused or not flaw
             end, cause = min(violation.place, end) - STOP_SHORT * max(cuts - 2, 1) ** 2, violation.reason
         return Attempt(None, 0.0, cause, was_refused)
+
+
+def _timed(rules: PathRules, segment: Segment) -> Timed:
+    """With its places on the lines."""
+    trajectory, s, ds, dds = time_curve(rules, segment.curve)
+    first, last = segment.curve.knots[[0, -1]]
+    pace = (segment.end - segment.begin) / (last - first)
+    return Timed(trajectory, segment.begin + pace * (s - first), pace * ds, pace * dds)

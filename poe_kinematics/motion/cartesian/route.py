@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from poe_kinematics.motion.cartesian.lines import Lines
-from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.segments import Segment, Stuck, follow
 from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE
 from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
@@ -21,7 +21,7 @@ LOOK_AHEAD = 0.01  # what is in the way shows better a little beyond its edge
 class Route:
     """The arm stops where the tool turns back, at a corner that it cannot cut, and to turn on the spot."""
 
-    def __init__(self, rules: Rules, lines: Lines, share: float, avoid: Accept | None) -> None:
+    def __init__(self, rules: PathRules, lines: Lines, share: float, avoid: Accept | None) -> None:
         """Its tool curves use this share of the tolerance."""
         self._rules, self._lines, self.share, self._avoid = rules, lines, share, avoid
         self._stops = [*lines.reversals, lines.length]

@@ -1,50 +1,24 @@
-"""All that a trajectory must keep to, checked and in one place."""
+"""What a trajectory along lines must keep to, besides the rules of every trajectory."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.goals import Conditions
-from poe_kinematics.ik.options import Options
 from poe_kinematics.kernels.arguments import Tolerance as AxisTolerance
 from poe_kinematics.kernels.motion.gaps import gaps
 from poe_kinematics.kernels.solver import Solver
-from poe_kinematics.motion.cartesian.tolerance import FOR_LIMITS, Tolerance, lengths
-from poe_kinematics.types import Accept, Array
-
-TURN_PER_STEP = 3.5  # radians for each metre of max_step, as in MoveIt
-SLACK_TURNING, SLACK_SLIDING = 0.1, 0.01  # a start may be so many radians or metres outside a limit
+from poe_kinematics.motion.cartesian.tolerance import FOR_LIMITS, FOR_TIMING, Tolerance
+from poe_kinematics.motion.trajectory.rules import TURN_PER_STEP, Rules
+from poe_kinematics.types import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Rules:
-    arm: Chain
-    start: Array
-    goal: str
-    options: Options  # those of Chain.ik
-    accept: Accept | None
-    tolerance: Tolerance
-    speeds: Array
-    accelerations: Array
-    jerks: Array  # which may be infinite
-    tool_speed: float = math.inf
-    speed_link: str | None = None  # whose speed that is; by default the tip's
-    max_step: float = math.inf  # from point to point, as is max_joint_step
-    max_joint_step: float = math.inf
-
-    @cached_property
-    def plain_solver(self) -> Solver:
-        return solver_of(self.arm, self.goal, self.options)
-
-    @cached_property
-    def limits(self) -> tuple[Array, Array]:
-        """A joint that starts outside its limits may stay there or come back, but go no farther."""
-        setup = self.plain_solver.setup
-        return np.minimum(setup.lower, self.start), np.maximum(setup.upper, self.start)
+class PathRules(Rules):
+    tolerance: Tolerance = field(kw_only=True)
 
     @cached_property
     def solver(self) -> Solver:
@@ -94,25 +68,17 @@ class Rules:
     def gaps_to(self, targets: Array, q: Array) -> Array:
         return gaps(self.arm.fk(q), targets, self.line_goal)
 
-    def tool_shifts(self, q: Array) -> Array:
-        """How far the link whose speed is limited moves from each row to the next."""
-        return lengths(np.diff(self.arm.fk(q, self.speed_link)[:, :3, 3], axis=0))
-
     def steps_between(self, poses: Array) -> Array:
         """How many times max_step each pose is from the next."""
         step = Tolerance(self.max_step, TURN_PER_STEP * self.max_step)
         return step.used_by(gaps(poses[:-1], poses[1:], self.line_goal))
 
-    def fault_of_start(self) -> str:
-        setup = self.plain_solver.setup
-        for joint, (name, value) in enumerate(zip(self.arm.joint_names, self.start, strict=True)):
-            lower, upper = setup.lower[joint], setup.upper[joint]
-            slack = SLACK_SLIDING if joint in setup.sliding else SLACK_TURNING
-            if not lower - slack <= value <= upper + slack:
-                return (
-                    f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"
-                )
-        return ""
+    def coarseness(self, q: Array, on_curve: Array) -> float:
+        """For the tolerance, or for the most that a step may be."""
+        poses = self.arm.fk(q)
+        strays = self.tolerance.used_by(self.gaps_to(poses, on_curve)).max() / FOR_TIMING
+        joint_steps = np.abs(np.diff(q, axis=0)).max() / self.max_joint_step
+        return max(math.sqrt(strays), self.steps_between(poses).max(), joint_steps)
 
 
 def _entrywise(function: Callable[..., Array], first: AxisTolerance, second: AxisTolerance) -> AxisTolerance:

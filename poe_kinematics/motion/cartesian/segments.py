@@ -7,11 +7,11 @@ import numpy as np
 
 from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.curves import Parabolas, Polyline, graded, sites, span_of
-from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE, lengths
+from poe_kinematics.motion.cartesian.rules import PathRules
+from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
 from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
 from poe_kinematics.motion.path import track_with_detours
+from poe_kinematics.motion.trajectory.curves import Parabolas, Polyline, graded, lengths, sites, span_of
 from poe_kinematics.types import Accept, Array
 
 STEP = 0.01  # of place, before refinement
@@ -37,7 +37,7 @@ class Stuck(NamedTuple):
 
 
 def follow(
-    rules: Rules, tool_curve: ToolCurve, q: Array, begin: float, end: float, avoid: Accept | None
+    rules: PathRules, tool_curve: ToolCurve, q: Array, begin: float, end: float, avoid: Accept | None
 ) -> Segment | Stuck:
     """A redundant arm that meets a dead end, or something to `avoid`, looks for a way round."""
     outcome = _track(rules, tool_curve, q, begin, end, avoid, None)
@@ -69,7 +69,7 @@ def _eased(rows: Array) -> Array:
 
 
 def _track(
-    rules: Rules,
+    rules: PathRules,
     tool_curve: ToolCurve,
     start: Array,
     begin: float,
@@ -119,7 +119,7 @@ def _first_knots(tool_curve: ToolCurve, begin: float, end: float) -> Array:
     )
 
 
-def _roughness(rules: Rules, tool_curve: ToolCurve, curve: Parabolas, targets: Array) -> Array:
+def _roughness(rules: PathRules, tool_curve: ToolCurve, curve: Parabolas, targets: Array) -> Array:
     """For each span; above 1 it is too long. What the solutions themselves miss, no split would mend."""
     places = subdivided(curve.knots, 2)
     missed = Polyline(curve.sites, rules.gaps_to(targets, curve.points))(places)

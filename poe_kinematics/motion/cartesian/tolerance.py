@@ -7,6 +7,7 @@ import numpy as np
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics.ik.options import Options, positive
+from poe_kinematics.motion.trajectory.curves import lengths
 from poe_kinematics.types import Array
 
 FINEST, WIDEST = 1e-6, 1.0  # metres
@@ -40,7 +41,3 @@ def tolerance_of(path_tolerance: float, options: Options) -> Tolerance:
     given = [np.asarray(options.get(name, 0.0)) for name in TOLERANCES]
     least = [0 if each.ndim and np.isinf(each).all() else each.min() for each in given]
     return Tolerance(*np.clip(least, path_tolerance, [WIDEST, 2 * np.pi]).tolist())
-
-
-def lengths(rows: Array) -> Array:
-    return np.sqrt(np.einsum("ij,ij->i", rows, rows))

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.curves import Parabolas, span_of
 from poe_kinematics.motion.cartesian.lines import Lines
-from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE, lengths
+from poe_kinematics.motion.cartesian.tolerance import NEGLIGIBLE
+from poe_kinematics.motion.trajectory.curves import Parabolas, lengths, span_of
 from poe_kinematics.types import Array
 
 SHORTEST_SPAN = 1e-9

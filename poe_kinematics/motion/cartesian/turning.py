@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from poe_kinematics.motion.cartesian.curves import Parabolas, sites
-from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.segments import JOINT_STEP, Segment, Stuck
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
 from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
+from poe_kinematics.motion.trajectory.curves import Parabolas, sites
 from poe_kinematics.types import Array
 
 SINGULAR = 2e-3  # a singular value of the Jacobian, in radians and sizes of the arm
 MOST_TRIED = 6
 
 
-def turns_on_the_spot(rules: Rules, tool_curve: ToolCurve, stuck: Stuck) -> list[Segment]:
+def turns_on_the_spot(rules: PathRules, tool_curve: ToolCurve, stuck: Stuck) -> list[Segment]:
     """The ways to the solutions just beyond the place, nearest first, that leave the tool where it is."""
     setup = rules.solver.setup
     movable = [joint for joint in range(rules.arm.dof) if joint not in setup.fixed]
@@ -31,7 +31,7 @@ def turns_on_the_spot(rules: Rules, tool_curve: ToolCurve, stuck: Stuck) -> list
     return [Segment(curve, stuck.place, beyond) for curve in curves if curve is not None]
 
 
-def _self_motion(rules: Rules, q: Array, end: Array, movable: list[int]) -> Parabolas | None:
+def _self_motion(rules: PathRules, q: Array, end: Array, movable: list[int]) -> Parabolas | None:
     """Pull the straight way from q to `end` onto the tool's pose, along all but the singular directions."""
     distance, size = np.abs(end - q).max(), rules.solver.setup.size
     if distance == 0:
@@ -54,7 +54,7 @@ def _self_motion(rules: Rules, q: Array, end: Array, movable: list[int]) -> Para
     return None
 
 
-def _jacobians(rules: Rules, rows: Array) -> Array:
+def _jacobians(rules: PathRules, rows: Array) -> Array:
     J = np.array([rules.arm.jacobian(q, "body") for q in rows])
     J[:, 3:] /= rules.solver.setup.size
     return J[:, rules.conditions.rows]

@@ -13,7 +13,7 @@ from poe_kinematics.ik.options import Options
 from poe_kinematics.motion import Trajectory
 from poe_kinematics.motion.cartesian.jumps import JumpThresholds
 from poe_kinematics.motion.cartesian.planner import MOST_WAYPOINTS, Planner
-from poe_kinematics.motion.cartesian.rules import Rules
+from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import known_or
 
@@ -102,7 +102,7 @@ def _likely_seconds(request: Request, poses: np.ndarray) -> float:
     return SECONDS_PER_STEP * (1 + checks) * length / request.max_step
 
 
-def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) -> Rules:
+def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) -> PathRules:
     settings = world.settings
     filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions)
     speeds = known_or(settings.max_joint_speed, arm.speed_limits)
@@ -111,19 +111,19 @@ def _rules(world: World[Robot], request: Request, arm: Chain, notes: list[str]) 
     options = Options(limits=filters.get("limits")) | settings.tolerances_of("path")
     if held := joints_to_hold(world, request.header.frame_id, notes):
         options["locked"] = held
-    return Rules(
+    return PathRules(
         arm,
         np.array(world.q),
         settings.path_goal,
         options,
         filters.get("accept"),
-        tolerance_of(settings.path_tolerance, options),
         speeds * _scaling(request, "max_velocity_scaling_factor", notes),
         accelerations * _scaling(request, "max_acceleration_scaling_factor", notes),
         arm.jerk_limits,
         tool_speed,
         speed_link,
         request.max_step,
+        tolerance=tolerance_of(settings.path_tolerance, options),
     )
 
 

@@ -1,4 +1,4 @@
-"""What plan_cartesian gives back."""
+"""What plan_cartesian and plan_move give back."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.motion.piecewise import evaluate
-from poe_kinematics.motion.cartesian.curves import differentiated
+from poe_kinematics.motion.trajectory.curves import differentiated
 from poe_kinematics.types import Array
 
 
@@ -21,7 +21,7 @@ class Trajectory:
     q: Array  # (N, n)
     velocities: Array
     accelerations: Array
-    fraction: float = 1.0  # of the lines that it follows, each counting alike
+    fraction: float = 1.0  # of the lines that it follows, each counting alike. A move has 1 or 0
     reason: str = ""  # why it stops short; empty if it does not
 
     def at(self, t: ArrayLike, derivative: int = 0) -> Array:

@@ -1,4 +1,4 @@
-"""When to be where on a segment.
+"""When to be where on a curve in joint space, from rest to rest.
 
 The fastest motion has jumps in its acceleration, and a quintic across a jump overshoots. So samples of it, at
 even times, become the control points of a cubic spline. Its speeds, accelerations and jerks are averages of
@@ -17,36 +17,28 @@ import numpy as np
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.motion.fastest import fastest_squared_rates
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.curves import Cubics, Parabolas, span_of
-from poe_kinematics.motion.cartesian.jerk import fastest_within_jerks
-from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.segments import Segment
-from poe_kinematics.motion.cartesian.tolerance import FOR_TIMING
-from poe_kinematics.motion.cartesian.trajectory import Trajectory
+from poe_kinematics.motion.trajectory.curves import Cubics, Parabolas, span_of
+from poe_kinematics.motion.trajectory.jerk import fastest_within_jerks
+from poe_kinematics.motion.trajectory.rules import Rules
+from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.types import Array
 
 READINGS = 3  # of the finished curve, for each span
-MOST_STEPS = 100_000  # of max_step
 MOST_POINTS = 1_000_000
 USUAL_POINTS = 100  # the spline lasts two periods longer than the fastest motion: 2%
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.002, 0.05  # seconds from point to point
-CRAWL_POINTS = 10_000  # a segment that would have more at the longest period gets a longer one
+CRAWL_POINTS = 10_000  # a curve that would have more at the longest period gets a longer one
 
 
 class Timed(NamedTuple):
     trajectory: Trajectory
-    places: Array  # of its points
+    places: Array  # of its points, on the curve
     place_rates: Array
     place_accelerations: Array
 
     def places_at(self, t: Array) -> Array:
         s, ds, dds = (column[:, None] for column in self[1:])
         return Trajectory(self.trajectory.times, s, ds, dds).at(t)[:, 0]
-
-
-def check_steps(rules: Rules, poses: Array) -> None:
-    if rules.steps_between(poses).sum() >= MOST_STEPS:
-        raise InputError(f"the path has more than {MOST_STEPS} points; raise max_step")
 
 
 def joined(parts: list[Timed]) -> Timed:
@@ -62,14 +54,14 @@ def joined(parts: list[Timed]) -> Timed:
     return Timed(Trajectory(times, q, v, a), *places)
 
 
-def time_segment(rules: Rules, segment: Segment) -> Timed:
+def time_curve(rules: Rules, parabolas: Parabolas) -> Timed:
     """The spline alone may be smooth enough. If it had to be slowed for a jerk, there is a better way."""
-    timed = _sampled(rules, segment, segment.curve, *_fastest(rules, segment.curve))
+    timed = _sampled(rules, parabolas, parabolas, *_fastest(rules, parabolas))
     if (np.abs(timed.trajectory.at(timed.trajectory.times, 3)) < 0.99 * rules.jerks).all():
         return timed
-    curve = Cubics(segment.curve)
+    curve = Cubics(parabolas)
     motion = fastest_within_jerks(rules, curve)
-    smooth = _sampled(rules, segment, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
+    smooth = _sampled(rules, parabolas, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
     return min(timed, smooth, key=lambda each: each.trajectory.times[-1])
 
 
@@ -89,7 +81,11 @@ def _fastest(rules: Rules, curve: Parabolas) -> tuple[float, Callable[[Array], A
 
 
 def _sampled(
-    rules: Rules, segment: Segment, curve: Parabolas | Cubics, duration: float, s_at: Callable[[Array], Array]
+    rules: Rules,
+    parabolas: Parabolas,
+    curve: Parabolas | Cubics,
+    duration: float,
+    s_at: Callable[[Array], Array],
 ) -> Timed:
     count = max(
         min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
@@ -98,18 +94,16 @@ def _sampled(
         t = np.linspace(0, duration, math.ceil(count) + 1)
         s = s_at(t)
         samples = curve(s)
-        samples[0], samples[-1] = segment.curve.points[[0, -1]]  # to the last digit
+        samples[0], samples[-1] = parabolas.points[[0, -1]]  # to the last digit
         q, dq, ddq = _spline_points(samples)
         s, ds, dds = _spline_points(s)
-        if (excess := _coarseness(rules, q, curve(s))) <= 1:
+        if (excess := rules.coarseness(q, curve(s))) <= 1:
             q = np.clip(q, *rules.limits)  # of rounding alone
             ticks = np.arange(len(q), dtype=np.float64)
             needed = _least_period(rules, Trajectory(ticks, q, dq, ddq))
             period = math.ceil(1e6 * max(t[1], SHORTEST_PERIOD, needed)) / 1e6
             trajectory = Trajectory(period * ticks, q, dq / period, ddq / period**2)
-            pace = (segment.end - segment.begin) / (curve.knots[-1] - curve.knots[0])
-            places = segment.begin + pace * (s - curve.knots[0])
-            return Timed(trajectory, places, pace * ds / period, pace * dds / period**2)
+            return Timed(trajectory, s, ds / period, dds / period**2)
         count *= 1.1 * excess
     raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step or the path's tolerance")
 
@@ -144,11 +138,3 @@ def _least_period(rules: Rules, spline: Trajectory) -> float:
     if rules.tool_speed < math.inf:
         periods.append(READINGS * rules.tool_shifts(spline.at(t)).max() / rules.tool_speed)
     return max(periods)
-
-
-def _coarseness(rules: Rules, q: Array, on_segment: Array) -> float:
-    """By what factor the period is too long, for the tolerance or for the most that a step may be."""
-    poses = rules.arm.fk(q)
-    strays = rules.tolerance.used_by(rules.gaps_to(poses, on_segment)).max() / FOR_TIMING
-    joint_steps = np.abs(np.diff(q, axis=0)).max() / rules.max_joint_step
-    return max(math.sqrt(strays), rules.steps_between(poses).max(), joint_steps)

@@ -79,5 +79,9 @@ def graded(knots: Array) -> Array:
         knots = subdivided(knots, 1 + too_long)
 
 
+def lengths(rows: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+
+
 def _slopes(s: Array, rows: Array) -> Array:
     return (rows[1:] - rows[:-1]) / (s[1:] - s[:-1])[:, None]

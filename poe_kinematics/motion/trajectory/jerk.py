@@ -1,4 +1,4 @@
-"""The fastest way along a segment, from rest to rest, within limits of speed, acceleration and jerk.
+"""The fastest way along a curve, from rest to rest, within limits of speed, acceleration and jerk.
 
 With x = ṡ², and primes for derivatives by s:
 
@@ -18,13 +18,13 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.cartesian.curves import Cubics, graded
-from poe_kinematics.motion.cartesian.rules import Rules
-from poe_kinematics.motion.cartesian.trajectory import Trajectory
+from poe_kinematics.motion.trajectory.curves import Cubics, graded
+from poe_kinematics.motion.trajectory.rules import Rules
+from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.types import Array
 
 END_SPAN = 0.01  # of the curve's own first and last span
-LONGEST_SPAN = 1 / 60  # of the segment
+LONGEST_SPAN = 1 / 60  # of the curve
 LONGEST_NEAR_AN_END = 0.25  # of the distance from that end
 READINGS = np.array([0, 0.5, 1])  # where in each span the limits are imposed
 GAP = 5e-4  # the share of the duration that is not worth more iterations

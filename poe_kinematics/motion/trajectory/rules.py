@@ -1,0 +1,83 @@
+"""All that a trajectory must keep to, checked and in one place."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.ik.options import Options
+from poe_kinematics.ik.regions import AllOf
+from poe_kinematics.kernels.filter import check_accept
+from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.motion.trajectory.curves import lengths
+from poe_kinematics.types import Accept, Array
+
+TURN_PER_STEP = 3.5  # radians for each metre of max_step, as in MoveIt
+SLACK_TURNING, SLACK_SLIDING = 0.1, 0.01  # a start may be so many radians or metres outside a limit
+
+
+@dataclass(frozen=True, eq=False)
+class Rules(ABC):
+    arm: Chain
+    start: Array
+    goal: str
+    options: Options  # those of Chain.ik
+    accept: Accept | None
+    speeds: Array
+    accelerations: Array
+    jerks: Array  # which may be infinite
+    tool_speed: float = math.inf
+    speed_link: str | None = None  # whose speed that is; by default the tip's
+    max_step: float = math.inf  # from point to point, as is max_joint_step
+    max_joint_step: float = math.inf
+
+    @abstractmethod
+    def coarseness(self, q: Array, on_curve: Array) -> float:
+        """By what factor the points q are too far apart in time. Each should be at its row of `on_curve`."""
+
+    @cached_property
+    def plain_solver(self) -> Solver:
+        return solver_of(self.arm, self.goal, self.options)
+
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        """A joint that starts outside its limits may stay there or come back, but go no farther."""
+        setup = self.plain_solver.setup
+        return np.minimum(setup.lower, self.start), np.maximum(setup.upper, self.start)
+
+    @property
+    def checks(self) -> Sequence[Accept]:
+        """The parts of `accept`."""
+        if self.accept is None:
+            return []
+        return self.accept.checks if isinstance(self.accept, AllOf) else [self.accept]
+
+    def tool_shifts(self, q: Array) -> Array:
+        """How far the link whose speed is limited moves from each row to the next."""
+        return lengths(np.diff(self.arm.fk(q, self.speed_link)[:, :3, 3], axis=0))
+
+    def fault_of_start(self) -> str:
+        setup = self.plain_solver.setup
+        for joint, (name, value) in enumerate(zip(self.arm.joint_names, self.start, strict=True)):
+            lower, upper = setup.lower[joint], setup.upper[joint]
+            slack = SLACK_SLIDING if joint in setup.sliding else SLACK_TURNING
+            if not lower - slack <= value <= upper + slack:
+                return (
+                    f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"
+                )
+        return ""
+
+
+def one_filter(accept: Accept | Sequence[Accept] | None) -> Accept | None:
+    """From a caller's `accept`, which may be a list of filters."""
+    if accept is None:
+        return None
+    checks: list[Any] = [accept] if callable(accept) or not isinstance(accept, list | tuple) else list(accept)
+    for check in checks:
+        check_accept(check)
+    return checks[0] if len(checks) == 1 else AllOf(checks)

@@ -1,0 +1,97 @@
+"""The check of a finished trajectory. It reads the curve that the controller runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.ik.result import Rejection, explain_rejection
+from poe_kinematics.kernels.motion.gaps import gaps
+from poe_kinematics.kernels.motion.piecewise import subdivided
+from poe_kinematics.motion.trajectory.curves import Polyline, lengths
+from poe_kinematics.motion.trajectory.rules import TURN_PER_STEP, Rules
+from poe_kinematics.motion.trajectory.timing import READINGS
+from poe_kinematics.motion.trajectory.trajectory import Trajectory
+from poe_kinematics.types import Accept, Array
+
+OVERSHOOT = 1.005  # of a limit on speed, acceleration or jerk
+FILTER_STEP = 1e-3  # metres of motion between two questions to `accept`
+WAY_OUT = 0.01  # metres of the tool's motion in which a start that `accept` refuses must become acceptable
+
+
+class Refused(NamedTuple):
+    row: float  # up to which the rows are accepted
+    rejection: Rejection
+
+
+def readings(trajectory: Trajectory) -> tuple[Array, Array]:
+    """The times at which it is checked, and q at each."""
+    t = subdivided(trajectory.times, READINGS)
+    return t, trajectory.at(t)
+
+
+def broken_limits(rules: Rules, trajectory: Trajectory, t: Array, q: Array) -> list[tuple[int, str]]:
+    """For each kind of limit that is passed, the first reading at which it is, and the words for that."""
+    velocities, accelerations, jerks = (trajectory.at(t, derivative) for derivative in (1, 2, 3))
+    lower, upper = rules.limits
+    found = []
+    for what, is_kept in {
+        "position": (lower - 1e-9 <= q) & (q <= upper + 1e-9),
+        "speed": np.abs(velocities) <= OVERSHOOT * rules.speeds,
+        "acceleration": np.abs(accelerations) <= OVERSHOOT * rules.accelerations,
+        "jerk": np.abs(jerks) <= OVERSHOOT * rules.jerks,
+    }.items():
+        if not is_kept.all():
+            row, joint = np.argwhere(~is_kept)[0]
+            found.append((row, f"joint {rules.arm.joint_names[joint]!r} would pass its {what} limit"))
+    if rules.tool_speed < np.inf:
+        too_fast = np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * rules.tool_speed * np.diff(t))
+        found += [(row, "the tool would go faster than it was asked to") for row in too_fast[:1]]
+    return found
+
+
+def first_refusal(rules: Rules, q: Array, allowance: float = 0.0) -> Refused | None:
+    """Of the polyline q, by an obstacle or by any other filter. The allowance adds to a checker's margins."""
+    refusals = []
+    for check in rules.checks:
+        found = _sweep(rules, check, q, allowance) if isinstance(check, Contacts) else _ask(rules, check, q)
+        if found is not None:
+            refusals.append(found)
+            q = q[: int(found.row) + 2]
+    return min(refusals, key=lambda refused: refused.row, default=None)
+
+
+def _sweep(rules: Rules, check: Contacts, q: Array, allowance: float) -> Refused | None:
+    """The sweep lets touching parts slide for ever, but a trajectory has to come free."""
+    contact, is_apart = check.sweep(q, allowance=allowance), check.without_margin
+    if not is_apart(q[0]):
+        row = min(_row_after(WAY_OUT, rules, q), contact.place if contact else np.inf)
+        if not (verdict := is_apart(Polyline(np.arange(len(q), dtype=np.float64), q)(np.array([row]))[0])):
+            return Refused(0.0, explain_rejection(verdict))
+    return contact and Refused(contact.place, check.rejection(contact.pair))
+
+
+def _ask(rules: Rules, accept: Accept, q: Array) -> Refused | None:
+    """A filter knows no distances, so it is asked at every point, and at short steps between them."""
+    rows = np.arange(len(q), dtype=np.float64)
+    shifts = lengths(np.diff(rules.arm.fk(q)[:, :3, 3], axis=0))
+    turns = np.abs(np.diff(q, axis=0)).max(axis=1)
+    swings = 0.3 * rules.plain_solver.setup.size * turns  # of an elbow, or a hand
+    travel = np.append(0, np.cumsum(np.maximum(shifts, swings)))
+    points = np.append(rows[:-1:READINGS], rows[-1])
+    asked = subdivided(points, 1 + (np.diff(travel[points.astype(int)]) / FILTER_STEP).astype(np.intp))
+    way_out, last_accepted = _row_after(min(WAY_OUT, rules.max_step), rules, q), None
+    for row, configuration in zip(asked, Polyline(rows, q)(asked), strict=True):
+        if verdict := accept(configuration.copy()):
+            last_accepted = row
+        elif last_accepted is not None or row >= way_out:
+            return Refused(last_accepted or 0.0, explain_rejection(verdict))
+    return None
+
+
+def _row_after(distance: float, rules: Rules, q: Array) -> float:
+    """Where the tool has come so far, with turning counted as for max_step; or the last row."""
+    poses = rules.arm.fk(q)
+    steps = gaps(poses[:-1], poses[1:], "pose")
+    travel = np.cumsum(np.maximum(lengths(steps[:, :3]) / TURN_PER_STEP, lengths(steps[:, 3:])))
+    return float(np.interp(distance, np.append(0, travel), np.arange(len(q))))
