@@ -14,6 +14,7 @@ from poe_kinematics.kernels.collision.box_tree import BoxTree, around_cubes, aro
 from poe_kinematics.types import Array
 
 _MOST_FOR_COAL = 300  # triangles: about a millisecond's building
+_FEW_VERTICES = 256  # a look at so many takes less than a tree's first few boxes
 
 
 def import_coal() -> Any:
@@ -94,7 +95,7 @@ def _built_once(vertices: Array, triangles: NDArray[np.int64] | None, is_link: b
 def _build(vertices: Array, triangles: NDArray[np.int64] | None, is_link: bool) -> _Built:
     if triangles is None:
         return _Built(None, around_cubes(vertices), None)
-    tree = around_mesh(vertices, triangles)
+    tree = around_mesh(vertices, triangles, _outermost(vertices, is_link))
     if len(triangles) > _MOST_FOR_COAL and not is_link:
         return _Built(None, tree, None)
     geometry = import_coal().BVHModelOBBRSS()
@@ -104,3 +105,17 @@ def _build(vertices: Array, triangles: NDArray[np.int64] | None, is_link: bool) 
     geometry.endModel()
     geometry.computeLocalAABB()
     return _Built(geometry, tree, vertices[triangles])
+
+
+def _outermost(vertices: Array, is_link: bool) -> Array | None:
+    """For the mesh's convex hull. An obstacle's is not worth the wait."""
+    if len(vertices) <= _FEW_VERTICES:
+        return vertices
+    if not is_link:
+        return None
+    from scipy.spatial import ConvexHull, QhullError  # slow to import
+
+    try:
+        return vertices[ConvexHull(vertices).vertices]
+    except QhullError:  # it is flat
+        return None

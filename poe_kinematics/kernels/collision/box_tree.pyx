@@ -16,6 +16,7 @@ from ..gil cimport Release, release_for, take_back
 from ..interrupts cimport Interrupts, check_interrupts
 from .boxes cimport Ball, Box, highest, lowest
 from .convex cimport BOX, CAPSULE, CONE, CUBE, CYLINDER, PLANE, SPHERE, TRIANGLE, Triangle
+from .hull cimport make_hull
 
 import numpy as np
 
@@ -65,8 +66,8 @@ def around_primitive(str kind, size):
     return made
 
 
-def around_mesh(vertices, indices):
-    """(n, 3) points, and (m, 3) indices into them."""
+def around_mesh(vertices, indices, outermost=None):
+    """(n, 3) points, (m, 3) indices into them, and some points whose convex hull holds them all."""
     cdef cnp.ndarray corners = as_doubles(vertices[indices], "a mesh's corners")
     if np.shape(corners)[1:] != (3, 3) or not len(corners):
         raise InputError(f"a mesh needs triangles of three points; their shape is {np.shape(corners)}")
@@ -79,6 +80,8 @@ def around_mesh(vertices, indices):
     made.triangles, made.rim = corners, as_doubles(vertices[_rim(indices, len(vertices))], "a mesh's rim")
     tree.kind, tree.own_point = TRIANGLE, load_vec(data(corners))
     tree.rim, tree.rim_count = <Edge*> data(made.rim), len(made.rim)
+    if outermost is not None:
+        made.hull = make_hull(&tree.hull, outermost)
     with nogil:
         grow(made.nodes, made.nodes + 1, <Triangle*> points, count, &upright, 0, &interrupts)
         tree.ball = Ball(tree.root.box.frame.p, 0)

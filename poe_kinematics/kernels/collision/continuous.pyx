@@ -115,7 +115,7 @@ cdef class ContinuousCheck:
                 is_doubtful = self.is_within(pair, &T_first, True)
             if view.bulge < WIDEST_BULGE and not is_doubtful:
                 T_first, T_last = relative(still, &view.first, moving), relative(still, &view.last, moving)
-                if stays_apart(still.tree, moving.tree, &T_first, &T_last, self.distances[pair] + view.bulge):
+                if stays_apart(still.tree, moving.tree, &T_first, &T_last, self.distances[pair], view.bulge):
                     continue
                 is_doubtful = view.travel < SHORTEST_TRAVEL or (
                     view.travel < self.precision and self.is_within(pair, &T_last, False)

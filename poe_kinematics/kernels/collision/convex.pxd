@@ -4,19 +4,21 @@ from libc.math cimport copysign, sqrt
 
 from ..algebra.vectors cimport Vec, dot, sub, transform, unrotate
 from .boxes cimport Box, share_of
+from .hull cimport Hull, farthest_corner
 
 cdef enum Kind:
-    PLANE, SPHERE, CAPSULE, CYLINDER, CONE, BOX, TRIANGLE, CUBE  # a cube is one box of many
+    PLANE, SPHERE, CAPSULE, CYLINDER, CONE, BOX, TRIANGLE, CUBE, HULL  # a cube is one box of many
 
 ctypedef struct Triangle:
     Vec a, b, c
 
-# A triangle is its `corners`. The other kinds just fit their `box`: a length runs along its z, a cone
-# points to +z, and a plane is z = 0.
+# A triangle is its `corners`. A `hull` is given in the frame of the `box`. The other kinds just fit their box:
+# a length runs along its z, a cone points to +z, and a plane is z = 0.
 ctypedef struct Convex:
     Kind kind
     Box box
     Triangle corners
+    const Hull* hull
 
 
 cdef inline double rounding(Kind kind, Vec half) noexcept nogil:
@@ -43,6 +45,8 @@ cdef inline Vec farthest_upright(Kind kind, Vec half, Vec direction) noexcept no
 cdef inline Vec farthest(const Convex* piece, Vec direction) noexcept nogil:
     """The core's farthest point. Not for a plane."""
     cdef const Box* box = &piece.box
+    if piece.kind == HULL:
+        return transform(&box.frame, farthest_corner(piece.hull, unrotate(&box.frame, direction)))
     if piece.kind != TRIANGLE:
         return transform(&box.frame, farthest_upright(piece.kind, box.half, unrotate(&box.frame, direction)))
     cdef Vec best = piece.corners.a

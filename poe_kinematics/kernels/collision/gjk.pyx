@@ -7,8 +7,8 @@ direction bounds it from below. So every answer is proved, however well the iter
 
 from libc.math cimport INFINITY, nextafter
 
-from ..algebra.vectors cimport Vec, add, cross, dot, norm, scale, sub
-from .convex cimport TRIANGLE, Convex, farthest, rounding
+from ..algebra.vectors cimport Vec, add, cross, dot, norm, scale, sub, transform
+from .convex cimport HULL, TRIANGLE, Convex, farthest, rounding
 
 cdef enum:
     MOST_STEPS = 64
@@ -68,6 +68,8 @@ cdef inline Simplex grown(const Simplex* simplex, Vec new) noexcept nogil:
 
 
 cdef inline Vec middle(const Convex* piece) noexcept nogil:
+    if piece.kind == HULL:
+        return transform(&piece.box.frame, piece.hull.corners[0])
     if piece.kind != TRIANGLE:
         return piece.box.frame.p
     return scale(1.0 / 3, add(add(piece.corners.a, piece.corners.b), piece.corners.c))

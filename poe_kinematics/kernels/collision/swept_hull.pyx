@@ -3,19 +3,21 @@
 Each box or convex piece of the moving solid stands for the convex hull of its first and its last pose.
 """
 
-from ..algebra.vectors cimport Pose, Vec, add, between, dot, invert, norm, scale, sub, transform
-from .box_tree cimport Node, Tree
+from ..algebra.vectors cimport Pose, Vec, add, between, dot, invert, norm, scale, sub
+from .box_tree cimport Node, Tree, has_piece, place_piece
 from .boxes cimport Box, carried_box, extent_along, half_of_bounds, highest, joined, lowest
-from .convex cimport (
-    BOX, PLANE, TRIANGLE, Convex, Kind, Triangle, away_from_round, farthest, farthest_upright, rounding
-)
+from .convex cimport BOX, PLANE, TRIANGLE, Convex, Kind, away_from_round, farthest, farthest_upright, rounding
 from .gjk cimport convex_distance
 
+cdef double AMPLE = 2e-3  # metres
+
 ctypedef struct Search:
-    Kind a_kind, b_kind
+    const Tree* a
+    const Tree* b
     const Pose* T_first
     const Pose* T_last
-    double distance
+    double distance  # with the bulge
+    double ample  # hulls that are this far apart at one pose need only a shorter stretch
 
 ctypedef struct SweptBox:
     Box first, last
@@ -26,13 +28,13 @@ ctypedef struct Bounds:
 
 
 cdef bint stays_apart(
-    const Tree* a, const Tree* b, const Pose* T_first, const Pose* T_last, double distance
+    const Tree* a, const Tree* b, const Pose* T_first, const Pose* T_last, double distance, double bulge
 ) noexcept nogil:
-    cdef Search search = Search(a.kind, b.kind, T_first, T_last, distance)
+    cdef Search search = Search(a, b, T_first, T_last, distance + bulge, distance + AMPLE)
     cdef SweptBox b_box = swept(&search, b.root)
     if b.kind == PLANE:
         return False
-    return gap(&search, &a.root.box, &b_box) >= distance or descend(&search, a.root, b.root, &b_box)
+    return gap(&search, &a.root.box, &b_box) >= search.distance or descend(&search, a.root, b.root, &b_box)
 
 
 cdef inline SweptBox swept(const Search* search, const Node* b) noexcept nogil:
@@ -41,8 +43,17 @@ cdef inline SweptBox swept(const Search* search, const Node* b) noexcept nogil:
 
 cdef bint descend(const Search* search, const Node* a, const Node* b, const SweptBox* b_box) noexcept nogil:
     """Open the larger node, and try its nearer child first."""
-    if a.children == NULL and b.children == NULL:
-        return leaves_stay_apart(search, a, b, b_box)
+    cdef Convex still, first, last
+    if has_piece(search.a, a) and has_piece(search.b, b):
+        place_piece(&still, search.a, a, &a.box, NULL)
+        place_piece(&first, search.b, b, &b_box.first, search.T_first)
+        place_piece(&last, search.b, b, &b_box.last, search.T_last)
+        if are_apart(&still, &first, &last, search.distance + search.a.hull.error + search.b.hull.error):
+            return True
+        if (a.children == NULL and b.children == NULL) or (
+            are_apart(&still, &last, NULL, search.ample) and are_apart(&still, &first, NULL, search.ample)
+        ):
+            return False
     cdef bint opens_a = b.children == NULL or (
         a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
     )
@@ -78,7 +89,7 @@ cdef inline double gap_to_both(Bounds still, Bounds first, Bounds last) noexcept
 
 cdef inline double gap(const Search* search, const Box* a, const SweptBox* b) noexcept nogil:
     """No more than the distance between what the two hold: along a's axes, or else along b's."""
-    cdef Kind kind = search.a_kind
+    cdef Kind kind = search.a.kind
     cdef Box first = b.first, last = b.last
     if kind == PLANE or kind >= TRIANGLE:  # a primitive's box lies along its own frame
         first.frame, last.frame = between(&a.frame, &b.first.frame), between(&a.frame, &b.last.frame)
@@ -106,30 +117,14 @@ cdef inline double gap_from_round(Kind kind, Vec half, const SweptBox* b) noexce
     return min(first, last) - dot(farthest_upright(kind, half, away), away) - rounding(kind, half)
 
 
-cdef inline void place(Convex* piece, const Node* leaf, const Box* box, const Pose* T) noexcept nogil:
-    piece.box = box[0]
-    if piece.kind == TRIANGLE:
-        piece.corners = Triangle(
-            transform(T, leaf.triangle.a), transform(T, leaf.triangle.b), transform(T, leaf.triangle.c)
-        )
-
-
-cdef bint leaves_stay_apart(
-    const Search* search, const Node* a, const Node* b, const SweptBox* b_box
-) noexcept nogil:
-    cdef Convex still, first, last
-    still.kind, still.box, first.kind, last.kind = search.a_kind, a.box, search.b_kind, search.b_kind
-    place(&first, b, &b_box.first, search.T_first)
-    place(&last, b, &b_box.last, search.T_last)
-    cdef double distance = search.distance
-    cdef Vec apart = a.box.frame.z
-    if still.kind == PLANE:
-        if dot(sub(first.box.frame.p, a.box.frame.p), apart) < 0:
-            apart = scale(-1, apart)
-        return min(height(&first, a.box.frame.p, apart), height(&last, a.box.frame.p, apart)) >= distance
-    if still.kind == TRIANGLE:
-        still.corners = a.triangle[0]
-    return convex_distance(&still, &first, &last, 0.999 * distance, distance, &apart) >= distance
+cdef bint are_apart(const Convex* still, const Convex* first, const Convex* last, double distance) noexcept nogil:
+    """`last` may be NULL."""
+    cdef Vec origin = still.box.frame.p, up = still.box.frame.z
+    if still.kind != PLANE:
+        return convex_distance(still, first, last, 0.999 * distance, distance, &up) >= distance
+    if height(first, origin, up) < 0:
+        up = scale(-1, up)
+    return height(first, origin, up) >= distance and (last == NULL or height(last, origin, up) >= distance)
 
 
 cdef inline double height(const Convex* piece, Vec origin, Vec up) noexcept nogil:

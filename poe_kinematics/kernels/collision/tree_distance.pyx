@@ -2,12 +2,10 @@
 
 from libc.math cimport fabs
 
-from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, rotate, scale, sub, transform
-from .box_tree cimport Node, Tree
+from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, rotate, scale, sub
+from .box_tree cimport Node, Tree, has_piece, place_piece
 from .boxes cimport Box, carried_box, extent_along, gap_between_boxes
-from .convex cimport (
-    BOX, PLANE, TRIANGLE, Convex, Kind, Triangle, away_from_round, farthest, farthest_upright, rounding
-)
+from .convex cimport BOX, PLANE, TRIANGLE, Convex, Kind, away_from_round, farthest, farthest_upright, rounding
 from .gjk cimport convex_distance
 
 cdef double PARALLEL = 1.5e-8  # the sine below which coal takes two planes never to meet
@@ -15,7 +13,8 @@ cdef double PARALLEL = 1.5e-8  # the sine below which coal takes two planes neve
 # Of the two kinds, a's comes first in Kind. So only a plane meets a plane, and if a has many leaves, so
 # has b.
 ctypedef struct Search:
-    Kind a_kind, b_kind
+    const Tree* a
+    const Tree* b
     Pose T_a_b
     double near
     double least  # so far
@@ -25,10 +24,10 @@ ctypedef struct Search:
 cdef double tree_distance(
     const Tree* a, const Tree* b, const Pose* T_a_b, double near, double far, Vec* way
 ) noexcept nogil:
-    cdef Search search = Search(a.kind, b.kind, T_a_b[0], near, far, Vec(0, 0, 0))
+    cdef Search search = Search(a, b, T_a_b[0], near, far, Vec(0, 0, 0))
     cdef bint swaps = b.kind < a.kind
     if swaps:
-        a, b, search = b, a, Search(b.kind, a.kind, invert(T_a_b), near, far, Vec(0, 0, 0))
+        a, b, search = b, a, Search(b, a, invert(T_a_b), near, far, Vec(0, 0, 0))
     cdef Box b_box = carried_box(&search.T_a_b, &b.root.box)
     if b.kind == PLANE:
         return min(between_planes(&a.root.box.frame, &b_box.frame), far)
@@ -41,8 +40,7 @@ cdef double tree_distance(
 
 cdef void descend(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
     """Open the larger node, and try its nearer child first. `b_box` is b's box in the frame of a's solid."""
-    if a.children == NULL and b.children == NULL:
-        measure_leaves(search, a, b, b_box)
+    if has_piece(search.a, a) and has_piece(search.b, b) and measure_pieces(search, a, b, b_box):
         return
     cdef bint opens_a = b.children == NULL or (
         a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
@@ -68,7 +66,7 @@ cdef void descend(Search* search, const Node* a, const Node* b, const Box* b_box
 
 cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcept nogil:
     """No more than the distance between what the two boxes hold."""
-    cdef Kind kind = search.a_kind
+    cdef Kind kind = search.a.kind
     if kind == PLANE:
         return fabs(dot(sub(b.frame.p, a.frame.p), a.frame.z)) - extent_along(b, a.frame.z)
     cdef Box seen
@@ -88,24 +86,23 @@ cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcep
     return max(between_boxes, to_centre - rounding(kind, a.half) - extent_along(b, away))
 
 
-cdef void measure_leaves(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
-    cdef const Pose* T = &search.T_a_b
+cdef bint measure_pieces(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
+    """Whether that settles the two nodes. Hulls settle them only by being too far apart to matter."""
+    cdef bint are_leaves = a.children == NULL and b.children == NULL
+    cdef double distance, far = search.least
+    if not are_leaves:
+        far += search.a.hull.error + search.b.hull.error
     cdef Convex first, second
-    first.kind, first.box, second.kind, second.box = search.a_kind, a.box, search.b_kind, b_box[0]
-    if first.kind == TRIANGLE:
-        first.corners = a.triangle[0]
-    if second.kind == TRIANGLE:
-        second.corners = Triangle(
-            transform(T, b.triangle.a), transform(T, b.triangle.b), transform(T, b.triangle.c)
-        )
     cdef Vec apart
-    cdef double distance
+    place_piece(&first, search.a, a, &a.box, NULL)
+    place_piece(&second, search.b, b, b_box, &search.T_a_b)
     if first.kind == PLANE:
         distance = from_plane(&a.box.frame, &second, &apart)
     else:
-        distance = convex_distance(&first, &second, NULL, search.near, search.least, &apart)
-    if distance < search.least:
+        distance = convex_distance(&first, &second, NULL, search.near if are_leaves else 0.99 * far, far, &apart)
+    if are_leaves and distance < far:
         search.least, search.way = distance, scale(-1, apart)
+    return are_leaves or distance >= far
 
 
 cdef double from_plane(const Pose* plane, const Convex* piece, Vec* apart) noexcept nogil:
