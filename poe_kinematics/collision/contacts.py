@@ -12,6 +12,7 @@ from poe_kinematics.collision.distance_query import TOUCH, CoalQuery, DistanceQu
 from poe_kinematics.collision.parts import Pair, Part, layout_of
 from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.errors import InputError
+from poe_kinematics.formats.srdf import NamedState
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.collision.collision_filter import FREE, IN_DOUBT, CollisionFilter
@@ -42,6 +43,8 @@ class Contacts:
     same whichever thread works it out.
     """
 
+    named_states: Sequence[NamedState] = ()  # of its scene's SRDF, which a move may have as its target
+
     def __init__(
         self,
         dof: int,
@@ -66,10 +69,14 @@ class Contacts:
         self.compiled = CollisionFilter(self._layout, self._margins, self._foreign_count, joint_names)
         self._rejections: dict[int, Rejection] = {}
 
-    def __reduce__(self) -> tuple[type["Contacts"], tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[type["Contacts"], tuple[Any, ...], dict[str, Any]]:
         foreign, own = np.split(self._pairs, [self._foreign_count])
         what = self.compiled.dof, self._parts, own, foreign, self._joint_names
-        return Contacts, (*what, self.margin, self._always_within, self._pads)
+        return (
+            Contacts,
+            (*what, self.margin, self._always_within, self._pads),
+            {"named_states": self.named_states},
+        )
 
     def __call__(self, q: Joints) -> Literal[True] | Rejection:
         number = self.compiled.culprit(q)

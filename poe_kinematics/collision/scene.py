@@ -21,7 +21,7 @@ from poe_kinematics.collision.posing import Posing
 from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 from poe_kinematics.collision.solids import Solid, import_coal
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
-from poe_kinematics.formats.srdf import CollisionRules, disabled_by
+from poe_kinematics.formats.srdf import CollisionRules, Srdf, disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
 from poe_kinematics.model.branch import model_between
@@ -77,7 +77,9 @@ class Scene:
         self._growths: dict[str, Growth] = {}
         self._last_arm_parts: tuple[object, ArmParts] | None = None  # and what they were made from
         srdf = bodies.srdf if srdf is None else srdf
-        self._srdf = self._rules = CollisionRules() if srdf is None else disabled_by(srdf, arm.link_names)
+        parsed = None if srdf is None else Srdf(srdf)
+        self._srdf = self._rules = disabled_by(parsed, arm.link_names) if parsed else CollisionRules()
+        self._named_states = parsed.named_states() if parsed else []
         neighbours = bodies.neighbours(model, link_radius, {*by_link, *self._missing}) - self._srdf.enabled
         self._samples = sample_configurations(arm)
         self._link_pairs = LinkPairs(self._solids, self._posing, neighbours, self._samples)
@@ -141,7 +143,9 @@ class Scene:
             self._allowed = self._allowed.having_attached(held.name for held in attached)
         self._allowed.warn_of_strangers([*self._arm.link_names, *obstacles])
         parts = [part for obstacle in obstacles.values() for part in obstacle.placed(links).parts]
-        return arm.among(parts, self._margin, self._arm.joint_names)
+        checker = arm.among(parts, self._margin, self._arm.joint_names)
+        checker.named_states = self._named_states
+        return checker
 
     def distance(
         self, q: Joints, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None

@@ -24,15 +24,18 @@ LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have n
 LONGEST_TIMEOUT = 3600  # seconds
 
 
-class Options(TypedDict, total=False):
+class UntimedOptions(TypedDict, total=False):
     weights: ArrayLike | None
     locked: Mapping[str, float] | None
     limits: Mapping[str, Sequence[float]] | None
     position_tolerance: ArrayLike
     orientation_tolerance: ArrayLike
-    timeout: float | None
     method: str
     explain: bool
+
+
+class Options(UntimedOptions, total=False):
+    timeout: float | None
 
 
 class Solvers:

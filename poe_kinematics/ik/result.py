@@ -79,10 +79,10 @@ def explained(result: IkResult, status: Status, why: Any, solver: Solver) -> IkR
     return result
 
 
-def explain_rejection(verdict: object) -> Rejection:
+def explain_rejection(verdict: object, otherwise: str = "no solution was accepted") -> Rejection:
     if isinstance(verdict, Rejection):
         return verdict
-    return Rejection(Status.REJECTED, "rejected by a constraint: no solution was accepted")
+    return Rejection(Status.REJECTED, f"rejected by a constraint: {otherwise}")
 
 
 def explain_miss(status: Status, position_error: float, orientation_error: float) -> str:

@@ -1,8 +1,9 @@
-"""Motion for planners: joint velocities, a servo, Cartesian paths and obstacles."""
+"""Motion for planners: joint velocities, a servo, Cartesian paths, moves and obstacles."""
 
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
 from poe_kinematics.motion.cartesian.plan import plan_cartesian
 from poe_kinematics.motion.inertia import mass_matrix
+from poe_kinematics.motion.moves.plan import plan_move
 from poe_kinematics.motion.path import JointPath, follow_path
 from poe_kinematics.motion.servo.servo import Servo
 from poe_kinematics.motion.servo.step import ServoStatus, ServoStep
@@ -27,4 +28,5 @@ __all__ = [
     "manipulability",
     "mass_matrix",
     "plan_cartesian",
+    "plan_move",
 ]

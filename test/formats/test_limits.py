@@ -8,7 +8,7 @@ import pytest
 from arms import CONFIGS, X, planar
 from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.cli.main import main
-from poe_kinematics.formats.srdf import disabled_by
+from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.motion import follow_path
 
 YAML = (CONFIGS / "planar_2r.yaml").read_text(encoding="utf-8")
@@ -92,7 +92,7 @@ def test_no_reader_of_xml_expands_entities(definitions, tmp_path):
         with pytest.raises(ModelError, match=r"line 1: .*entities"):
             Chain.from_urdf(source)
     with pytest.raises(ModelError, match=r"SRDF.*entities"):
-        disabled_by(text, ARM.link_names)
+        Srdf(text)
 
 
 def test_a_comment_may_speak_of_entities():

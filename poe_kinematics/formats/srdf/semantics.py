@@ -1,4 +1,4 @@
-"""An SRDF: the pairs of links that it says not to check, and the groups that give an arm its ends."""
+"""An SRDF: the pairs of links that it says not to check, the groups that give an arm its ends, and its states."""
 
 import os
 import warnings
@@ -12,6 +12,7 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError, line_number, unknown_name, within
 from poe_kinematics.formats.srdf.groups import Groups
+from poe_kinematics.formats.srdf.states import NamedState
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import active_xacro_in, is_xml, parse_robot, required, unexpanded
 from poe_kinematics.model.model import LinkPair
@@ -63,6 +64,16 @@ class Srdf:
                 joints[name] = groups.joints(name)
         return joints
 
+    def named_states(self) -> list[NamedState]:
+        return [
+            NamedState(
+                state.get("name", "").strip(),
+                state.get("group", "").strip(),
+                {joint.get("name", "").strip(): joint.get("value", "") for joint in state.findall("joint")},
+            )
+            for state in self._robot.findall("group_state")
+        ]
+
     def virtual_joint(self, tree: Tree) -> TreeJoint | None:
         """The joint by which the robot's root stands or moves in a frame outside it."""
         for element in self._robot.findall("virtual_joint"):
@@ -80,9 +91,8 @@ class Srdf:
         }
 
 
-def disabled_by(source: str | os.PathLike[str], links: Collection[str]) -> CollisionRules:
-    """From the path of an SRDF, or its text. It warns of the names that are not among the links."""
-    srdf = Srdf(source)
+def disabled_by(srdf: Srdf, links: Collection[str]) -> CollisionRules:
+    """It warns of the names that are not among the links."""
     rules, unknown = srdf.collision_rules(links)
     if unknown:
         warnings.warn(

@@ -18,3 +18,9 @@ cdef inline double evenly(int number, int coordinate) noexcept nogil:
     """In [0, 1). The multiples of irrational strides fill a box evenly."""
     cdef double multiple = number * sqrt(PRIMES[coordinate])
     return multiple - floor(multiple)
+
+
+cdef inline double next_uniform(unsigned long long* state) noexcept nogil:
+    """In [0, 1), for a search that needs no order in its numbers. It is a linear congruential generator."""
+    state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
+    return (state[0] >> 11) / 9007199254740992.0

@@ -33,6 +33,12 @@ class Parabolas:
     def __call__(self, s: Array) -> Array:
         return evaluate(self.knots, self.coefficients, s)
 
+    def with_knots(self, knots: Array) -> "Parabolas":
+        """The same curve. The knots must include its own."""
+        slopes = evaluate(self.knots, differentiated(self.coefficients, 1), knots[:-1])
+        points = self(knots[:-1]) + slopes * ((knots[1:] - knots[:-1]) / 2)[:, None]
+        return Parabolas(knots, np.concatenate([self.points[:1], points, self.points[-1:]]))
+
 
 class Cubics:
     """Close to the parabolas, and in the same convex hull, but with no jumps in its second derivative."""

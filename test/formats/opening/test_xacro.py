@@ -8,7 +8,7 @@ import pytest
 from arms import assert_close
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.formats.config import model_from_parameters
-from poe_kinematics.formats.srdf import disabled_by
+from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.formats.urdf import parse_urdf
 
 ROBOT = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">\n{}\n</robot>'
@@ -91,7 +91,7 @@ def test_text_never_reaches_xacro(tmp_path, monkeypatch):
             load(str(file))
     for srdf in with_tag, file:
         with pytest.raises(ModelError, match="is xacro"):
-            disabled_by(srdf, [])
+            Srdf(srdf)
     assert calls == []
     assert Chain.from_urdf(file).joint_names == ("42",)
     assert len(calls) == 1

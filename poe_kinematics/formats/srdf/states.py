@@ -1,0 +1,38 @@
+"""An SRDF's named states."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.formats.text.numbers import number
+
+
+class NamedState(NamedTuple):
+    name: str
+    group: str
+    values: dict[str, str]  # by joint, as written: a fault in one state must not spoil the file
+
+
+def joints_of_state(states: Sequence[NamedState], name: str, joints: Collection[str]) -> dict[str, float]:
+    """Those of these joints that it sets. Of several states with that name, the one that sets the most."""
+    relevant = [
+        state._replace(values=values)
+        for state in states
+        if (values := {joint: text for joint, text in state.values.items() if joint in joints})
+    ]
+    if not (named := [state for state in relevant if state.name == name]):
+        known = list(dict.fromkeys(state.name for state in relevant))
+        raise InputError(
+            unknown_name("state", name, known) if known else "the SRDF has no state for this arm"
+        )
+    most = max(len(state.values) for state in named)
+    first, *others = (state for state in named if len(state.values) == most)
+    for other in others:
+        if _numbers(other) != _numbers(first):
+            raise InputError(f"the groups {first.group!r} and {other.group!r} each have a state {name!r}")
+    return _numbers(first)
+
+
+def _numbers(state: NamedState) -> dict[str, float]:
+    what = f"in the SRDF's state {state.name!r}, the value of"
+    return {joint: number(text, f"{what} {joint!r}") for joint, text in state.values.items()}

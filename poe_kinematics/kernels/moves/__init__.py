@@ -1,0 +1,1 @@
+"""The search for a free way in joint space, and its shortening."""

@@ -1,0 +1,178 @@
+"""Shortening a free polyline, and finding how far its corners can be rounded.
+
+A shortcut takes a part of the polyline, and draws some or all of the joints towards the straight line between
+that part's ends (Geraerts and Overmars). One joint alone often can, where the whole arm cannot.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport sqrt
+from libc.string cimport memcpy, memmove
+
+from ..algebra.sequence cimport next_uniform
+from ..algebra.vectors cimport MAX_JOINTS, Mask
+from ..arrays cimport as_doubles, data
+from ..interrupts cimport Interrupts, check_interrupts
+from .free_space cimport FreeSpace, interpolate, squared_distance
+
+import numpy as np
+
+cdef enum:
+    ARC_CHORDS = 8
+
+cdef Mask ALL_JOINTS = <Mask> -1
+
+
+def shortened(FreeSpace space not None, rows, tuning):
+    """With the same ends."""
+    cdef Path path = Path(space, rows, tuning)
+    cdef int tries = tuning.shortcuts
+    with nogil:
+        path.drop_corners()
+        path.take_shortcuts(tries)
+        path.drop_corners()
+    return path.row_array[: path.count].copy()
+
+
+def rounding_radii(FreeSpace space not None, rows, most, double least):
+    """For each corner, how far before and after it a free parabola may begin and end. It is `most`, halved
+    as often as need be, but the halving ends at `least`.
+    """
+    cdef cnp.ndarray table = as_doubles(rows, "rows").reshape(len(most) + 2, space.dof)
+    cdef cnp.ndarray radius_array = as_doubles(most, "most").copy()
+    cdef const double* q = data(table)
+    cdef double* radii = data(radius_array)
+    cdef Py_ssize_t corner, count = len(most)
+    with nogil:
+        for corner in range(count):
+            while radii[corner] > least and not can_round(space, q + (corner + 1) * space.dof, radii[corner]):
+                radii[corner] /= 2
+    return radius_array
+
+
+cdef bint can_round(FreeSpace space, const double* corner, double radius) except -1 nogil:
+    cdef double[(ARC_CHORDS + 1) * MAX_JOINTS] arc
+    cdef double[MAX_JOINTS] begin, end, one, other
+    cdef int i, dof = space.dof
+    interpolate(dof, corner, corner - dof, radius / sqrt(squared_distance(space, corner, corner - dof)), begin)
+    interpolate(dof, corner, corner + dof, radius / sqrt(squared_distance(space, corner, corner + dof)), end)
+    for i in range(ARC_CHORDS + 1):
+        interpolate(dof, begin, corner, <double> i / ARC_CHORDS, one)
+        interpolate(dof, corner, end, <double> i / ARC_CHORDS, other)
+        interpolate(dof, one, other, <double> i / ARC_CHORDS, arc + i * dof)
+    return space.contains(arc + ARC_CHORDS // 2 * dof) and space.is_free(arc, ARC_CHORDS + 1)
+
+
+@cython.final
+cdef class Path:
+    cdef FreeSpace space
+    cdef cnp.ndarray row_array, owner
+    cdef double* rows
+    cdef double* trial  # rows that may take the place of some
+    cdef int count, dof
+    cdef double least_gain, whole_share, snap
+    cdef unsigned long long state
+    cdef Interrupts interrupts
+
+    def __cinit__(self, FreeSpace space not None, rows, tuning):
+        self.space, self.dof, self.count = space, space.dof, len(rows)
+        self.least_gain, self.whole_share, self.snap = tuning.least_gain, tuning.whole_share, tuning.snap
+        self.row_array, self.owner = np.empty((2, self.count + 2 * tuning.shortcuts, self.dof))
+        self.row_array[: self.count] = rows
+        self.rows, self.trial = data(self.row_array), data(self.owner)
+
+    cdef inline double* row(self, int number) noexcept nogil:
+        return self.rows + <Py_ssize_t> number * self.dof
+
+    cdef double length(self, const double* rows, int count) noexcept nogil:
+        cdef double total = 0
+        cdef int i
+        for i in range(1, count):
+            total += sqrt(squared_distance(self.space, rows + (i - 1) * self.dof, rows + i * self.dof))
+        return total
+
+    cdef void replace(self, int first, int stop, const double* rows, int count) noexcept nogil:
+        """The rows from `first` up to `stop`, by these."""
+        cdef size_t size = self.dof * sizeof(double)
+        memmove(self.row(first + count), self.row(stop), (self.count - stop) * size)
+        memcpy(self.row(first), rows, count * size)
+        self.count += first + count - stop
+
+    cdef bint is_free(self, const double* rows, int count) except -1 nogil:
+        """A few configurations refuse most shortcuts for less than a proof would cost."""
+        cdef double[MAX_JOINTS] q
+        cdef int i
+        check_interrupts(&self.interrupts)
+        for i in range(1, count - 1):
+            if not self.space.contains(rows + i * self.dof):
+                return False
+        if count == 2:
+            interpolate(self.dof, rows, rows + self.dof, 0.5, q)
+            if not self.space.contains(q):
+                return False
+        return self.space.is_free(rows, count)
+
+    cdef int drop_corners(self) except -1 nogil:
+        """From each corner that stays, straight to the last that it can reach."""
+        cdef int last, first = 0
+        while first < self.count - 2:
+            memcpy(self.trial, self.row(first), self.dof * sizeof(double))
+            last = self.count - 1
+            while last > first + 1:
+                memcpy(self.trial + self.dof, self.row(last), self.dof * sizeof(double))
+                if self.is_free(self.trial, 2):
+                    self.replace(first + 1, last, self.trial, 0)
+                    break
+                last -= 1 + (last - first) // 8
+            first += 1
+        return 0
+
+    cdef int take_shortcuts(self, int tries) except -1 nogil:
+        cdef double one, other, pull
+        cdef Mask joints
+        for _ in range(20 * tries):
+            if tries == 0 or self.count == 2:
+                break
+            one, other = self.random_place(), self.random_place()
+            joints, pull = ALL_JOINTS, 1
+            if next_uniform(&self.state) > self.whole_share:
+                joints = <Mask> (next_uniform(&self.state) * ALL_JOINTS)
+                pull = min(0.3 + next_uniform(&self.state), 1)
+            tries -= self.try_shortcut(min(one, other), max(one, other), joints, pull)
+        return 0
+
+    cdef double random_place(self) noexcept nogil:
+        """A row's index, plus a share of the next step. Corners are favoured, since they add none."""
+        cdef double place = next_uniform(&self.state) * self.count
+        cdef double share = place - <int> place
+        if place >= self.count - 1 or share < self.snap:
+            return <int> place
+        return <int> place + 0.1 + 0.8 * (share - self.snap) / (1 - self.snap)
+
+    cdef bint try_shortcut(self, double begin, double end, Mask joints, double pull) except -1 nogil:
+        """False if it would gain too little to be worth a try."""
+        cdef int i, j, dof = self.dof, first = <int> begin + 1, stop = <int> end + (end > <int> end)
+        cdef int count = stop - first + 2  # the rows between the two places, and the places themselves
+        cdef double* trial = self.trial
+        cdef double* last = trial + (count - 1) * dof
+        if count < 3:
+            return False
+        interpolate(dof, self.row(first - 1), self.row(first), begin - (first - 1), trial)
+        memcpy(trial + dof, self.row(first), (count - 2) * dof * sizeof(double))
+        interpolate(dof, self.row(stop), self.row(stop - 1), stop - end, last)
+        cdef double before = self.length(trial, count), gone = 0
+        if joints == ALL_JOINTS:
+            memcpy(trial + dof, last, dof * sizeof(double))
+            count = 2
+        for i in range(1, count - 1):
+            gone += sqrt(squared_distance(self.space, self.row(first + i - 2) if i > 1 else trial, trial + i * dof))
+            for j in range(dof):
+                if joints >> j & 1:
+                    trial[i * dof + j] += pull * (trial[j] + gone / before * (last[j] - trial[j]) - trial[i * dof + j])
+            if not self.space.level(trial + i * dof):
+                return False
+        if not before - self.length(trial, count) > self.least_gain * self.length(self.rows, self.count):
+            return False
+        if self.is_free(trial, count):
+            self.replace(first - (begin == first - 1), stop + (end == stop), trial, count)
+        return True

@@ -1,0 +1,137 @@
+"""The configurations at which a move may end."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from poe_kinematics.chain import model_of
+from poe_kinematics.errors import InputError
+from poe_kinematics.formats.srdf import Srdf, joints_of_state
+from poe_kinematics.ik.result import Rejection, Status, explain_limit
+from poe_kinematics.kernels.collision.collision_filter import FREE
+from poe_kinematics.kernels.forward import one_configuration
+from poe_kinematics.motion.moves.rules import Blocked, MoveRules
+from poe_kinematics.motion.moves.tuning import TUNING
+from poe_kinematics.types import Array, Joints, Poses
+
+ROUNDING = 1e-4  # a joint's target that is so far outside a limit, as 3.1416 is, means the limit
+MOST_GOALS = 256
+SAME = 1e-9  # a goal so near the start is the start
+
+
+class Goals(NamedTuple):
+    postures: Array  # the different ways in which the links may end up
+    rows: Array  # those with whole turns added, nearest first
+
+
+class Room:
+    """A filter: `accept`, and so much room from the obstacles that an edge can end there."""
+
+    CLEARANCE = 1.05 * TUNING.least_clearance
+
+    def __init__(self, rules: MoveRules) -> None:
+        self._checker, self._filter = rules.checker, rules.filter
+        self._widened = rules.checker and rules.checker.with_clearance(self.CLEARANCE)
+        self.compiled = None if rules.filter else self._widened
+
+    def __call__(self, q: Array) -> object:
+        return self.from_obstacles(q) and (self._filter is None or self._filter(q.copy()))
+
+    def is_clear(self, q: Array) -> bool:
+        return self._widened is None or self._widened.culprit(q) == FREE
+
+    def from_obstacles(self, q: Array) -> Literal[True] | Rejection:
+        if self._checker is None or self._widened is None or self.is_clear(q):
+            return True
+        if not (verdict := self._checker(q)):
+            return verdict
+        a, b = self._checker.names_of(self._widened.suspects(q)[0][0])
+        return Rejection(Status.IN_COLLISION, f"{a} has less than 0.2 mm to spare from {b}")
+
+
+def goals_for(rules: MoveRules, target: Joints | Poses | str) -> Goals:
+    """Raises Blocked if there are none."""
+    arm = rules.arm
+    if isinstance(target, str):
+        target = _named_state(rules, target)
+    if isinstance(target, Mapping):
+        return joint_goals(rules, dict(zip(arm.joint_names, rules.start, strict=True)) | dict(target))
+    shape = np.shape(np.array(target, dtype=object))
+    is_a_position = shape == (3,) and rules.goal == "position"
+    if len(shape) == 1 and not is_a_position:
+        return joint_goals(rules, target)
+    return pose_goals(rules, target)
+
+
+def joint_goals(rules: MoveRules, target: Joints) -> Goals:
+    """A continuous joint may go either way round."""
+    q, (lower, upper) = one_configuration(rules.arm, target, "the target"), rules.limits
+    within = np.clip(q, lower, upper)
+    for joint in np.flatnonzero(np.abs(q - within) > ROUNDING):
+        reason = explain_limit(rules.arm.joint_names[joint], q[joint], lower[joint], upper[joint])
+        raise Blocked("goal", Rejection(Status.OUTSIDE_LIMITS, reason))
+    if not (verdict := Room(rules).from_obstacles(within)) and not _stays(rules, within):
+        raise Blocked("goal", verdict)
+    endless = [
+        joint for joint in rules.plain_solver.setup.periodic if upper[joint] - lower[joint] == math.inf
+    ]
+    return _accepted(rules, within[None], endless)
+
+
+def pose_goals(rules: MoveRules, target: Poses) -> Goals:
+    """A redundant arm has a sample of its solutions. If none of those will do, ik looks between them."""
+    room, solver = Room(rules), rules.plain_solver
+    postures = solver.all(target, rules.start)
+    postures = postures[[room.is_clear(q) or _stays(rules, q) for q in postures]]
+    try:
+        if len(postures):
+            return _accepted(rules, postures, solver.setup.periodic)
+    except Blocked:
+        pass
+    result = rules.arm.ik(target, rules.start, rules.goal, room, **rules.options)
+    if not result.success:
+        raise Blocked("goal", Rejection(result.status, result.reason))
+    return _accepted(rules, result.q[None], solver.setup.periodic)
+
+
+def merged(rules: MoveRules, alternatives: Collection[Goals]) -> Goals:
+    postures, rows = (np.concatenate(arrays) for arrays in zip(*alternatives, strict=True))
+    return Goals(postures, _nearest(rules, rows))
+
+
+def _stays(rules: MoveRules, q: Array) -> bool:
+    """An arm that does not move needs no room."""
+    return rules.distances(q, rules.start) < SAME and (rules.checker is None or bool(rules.checker(q)))
+
+
+def _accepted(rules: MoveRules, postures: Array, turning: Collection[int]) -> Goals:
+    """Each posture, with each of these joints turned either way to it, as the limits and the filter allow."""
+    rows, (lower, upper) = postures.copy(), rules.limits
+    for joint in turning:
+        if upper[joint] - lower[joint] < math.tau:
+            continue
+        turns = np.floor((rules.start[joint] - rows[:, joint]) / math.tau)
+        rows = np.concatenate([rows, rows])
+        rows[:, joint] = value = rows[:, joint] + math.tau * np.concatenate([turns, turns + 1])
+        rows = _nearest(rules, rows[(lower[joint] <= value) & (value <= upper[joint])])
+    rows = _nearest(rules, rows)
+    if rules.filter is not None:
+        verdicts = [rules.filter(q.copy()) for q in rows]
+        if not any(verdicts):
+            raise Blocked("goal", verdicts[0])
+        rows = rows[[*map(bool, verdicts)]]
+    return Goals(postures, rows)
+
+
+def _nearest(rules: MoveRules, rows: Array) -> Array:
+    return rows[rules.distances(rows, rules.start).argsort(kind="stable")[:MOST_GOALS]]
+
+
+def _named_state(rules: MoveRules, name: str) -> dict[str, float]:
+    """From the SRDF of the checker's scene, or else from the arm's own."""
+    states, source = rules.checker.named_states if rules.checker else (), model_of(rules.arm).bodies.srdf
+    if not states and source is None:
+        raise InputError(f"the state {name!r} needs an SRDF: open the arm or its scene with srdf=")
+    return joints_of_state(states or Srdf(source or "").named_states(), name, rules.arm.joint_names)

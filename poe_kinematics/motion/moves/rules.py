@@ -1,0 +1,59 @@
+"""What a move must keep to, and how one fails."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.ik.regions import AllOf
+from poe_kinematics.ik.result import Rejection, explain_rejection
+from poe_kinematics.motion.moves.tuning import TUNING
+from poe_kinematics.motion.trajectory.rules import Rules
+from poe_kinematics.types import Accept, Array
+
+
+class Blocked(Exception):
+    def __init__(self, part: Literal["start", "goal", "way"], verdict: object) -> None:
+        self.part = part
+        self.rejection: Rejection = explain_rejection(verdict, "accept refuses it")
+        super().__init__(f"the {part} is blocked: {self.rejection.reason}")
+
+
+@dataclass(frozen=True, eq=False)
+class MoveRules(Rules):
+    stray: float = field(default=TUNING.stray, kw_only=True)
+
+    @cached_property
+    def checker(self) -> Contacts | None:
+        """The obstacles that the search proves its edges against."""
+        return next((check for check in self.checks if isinstance(check, Contacts)), None)
+
+    @cached_property
+    def filter(self) -> Accept | None:
+        """The rest of `accept`, which the search can only ask."""
+        others = [check for check in self.checks if check is not self.checker]
+        return None if not others else others[0] if len(others) == 1 else AllOf(others)
+
+    @cached_property
+    def slides(self) -> Array:
+        """Whether each joint does."""
+        return np.array([joint in self.plain_solver.setup.sliding for joint in range(self.arm.dof)])
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.array(self.plain_solver.setup.weights)
+
+    @property
+    def allowance(self) -> float:
+        """For the proof, which sees chords between its readings. They sag by a twelfth of the stray."""
+        return self.stray / 10
+
+    def distances(self, rows: Array, others: Array) -> Array:
+        return np.sqrt((rows - others) ** 2 @ self.weights)
+
+    def coarseness(self, q: Array, on_curve: Array) -> float:
+        levers = np.where(self.slides, 1.0, self.plain_solver.setup.size)
+        return math.sqrt((np.abs(q - on_curve) @ levers).max() / self.stray)
