@@ -5,8 +5,10 @@ from pathlib import Path
 
 DEFINITIONS = Path(__file__).with_suffix(".txt")
 
-# The fields that moveit_msgs 2.2.1, which is Humble's, does not have yet. All else is the same.
+# The fields that moveit_msgs 2.2.1, which is Humble's, does not have yet, and those that it names otherwise.
+RENAMED_SINCE_HUMBLE = {"cartesian_speed_limited_link": "cartesian_speed_end_effector_link"}
 SINCE_HUMBLE = {
+    "action/ExecuteTrajectory.action": ("controller_names",),
     "msg/MoveItErrorCodes.msg": ("message", "source"),
     "srv/GetCartesianPath.srv": (
         "max_velocity_scaling_factor",
@@ -38,6 +40,11 @@ endforeach()
 # Only Python uses a stand-in, and C++'s type support would take half of the build.
 list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^rosidl_[a-z_]*_cpp:")
 rosidl_generate_interfaces({name} {files} DEPENDENCIES {depends})
+# Reading headers is most of the compiler's work, so each library is one unit. The C structs' library cannot
+# be: its files repeat a static name.
+foreach(library generator_py typesupport_c typesupport_fastrtps_c typesupport_introspection_c)
+  set_target_properties({name}__rosidl_${{library}} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endforeach()
 ament_package()
 """
 
@@ -55,8 +62,11 @@ def as_on_humble(moveit_msgs: dict[str, str]) -> dict[str, str]:
     def is_old(file: str, line: str) -> bool:
         return line.split()[-1] not in SINCE_HUMBLE.get(file, ())
 
+    def renamed(line: str) -> str:
+        return " ".join(RENAMED_SINCE_HUMBLE.get(word, word) for word in line.split()) + "\n"
+
     return {
-        file: "".join(line for line in fields.splitlines(keepends=True) if is_old(file, line))
+        file: "".join(renamed(line) for line in fields.splitlines() if is_old(file, line))
         for file, fields in moveit_msgs.items()
     }
 
