@@ -2,7 +2,7 @@
 RUN := tools/ros-env
 # The middleware that tools/isolation.py can keep from other nodes. It is chosen when rclpy is imported.
 export RMW_IMPLEMENTATION := rmw_fastrtps_cpp
-TOUR := test/ros/test_any_distribution.py
+TOUR := test/ros/test_any_distribution.py test/ros/execution
 KERNEL_TESTS := test_lie.py model ik kernels collision motion workspace
 
 .PHONY: demo test test-lengthy test-bounds test-packaging test-humble test-kilted test-all test-requirements lint format bench soak clean

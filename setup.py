@@ -133,6 +133,7 @@ setup(
         "console_scripts": [
             f"poe-kinematics = {PACKAGE}.cli.main:main",
             f"kinematics_node = {PACKAGE}.ros.node:main",
+            f"execution_node = {PACKAGE}.ros.execution.node:main",
             f"demo_motion = {PACKAGE}.ros.demo_motion:main",
             f"record_joints = {PACKAGE}.ros.recorder.main:main",
         ]

@@ -1,20 +1,30 @@
-"""The kinematics node, for a config file or a URDF.
+"""The kinematics node, for a config file or a URDF. With a controller, also the execution node.
 
 ros2 launch poe_kinematics kinematics.launch.py config:=ur5e
 ros2 launch poe_kinematics kinematics.launch.py urdf:=ur.urdf.xacro xacro_arguments:="ur_type:=ur5e"
+ros2 launch poe_kinematics kinematics.launch.py config:=ur5e controller:=joint_trajectory_controller
 """
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import OpaqueFunction
 
-from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model
+from poe_kinematics.ros.launching import (
+    declare_arguments,
+    execution_node,
+    package_node,
+    read_arguments,
+    read_model,
+)
 
 
 def nodes(context: LaunchContext) -> list:
     parameters = read_arguments(context)
     if "urdf" in parameters:
         read_model(parameters)  # so that a fault fails the launch, and not only its node
-    return [package_node("kinematics_node", parameters)]
+    actions = [package_node("kinematics_node", parameters)]
+    if controller := context.launch_configurations["controller"]:
+        actions.append(execution_node(context, parameters, controller))
+    return actions
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -17,8 +17,10 @@ from poe_kinematics.formats.named_files import with_files_read
 from poe_kinematics.formats.parameters import heeds_the_group, model_from_parameters
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.model.model import Model
+from poe_kinematics.parallel.config import describes_parallel
 
-from .runtime.parameters import TOOL_OFFSET, laid_over_the_file
+from .execution.settings import ExecutionSettings
+from .runtime.parameters import TOOL_OFFSET, laid_over_the_file, model_sources
 from .runtime.settings import Settings
 from .runtime.transport import transport_variables
 
@@ -28,13 +30,14 @@ PASSED_ON = {"use_sim_time": "Take the time from /clock.", "tool_offset": TOOL_O
     for setting in fields(Settings)
     if setting.name not in ("config_file", "robot_description")
 }
+FOR_EXECUTION = {setting.name: setting.metadata["description"] for setting in fields(ExecutionSettings)}
 
 
 def declare_arguments() -> list[DeclareLaunchArgument]:
     """All are empty by default, so that they hide nothing that the config file sets."""
     return [
         DeclareLaunchArgument(name, default_value="", description=description)
-        for name, description in (CONFIG | PASSED_ON).items()
+        for name, description in (CONFIG | PASSED_ON | FOR_EXECUTION).items()
     ]
 
 
@@ -62,10 +65,26 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
     )
 
 
-def read_model(parameters: dict[str, str]) -> Model:
+def execution_node(
+    context: LaunchContext, parameters: dict[str, str], controller: str, **options: Any
+) -> Node:
+    """For the robot and the clock of the kinematics node that has these parameters."""
+    arguments, values = context.launch_configurations, _with_the_file(parameters)
+    own = {"use_sim_time": str(values.get("use_sim_time", False)).lower()}
+    if model_sources(values) and not describes_parallel(values):
+        tree = read_model(parameters).tree
+        own["continuous_joints"] = f"[{', '.join(filter(tree.is_continuous, tree.joints))}]"
+    own |= {name: arguments[name] for name in FOR_EXECUTION if arguments[name]}
+    return package_node("execution_node", own | {"controller": controller}, **options)
+
+
+def _with_the_file(parameters: dict[str, str]) -> dict[str, Any]:
     path = parameters.get("config_file", "")
-    in_file = read_config(path) if path else {}
-    values = laid_over_the_file(in_file, parameters)
+    return laid_over_the_file(read_config(path) if path else {}, parameters)
+
+
+def read_model(parameters: dict[str, str]) -> Model:
+    path, values = parameters.get("config_file", ""), _with_the_file(parameters)
     if not heeds_the_group(values):
         values.pop("group_name", None)
     with within(path), warnings.catch_warnings():

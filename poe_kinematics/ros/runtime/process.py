@@ -23,10 +23,15 @@ GRACE = 2.0  # seconds for the threads to finish; `ros2 launch` waits five befor
 SWITCH_INTERVAL = 0.0002  # seconds that a busy thread may keep the others waiting; Python's default is 0.005
 
 
-def run(make_node: Callable[[], Node], on_exit: Callable[[Node], None] = lambda _node: None) -> int:
+def run(
+    make_node: Callable[[], Node],
+    on_exit: Callable[[Node], None] = lambda _node: None,
+    wind_down: Callable[[Node], None] = lambda _node: None,
+    has_actions: bool = False,
+) -> int:
     """Spin the node until a signal stops it (exit status 0) or its model proves wrong (1).
 
-    `on_exit` tells the node's other threads to end.
+    `wind_down` runs while the node still spins. Then `on_exit` tells the node's other threads to end.
     """
     # rclpy's own handlers would shut ROS down in the middle of a callback. These let it finish.
     signals = []
@@ -46,12 +51,13 @@ def run(make_node: Callable[[], Node], on_exit: Callable[[Node], None] = lambda 
 
     sys.setswitchinterval(SWITCH_INTERVAL)
     memory.set_up()
-    spinner = Spinner(node)  # this thread stays free to hear a signal, even during a long request
+    spinner = Spinner(node, has_actions)  # this thread stays free to hear a signal during a long request
     while rclpy.ok() and not signals:
         time.sleep(0.1)
         memory.give_back()
     for number in STOP_SIGNALS:  # under `ros2 launch`, Ctrl-C arrives twice
         signal.signal(number, signal.SIG_IGN)
+    wind_down(node)
     spinner.stop()
     status = 0 if rclpy.ok() else 1
     on_exit(node)

@@ -4,6 +4,7 @@ import threading
 import traceback
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.node import Node
 
@@ -17,8 +18,9 @@ WAKE_PERIOD = 0.1  # seconds between a thread's looks at whether the node is end
 
 
 class Spinner:
-    def __init__(self, node: Node) -> None:
-        self._executor = Executor()
+    def __init__(self, node: Node, has_actions: bool = False) -> None:
+        # Action servers wait in coroutines. For those, every distribution gets the same executor.
+        self._executor = SingleThreadedExecutor() if has_actions else Executor()
         self._executor.add_node(node)
         self._is_stopping = False
         self.thread = threading.Thread(target=self._spin, name=THREAD_NAME, daemon=True)

@@ -36,7 +36,7 @@ def private_uses(source):
     nodes = list(ast.walk(ast.parse(source)))
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     stored = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
-    own = stored | {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own = stored | {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)}
     own |= {"_exit", "_replace"}  # public in os and in NamedTuple
     own |= {"_node", "_world", "_takers"}  # inherited from our own classes
     uses = {node.attr for node in attributes if node.attr.startswith("_") and node.attr not in own}

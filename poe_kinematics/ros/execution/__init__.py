@@ -1,0 +1,1 @@
+"""The execution node: MoveIt's actions, carried out by a FollowJointTrajectory controller."""
