@@ -1,4 +1,4 @@
-"""The kinematics node with a make-believe arm, which follows the target that you drag in RViz.
+"""The kinematics node with a make-believe arm, which goes round an obstacle to the target in RViz.
 
 ros2 launch poe_kinematics demo.launch.py
 ros2 launch poe_kinematics demo.launch.py config:=panda rviz:=false
@@ -18,7 +18,15 @@ from launch_ros.actions import Node
 from poe_kinematics.formats.writing import write_file
 from poe_kinematics.model.model import Model
 from poe_kinematics.ros.demo.view import fitted_view
-from poe_kinematics.ros.launching import declare_arguments, package_node, read_arguments, read_model
+from poe_kinematics.ros.launching import (
+    declare_arguments,
+    execution_node,
+    package_node,
+    read_arguments,
+    read_model,
+)
+
+CONTROLLER = "demo_controller"
 
 
 def nodes(context: LaunchContext) -> list[Action]:
@@ -27,9 +35,12 @@ def nodes(context: LaunchContext) -> list[Action]:
     described = {"publish_description": "true"} | parameters
     # The node describes a screw table. A URDF's links are left to the make-believe arm, which has them all.
     for_node = parameters | {"publish_description": "false"} if model.bodies.description else described
+    controller = context.launch_configurations["controller"] or CONTROLLER
+    for_arm = described | {"controller": controller, "plan_to_target": "true"}
     actions = [
         package_node("kinematics_node", for_node, on_exit=Shutdown()),
-        package_node("demo_motion", described, on_exit=Shutdown()),
+        package_node("demo_motion", for_arm, on_exit=Shutdown()),
+        execution_node(context, parameters, controller, on_exit=Shutdown()),
     ]
     if IfCondition(LaunchConfiguration("rviz")).evaluate(context):
         actions += rviz(model, parameters.get("workspace_map", ""))

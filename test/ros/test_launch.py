@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from rcl_interfaces.srv import GetParameters
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
@@ -34,6 +35,25 @@ def test_a_shipped_config_by_name(probe):
     assert (tip.child_frame_id, tip.transform.translation.x) == ("pen", 1.8)
     assert process.stop() == 0
     assert "process has finished cleanly" in process.log
+    assert "execution_node" not in process.log
+
+
+@pytest.mark.parametrize(
+    ("robot", "continuous"),
+    [
+        (["config:=planar_2r"], "[shoulder, elbow]"),
+        (["config:=ur5e"], "[]"),
+        (["config:=delta"], ""),
+        ([], ""),
+    ],
+)
+def test_a_controller_starts_the_execution_node(probe, robot, continuous):
+    process = launch(probe, "kinematics.launch.py", *robot, "controller:=arm", "response_timeout:=2")
+    probe.wait_until(lambda: "executing through arm/follow_joint_trajectory" in process.log)
+    request = GetParameters.Request(names=["continuous_joints", "response_timeout"])
+    values = probe.call(GetParameters, "poe_execution/get_parameters", request).values
+    assert [value.string_value for value in values] == [continuous, "2"]
+    assert process.stop() == 0
 
 
 @pytest.mark.parametrize("offset", ["[0.1, 0, 0]", "0.1 0 0"])
@@ -132,7 +152,7 @@ def test_closing_rviz_ends_the_demo(probe, tmp_path):
     assert view["Visualization Manager"]["Global Options"]["Fixed Frame"] == "panda_link0"
     (tmp_path / "close").touch()
     assert process.popen.wait(PATIENCE) == 0
-    assert process.log.count("process has finished cleanly") == 3
+    assert process.log.count("process has finished cleanly") == 4
     assert not Path((tmp_path / "path").read_text().strip()).exists()
 
 

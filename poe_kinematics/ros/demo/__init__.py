@@ -1,1 +1,1 @@
-"""What demo.launch.py adds to the node: an arm that sways, its looks, and a view that fits it."""
+"""What demo.launch.py adds to the node: a make-believe arm, an obstacle, and a view that fits them."""
