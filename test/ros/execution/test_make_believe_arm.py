@@ -192,6 +192,7 @@ def test_a_robot_without_collision_geometry_gets_no_obstacle():
 def test_the_demo_sways_until_a_drag_and_a_newer_target_wins(probe):
     demo, arm = Demo(probe, plan_to_target=True), Chain.from_yaml(CONFIG)
     probe.start_node(config_file=CONFIG)
+    probe.wait_until(lambda: probe.poses)  # or the node has not found the arm, which would miss the preview
     client, far, near = Client(probe), [2.0, 1.0], [-0.5, 1.0]
     assert np.any(demo.q != demo.states[0].position)
     demo.planner.plan = lambda _asked: demo.way(far, seconds=20)
