@@ -30,7 +30,9 @@ CONTROLLER = "demo_controller"
 
 
 def nodes(context: LaunchContext) -> list[Action]:
-    parameters = {"publish_links": "true"} | read_arguments(context, default_config="ur5e")
+    parameters = {"publish_links": "true", "serve_planning": "true"} | read_arguments(
+        context, default_config="ur5e"
+    )
     model = read_model(parameters)
     described = {"publish_description": "true"} | parameters
     # The node describes a screw table. A URDF's links are left to the make-believe arm, which has them all.

@@ -57,8 +57,12 @@ def cage(rng: np.random.Generator) -> tuple[Array, list[tuple[Array, Array]]]:
     return inside, [*walls(inside, "XyYzZ"), *bars]
 
 
-# Each with the range of the height of its middle.
-KINDS = {"shelf": (shelf, (0.2, 0.6)), "bin": (bin_, (-0.1, 0.15)), "cage": (cage, (0.25, 0.5))}
+# Each with the range of the height of its middle, and the direction in which it is open.
+KINDS = {
+    "shelf": (shelf, (0.2, 0.6), (-1, 0, 0)),
+    "bin": (bin_, (-0.1, 0.15), (0, 0, 1)),
+    "cage": (cage, (0.25, 0.5), (-1, 0, 0)),
+}
 
 
 def furnished(scene: Scene, boards: list[Board], planks: int = 1) -> Scene:
@@ -73,8 +77,11 @@ def furnished(scene: Scene, boards: list[Board], planks: int = 1) -> Scene:
 
 
 def problem(arm: Chain, empty: Scene, kind: str, reach: float, rng: np.random.Generator) -> Problem:
-    """From anywhere to a place well inside the furniture. `reach` is about the arm's, in metres."""
-    make, heights = KINDS[kind]
+    """From anywhere to a place well inside the furniture. `reach` is about the arm's, in metres.
+
+    So that a way exists, it is a place from which the arm can draw its tip straight out.
+    """
+    make, heights, outwards = KINDS[kind]
     lower, upper = np.maximum(arm.lower, -np.pi), np.minimum(arm.upper, np.pi)
     while True:
         inside, parts = make(rng)
@@ -83,10 +90,14 @@ def problem(arm: Chain, empty: Scene, kind: str, reach: float, rng: np.random.Ge
         boards = [Board(reach * size, T @ exp([0, 0, 0, *reach * centre])) for size, centre in parts]
         check = furnished(empty, boards).checker()
         roomy = check.with_clearance(ROOM * reach)
-        for start, seed in rng.uniform(lower, upper, (200, 2, arm.dof)):
-            point = T @ [*reach * inside * rng.uniform(-0.3, 0.3, 3), 1]
-            found = arm.ik(point[:3], seed, "position", explain=False)
-            ends = [start, np.clip(found.q, lower, upper)]
-            if found and np.array_equal(found.q, ends[1]) and all(roomy.suspects(q) == [] for q in ends):
-                if not check.along(ends):
-                    return Problem(boards, *ends)
+        for start, q in rng.uniform(lower, upper, (100, 2, arm.dof)):
+            point, rows = inside * rng.uniform(-0.3, 0.3, 3), []
+            depth = 0.05 + inside @ np.abs(outwards) / 2 - point @ outwards
+            for place in np.linspace(point, point + depth * np.array(outwards), 10):
+                found = arm.ik((T @ [*reach * place, 1])[:3], q, "position", explain=False)
+                if not found or roomy.suspects(q := found.q) or (np.clip(q, lower, upper) != q).any():
+                    break
+                rows.append(q)
+            else:
+                if not roomy.suspects(start) and check.along(rows) and not check.along([start, rows[0]]):
+                    return Problem(boards, start, rows[0])

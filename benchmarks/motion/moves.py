@@ -22,7 +22,7 @@ from poe_kinematics.types import Array
 PROBLEMS = 40  # of each kind
 TIMED_BY_TOPPRA = 15
 REACH = 0.85
-RESOLUTION, TIMEOUT = 0.005, 10.0
+RESOLUTION, TIMEOUT = 0.005, 2.0
 
 
 def ompls_way(arm: Chain, check: Contacts, start: Array, goal: Array) -> tuple[float, Array | None]:

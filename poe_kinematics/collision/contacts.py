@@ -135,8 +135,13 @@ class Contacts:
         return known
 
     def names_of(self, number: int) -> tuple[str, str]:
+        a, b = self.bodies_of(number)
+        return f"the padding of {a}" if self._pairs[number, 0] in self._pads else a, b
+
+    def bodies_of(self, number: int) -> tuple[str, str]:
+        """The names of its two links or objects."""
         a, b = self._parts_of(number)
-        return f"the padding of {a.name}" if self._pairs[number, 0] in self._pads else a.name, b.name
+        return a.name, b.name
 
     def widened_margins(self, margin: float) -> Array:
         """For each pair: no less than this one, unless it is closer by design. The first call is slow."""

@@ -20,6 +20,8 @@ MOVE_GROUPS_OWN = {
     "compute_ik": "move_group/MoveGroupKinematicsService",
     "compute_fk": "move_group/MoveGroupKinematicsService",
     "compute_cartesian_path": "move_group/MoveGroupCartesianPathService",
+    "plan_kinematic_path": "move_group/MoveGroupPlanService",
+    "check_state_validity": "move_group/MoveGroupStateValidationService",
 }
 
 

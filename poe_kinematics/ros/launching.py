@@ -45,6 +45,8 @@ def read_arguments(context: LaunchContext, default_config: str = "") -> dict[str
     """The node's parameters, as text."""
     arguments = context.launch_configurations
     parameters = {name: arguments[name] for name in PASSED_ON if arguments[name]}
+    if arguments["controller"]:  # move_action needs a planner
+        parameters.setdefault("serve_planning", "true")
     if config := arguments["config"] or ("" if arguments["urdf"] else default_config):
         # Not as a parameter file: ROS refuses a list that mixes integers and floats.
         parameters["config_file"] = str(robot_file(config).absolute())

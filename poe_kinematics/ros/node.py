@@ -29,9 +29,11 @@ from .runtime.process import give_up, run
 from .runtime.rclpy_internals import PartlySpunNode
 from .runtime.settings import arm_settings_in
 from .runtime.workers import Workers
+from .services.check_state_validity import CheckStateValidity
 from .services.compute_cartesian_path import ComputeCartesianPath
 from .services.compute_fk import ComputeFK
 from .services.compute_ik import ComputeIK
+from .services.plan_kinematic_path import PlanKinematicPath
 from .services.planning_scene import PlanningSceneServices
 from .services.service import Service
 from .state.mechanism import Mechanism
@@ -115,6 +117,8 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             )
         if isinstance(robot, Robot):
             services[ComputeCartesianPath] = paths
+            if settings.serve_planning:
+                services |= {PlanKinematicPath: paths, CheckStateValidity: short}
             ArmMarkers(self, world)
             ObstacleMarkers(self, world)
             DraggedTarget(self, world)

@@ -14,12 +14,17 @@ OF_AN_EDGE = 0.98  # may be rounded, by the corners at its two ends together
 LEAST_RADIUS = 1e-4
 
 
-def rounded(rules: MoveRules, space: FreeSpace, rows: Array) -> Parabolas:
-    """Each corner as widely as is free. Its parameter is the distance along the polyline."""
+def rounded(rules: MoveRules, space: FreeSpace | None, rows: Array) -> Parabolas:
+    """Each corner as widely as is free. Its parameter is the distance along the polyline.
+
+    A straight line needs no space.
+    """
     edges = rules.distances(rows[1:], rows[:-1])
     shares = OF_AN_EDGE * edges
     shares[1:-1] /= 2
-    radii = rounding_radii(space, rows, np.minimum(shares[:-1], shares[1:]), LEAST_RADIUS)
+    radii = np.minimum(shares[:-1], shares[1:])
+    if space is not None:
+        radii = rounding_radii(space, rows, radii, LEAST_RADIUS)
 
     # A straight span, then a corner's, and so on. Their control points are the middles and the corners.
     places, radii = np.append(0, np.cumsum(edges)), np.concatenate([[0], radii, [0]])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Room:
 
     def __init__(self, rules: MoveRules) -> None:
         self._checker, self._filter = rules.checker, rules.filter
-        self._widened = rules.checker and rules.checker.with_clearance(self.CLEARANCE)
+        self._widened = rules.obstacles(self.CLEARANCE)
         self.compiled = None if rules.filter else self._widened
 
     def __call__(self, q: Array) -> object:
@@ -51,7 +51,7 @@ class Room:
         return Rejection(Status.IN_COLLISION, f"{a} has less than 0.2 mm to spare from {b}")
 
 
-def goals_for(rules: MoveRules, target: Joints | Poses | str) -> Goals:
+def goals_for(rules: MoveRules, target: Any) -> Goals:
     """Raises Blocked if there are none."""
     arm = rules.arm
     if isinstance(target, str):
@@ -103,7 +103,7 @@ def merged(rules: MoveRules, alternatives: Collection[Goals]) -> Goals:
 
 def _stays(rules: MoveRules, q: Array) -> bool:
     """An arm that does not move needs no room."""
-    return rules.distances(q, rules.start) < SAME and (rules.checker is None or bool(rules.checker(q)))
+    return bool(rules.distances(q, rules.start) < SAME and (rules.checker is None or rules.checker(q)))
 
 
 def _accepted(rules: MoveRules, postures: Array, turning: Collection[int]) -> Goals:

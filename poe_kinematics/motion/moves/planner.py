@@ -20,100 +20,106 @@ from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.moves.spaces import Spaces
 from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.motion.moves.way_out import way_out
+from poe_kinematics.motion.trajectory.rules import Rules
 from poe_kinematics.motion.trajectory.timing import time_curve
 from poe_kinematics.motion.trajectory.trajectory import Trajectory, at_rest
 from poe_kinematics.motion.trajectory.validation import broken_limits, first_refusal, readings
 from poe_kinematics.types import Array
 
-MOST_REFINEMENTS = 3  # each is fourfold, and the last is as fine as the final check
+MOST_REFINEMENTS = 3  # each is fourfold, and the last asks a filter as often as the final check does
 
 
-def check_start(rules: MoveRules) -> None:
+def check_start(rules: Rules) -> None:
     if fault := rules.fault_of_start():
         raise Blocked("start", Rejection(Status.OUTSIDE_LIMITS, fault))
 
 
-def move_to(rules: MoveRules, goals: Goals, timeout: float, may_search: bool = True) -> Trajectory:
+def move_to(rules: MoveRules, goals: Goals, timeout: float) -> Trajectory:
     """Raises Blocked."""
+    deadline = time.monotonic() + timeout
     if rules.distances(goals.rows[0], rules.start) < SAME:
         return at_rest(rules.start)
-    deadline, refusals = time.monotonic() + timeout, 0
-    lead = way_out(rules, goals.rows[0])
-    spaces, origin = Spaces(rules, lead[-1], goals), lead[-1]
+    planner = MovePlanner(rules, goals)
     for attempt in count():
-        share = 0.5**attempt
-        way = _straight(spaces.for_straight_moves(), origin, goals.rows[: TUNING.goals])
-        if may_search and (way is None or not np.array_equal(way[-1], goals.rows[0])):
-            space = spaces.with_clearance(share)
-            if way is None:
-                way = _search(space, origin, goals.rows, attempt, deadline - time.monotonic())
-            if way is not None:
-                way = _bettered(rules, space, way, goals.rows)
-        if way is not None:
-            rows = _distinct(rules, np.concatenate([lead[:-1], way]))
-            if isinstance(outcome := _finished(rules, spaces, share, rows), Trajectory):
-                return outcome
-            if (refusals := refusals + 1) <= MOST_REFINEMENTS:
-                rules, spaces.strides = replace(rules, stray=rules.stray / 4), spaces.strides / 4
-        if time.monotonic() > deadline or (not may_search and (way is None or refusals > MOST_REFINEMENTS)):
+        way = planner.find_way(attempt, deadline)
+        if way is not None and (trajectory := planner.finish(way, attempt)):
+            return trajectory
+        if time.monotonic() > deadline:
             break
-    raise Blocked("way", _obstruction(rules, origin, goals.rows[0], timeout if may_search else None))
+    raise planner.blocked(f"; no way round was found in {timeout:g} s")
 
 
-def _straight(space: FreeSpace, origin: Array, goals: Array) -> Array | None:
-    """To the first goal that can be reached so."""
-    return next((way for goal in goals if space.allows(way := np.array([origin, goal]))), None)
+def straight_move_to(rules: MoveRules, goals: Goals) -> Trajectory:
+    """To the nearest of them. Raises Blocked."""
+    if rules.distances(goals.rows[0], rules.start) < SAME:
+        return at_rest(rules.start)
+    planner = MovePlanner(rules, goals._replace(rows=goals.rows[:1]))
+    if (way := planner.straight_way()) is not None and (trajectory := planner.finish(way, 0)):
+        return trajectory
+    raise planner.blocked()
 
 
-def _search(space: FreeSpace, origin: Array, goals: Array, attempt: int, seconds: float) -> Array | None:
-    growth = 2 ** min(attempt, 16)
-    turns = min(growth * TUNING.turns, TUNING.most_turns)
-    way = connect(space, origin, goals[: growth * TUNING.goals], TUNING, turns, attempt, seconds)
-    return None if way is None else shortened(space, way, TUNING)
+class MovePlanner:
+    """A way is a polyline from the origin, which is the start or just beside it, to one of the goals."""
 
+    def __init__(self, rules: MoveRules, goals: Goals) -> None:
+        self._rules, self._goals, self._refinements = rules, goals.rows, 0
+        *self._lead, self._origin = way_out(rules, goals.rows[0])
+        self._spaces = Spaces(rules, self._origin, goals)
 
-def _bettered(rules: MoveRules, space: FreeSpace, way: Array, goals: Array) -> Array:
-    """The trees meet at the goal that is easiest to reach, which need not be by the shortest way."""
-    origin, length = way[0], _length(rules, way)
-    for seed in range(TUNING.second_thoughts):
-        goals = goals[
-            (rules.distances(goals, origin) < TUNING.worthwhile * length) & (goals != way[-1]).any(1)
-        ]
-        if not len(goals):
-            break
-        other = connect(space, origin, goals[: TUNING.goals], TUNING, TUNING.second_turns, seed, math.inf)
-        if other is None:
-            break
-        if (shorter := _length(rules, other := shortened(space, other, TUNING))) < length:
-            way, length = other, shorter
-    return way
+    def straight_way(self) -> Array | None:
+        """To the nearest goal that has one."""
+        ways = (np.array([self._origin, goal]) for goal in self._goals[: TUNING.straight_goals])
+        return next(filter(self._spaces.for_straight_moves().allows, ways), None)
 
+    def find_way(self, attempt: int, deadline: float) -> Array | None:
+        way = self.straight_way()
+        if way is not None and np.array_equal(way[-1], self._goals[0]):
+            return way
+        space, growth = self._spaces.with_clearance(TUNING.narrowing**attempt), 2 ** min(attempt, 16)
+        if way is None:
+            goals, turns = self._goals[: growth * TUNING.goals], min(growth * TUNING.turns, TUNING.most_turns)
+            way = self._search(space, goals, turns, attempt, deadline - time.monotonic())
+        return None if way is None else self._bettered(space, way)
 
-def _length(rules: MoveRules, way: Array) -> float:
-    return float(rules.distances(way[1:], way[:-1]).sum())
-
-
-def _distinct(rules: MoveRules, rows: Array) -> Array:
-    """Without the corners that the next row repeats."""
-    return rows[np.append(rules.distances(rows[1:], rows[:-1]) > SAME / 2, True)]
-
-
-def _finished(rules: MoveRules, spaces: Spaces, share: float, rows: Array) -> Trajectory | None:
-    """None if it fails the check."""
-    space = spaces.with_clearance(share / 2) if len(rows) > 2 else spaces.for_straight_moves()
-    trajectory = time_curve(rules, rounded(rules, space, rows)).trajectory
-    t, q = readings(trajectory)
-    if broken_limits(rules, trajectory, t, q) or first_refusal(rules, q, rules.allowance):
+    def finish(self, way: Array, attempt: int) -> Trajectory | None:
+        """None if it fails the final check."""
+        rules, spaces, rows = self._rules, self._spaces, np.array([*self._lead, *way])
+        rows = rows[np.append(rules.distances(rows[1:], rows[:-1]) > SAME / 2, True)]
+        curve = rounded(rules, spaces.with_clearance(TUNING.narrowing**attempt / 2) if len(rows) > 2 else None, rows)
+        trajectory = time_curve(rules, curve).trajectory
+        t, q = readings(trajectory)
+        if not (broken_limits(rules, trajectory, t, q) or first_refusal(rules, q, rules.allowance)):
+            return trajectory
+        if self._refinements < MOST_REFINEMENTS:
+            self._rules, spaces.strides = replace(rules, stray=rules.stray / 4), spaces.strides / 4
+            self._refinements += 1
         return None
-    return trajectory
 
+    def blocked(self, postscript: str = "") -> Blocked:
+        """By what stands on the straight way."""
+        line = np.linspace(self._origin, self._goals[0], 10)
+        refused = first_refusal(self._rules, line, TUNING.least_clearance)
+        cause = f"going straight, {refused.rejection.reason}" if refused else "no move passed the final check"
+        return Blocked("way", Rejection(Status.NOT_CONVERGED, cause + postscript))
 
-def _obstruction(rules: MoveRules, origin: Array, goal: Array, timeout: float | None) -> Rejection:
-    """What stands on the straight way."""
-    refused = first_refusal(rules, np.linspace(origin, goal, 10), TUNING.least_clearance)
-    status, cause = Status.NOT_CONVERGED, "no move passed the final check"
-    if refused is not None:
-        status, cause = refused.rejection.status, f"going straight, {refused.rejection.reason}"
-    return Rejection(
-        status, cause if timeout is None else f"{cause}; no way round was found in {timeout:g} s"
-    )
+    def _search(self, space: FreeSpace, goals: Array, turns: int, seed: int, seconds: float) -> Array | None:
+        way = connect(space, self._origin, goals, TUNING, turns, seed, seconds)
+        return None if way is None else shortened(space, way, TUNING)
+
+    def _bettered(self, space: FreeSpace, way: Array) -> Array:
+        """The trees meet at the goal that is easiest to reach, which need not be by the shortest way."""
+        goals, newest = self._goals, way
+        for seed in range(TUNING.second_thoughts):
+            is_near = self._rules.distances(goals, self._origin) < TUNING.worthwhile * self._length(way)
+            goals = goals[is_near & (goals != newest[-1]).any(axis=1)]
+            if not len(goals):
+                break
+            found = self._search(space, goals[: TUNING.goals], TUNING.second_turns, seed, math.inf)
+            if found is None:
+                break
+            way, newest = min(way, found, key=self._length), found
+        return way
+
+    def _length(self, way: Array) -> float:
+        return float(self._rules.distances(way[1:], way[:-1]).sum())

@@ -10,6 +10,7 @@ import numpy as np
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.ik.regions import AllOf
 from poe_kinematics.ik.result import Rejection, explain_rejection
+from poe_kinematics.kernels.collision.collision_filter import CollisionFilter
 from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.motion.trajectory.rules import Rules
 from poe_kinematics.types import Accept, Array
@@ -50,6 +51,10 @@ class MoveRules(Rules):
     def allowance(self) -> float:
         """For the proof, which sees chords between its readings. They sag by a twelfth of the stray."""
         return self.stray / 10
+
+    def obstacles(self, clearance: float | Array) -> CollisionFilter | None:
+        """The checker's compiled part, with so much more than its margins."""
+        return None if self.checker is None else self.checker.with_clearance(clearance)
 
     def distances(self, rows: Array, others: Array) -> Array:
         return np.sqrt((rows - others) ** 2 @ self.weights)

@@ -33,7 +33,7 @@ class Spaces:
 
     def _space(self, clearance: float | Array, levelling: Array | None) -> FreeSpace:
         rules = self._rules
-        obstacles = rules.checker and rules.checker.with_clearance(clearance)
+        obstacles = rules.obstacles(clearance)
         return FreeSpace(
             rules.arm, self._bounds, rules.weights, obstacles, rules.filter, self.strides, levelling
         )

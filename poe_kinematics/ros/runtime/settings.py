@@ -41,6 +41,9 @@ class Settings:
     serve_planning_scene: bool = _setting(
         False, "Serve apply_planning_scene and get_planning_scene, for a cell with no move_group."
     )
+    serve_planning: bool = _setting(
+        False, "Serve plan_kinematic_path and check_state_validity, for a cell with no move_group."
+    )
     joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
     soft_limits: bool = _setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
     max_joint_speed: float = _setting(

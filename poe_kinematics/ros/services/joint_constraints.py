@@ -5,6 +5,7 @@ import math
 from moveit_msgs.msg import Constraints, JointConstraint
 
 from poe_kinematics import InputError
+from poe_kinematics.ik.regions import SLACK
 
 from ..refusal import ErrorCode, Refusal
 from ..state.serial_robot import Robot
@@ -26,6 +27,19 @@ def joint_windows(
                 f"joint '{name}' is not part of the arm, and at {position:g} it breaks its constraint",
             )
     return windows
+
+
+def joint_targets(constraints: Constraints, robot: Robot, seed: dict[str, float]) -> dict[str, float]:
+    """The positions that the constraints name, for the independent joints."""
+    exact = (
+        JointConstraint(joint_name=c.joint_name, position=c.position) for c in constraints.joint_constraints
+    )
+    return {name: position for name, position, _ in (_window(each, robot, seed) for each in exact)}
+
+
+def meets(constraint: JointConstraint, robot: Robot, positions: dict[str, float]) -> bool:
+    name, lower, upper = _window(constraint, robot, positions)
+    return lower - SLACK <= robot.position_of(name, positions) <= upper + SLACK
 
 
 def _window(constraint: JointConstraint, robot: Robot, seed: dict[str, float]) -> tuple[str, float, float]:

@@ -24,9 +24,10 @@ from ..state.serial_robot import Robot
 from ..world import World
 
 
-def link_checks(constraints: Constraints, state: World[Robot]) -> list[Check]:
+def link_checks(constraints: Constraints, state: World[Robot], is_goal: bool = False) -> list[Check]:
+    """As in MoveIt, a frame that is a link or is held moves with it. But a goal's stays where it is now."""
     return [
-        _check(constraint, kind, make_test(constraint), state)
+        _check(constraint, kind, make_test(constraint), state, is_goal)
         for kind, make_test, group in (
             ("position", _position_test, constraints.position_constraints),
             ("orientation", _orientation_test, constraints.orientation_constraints),
@@ -36,16 +37,22 @@ def link_checks(constraints: Constraints, state: World[Robot]) -> list[Check]:
 
 
 def _check(
-    constraint: PositionConstraint | OrientationConstraint, kind: str, is_met: Test, state: World[Robot]
+    constraint: PositionConstraint | OrientationConstraint,
+    kind: str,
+    is_met: Test,
+    state: World[Robot],
+    is_goal: bool,
 ) -> Check:
-    """`is_met` is given T_frame_link. As in MoveIt, a frame that is a link or is held moves with it."""
-    robot = state.robot
+    """`is_met` is given T_frame_link."""
+    robot, frame_id = state.robot, constraint.header.frame_id.lstrip("/")
     name = constraint.link_name or robot.arm.tip_frame
-    link, frame = state.link_or_held_frame(name), _frame(constraint.header.frame_id.lstrip("/"), state)
+    link = state.link_or_held_frame(name)
+    frame = Anchor(robot.base_frame, state.in_base(frame_id)) if is_goal else _frame(frame_id, state)
     state.rely_on(robot.joints_between(frame.link, link.link))
-    rejection = Rejection(
-        Status.REJECTED, f"rejected by the {kind} constraint on '{robot.links.get(name, name)}'"
-    )
+    what = f"{kind} constraint on '{robot.links.get(name, name)}'"
+    rejection = Rejection(Status.REJECTED, f"rejected by the {what}")
+    if is_goal:
+        rejection = Rejection(Status.NOT_CONVERGED, f"no solution was found that meets its {what}")
 
     def check(q: np.ndarray) -> object:
         candidate = robot.with_q(state.positions, q)

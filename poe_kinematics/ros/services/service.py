@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from moveit_msgs.msg import MoveItErrorCodes
 from rclpy.node import Node
 
 from poe_kinematics import InputError
@@ -48,7 +49,9 @@ class Service:
 
     def report(self, response: Any, code: int, message: str) -> None:
         """Write the outcome into the response, by default as MoveIt's services do."""
-        outcome = response.error_code
+        self.write_error_code(response.error_code, code, message)
+
+    def write_error_code(self, outcome: MoveItErrorCodes, code: int, message: str) -> None:
         outcome.val = code
         if message and hasattr(outcome, "message"):
             outcome.message, outcome.source = message, self._node.get_name()

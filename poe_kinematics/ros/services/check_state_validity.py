@@ -1,0 +1,65 @@
+"""check_state_validity: whether a state is within the limits, free, and meets some constraints."""
+
+import numpy as np
+from moveit_msgs.msg import ConstraintEvalResult, ContactInformation
+from moveit_msgs.srv import GetStateValidity
+
+from poe_kinematics import InputError
+from poe_kinematics.motion.moves.goals import ROUNDING
+
+from ..refusal import ErrorCode
+from ..state.serial_robot import Robot
+from ..world import World
+from .filters import filters_for
+from .joint_constraints import meets
+from .link_constraints import link_checks
+from .requests import check_group, with_robot_state
+from .service import Service
+
+
+class CheckStateValidity(Service):
+    kind, name = GetStateValidity, "check_state_validity"
+
+    def avoids_collisions(self, request: GetStateValidity.Request) -> bool:
+        return True
+
+    def report(self, response: GetStateValidity.Response, code: int, message: str) -> None:
+        """The response has room for neither. A refusal is in the log already, and leaves `valid` false."""
+        if message and code == ErrorCode.SUCCESS:
+            self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
+
+    def answer(
+        self,
+        world: World[Robot],
+        request: GetStateValidity.Request,
+        response: GetStateValidity.Response,
+        notes: list[str],
+        budget: float,
+    ) -> None:
+        check_group(world, request.group_name)
+        if request.constraints.visibility_constraints:
+            raise InputError("visibility constraints are not supported")
+        world = with_robot_state(world, request.robot_state, notes)
+        robot, q = world.robot, np.array(world.q)
+        results = [meets(each, robot, world.positions) for each in request.constraints.joint_constraints]
+        results += [bool(check(q)) for check in link_checks(request.constraints, world)]
+        response.constraint_result = [ConstraintEvalResult(result=result) for result in results]
+        if checker := filters_for(world, notes, avoid_collisions=True).get("accept"):
+            pairs = dict.fromkeys(map(checker.bodies_of, checker.too_close(q)))
+            response.contacts = [_contact(world, a, b) for a, b in pairs]
+        is_legal = np.abs(q - np.clip(q, robot.arm.lower, robot.arm.upper)).max() <= ROUNDING
+        response.valid = bool(is_legal and all(results) and not response.contacts)
+
+
+def _contact(world: World[Robot], a: str, b: str) -> ContactInformation:
+    def body_type(name: str) -> int:
+        if name in world.robot.links:
+            return ContactInformation.ROBOT_LINK
+        return (
+            ContactInformation.ROBOT_ATTACHED if world.held_frame(name) else ContactInformation.WORLD_OBJECT
+        )
+
+    contact = ContactInformation(contact_body_1=a, contact_body_2=b)
+    contact.body_type_1, contact.body_type_2 = body_type(a), body_type(b)
+    contact.header.frame_id = world.robot.root
+    return contact
