@@ -35,6 +35,18 @@ def run(trajectory, per_span=7):
     return Run(t, curve(t), curve(t, 1), curve(t, 2))
 
 
+def top_jerks(trajectory):
+    """At three places in each span, and with a rest before and after."""
+    times = trajectory.times
+    if len(times) == 1:
+        return np.zeros(trajectory.q.shape[1])
+    step = np.diff(times).min() / 4
+    t = times[:-1, None] + np.diff(times)[:, None] * [0, 0.3, 0.7]
+    t = np.append(t, times[-1])[:, None] + step * np.array([-1.5, -0.5, 0.5, 1.5])
+    q = quintics(trajectory)(np.clip(t, 0, times[-1]))
+    return np.abs(np.diff(q, 3, axis=1)).max(axis=(0, 1)) / step**3
+
+
 def _coordinates(poses, goal):
     """Distances among the turning ones are small angles."""
     turning = {"pose": poses[:, :3, :3] / np.sqrt(2), "axis": poses[:, :3, 2], "position": 0 * poses[:, 0, 0]}
@@ -73,9 +85,9 @@ def tool_speeds(arm, motion):
     )
 
 
-def assert_sound(arm, start, waypoints, trajectory, goal="pose", tolerance=5e-4, turn=None, limits=None):
-    """Every promise of plan_cartesian that needs no obstacle. Returns the run."""
-    motion, turn = run(trajectory), turn or tolerance
+def assert_within_limits(arm, start, trajectory, limits=None):
+    """What every trajectory promises a controller. Returns the run."""
+    motion = run(trajectory)
     assert np.array_equal(trajectory.q[0], start) and trajectory.times[0] == 0
     assert np.all(np.diff(trajectory.times) > 1e-3)
     assert not np.any([trajectory.velocities[[0, -1]], trajectory.accelerations[[0, -1]]])
@@ -85,8 +97,13 @@ def assert_sound(arm, start, waypoints, trajectory, goal="pose", tolerance=5e-4,
     assert np.all(np.abs(motion.accelerations) <= 1.01 * accelerations)
     assert np.all(motion.q >= np.minimum(arm.lower, start) - 1e-9)
     assert np.all(motion.q <= np.maximum(arm.upper, start) + 1e-9)
-
     assert (trajectory.fraction == 1) == (trajectory.reason == "")
+    return motion
+
+
+def assert_sound(arm, start, waypoints, trajectory, goal="pose", tolerance=5e-4, turn=None, limits=None):
+    """Every promise of plan_cartesian that needs no obstacle. Returns the run."""
+    motion, turn = assert_within_limits(arm, start, trajectory, limits), turn or tolerance
     corners = np.array([reference_fk(arm, start), *waypoints])
     passed = int(trajectory.fraction * len(waypoints))
     shifts, turns = off_the_lines(

@@ -79,7 +79,7 @@ def furnished(scene: Scene, boards: list[Board], planks: int = 1) -> Scene:
 def problem(arm: Chain, empty: Scene, kind: str, reach: float, rng: np.random.Generator) -> Problem:
     """From anywhere to a place well inside the furniture. `reach` is about the arm's, in metres.
 
-    So that a way exists, it is a place from which the arm can draw its tip straight out.
+    So that a way exists, the arm can draw its tip straight out, and then does not block itself.
     """
     make, heights, outwards = KINDS[kind]
     lower, upper = np.maximum(arm.lower, -np.pi), np.minimum(arm.upper, np.pi)
@@ -99,5 +99,6 @@ def problem(arm: Chain, empty: Scene, kind: str, reach: float, rng: np.random.Ge
                     break
                 rows.append(q)
             else:
-                if not roomy.suspects(start) and check.along(rows) and not check.along([start, rows[0]]):
+                has_way = check.along(rows) and empty.checker().along([start, rows[-1]])
+                if has_way and not roomy.suspects(start) and not check.along([start, rows[0]]):
                     return Problem(boards, start, rows[0])

@@ -7,8 +7,9 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
+from scipy.spatial import ConvexHull
 
-from arms import planar, pose, sample, sliding, turning
+from arms import planar, pose, random_arm, sample, sliding, turning
 from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, first_contact, gantry, joint, link, stop
 from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
@@ -18,6 +19,7 @@ from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.errors import InputError
+from poe_kinematics.model.model import Link
 
 UPRIGHT = [0, np.pi / 2, 0]  # turns z to x
 
@@ -216,6 +218,35 @@ def test_random_tumbling_agrees_with_coal_at_close_samples(load):
         assert not contact or is_within(at(rows, end), 0.0022)
         stopped.append(bool(contact))
     assert any(stopped)
+
+
+@pytest.mark.parametrize("count", [60, pytest.param(3000, marks=pytest.mark.lengthy)])
+def test_a_speck_on_the_way_of_any_corner_of_a_load_is_met(count, rng):
+    """However the way bulges, and whichever corner it is. The speck is carried by the base, or by a link."""
+    for _ in range(count):
+        arm = random_arm("".join(rng.choice([*"RRRRHP"], rng.integers(1, 8))), rng)
+        points = rng.normal(size=(rng.integers(4, 40), 3))
+        points *= 0.05 / np.linalg.norm(points, axis=1, keepdims=True)
+        load = Solid(Shape.mesh(points, ConvexHull(points).simplices))
+        rows = sample(arm, rng) + rng.normal(0, 10 ** rng.uniform(-1.5, 0), (rng.integers(2, 5), arm.dof))
+        q, tip = at(rows, rng.uniform(0, len(rows) - 1)), model_of(arm).tip
+        carrier = Link(tip.axes[: rng.integers(arm.dof)], np.eye(4))
+        if rng.random() < 0.3:  # on another branch, driven by any joint
+            carrier = Link((*carrier.axes, *model_of(random_arm("R", rng)).tip.axes), np.eye(4))
+        T = np.linalg.inv(Part("", load, carrier).pose(q)) @ arm.fk(q) @ pose(rng.choice(points))
+        parts = [Part("load", load, tip), Part("speck", Solid(Shape.sphere(1e-5, T)), carrier)]
+        assert not Contacts(arm.dof, parts, [(0, 1)]).along(rows)
+
+
+def test_along_gives_a_verdict_on_the_rows_and_on_all_between_them():
+    check = gantry(LOADS["sphere"], floor=FLOORS["box"])
+    assert check.along([[0, 0, 0.5], [1, 0, 0.001], [1, 1, 0.5]]) is True
+    assert check.along([[0, 0, 0.5]]) is True
+    for rows in [[0, 0, 0.5], [0, 0, -0.5]], [[0, 0, -0.01], [0, 0, 0.5]], [[0, 0, -0.01]]:
+        assert check.along(rows) == check([0, 0, -0.01])
+    for rows in [0, 0, 1], [], [[0, 0]], [[0, 0, np.nan]], "rows":
+        with pytest.raises(InputError, match="rows"):
+            check.along(rows)
 
 
 def test_two_threads_share_a_check(rng):

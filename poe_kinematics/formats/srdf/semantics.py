@@ -1,4 +1,4 @@
-"""An SRDF: the pairs of links that it says not to check, the groups that give an arm its ends, and its states."""
+"""An SRDF: the pairs of links not to check, the groups that give an arm its ends, and its named states."""
 
 import os
 import warnings

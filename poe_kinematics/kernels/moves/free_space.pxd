@@ -19,7 +19,6 @@ cdef class FreeSpace:
     cdef double[MAX_JOINTS] strides  # the most that a joint moves between two questions to them
     cdef bint is_levelled
     cdef Twist in_tool, in_base  # two directions, which levelling brings together. The second may be zero
-    cdef readonly long edges, points
 
     cdef bint contains(self, const double* q) except -1 nogil
     # Whether the polyline is free, given that its first row is.

@@ -72,12 +72,10 @@ cdef class FreeSpace:
         return accepted
 
     cdef bint contains(self, const double* q) except -1 nogil:
-        self.points += 1
         return (self.obstacles is None or self.obstacles.verdict(q) == ACCEPTED) and self.is_accepted(q)
 
     cdef bint is_free(self, const double* rows, Py_ssize_t count) except -1 nogil:
         cdef Py_ssize_t row
-        self.edges += 1
         if self.check is not None and self.check.free_until(Polyline(rows, count - 1, self.dof)) < count - 1:
             return False
         for row in range(1, count if self.others is not None else 0):

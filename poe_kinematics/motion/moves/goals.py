@@ -1,15 +1,17 @@
 """The configurations at which a move may end."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from poe_kinematics.chain import model_of
-from poe_kinematics.errors import InputError
+from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.srdf import Srdf, joints_of_state
-from poe_kinematics.ik.result import Rejection, Status, explain_limit
+from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
 from poe_kinematics.kernels.collision.collision_filter import FREE
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
@@ -29,11 +31,9 @@ class Goals(NamedTuple):
 class Room:
     """A filter: `accept`, and so much room from the obstacles that an edge can end there."""
 
-    CLEARANCE = 1.05 * TUNING.least_clearance
-
-    def __init__(self, rules: MoveRules) -> None:
+    def __init__(self, rules: MoveRules, clearance: float = 1.05 * TUNING.least_clearance) -> None:
         self._checker, self._filter = rules.checker, rules.filter
-        self._widened = rules.obstacles(self.CLEARANCE)
+        self._widened = rules.obstacles(clearance)
         self.compiled = None if rules.filter else self._widened
 
     def __call__(self, q: Array) -> object:
@@ -56,7 +56,9 @@ def goals_for(rules: MoveRules, target: Any) -> Goals:
     arm = rules.arm
     if isinstance(target, str):
         target = _named_state(rules, target)
-    if isinstance(target, Mapping):
+    if isinstance(target, Mapping):  # joints that it leaves out stay, so a misspelt one must not pass
+        for name in target.keys() - set(arm.joint_names):
+            raise InputError(f"the target: {unknown_name('joint', name, arm.joint_names)}")
         return joint_goals(rules, dict(zip(arm.joint_names, rules.start, strict=True)) | dict(target))
     shape = np.shape(np.array(target, dtype=object))
     is_a_position = shape == (3,) and rules.goal == "position"
@@ -83,17 +85,22 @@ def joint_goals(rules: MoveRules, target: Joints) -> Goals:
 def pose_goals(rules: MoveRules, target: Poses) -> Goals:
     """A redundant arm has a sample of its solutions. If none of those will do, ik looks between them."""
     room, solver = Room(rules), rules.plain_solver
-    postures = solver.all(target, rules.start)
-    postures = postures[[room.is_clear(q) or _stays(rules, q) for q in postures]]
-    try:
-        if len(postures):
+    sample = solver.all(target, rules.start)
+    if len(postures := sample[[room.is_clear(q) or _stays(rules, q) for q in sample]]):
+        with suppress(Blocked):
             return _accepted(rules, postures, solver.setup.periodic)
-    except Blocked:
-        pass
-    result = rules.arm.ik(target, rules.start, rules.goal, room, **rules.options)
-    if not result.success:
-        raise Blocked("goal", Rejection(result.status, result.reason))
-    return _accepted(rules, result.q[None], solver.setup.periodic)
+
+    def solutions(seeds: Iterable[Array], accept: Room) -> Iterator[IkResult]:
+        return (rules.arm.ik(target, seed, rules.goal, accept, **rules.options) for seed in seeds)
+
+    if not (nearest := next(solutions([rules.start], room))):
+        raise Blocked("goal", Rejection(nearest.status, nearest.reason))
+    # Each lies just where the room ends, and the nearest may be in a pocket that has no way in.
+    seeds = [rules.start, *sample[: TUNING.seeds]]
+    found = [*takewhile(bool, solutions(seeds, Room(rules, 2 * TUNING.clearance)))]
+    found = found or [nearest, *takewhile(bool, solutions(seeds[1:], room))]
+    postures = {result.q.round(3).tobytes(): result.q for result in found}
+    return _accepted(rules, np.array([*postures.values()]), solver.setup.periodic)
 
 
 def merged(rules: MoveRules, alternatives: Collection[Goals]) -> Goals:

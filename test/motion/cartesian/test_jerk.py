@@ -11,25 +11,23 @@ from arms import assert_close, configured, random_arm, sample
 from poe_kinematics import Chain, InputError
 from poe_kinematics.motion import plan_cartesian
 from poe_kinematics.motion.cartesian import planner
-from trajectories import assert_sound, circle, quintics, run, shifted, square, tool_speeds, untidy_polyline
+from trajectories import (
+    assert_sound,
+    circle,
+    quintics,
+    run,
+    shifted,
+    square,
+    tool_speeds,
+    top_jerks,
+    untidy_polyline,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 UR, ABOVE = configured("ur5e"), np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
 HERE = UR.fk(ABOVE)
 RAIL = Chain.from_screws([[0, 0, 0, 1, 0, 0]], np.eye(4))
-
-
-def top_jerks(trajectory):
-    """At three places in each span, and with a rest before and after."""
-    times = trajectory.times
-    if len(times) == 1:
-        return np.zeros(trajectory.q.shape[1])
-    step = np.diff(times).min() / 4
-    t = times[:-1, None] + np.diff(times)[:, None] * [0, 0.3, 0.7]
-    t = np.append(t, times[-1])[:, None] + step * np.array([-1.5, -0.5, 0.5, 1.5])
-    q = quintics(trajectory)(np.clip(t, 0, times[-1]))
-    return np.abs(np.diff(q, 3, axis=1)).max(axis=(0, 1)) / step**3
 
 
 def shortest_time(distance, speed, acceleration, jerk):

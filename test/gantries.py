@@ -41,15 +41,20 @@ def joint(kind, parent, child, axis, xyz="0 0 0", rest=""):
         <origin xyz="{xyz}"/><axis xyz="{axis}"/><limit lower="-3" upper="3"/>{rest}</joint>"""
 
 
-def gantry(load, **obstacles):
-    """q is the position of the load. The gantry's own shape is far overhead."""
+def gantry_scene(margin=0.0, **obstacles):
+    """The arm and its scene. q is the position of the tip, and the gantry's own shape is far overhead."""
     links = link("base") + link("x") + link("y") + link("z", '<sphere radius="0.01"/>', "0 0 50")
     steps = [("base", "x", "1 0 0"), ("x", "y", "0 1 0"), ("y", "z", "0 0 1")]
     joints = "".join(joint("prismatic", *step) for step in steps)
-    scene = Scene(Chain.from_urdf(f'<robot name="gantry">{links}{joints}</robot>', tip="z"))
+    arm = Chain.from_urdf(f'<robot name="gantry">{links}{joints}</robot>', tip="z")
+    scene = Scene(arm, margin=margin)
     for name, shape in obstacles.items():
         scene.add(name, shape)
-    return scene.checker([Attached("load", "z", [load])])
+    return arm, scene
+
+
+def gantry(load, **obstacles):
+    return gantry_scene(**obstacles)[1].checker([Attached("load", "z", [load])])
 
 
 def at(rows, place):
