@@ -23,8 +23,8 @@ def plan(probe, *waypoints, frame="", joint_constraints=(), **fields):
     return probe.call(GetCartesianPath, "compute_cartesian_path", request)
 
 
-def trajectory_of(reply):
-    message = reply.solution.joint_trajectory
+def trajectory_of(solution):
+    message = solution.joint_trajectory
     assert message.joint_names == ARM
     times = [point.time_from_start.sec + 1e-9 * point.time_from_start.nanosec for point in message.points]
     rows = np.array([(point.positions, point.velocities, point.accelerations) for point in message.points])
@@ -37,7 +37,7 @@ def tool_poses(rows):
 
 def motion(reply):
     """The times, and the tool's poses."""
-    trajectory = trajectory_of(reply)
+    trajectory = trajectory_of(reply.solution)
     return trajectory.times, tool_poses(trajectory.q)
 
 
@@ -53,7 +53,7 @@ def test_a_straight_line_from_rest_to_rest_despite_a_near_repeat(max_step, lifte
     assert_close(points[[0, -1]], [start, end])
     assert np.linalg.norm(np.diff(points[:, :3, 3], axis=0), axis=1).max() <= max_step
 
-    controlled = run(trajectory_of(reply), per_span=3)
+    controlled = run(trajectory_of(reply.solution), per_span=3)
     poses = tool_poses(controlled.q)
     shares = (poses[:, :3, 3] - start[:3, 3]) @ offset / (offset @ offset)
     assert_close(poses, [shifted(start, *share * offset) for share in shares], 1e-4)
@@ -72,7 +72,7 @@ def test_the_parameters_of_paths(probe, lifted_arm_config):
     assert reply.fraction == 1
     assert np.abs(motion(reply)[1][-1, :3, :3] - np.eye(3)).max() > 1
     assert 0.005 < np.linalg.norm(motion(reply)[1][:, :3, 3] - corner[:3, 3], axis=1).min() < 0.01
-    accelerations = np.abs(run(trajectory_of(reply)).accelerations).max(axis=0)
+    accelerations = np.abs(run(trajectory_of(reply.solution)).accelerations).max(axis=0)
     assert accelerations[0] == pytest.approx(0.1, rel=0.01) and accelerations.max() > 0.5
 
 

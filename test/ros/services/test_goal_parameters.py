@@ -42,7 +42,7 @@ def test_a_path_leaves_a_free_axis_from_the_config_file_alone(probe, tmp_path):
     reply = plan(probe, end @ matrix(rotation_vector=[0, 0, 1]))
     assert reply.fraction == 1
     assert_close(motion(reply)[1][-1, :, 2:], end[:, 2:], 1e-3)
-    assert_close(trajectory_of(reply).q[:, 5], NOW["j6"])
+    assert_close(trajectory_of(reply.solution).q[:, 5], NOW["j6"])
 
 
 def test_the_margin_and_the_room_keep_the_tool_off_a_box(probe, tmp_path):
