@@ -20,12 +20,14 @@ import numpy as np
 cdef enum:
     NONE = -1
 
+cdef double CLOCK_TICK = 0.01  # the rough clock must not end a search before the caller's time is up
+
 
 def connect(FreeSpace space not None, start, goals, tuning, int turns, int seed, double seconds):
     """The rows of a free polyline from the start to one of the goals, or None after so many turns or seconds."""
     cdef Tree first = Tree(space, [start], turns), last = Tree(space, goals, turns)
     cdef Search search = Search(space, tuning, seed)
-    cdef double deadline = rough_time() + seconds
+    cdef double deadline = rough_time() + seconds + CLOCK_TICK
     cdef bint have_met = False
     with nogil:
         for _ in range(turns):

@@ -39,9 +39,9 @@ def move_to(rules: MoveRules, goals: Goals, timeout: float) -> Trajectory:
     deadline = time.monotonic() + timeout
     if rules.distances(goals.rows[0], rules.start) < SAME:
         return at_rest(rules.start)
-    planner = MovePlanner(rules, goals)
+    planner = MovePlanner(rules, goals, deadline)
     for attempt in count():
-        way = planner.find_way(attempt, deadline)
+        way = planner.find_way(attempt)
         if way is not None and (trajectory := planner.finish(way, attempt)):
             return trajectory
         if time.monotonic() > deadline:
@@ -53,7 +53,7 @@ def straight_move_to(rules: MoveRules, goals: Goals) -> Trajectory:
     """To the nearest of them. Raises Blocked."""
     if rules.distances(goals.rows[0], rules.start) < SAME:
         return at_rest(rules.start)
-    planner = MovePlanner(rules, goals._replace(rows=goals.rows[:1]))
+    planner = MovePlanner(rules, goals._replace(rows=goals.rows[:1]), math.inf)
     if (way := planner.straight_way()) is not None and (trajectory := planner.finish(way, 0)):
         return trajectory
     raise planner.blocked()
@@ -62,9 +62,10 @@ def straight_move_to(rules: MoveRules, goals: Goals) -> Trajectory:
 class MovePlanner:
     """A way is a polyline from the origin, which is the start or just beside it, to one of the goals."""
 
-    def __init__(self, rules: MoveRules, goals: Goals) -> None:
-        self._rules, self._goals, self._refinements = rules, goals.rows, 0
-        *self._lead, self._origin = way_out(rules, goals.rows[0])
+    def __init__(self, rules: MoveRules, goals: Goals, deadline: float) -> None:
+        self._rules, self._goals, self._deadline, self._refinements = rules, goals.rows, deadline, 0
+        self._flaw = "nothing is known to be in the way"  # until the final check finds something
+        *self._lead, self._origin = way_out(rules, goals.rows[0], deadline)
         self._spaces = Spaces(rules, self._origin, goals)
 
     def straight_way(self) -> Array | None:
@@ -72,14 +73,14 @@ class MovePlanner:
         ways = (np.array([self._origin, goal]) for goal in self._goals[: TUNING.straight_goals])
         return next(filter(self._spaces.for_straight_moves().allows, ways), None)
 
-    def find_way(self, attempt: int, deadline: float) -> Array | None:
+    def find_way(self, attempt: int) -> Array | None:
         way = self.straight_way()
         if way is not None and np.array_equal(way[-1], self._goals[0]):
             return way
-        space, growth = self._spaces.with_clearance(TUNING.narrowing**attempt), 2 ** min(attempt, 16)
+        space, growth = self._spaces.for_search(attempt), 2 ** min(attempt, 16)
         if way is None:
             goals, turns = self._goals[: growth * TUNING.goals], min(growth * TUNING.turns, TUNING.most_turns)
-            way = self._search(space, goals, turns, attempt, deadline - time.monotonic())
+            way = self._search(space, goals, turns, attempt, self._deadline - time.monotonic())
         return None if way is None else self._bettered(space, way)
 
     def finish(self, way: Array, attempt: int) -> Trajectory | None:
@@ -87,11 +88,15 @@ class MovePlanner:
         rules, spaces, rows = self._rules, self._spaces, np.array([*self._lead, *way])
         rows = rows[np.append(rules.distances(rows[1:], rows[:-1]) > SAME / 2, True)]
         curve = rounded(
-            rules, spaces.with_clearance(TUNING.narrowing**attempt / 2) if len(rows) > 2 else None, rows
+            rules, spaces.for_corners(attempt) if len(rows) > 2 else None, rows
         )
         trajectory = time_curve(rules, curve).trajectory
         t, q = readings(trajectory)
-        if not (broken_limits(rules, trajectory, t, q) or first_refusal(rules, q, rules.allowance)):
+        if broken := broken_limits(rules, trajectory, t, q):
+            self._flaw = broken[0][1]
+        elif refused := first_refusal(rules, q, rules.allowance):
+            self._flaw = refused.rejection.reason
+        else:
             return trajectory
         if self._refinements < MOST_REFINEMENTS:
             self._rules, spaces.strides = replace(rules, stray=rules.stray / 4), spaces.strides / 4
@@ -99,10 +104,10 @@ class MovePlanner:
         return None
 
     def blocked(self, postscript: str = "") -> Blocked:
-        """By what stands on the straight way."""
+        """By what stands on the straight way, or else by what the final check found."""
         line = np.linspace(self._origin, self._goals[0], 10)
         refused = first_refusal(self._rules, line, TUNING.least_clearance)
-        cause = f"going straight, {refused.rejection.reason}" if refused else "no move passed the final check"
+        cause = f"going straight, {refused.rejection.reason}" if refused else self._flaw
         return Blocked("way", Rejection(Status.NOT_CONVERGED, cause + postscript))
 
     def _search(self, space: FreeSpace, goals: Array, turns: int, seed: int, seconds: float) -> Array | None:

@@ -19,17 +19,23 @@ class Spaces:
     def __init__(self, rules: MoveRules, origin: Array, goals: Goals) -> None:
         self._rules, self._origin, self._goals = rules, origin, goals
         self.strides = TUNING.filter_stride * np.where(rules.slides, 0.5, 1.0)
-        # A joint goes no farther than half a turn, or the arm's size, beyond where it starts and may end.
-        ends, beyond = np.vstack([origin, goals.rows]), np.where(rules.slides, np.inf, 2 * math.pi)
-        beyond[np.isinf(rules.limits[1] - rules.limits[0])] = max(math.pi, rules.plain_solver.setup.size)
+        # How far a joint may go beyond where it starts and may end. Limits of ±1e16 are as good as none.
+        ends = np.vstack([origin, goals.rows])
+        beyond = np.where(rules.slides, 10 * max(rules.plain_solver.setup.size, 1), 1.5 * math.pi)
         self._bounds = np.clip([ends.min(axis=0) - beyond, ends.max(axis=0) + beyond], *rules.limits)
 
     def for_straight_moves(self) -> FreeSpace:
         return self._space(TUNING.least_clearance, None)
 
-    def with_clearance(self, share: float) -> FreeSpace:
-        """Of the usual one."""
-        return self._space(np.maximum(share * self._clearances, TUNING.least_clearance), self._levelling)
+    def for_search(self, attempt: int) -> FreeSpace:
+        """Levelling is only a guess, and may hide the one way there is. So each third search does without."""
+        return self._space(self._clearance(attempt, 1.0), None if attempt % 3 == 2 else self._levelling)
+
+    def for_corners(self, attempt: int) -> FreeSpace:
+        return self._space(self._clearance(attempt, 0.5), None)
+
+    def _clearance(self, attempt: int, share: float) -> Array:
+        return np.maximum(share * TUNING.narrowing**attempt * self._clearances, TUNING.least_clearance)
 
     def _space(self, clearance: float | Array, levelling: Array | None) -> FreeSpace:
         rules = self._rules

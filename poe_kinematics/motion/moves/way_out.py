@@ -1,6 +1,8 @@
 """The first step of an arm that starts in contact, within a margin, or where a filter refuses it."""
 
+import time
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,21 +11,23 @@ from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.trajectory.validation import first_refusal
 from poe_kinematics.types import Array
 
-LENGTHS = (0.02, 0.005, 0.08, 0.32)  # in joint space, in the order in which they are tried
+LENGTHS = (0.02, 0.005, 0.08, 0.3, 1.0)  # in joint space, in the order in which they are tried
 RANDOM_DIRECTIONS = 40
+READINGS = 20  # of a step, by which the check tells how far the tool has come
 
 
-def way_out(rules: MoveRules, goal: Array) -> Array:
+def way_out(rules: MoveRules, goal: Array, deadline: float) -> Array:
     """The start alone, if it has room. Otherwise the start and a place with room, straight from it."""
     start, room = rules.start, Room(rules)
     if verdict := room(start):
         return start[None]
     directions = [each / size for each in _directions(rules, goal) if (size := np.linalg.norm(each)) > 1e-9]
-    for length in LENGTHS:
-        for direction in directions:
-            end = np.clip(start + length * direction, *rules.limits)
-            if room(end) and first_refusal(rules, np.linspace(start, end, 10), rules.allowance) is None:
-                return np.array([start, end])
+    steps = (np.clip(start + length * each, *rules.limits) for length in LENGTHS for each in directions)
+    for end in chain([goal], steps):
+        if room(end) and first_refusal(rules, np.linspace(start, end, READINGS), rules.allowance) is None:
+            return np.array([start, end])
+        if time.monotonic() > deadline:
+            break
     raise Blocked("start", verdict)
 
 

@@ -83,7 +83,7 @@ class PlanKinematicPath(Service):
             else:
                 trajectory = _move(world, query, goals, filters, notes, kind, min(timeout, budget))
         except Blocked as blocked:
-            if blocked.part == "way" and not kind and budget < timeout:
+            if budget < min(timeout, time.monotonic() - began):  # the search was cut short
                 raise TakesLonger from None
             code = CODES.get((blocked.part, blocked.rejection.status), OTHER_CODES[blocked.part])
             raise Refusal(code, str(blocked)) from None

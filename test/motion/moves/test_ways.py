@@ -140,6 +140,11 @@ def test_a_load_that_starts_too_close_is_lifted_clear(load, floor, height, margi
     assert margin or np.linalg.norm(q[is_clear.argmax()] - start) < 0.011
 
 
+def test_a_short_lift_out_of_contact_does_not_overshoot():
+    arm, check = gantry(LOADS["box"], floor=FLOORS["box"])
+    assert length(plan_move(arm, [0, 0, 0], [0, 0, 0.001], accept=check)) == pytest.approx(0.001)
+
+
 def test_a_start_a_hair_outside_a_limit_goes_no_farther():
     arm, check = gantry(ball=Shape.sphere(0.5, pose([0, 3, 0])))
     start = np.array([-1, 3.005, 0])
