@@ -16,7 +16,7 @@ from poe_kinematics.formats.srdf import NamedState
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.collision.collision_filter import FREE, IN_DOUBT, CollisionFilter
-from poe_kinematics.kernels.collision.sweep import first_too_close
+from poe_kinematics.kernels.collision.sweep import first_too_close, first_unproved
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array, Joints
 
@@ -91,8 +91,8 @@ class Contacts:
     def along(self, rows: ArrayLike) -> Literal[True] | Rejection:
         """The verdict on a whole polyline in joint space: on its (N, n) rows, and on all between them."""
         rows = real_array(rows, "rows")
-        contact = self.sweep(rows)
-        return self(rows[0]) and (self(rows[-1]) if contact is None else self.rejection(contact.pair))
+        number = first_unproved(self._layout, rows, self._margins)
+        return self(rows[0]) and (number is None or self.rejection(number))
 
     def too_close(self, q: Joints, among: Iterable[int] | None = None) -> Iterator[int]:
         """The pairs that touch or are within their margin: of those listed, or of all."""

@@ -235,7 +235,9 @@ def test_a_speck_on_the_way_of_any_corner_of_a_load_is_met(count, rng):
             carrier = Link((*carrier.axes, *model_of(random_arm("R", rng)).tip.axes), np.eye(4))
         T = np.linalg.inv(Part("", load, carrier).pose(q)) @ arm.fk(q) @ pose(rng.choice(points))
         parts = [Part("load", load, tip), Part("speck", Solid(Shape.sphere(1e-5, T)), carrier)]
-        assert not Contacts(arm.dof, parts, [(0, 1)]).along(rows)
+        check = Contacts(arm.dof, parts, [(0, 1)])
+        assert not check.along(rows)
+        assert check.sweep(rows) or not check(rows[0])
 
 
 def test_along_gives_a_verdict_on_the_rows_and_on_all_between_them():
@@ -244,6 +246,7 @@ def test_along_gives_a_verdict_on_the_rows_and_on_all_between_them():
     assert check.along([[0, 0, 0.5]]) is True
     for rows in [[0, 0, 0.5], [0, 0, -0.5]], [[0, 0, -0.01], [0, 0, 0.5]], [[0, 0, -0.01]]:
         assert check.along(rows) == check([0, 0, -0.01])
+    assert check.along([[0, 0, 2e-5], [1, 1, 2e-5]]) is True
     for rows in [0, 0, 1], [], [[0, 0]], [[0, 0, np.nan]], "rows":
         with pytest.raises(InputError, match="rows"):
             check.along(rows)

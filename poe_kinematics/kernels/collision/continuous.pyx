@@ -68,7 +68,9 @@ cdef class ContinuousCheck:
         self.line, self.precision, self.doubts = line, LARGEST_NUMBER, NULL
         return self.prove(0, self.layout.pair_count)
 
-    cdef double pair_free_until(self, Polyline line, int pair, double start, double precision) except -1 nogil:
+    cdef double pair_free_until(
+        self, Polyline line, int pair, double start, double precision
+    ) except -1 nogil:
         self.line, self.precision, self.doubts, self.pending[0] = line, precision, NULL, pair
         return self.prove(start, 1)
 
@@ -168,8 +170,9 @@ cdef class ContinuousCheck:
             detour += levers[i].length * stretch.detour[levers[i].joint]
         view.travel, view.bulge = travel + detour, acceleration / 8 + detour
 
-        cdef Vec one = transform(&view.first, part.ball.centre), other = transform(&view.last, part.ball.centre)
-        view.ball = Ball(scale(0.5, add(one, other)), part.ball.radius + norm(sub(other, one)) / 2 + view.bulge)
+        cdef Vec one = transform(&view.first, part.ball.centre)
+        cdef Vec half_way = scale(0.5, sub(transform(&view.last, part.ball.centre), one))
+        view.ball = Ball(add(one, half_way), part.ball.radius + norm(half_way) + view.bulge)
 
     cdef bint is_within(self, int pair, const Pose* T, bint may_be_inside) noexcept nogil:
         """Whether the pair lacks its distance, with its moving part at T."""

@@ -12,8 +12,8 @@ cdef enum Kind:
 ctypedef struct Triangle:
     Vec a, b, c
 
-# A triangle is its `corners`. A `hull` is given in the frame of the `box`. The other kinds just fit their box:
-# a length runs along its z, a cone points to +z, and a plane is z = 0.
+# A triangle is its `corners`. A `hull` is given in the frame of the `box`. The other kinds just fit their
+# box: a length runs along its z, a cone points to +z, and a plane is z = 0.
 ctypedef struct Convex:
     Kind kind
     Box box

@@ -15,12 +15,13 @@ cdef double FLOAT_ERROR = 1e-6  # of the hull's size
 
 
 cdef object make_hull(Hull* hull, object points):
-    points = np.vstack([np.mean(points, axis=0), points])
-    cdef cnp.ndarray corners = as_doubles(np.resize(points, ((len(points) + LANES - 1) // LANES * LANES, 3)), "corners")
-    offsets = corners - corners[0]
-    size = np.linalg.norm(offsets, axis=1).max() or 1.0
-    cdef cnp.ndarray blocks = (offsets / size).reshape(-1, LANES, 3).swapaxes(1, 2).astype(np.float32, order="C")
-    hull[0] = Hull(<Vec*> data(corners), <Lanes*> cnp.PyArray_DATA(blocks), len(blocks), FLOAT_ERROR * size)
+    cdef Py_ssize_t block_count = len(points) // LANES + 1
+    points = np.resize(np.vstack([np.mean(points, axis=0), points]), (block_count * LANES, 3))  # by repeats
+    size = np.linalg.norm(points - points[0], axis=1).max() or 1.0
+    scaled = ((points - points[0]) / size).reshape(block_count, LANES, 3)
+    cdef cnp.ndarray corners = as_doubles(points, "corners")
+    cdef cnp.ndarray blocks = scaled.swapaxes(1, 2).astype(np.float32, order="C")
+    hull[0] = Hull(<Vec*> data(corners), <Lanes*> cnp.PyArray_DATA(blocks), block_count, FLOAT_ERROR * size)
     return corners, blocks
 
 
@@ -31,7 +32,9 @@ cdef Vec farthest_corner(const Hull* hull, Vec direction) noexcept nogil:
     return hull.corners[index]
 
 
-cdef void_in_lanes find_farthest(const Hull* hull, float x, float y, float z, Py_ssize_t* index) noexcept nogil:
+cdef void_in_lanes find_farthest(
+    const Hull* hull, float x, float y, float z, Py_ssize_t* index
+) noexcept nogil:
     cdef Lanes along, gain, most = splat(-INFINITY), best = splat(0), block = splat(0)
     cdef Py_ssize_t i
     cdef int k, winner = 0

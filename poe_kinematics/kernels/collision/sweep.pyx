@@ -1,7 +1,7 @@
 """Whether a whole motion is free, and not only the configurations along it.
 
-The continuous check proves a pair wherever it has room. Where it has none, the pair is followed by itself: its
-distance is measured at places so close that, given how far its parts can move, the distance cannot fall
+The continuous check proves a pair wherever it has room. Where it has none, the pair is followed by itself:
+its distance is measured at places so close that, given how far its parts can move, the distance cannot fall
 below the pair's floor between them.
 
 Meshes have no depth. So a part that starts in touch with the other is followed by a stand-in: itself,
@@ -33,6 +33,17 @@ cdef double TOUCH = 1e-6  # solids nearer than this touch, as in the check of a 
 ctypedef struct Gap:
     double distance  # or less, where more would make no difference
     Vec across  # from the still solid towards the moving one, in the former's frame
+
+
+def first_unproved(Layout layout not None, rows, margins):
+    """A pair that is not proved to keep its margin all the way, or None. The first row must be free."""
+    cdef PairMotion motion = PairMotion(layout, rows)
+    cdef ContinuousCheck check = ContinuousCheck(layout, as_doubles(margins, "margins") + 10 * TOUCH, 0)
+    cdef double place
+    with nogil:
+        check.confine(motion.lowest, motion.highest)
+        place = check.free_until(motion.line)
+    return check.culprit if place < motion.line.end else None
 
 
 def first_too_close(Layout layout not None, rows, margins, Py_ssize_t foreign_count, way_out):
@@ -127,7 +138,8 @@ cdef class Sweep:
                 self.note_parting(ahead)
                 place = ahead
                 if not self.is_close and self.motion.length(handed_over, place) > HANDOVER:
-                    place = handed_over = self.check.pair_free_until(self.motion.line, self.pair, place, HANDOVER)
+                    place = self.check.pair_free_until(self.motion.line, self.pair, place, HANDOVER)
+                    handed_over = place
                 if ahead < place < end:
                     self.gap = self.measure(place)
             elif stride <= SHORTEST_STRIDE:

@@ -117,7 +117,9 @@ cdef inline double gap_from_round(Kind kind, Vec half, const SweptBox* b) noexce
     return min(first, last) - dot(farthest_upright(kind, half, away), away) - rounding(kind, half)
 
 
-cdef bint are_apart(const Convex* still, const Convex* first, const Convex* last, double distance) noexcept nogil:
+cdef bint are_apart(
+    const Convex* still, const Convex* first, const Convex* last, double distance
+) noexcept nogil:
     """`last` may be NULL."""
     cdef Vec origin = still.box.frame.p, up = still.box.frame.z
     if still.kind != PLANE:

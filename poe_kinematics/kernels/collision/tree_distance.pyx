@@ -89,9 +89,10 @@ cdef inline double gap(const Search* search, const Box* a, const Box* b) noexcep
 cdef bint measure_pieces(Search* search, const Node* a, const Node* b, const Box* b_box) noexcept nogil:
     """Whether that settles the two nodes. Hulls settle them only by being too far apart to matter."""
     cdef bint are_leaves = a.children == NULL and b.children == NULL
-    cdef double distance, far = search.least
+    cdef double distance, near = search.near, far = search.least
     if not are_leaves:
         far += search.a.hull.error + search.b.hull.error
+        near = 0.99 * far
     cdef Convex first, second
     cdef Vec apart
     place_piece(&first, search.a, a, &a.box, NULL)
@@ -99,7 +100,7 @@ cdef bint measure_pieces(Search* search, const Node* a, const Node* b, const Box
     if first.kind == PLANE:
         distance = from_plane(&a.box.frame, &second, &apart)
     else:
-        distance = convex_distance(&first, &second, NULL, search.near if are_leaves else 0.99 * far, far, &apart)
+        distance = convex_distance(&first, &second, NULL, near, far, &apart)
     if are_leaves and distance < far:
         search.least, search.way = distance, scale(-1, apart)
     return are_leaves or distance >= far

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport sqrt
 
 from ..algebra.vectors cimport MAX_JOINTS, Twist
 from ..collision.collision_filter cimport CollisionFilter
@@ -38,7 +39,13 @@ cdef inline double squared_distance(FreeSpace space, const double* a, const doub
     return total
 
 
-cdef inline void interpolate(int dof, const double* a, const double* b, double share, double* q) noexcept nogil:
+cdef inline double distance(FreeSpace space, const double* a, const double* b) noexcept nogil:
+    return sqrt(squared_distance(space, a, b))
+
+
+cdef inline void interpolate(
+    int dof, const double* a, const double* b, double share, double* q
+) noexcept nogil:
     cdef int j
     for j in range(dof):
         q[j] = a[j] + share * (b[j] - a[j])

@@ -1,7 +1,7 @@
 """What a search asks about configurations and edges. Obstacles are proved clear, and other filters sampled.
 
-A filter that keeps a cup upright accepts so thin a slice of the joints' range that a blind search would seldom
-hit it. So new configurations can be levelled: moved until some directions in the tool point as they should.
+A filter that keeps a cup upright accepts so thin a slice of the joints' range that a blind search seldom
+hits it. So new configurations can be levelled: moved until directions in the tool point as they should.
 """
 
 cimport cython

@@ -1,19 +1,19 @@
 """RRT-Connect (Kuffner and LaValle): one tree grows from the start and one from the goals, until they meet.
 
-The smaller tree always takes the next turn, since it is the one that is hemmed in. Some of its samples are
-drawn near its own nodes, which finds the way out of a shelf sooner than samples from the whole range.
+The smaller tree always takes the next turn, since it is the one that is hemmed in. Most of its samples are
+drawn around its own nodes, which finds the way out of a shelf sooner than samples from the whole range.
 """
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..algebra.sequence cimport next_uniform
 from ..algebra.vectors cimport MAX_JOINTS
 from ..arrays cimport as_doubles, data
 from ..interrupts cimport Interrupts, check_interrupts, rough_time
-from .free_space cimport FreeSpace, interpolate, squared_distance
+from .free_space cimport FreeSpace, distance, interpolate, squared_distance
 
 import numpy as np
 
@@ -24,7 +24,7 @@ cdef double CLOCK_TICK = 0.01  # the rough clock must not end a search before th
 
 
 def connect(FreeSpace space not None, start, goals, tuning, int turns, int seed, double seconds):
-    """The rows of a free polyline from the start to one of the goals, or None after so many turns or seconds."""
+    """The rows of a free polyline from the start to a goal, or None after so many turns or seconds."""
     cdef Tree first = Tree(space, [start], turns), last = Tree(space, goals, turns)
     cdef Search search = Search(space, tuning, seed)
     cdef double deadline = rough_time() + seconds + CLOCK_TICK
@@ -50,7 +50,8 @@ cdef class Tree:
     cdef int count, roots, capacity
 
     def __cinit__(self, FreeSpace space not None, roots, int turns):
-        self.space, self.count, self.roots, self.capacity = space, len(roots), len(roots), len(roots) + 2 * turns
+        self.space, self.count, self.roots = space, len(roots), len(roots)
+        self.capacity = self.roots + 2 * turns
         self.node_array = np.empty((self.capacity, space.dof))
         self.parent_array = np.empty(self.capacity, np.intc)
         self.node_array[: self.roots] = as_doubles(roots, "roots")
@@ -118,7 +119,8 @@ cdef class Search:
         if next_uniform(&self.state) < self.local_share:
             radius = self.local_radius * next_uniform(&self.state)
         for j in range(self.space.dof):
-            low, high = max(centre[j] - radius, self.space.lower[j]), min(centre[j] + radius, self.space.upper[j])
+            low = max(centre[j] - radius, self.space.lower[j])
+            high = min(centre[j] + radius, self.space.upper[j])
             q[j] = low + next_uniform(&self.state) * (high - low)
 
     cdef int extend(self, Tree tree, int node, const double* target, bint is_free) except -2 nogil:
@@ -126,17 +128,17 @@ cdef class Search:
         cdef double[2 * MAX_JOINTS] edge
         cdef int dof = self.space.dof
         cdef double* new = edge + dof
-        cdef double distance = sqrt(squared_distance(self.space, tree.node(node), target))
+        cdef double gap = distance(self.space, tree.node(node), target)
         if tree.count == tree.capacity:
             return NONE
         memcpy(edge, tree.node(node), dof * sizeof(double))
         memcpy(new, target, dof * sizeof(double))
-        if distance > self.step:
-            interpolate(dof, edge, target, self.step / distance, new)
-        if distance > self.step or not is_free:
+        if gap > self.step:
+            interpolate(dof, edge, target, self.step / gap, new)
+        if gap > self.step or not is_free:
             if not self.space.level(new):
                 return NONE
-            if is_free and sqrt(squared_distance(self.space, new, target)) > distance - self.step / 4:
+            if is_free and distance(self.space, new, target) > gap - self.step / 4:
                 return NONE  # levelling has undone the step
             if not self.space.contains(new):
                 return NONE

@@ -1,4 +1,4 @@
-"""Shortening a free polyline, and finding how far its corners can be rounded.
+"""Shortening a free polyline.
 
 A shortcut takes a part of the polyline, and draws some or all of the joints towards the straight line between
 that part's ends (Geraerts and Overmars). One joint alone often can, where the whole arm cannot.
@@ -6,19 +6,15 @@ that part's ends (Geraerts and Overmars). One joint alone often can, where the w
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport sqrt
 from libc.string cimport memcpy, memmove
 
 from ..algebra.sequence cimport next_uniform
 from ..algebra.vectors cimport MAX_JOINTS, Mask
-from ..arrays cimport as_doubles, data
+from ..arrays cimport data
 from ..interrupts cimport Interrupts, check_interrupts
-from .free_space cimport FreeSpace, interpolate, squared_distance
+from .free_space cimport FreeSpace, distance, interpolate
 
 import numpy as np
-
-cdef enum:
-    ARC_CHORDS = 8
 
 cdef Mask ALL_JOINTS = <Mask> -1
 
@@ -32,35 +28,6 @@ def shortened(FreeSpace space not None, rows, tuning):
         path.take_shortcuts(tries)
         path.drop_corners()
     return path.row_array[: path.count].copy()
-
-
-def rounding_radii(FreeSpace space not None, rows, most, double least):
-    """For each corner, how far before and after it a free parabola may begin and end. It is `most`, halved
-    as often as need be, but the halving ends at `least`.
-    """
-    cdef cnp.ndarray table = as_doubles(rows, "rows").reshape(len(most) + 2, space.dof)
-    cdef cnp.ndarray radius_array = as_doubles(most, "most").copy()
-    cdef const double* q = data(table)
-    cdef double* radii = data(radius_array)
-    cdef Py_ssize_t corner, count = len(most)
-    with nogil:
-        for corner in range(count):
-            while radii[corner] > least and not can_round(space, q + (corner + 1) * space.dof, radii[corner]):
-                radii[corner] /= 2
-    return radius_array
-
-
-cdef bint can_round(FreeSpace space, const double* corner, double radius) except -1 nogil:
-    cdef double[(ARC_CHORDS + 1) * MAX_JOINTS] arc
-    cdef double[MAX_JOINTS] begin, end, one, other
-    cdef int i, dof = space.dof
-    interpolate(dof, corner, corner - dof, radius / sqrt(squared_distance(space, corner, corner - dof)), begin)
-    interpolate(dof, corner, corner + dof, radius / sqrt(squared_distance(space, corner, corner + dof)), end)
-    for i in range(ARC_CHORDS + 1):
-        interpolate(dof, begin, corner, <double> i / ARC_CHORDS, one)
-        interpolate(dof, corner, end, <double> i / ARC_CHORDS, other)
-        interpolate(dof, one, other, <double> i / ARC_CHORDS, arc + i * dof)
-    return space.contains(arc + ARC_CHORDS // 2 * dof) and space.is_free(arc, ARC_CHORDS + 1)
 
 
 @cython.final
@@ -88,7 +55,7 @@ cdef class Path:
         cdef double total = 0
         cdef int i
         for i in range(1, count):
-            total += sqrt(squared_distance(self.space, rows + (i - 1) * self.dof, rows + i * self.dof))
+            total += distance(self.space, rows + (i - 1) * self.dof, rows + i * self.dof)
         return total
 
     cdef void replace(self, int first, int stop, const double* rows, int count) noexcept nogil:
@@ -130,7 +97,7 @@ cdef class Path:
     cdef int take_shortcuts(self, int tries) except -1 nogil:
         cdef double one, other, pull
         cdef Mask joints
-        for _ in range(20 * tries):
+        for _ in range(20 * tries):  # most draws gain too little to count as a try
             if tries == 0 or self.count == 2:
                 break
             one, other = self.random_place(), self.random_place()
@@ -151,7 +118,7 @@ cdef class Path:
 
     cdef bint try_shortcut(self, double begin, double end, Mask joints, double pull) except -1 nogil:
         """False if it would gain too little to be worth a try."""
-        cdef int i, j, dof = self.dof, first = <int> begin + 1, stop = <int> end + (end > <int> end)
+        cdef int dof = self.dof, first = <int> begin + 1, stop = <int> end + (end > <int> end)
         cdef int count = stop - first + 2  # the rows between the two places, and the places themselves
         cdef double* trial = self.trial
         cdef double* last = trial + (count - 1) * dof
@@ -160,19 +127,33 @@ cdef class Path:
         interpolate(dof, self.row(first - 1), self.row(first), begin - (first - 1), trial)
         memcpy(trial + dof, self.row(first), (count - 2) * dof * sizeof(double))
         interpolate(dof, self.row(stop), self.row(stop - 1), stop - end, last)
-        cdef double before = self.length(trial, count), gone = 0
+        cdef double before = self.length(trial, count)
         if joints == ALL_JOINTS:
             memcpy(trial + dof, last, dof * sizeof(double))
             count = 2
-        for i in range(1, count - 1):
-            gone += sqrt(squared_distance(self.space, self.row(first + i - 2) if i > 1 else trial, trial + i * dof))
-            for j in range(dof):
-                if joints >> j & 1:
-                    trial[i * dof + j] += pull * (trial[j] + gone / before * (last[j] - trial[j]) - trial[i * dof + j])
-            if not self.space.level(trial + i * dof):
-                return False
+        elif not self.straighten(trial, count, joints, pull):
+            return False
         if not before - self.length(trial, count) > self.least_gain * self.length(self.rows, self.count):
             return False
         if self.is_free(trial, count):
             self.replace(first - (begin == first - 1), stop + (end == stop), trial, count)
+        return True
+
+    cdef bint straighten(self, double* rows, int count, Mask joints, double pull) noexcept nogil:
+        """Draw these joints that share of the way to their straight line. False if levelling fails."""
+        cdef double[MAX_JOINTS] previous, straight
+        cdef double whole = self.length(rows, count), gone = 0
+        cdef int i, j, dof = self.dof
+        cdef double* q
+        memcpy(previous, rows, dof * sizeof(double))
+        for i in range(1, count - 1):
+            q = rows + i * dof
+            gone += distance(self.space, previous, q)
+            memcpy(previous, q, dof * sizeof(double))
+            interpolate(dof, rows, rows + (count - 1) * dof, gone / whole, straight)
+            for j in range(dof):
+                if joints >> j & 1:
+                    q[j] += pull * (straight[j] - q[j])
+            if not self.space.level(q):
+                return False
         return True

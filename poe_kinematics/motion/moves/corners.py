@@ -4,7 +4,7 @@ import numpy as np
 
 from poe_kinematics.kernels.motion.piecewise import subdivided
 from poe_kinematics.kernels.moves.free_space import FreeSpace
-from poe_kinematics.kernels.moves.shortening import rounding_radii
+from poe_kinematics.kernels.moves.rounding import rounding_radii
 from poe_kinematics.motion.moves.rules import MoveRules
 from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.motion.trajectory.curves import Parabolas, graded

@@ -99,8 +99,8 @@ def pose_goals(rules: MoveRules, target: Poses) -> Goals:
     seeds = [rules.start, *sample[: TUNING.seeds]]
     found = [*takewhile(bool, solutions(seeds, Room(rules, 2 * TUNING.clearance)))]
     found = found or [nearest, *takewhile(bool, solutions(seeds[1:], room))]
-    postures = {result.q.round(3).tobytes(): result.q for result in found}
-    return _accepted(rules, np.array([*postures.values()]), solver.setup.periodic)
+    distinct = {result.q.round(3).tobytes(): result.q for result in found}
+    return _accepted(rules, np.array([*distinct.values()]), solver.setup.periodic)
 
 
 def merged(rules: MoveRules, alternatives: Collection[Goals]) -> Goals:

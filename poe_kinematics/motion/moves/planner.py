@@ -87,9 +87,7 @@ class MovePlanner:
         """None if it fails the final check."""
         rules, spaces, rows = self._rules, self._spaces, np.array([*self._lead, *way])
         rows = rows[np.append(rules.distances(rows[1:], rows[:-1]) > SAME / 2, True)]
-        curve = rounded(
-            rules, spaces.for_corners(attempt) if len(rows) > 2 else None, rows
-        )
+        curve = rounded(rules, spaces.for_corners(attempt) if len(rows) > 2 else None, rows)
         trajectory = time_curve(rules, curve).trajectory
         t, q = readings(trajectory)
         if broken := broken_limits(rules, trajectory, t, q):

@@ -40,7 +40,7 @@ def test_a_tray_keeps_its_whole_orientation_however_the_arm_is_mounted(turn):
     ur, T = configured("ur5e"), pose(rotation_vector=turn)
     arm = Chain.from_screws([[*T[:3, :3] @ S[:3], *T[:3, :3] @ S[3:]] for S in ur.screws], T @ ur.home)
     start = np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
-    end, R = start + [1.5, 0, 0, 0, 0, 1.5], arm.fk(start)[:3, :3]
+    end, R = np.add(start, [1.5, 0, 0, 0, 0, 1.5]), arm.fk(start)[:3, :3]
     scene = Scene(arm)
     scene.add("ball", Shape.sphere(0.1, arm.fk((start + end) / 2)))
 

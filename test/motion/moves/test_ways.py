@@ -71,7 +71,7 @@ def test_it_goes_straight_through_a_gap_of_half_a_millimetre():
 def test_it_does_not_cross_a_sheet_of_no_thickness(rng):
     corners = [[0, -0.5, -0.5], [0, 0.5, -0.5], [0, 0.5, 0.5], [0, -0.5, 0.5]]
     arm, check = gantry(Shape.sphere(1e-5), sheet=Shape.mesh(corners, [[0, 1, 2], [0, 2, 3]]))
-    for start, end in rng.uniform(-0.4, 0.4, (10, 2, 3)) + [LEFT, RIGHT]:
+    for start, end in rng.uniform(-0.4, 0.4, (10, 2, 3)) + np.array([LEFT, RIGHT]):
         q = run(plan_move(arm, start, end, accept=check, acceleration_limits=30), 40).q
         assert_close(q[-1], end)
         assert all(np.abs(q[row]).max() > 0.499 for row in np.flatnonzero(np.diff(q[:, 0] > 0)))
@@ -115,7 +115,7 @@ def test_a_continuous_joint_goes_the_short_way_or_else_the_long():
 
 
 def test_a_joint_of_two_turns_ends_as_it_is_told_but_takes_either_turn_for_a_pose():
-    target = ABOVE + [5, 0, 0, 0, 0, 0]
+    target = np.add(ABOVE, [5, 0, 0, 0, 0, 0])
     assert_close(plan_move(UR, ABOVE, target).q[-1], target)
     assert_close(plan_move(UR, ABOVE, UR.fk(target)).q[-1], target - [2 * np.pi, 0, 0, 0, 0, 0])
 
@@ -175,7 +175,7 @@ def test_the_same_input_gives_the_same_move_in_any_thread_and_with_any_timeout()
     scene = Scene(UR)
     scene.add("post", Shape.cylinder(0.05, 2, pose([0.2, 0.45, 0])))
     scene.add("other post", Shape.cylinder(0.05, 2, pose([-0.2, -0.45, 0])))
-    check, target = scene.checker(), UR.fk(ABOVE + [2, 0, 0, 0, 0, 0])
+    check, target = scene.checker(), UR.fk(np.add(ABOVE, [2, 0, 0, 0, 0, 0]))
 
     def move(timeout):
         return plan_move(UR, ABOVE, target, accept=check, timeout=timeout).q.tolist()
