@@ -14,8 +14,10 @@ from collections.abc import Callable
 from functools import partial
 
 import rclpy
+from moveit_msgs.action import ExecuteTrajectory
 from pick_and_place import APPROACH, ARM, BOXES, GRIP, HOME, IN_THE_BIN, MOST_TILT, ON_THE_SHELF, PART
 from pymoveit2 import MoveIt2
+from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 
 UNTURNED, DOWN = (0.0, 0.0, 0.0, 1.0), (1.0, 0.0, 0.0, 0.0)  # quaternions
@@ -81,6 +83,9 @@ def main() -> None:
     executor.add_node(node)
     (spinning := threading.Thread(target=executor.spin)).start()
     try:
+        # pymoveit2 does not wait for this server, and would fail the first move.
+        if not ActionClient(node, ExecuteTrajectory, "execute_trajectory").wait_for_server(PATIENCE):
+            raise SystemExit("nobody serves execute_trajectory: give the launch file a controller")
         pick_and_place(moveit)
     finally:
         executor.shutdown()

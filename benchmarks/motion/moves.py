@@ -117,9 +117,7 @@ def measure(robot: str) -> dict[str, str]:
         f"Solved of {len(races)}: to joints, to the pose, by OMPL": ", ".join(str(x.sum()) for x in solved),
         "To joints": figure(median["ours"], "ms"),
         "÷ OMPL": ratio(median["ours"], median["peer"], 0.5),
-        "The slowest tenth begins at ÷ OMPL's": ratio(
-            *(np.percentile(columns[x], 90) for x in ("ours", "peer"))
-        ),
+        "Its 90th percentile ÷ OMPL's": ratio(*(np.percentile(columns[x], 90) for x in ("ours", "peer"))),
         "Its length ÷ OMPL's": ratio(median["our length"], median["peer's length"], 1.05),
         "Its duration ÷ toppra's": ratio(max(durations), 1, 1.1),
         "To the pose": figure(median["to pose"], "ms"),

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import yaml
 from rcl_interfaces.srv import GetParameters
+from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from descriptions import REACHING, write
+from poe_kinematics import Chain
 from poe_kinematics.ros.display.description import LATCHED
 from tools.probe import PATIENCE
 
@@ -110,6 +112,17 @@ def test_an_unknown_config_lists_the_shipped_ones(probe):
     process = launch(probe, "kinematics.launch.py", "config:=ur5")
     assert process.popen.wait(PATIENCE) != 0
     assert "planar_2r" in process.log
+
+
+@pytest.mark.parametrize("config", ["ur5e", "panda", "planar_2r"])
+def test_the_demos_arm_plans_its_way_to_a_dragged_target(probe, config):
+    arm, process = Chain.load(config), launch(probe, "demo.launch.py", "rviz:=false", f"config:={config}")
+    states = probe.listen(JointState, "joint_states")
+    probe.wait_until(lambda: states and probe.poses and "executing through" in process.log)
+    target = arm.fk(np.array(states[-1].position[: arm.dof]) + 0.2)
+    Client(probe).drag(target, arm.base_frame)
+    probe.wait_until(lambda: np.allclose(matrix(probe.poses[-1].pose), target, atol=1e-6))
+    assert process.stop() == 0
 
 
 def test_the_demo_offers_all_that_its_rviz_file_shows(probe):

@@ -102,7 +102,7 @@ def test_many_boxes_in_a_moving_frame_leave_the_loop_its_rate(probe, config):
     driver.send(None, lambda: scenes.get_subscription_count() and len(driver.commands) > 30)
     scene = PlanningScene(is_diff=True)
     # So many that even a fast machine is behind for longer than a period of the diagnostics.
-    scene.world.collision_objects = [box([5 + n // 45, n % 45, 0], "cart", f"box {n}") for n in range(6000)]
+    scene.world.collision_objects = [box([5 + n // 45, n % 45, 0], "cart", f"box {n}") for n in range(15000)]
     scenes.publish(scene)
     driver.until_reported(twist((0, 0, 0.001)), "stopped: the scene changes faster than it can be read")
     # The yardstick is this process's own timer, which a busy machine holds up too.
