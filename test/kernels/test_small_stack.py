@@ -10,10 +10,20 @@ import numpy as np
 import pytest
 
 from arms import X, assert_close, bent, configured, pose, random_arm, reaches, sample
+from gantries import gantry
 from poe_kinematics.kernels.collision.box_tree import around_cubes, around_mesh
 from poe_kinematics.kernels.collision.layout import distance_between, lies_inside
 from poe_kinematics.kernels.collision.octree import occupied_leaves
-from poe_kinematics.motion import Scene, Servo, Shape, Tracker, follow_path, joint_velocity, plan_cartesian
+from poe_kinematics.motion import (
+    Scene,
+    Servo,
+    Shape,
+    Tracker,
+    follow_path,
+    joint_velocity,
+    plan_cartesian,
+    plan_move,
+)
 
 IS_SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")  # which pads every frame
 STACK = (512 if IS_SANITIZED else 128) * 1024
@@ -55,6 +65,7 @@ def motions(_):
     check = scene.checker()
     assert follow_path(arm, poses, accept=check).fraction == 1
     assert plan_cartesian(arm, READY, poses[-1:], accept=check).fraction == 1
+    assert plan_move(arm, READY, arm.fk(READY + np.eye(7)[0] * 1.3), accept=[check, np.any]).fraction == 1
     assert joint_velocity(arm, READY, np.ones(6), speed_limits=1, horizon=0.1).any()
     assert Tracker(arm, lambda _: poses[-1], goal="position_first").joint_velocity(READY, 0).any()
     assert Servo(arm, READY, accept=check, rest=READY).follow(poses[-1]).velocities.any()
@@ -68,6 +79,11 @@ def deep_trees(_):
     cubes = around_cubes(np.tile([0.3, 0.3, 0.3, 0.5], (100_000, 1)))
     assert distance_between(mesh, cubes, np.eye(4), 1e-9, 1)[0] <= 1e-9
     assert not lies_inside(cubes, mesh, np.eye(4))
+
+
+def a_proof_in_deep_trees(_):
+    sheet = Shape.mesh(np.eye(3), np.tile([0, 1, 2], (100_000, 1)))
+    assert not gantry(sheet, sheet=sheet).along([[1, 1, 1], [-1, -1, -1]])
 
 
 def an_octree(_):
@@ -99,5 +115,13 @@ def test_threads_and_filters_have_scratch_space_of_their_own(rng):
 if __name__ == "__main__":
     threading.stack_size(STACK)
     with ThreadPoolExecutor(1) as small:
-        for work in solvers, batches, a_filter_that_solves, motions, deep_trees, an_octree:
+        for work in (
+            solvers,
+            batches,
+            a_filter_that_solves,
+            motions,
+            deep_trees,
+            a_proof_in_deep_trees,
+            an_octree,
+        ):
             small.submit(work, np.random.default_rng(0)).result()

@@ -1,4 +1,4 @@
-from ..algebra.vectors cimport Pose, Vec, identity, transform
+from ..algebra.vectors cimport Pose, Vec, dot, identity, transform
 from .boxes cimport Ball, Box
 from .convex cimport HULL, TRIANGLE, Convex, Kind, Triangle
 from .hull cimport Hull
@@ -53,3 +53,10 @@ cdef inline void place_piece(
         piece.corners = Triangle(
             transform(T, node.triangle.a), transform(T, node.triangle.b), transform(T, node.triangle.c)
         )
+
+
+cdef inline bint opens_first(const Node* a, const Node* b) noexcept nogil:
+    """Of two nodes that are not both leaves, a search opens the larger."""
+    return b.children == NULL or (
+        a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
+    )

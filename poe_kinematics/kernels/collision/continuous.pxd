@@ -15,6 +15,7 @@ ctypedef struct Polyline:
 # A stretch of the polyline, from one place to another.
 ctypedef struct Stretch:
     double start, stop
+    bint is_whole, can_be_halved
     const Pose* first  # the motion of each body since q = 0, at its start
     const Pose* last
     double[MAX_JOINTS] change  # how far each joint ends from where it starts
@@ -38,7 +39,7 @@ cdef class ContinuousCheck:
     cdef double[MAX_JOINTS] lowest, highest
     cdef Lever* levers  # part × axis: against the base
     cdef int most_axes
-    cdef Pose* motions  # depth × body
+    cdef Pose* motions  # depth × body: at the stops of the stretches, and last at their start
     cdef int* pending  # the pairs, with those first that are not yet proved on the stretch in hand
     cdef tuple owners
     cdef Interrupts interrupts
@@ -60,9 +61,7 @@ cdef class ContinuousCheck:
     cdef int find_doubts(self, Polyline line, double precision, double* doubts) except -1 nogil
 
     cdef double prove(self, double start, int count) except -1 nogil
-    cdef double bisect(
-        self, double start, double stop, const Pose* first, const Pose* last, int count, int depth
-    ) except -1 nogil
+    cdef int sift(self, const Stretch* stretch, int count) noexcept nogil
     cdef void look(self, View* view, const Stretch* stretch, int pair) noexcept nogil
     cdef bint is_within(self, int pair, const Pose* T, bint may_be_inside) noexcept nogil
     cdef const Pose* motions_at(self, double place, int slot) noexcept nogil

@@ -9,6 +9,7 @@ are not go on to each half of the stretch, so the work gathers where something i
 cimport cython
 cimport numpy as cnp
 from libc.math cimport fabs, floor
+from libc.string cimport memcpy
 
 from ..algebra.vectors cimport Vec, add, between, compose, invert, norm, scale, sub, transform
 from ..arrays cimport LARGEST_NUMBER, as_doubles, check_vector, data, new_array
@@ -25,6 +26,7 @@ import numpy as np
 
 cdef enum:
     DEEPEST = 48
+    IN_DOUBT = -1
 
 cdef double WIDEST_BULGE = 0.03  # metres. With more, the trees would seldom prove what the balls cannot
 cdef double SHORTEST_TRAVEL = 1e-4  # what is not proved on so short a stretch is left in doubt
@@ -43,7 +45,7 @@ cdef class ContinuousCheck:
             self.most_axes = max(self.most_axes, layout.axis_count(i))
 
         levers = new_array(3, layout.part_count, self.most_axes, sizeof(Lever) // sizeof(double))
-        motions = new_array(3, DEEPEST + 2, layout.body_count, sizeof(Pose) // sizeof(double))
+        motions = new_array(3, DEEPEST + 1, layout.body_count, sizeof(Pose) // sizeof(double))
         cdef cnp.ndarray pending = np.empty(layout.pair_count, np.intc)
         self.owners = kept, levers, motions, pending
         self.levers, self.motions = <Lever*> data(levers), <Pose*> data(motions)
@@ -83,36 +85,54 @@ cdef class ContinuousCheck:
         return 0
 
     cdef double prove(self, double start, int count) except -1 nogil:
-        cdef double end = self.line.end
-        return self.bisect(start, end, self.motions_at(start, 0), self.motions_at(end, 1), count, 0)
-
-    cdef double bisect(
-        self, double start, double stop, const Pose* first, const Pose* last, int count, int depth
-    ) except -1 nogil:
         """The place up to which the first `count` pending pairs are proved."""
+        cdef double[DEEPEST] stops  # of the stretches that are still to do, each a half of the one before
+        cdef int[DEEPEST] counts
         cdef Stretch stretch
+        cdef double middle
+        cdef int depth = 0, bodies = self.layout.body_count
+        stops[0], counts[0] = self.line.end, count
+        stretch.start, stretch.first, stretch.is_whole = start, self.motions_at(start, DEEPEST), True
+        self.motions_at(self.line.end, 0)
+        while depth >= 0:
+            check_interrupts(&self.interrupts)
+            stretch.stop, stretch.last = stops[depth], self.motions + depth * bodies
+            middle = halfway(stretch.start, stretch.stop)
+            stretch.can_be_halved = stretch.start < middle < stretch.stop and depth + 1 < DEEPEST
+            measure(&stretch, &self.line)
+            count, stretch.is_whole = self.sift(&stretch, counts[depth]), False
+            if count == IN_DOUBT:
+                break
+            if count > 0:
+                stops[depth + 1], counts[depth], counts[depth + 1] = middle, count, count
+                depth += 1
+                self.motions_at(middle, depth)
+            else:
+                memcpy(<Pose*> stretch.first, stretch.last, bodies * sizeof(Pose))
+                stretch.start, depth = stretch.stop, depth - 1
+        return stretch.start
+
+    cdef int sift(self, const Stretch* stretch, int count) noexcept nogil:
+        """Put first the pending pairs that need shorter stretches. Return their number, or IN_DOUBT."""
         cdef View view
         cdef const Part* still
         cdef const Part* moving
         cdef Pose T_first, T_last
         cdef int k, pair, unproved = 0
         cdef bint is_doubtful
-        check_interrupts(&self.interrupts)
-        stretch.start, stretch.stop, stretch.first, stretch.last = start, stop, first, last
-        measure(&stretch, &self.line)
         view.part = view.body = -1
 
         for k in range(count):
             pair = self.pending[k]
             still = &self.layout.parts[self.layout.watched[pair].still]
             if self.layout.watched[pair].moving != view.part or still.body != view.body:
-                self.look(&view, &stretch, pair)
+                self.look(&view, stretch, pair)
             if is_ball_beyond(&view.ball, &still.box, self.distances[pair]):
                 continue
-            if self.doubts != NULL and self.doubts[pair] < start:
+            if self.doubts != NULL and self.doubts[pair] < stretch.start:
                 continue
-            moving, is_doubtful = &self.layout.parts[view.part], depth == DEEPEST
-            if depth == 0 and self.doubts != NULL:
+            moving, is_doubtful = &self.layout.parts[view.part], False
+            if stretch.is_whole and self.doubts != NULL:
                 T_first = relative(still, &view.first, moving)
                 is_doubtful = self.is_within(pair, &T_first, True)
             if view.bulge < WIDEST_BULGE and not is_doubtful:
@@ -122,23 +142,15 @@ cdef class ContinuousCheck:
                 is_doubtful = view.travel < SHORTEST_TRAVEL or (
                     view.travel < self.precision and self.is_within(pair, &T_last, False)
                 )
-            if not is_doubtful:
+            if stretch.can_be_halved and not is_doubtful:
                 self.pending[k], self.pending[unproved] = self.pending[unproved], pair
                 unproved += 1
             elif self.doubts != NULL:
-                self.doubts[pair] = start
+                self.doubts[pair] = stretch.start
             else:
                 self.culprit = pair
-                return start
-        if unproved == 0:
-            return stop
-
-        cdef double middle = (start + stop) / 2
-        if start < floor(middle + 0.5) < stop:  # a corner at an end makes no detour
-            middle = floor(middle + 0.5)
-        cdef const Pose* midway = self.motions_at(middle, depth + 2)
-        cdef double place = self.bisect(start, middle, first, midway, unproved, depth + 1)
-        return place if place < middle else self.bisect(middle, stop, midway, last, unproved, depth + 1)
+                return IN_DOUBT
+        return unproved
 
     cdef void look(self, View* view, const Stretch* stretch, int pair) noexcept nogil:
         """At the pair's moving part, from the still one's body."""
@@ -195,6 +207,12 @@ cdef class ContinuousCheck:
         configuration(&self.line, place, q)
         self.layout.move_bodies(q, motions)
         return motions
+
+
+cdef inline double halfway(double start, double stop) noexcept nogil:
+    """At a row if there is one near, since a corner at the end of a stretch makes no detour."""
+    cdef double middle = (start + stop) / 2, row = floor(middle + 0.5)
+    return row if start < row < stop else middle
 
 
 cdef inline Pose relative(const Part* still, const Pose* motion, const Part* moving) noexcept nogil:

@@ -4,7 +4,7 @@ Each box or convex piece of the moving solid stands for the convex hull of its f
 """
 
 from ..algebra.vectors cimport Pose, Vec, add, between, dot, invert, norm, scale, sub
-from .box_tree cimport Node, Tree, has_piece, place_piece
+from .box_tree cimport Node, Tree, has_piece, opens_first, place_piece
 from .boxes cimport Box, carried_box, extent_along, half_of_bounds, highest, joined, lowest
 from .convex cimport BOX, PLANE, TRIANGLE, Convex, Kind, away_from_round, farthest, farthest_upright, rounding
 from .gjk cimport convex_distance
@@ -18,6 +18,7 @@ ctypedef struct Search:
     const Pose* T_last
     double distance  # with the bulge
     double ample  # hulls that are this far apart at one pose need only a shorter stretch
+    Convex still, first, last  # the pieces in hand. They are here to keep the recursion's frames small
 
 ctypedef struct SweptBox:
     Box first, last
@@ -30,7 +31,9 @@ ctypedef struct Bounds:
 cdef bint stays_apart(
     const Tree* a, const Tree* b, const Pose* T_first, const Pose* T_last, double distance, double bulge
 ) noexcept nogil:
-    cdef Search search = Search(a, b, T_first, T_last, distance + bulge, distance + AMPLE)
+    cdef Search search
+    search.a, search.b, search.T_first, search.T_last = a, b, T_first, T_last
+    search.distance, search.ample = distance + bulge, distance + AMPLE
     cdef SweptBox b_box = swept(&search, b.root)
     if b.kind == PLANE:
         return False
@@ -41,22 +44,17 @@ cdef inline SweptBox swept(const Search* search, const Node* b) noexcept nogil:
     return SweptBox(carried_box(search.T_first, &b.box), carried_box(search.T_last, &b.box))
 
 
-cdef bint descend(const Search* search, const Node* a, const Node* b, const SweptBox* b_box) noexcept nogil:
+cdef bint descend(Search* search, const Node* a, const Node* b, const SweptBox* b_box) noexcept nogil:
     """Open the larger node, and try its nearer child first."""
-    cdef Convex still, first, last
     if has_piece(search.a, a) and has_piece(search.b, b):
-        place_piece(&still, search.a, a, &a.box, NULL)
-        place_piece(&first, search.b, b, &b_box.first, search.T_first)
-        place_piece(&last, search.b, b, &b_box.last, search.T_last)
-        if are_apart(&still, &first, &last, search.distance + search.a.hull.error + search.b.hull.error):
+        place_piece(&search.still, search.a, a, &a.box, NULL)
+        place_piece(&search.first, search.b, b, &b_box.first, search.T_first)
+        place_piece(&search.last, search.b, b, &b_box.last, search.T_last)
+        if pieces_stay_apart(search):
             return True
-        if (a.children == NULL and b.children == NULL) or (
-            are_apart(&still, &last, NULL, search.ample) and are_apart(&still, &first, NULL, search.ample)
-        ):
+        if (a.children == NULL and b.children == NULL) or pieces_have_room(search):
             return False
-    cdef bint opens_a = b.children == NULL or (
-        a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
-    )
+    cdef bint opens_a = opens_first(a, b)
     cdef SweptBox[2] boxes
     cdef double[2] gaps
     cdef int i, turn
@@ -115,6 +113,18 @@ cdef inline double gap_from_round(Kind kind, Vec half, const SweptBox* b) noexce
     cdef double first = dot(b.first.frame.p, away) - extent_along(&b.first, away)
     cdef double last = dot(b.last.frame.p, away) - extent_along(&b.last, away)
     return min(first, last) - dot(farthest_upright(kind, half, away), away) - rounding(kind, half)
+
+
+cdef inline bint pieces_stay_apart(const Search* search) noexcept nogil:
+    cdef double distance = search.distance + search.a.hull.error + search.b.hull.error
+    return are_apart(&search.still, &search.first, &search.last, distance)
+
+
+cdef inline bint pieces_have_room(const Search* search) noexcept nogil:
+    """At both poses."""
+    if not are_apart(&search.still, &search.last, NULL, search.ample):
+        return False
+    return are_apart(&search.still, &search.first, NULL, search.ample)
 
 
 cdef bint are_apart(

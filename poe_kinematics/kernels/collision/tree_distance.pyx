@@ -3,7 +3,7 @@
 from libc.math cimport fabs
 
 from ..algebra.vectors cimport Pose, Vec, between, dot, invert, norm, rotate, scale, sub
-from .box_tree cimport Node, Tree, has_piece, place_piece
+from .box_tree cimport Node, Tree, has_piece, opens_first, place_piece
 from .boxes cimport Box, carried_box, extent_along, gap_between_boxes
 from .convex cimport BOX, PLANE, TRIANGLE, Convex, Kind, away_from_round, farthest, farthest_upright, rounding
 from .gjk cimport convex_distance
@@ -42,9 +42,7 @@ cdef void descend(Search* search, const Node* a, const Node* b, const Box* b_box
     """Open the larger node, and try its nearer child first. `b_box` is b's box in the frame of a's solid."""
     if has_piece(search.a, a) and has_piece(search.b, b) and measure_pieces(search, a, b, b_box):
         return
-    cdef bint opens_a = b.children == NULL or (
-        a.children != NULL and dot(a.box.half, a.box.half) > dot(b.box.half, b.box.half)
-    )
+    cdef bint opens_a = opens_first(a, b)
     cdef Box[2] boxes
     cdef double[2] gaps
     cdef int i, turn
