@@ -8,6 +8,7 @@ class FreeSpace:
     def __init__(
         self,
         arm: Kinematics,
+        start: Array,
         bounds: Array,
         weights: ArrayLike,
         obstacles: CollisionFilter | None,

@@ -26,13 +26,16 @@ cdef double DAMPING = 0.05
 
 @cython.final
 cdef class FreeSpace:
-    """`bounds` has the joints' lower and upper ends, which are finite. `levelling` is None, or (2, 2, 3): two
-    directions in the tool's frame, and then the same in the base's.
+    """`bounds` has the joints' lower and upper ends, which are finite. Only the start may lie outside them.
+
+    `levelling` is None, or (2, 2, 3): two directions in the tool's frame, and then the same in the base's.
     """
 
     def __cinit__(
-        self, Kinematics arm not None, bounds, weights, CollisionFilter obstacles, accept, strides, levelling
+        self, Kinematics arm not None, start, bounds, weights, CollisionFilter obstacles, accept, strides,
+        levelling,
     ):
+        cdef double[MAX_JOINTS] lowest, highest
         self.arm, self.dof, self.obstacles = arm, arm.arm.dof, obstacles
         read_vector(bounds[0], "lower", self.dof, LARGEST_NUMBER, self.lower)
         read_vector(bounds[1], "upper", self.dof, LARGEST_NUMBER, self.upper)
@@ -42,7 +45,10 @@ cdef class FreeSpace:
             if obstacles.dof != self.dof:
                 raise ValueError(f"the checker is for {obstacles.dof} joints, not {self.dof}")
             self.check = ContinuousCheck(obstacles.layout, obstacles.margin_array, obstacles.foreign_count)
-            self.check.confine(self.lower, self.upper)
+            read_vector(start, "the start", self.dof, LARGEST_NUMBER, lowest)
+            for j in range(self.dof):
+                lowest[j], highest[j] = min(lowest[j], self.lower[j]), max(lowest[j], self.upper[j])
+            self.check.confine(lowest, highest)
         if accept is not None:
             self.others = FilterCall(accept, self.dof)
         cdef cnp.ndarray directions

@@ -119,8 +119,8 @@ cdef class Search:
         if next_uniform(&self.state) < self.local_share:
             radius = self.local_radius * next_uniform(&self.state)
         for j in range(self.space.dof):
-            low = max(centre[j] - radius, self.space.lower[j])
-            high = min(centre[j] + radius, self.space.upper[j])
+            low = min(max(centre[j] - radius, self.space.lower[j]), self.space.upper[j])
+            high = max(min(centre[j] + radius, self.space.upper[j]), self.space.lower[j])
             q[j] = low + next_uniform(&self.state) * (high - low)
 
     cdef int extend(self, Tree tree, int node, const double* target, bint is_free) except -2 nogil:

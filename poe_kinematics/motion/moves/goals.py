@@ -34,7 +34,7 @@ class Room:
     def __init__(self, rules: MoveRules, clearance: float = 1.05 * TUNING.least_clearance) -> None:
         self._checker, self._filter = rules.checker, rules.filter
         self._widened = rules.obstacles(clearance)
-        self.compiled = None if rules.filter else self._widened
+        self.compiled = self._widened if rules.filter is None else None
 
     def __call__(self, q: Array) -> object:
         return self.from_obstacles(q) and (self._filter is None or self._filter(q.copy()))
@@ -115,7 +115,7 @@ def _stays(rules: MoveRules, q: Array) -> bool:
 
 def _accepted(rules: MoveRules, postures: Array, turning: Collection[int]) -> Goals:
     """Each posture, with each of these joints turned either way to it, as the limits and the filter allow."""
-    rows, (lower, upper) = postures.copy(), rules.limits
+    rows, lower, upper = postures.copy(), rules.plain_solver.setup.lower, rules.plain_solver.setup.upper
     for joint in turning:
         if upper[joint] - lower[joint] < math.tau:
             continue

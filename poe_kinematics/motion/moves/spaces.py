@@ -20,9 +20,11 @@ class Spaces:
         self._rules, self._origin, self._goals = rules, origin, goals
         self.strides = TUNING.filter_stride * np.where(rules.slides, 0.5, 1.0)
         # How far a joint may go beyond where it starts and may end. Limits of ±1e16 are as good as none.
-        ends = np.vstack([origin, goals.rows])
-        beyond = np.where(rules.slides, 10 * max(rules.plain_solver.setup.size, 1), 1.5 * math.pi)
-        self._bounds = np.clip([ends.min(axis=0) - beyond, ends.max(axis=0) + beyond], *rules.limits)
+        ends, setup = np.vstack([origin, goals.rows]), rules.plain_solver.setup
+        beyond = np.where(rules.slides, 10 * max(setup.size, 1), 1.5 * math.pi)
+        self._bounds = np.clip(
+            [ends.min(axis=0) - beyond, ends.max(axis=0) + beyond], setup.lower, setup.upper
+        )
 
     def for_straight_moves(self) -> FreeSpace:
         return self._space(TUNING.least_clearance, None)
@@ -41,7 +43,14 @@ class Spaces:
         rules = self._rules
         obstacles = rules.obstacles(clearance)
         return FreeSpace(
-            rules.arm, self._bounds, rules.weights, obstacles, rules.filter, self.strides, levelling
+            rules.arm,
+            rules.start,
+            self._bounds,
+            rules.weights,
+            obstacles,
+            rules.filter,
+            self.strides,
+            levelling,
         )
 
     @cached_property

@@ -154,6 +154,16 @@ def test_a_start_a_hair_outside_a_limit_goes_no_farther():
     assert_close(plan_move(arm, LEFT, [1, 3.00005, 0]).q[-1], [1, 3, 0])
 
 
+def test_a_joint_that_has_come_back_within_its_limit_does_not_leave_it_to_pass_an_obstacle():
+    """The gap beside the first wall is inside the limits, and that beside the second is outside."""
+    first, second = (Shape.box([0.01, 1, 9], pose([x, y, 0])) for x, y in [(-0.5, 0.496), (0, -0.499)])
+    arm, check = gantry(Shape.sphere(1e-4), first=first, second=second)
+    start, end = [-1, 0.009, 0], [0.5, -0.005, 0]
+    for upper, fraction in (0.009, 1), (0, 0):
+        keywords = {"limits": {"to_y": (-0.01, upper)}, "locked": {"to_z": 0}, "timeout": 0.2 + 60 * fraction}
+        assert plan_move(arm, start, end, accept=check, **keywords).fraction == fraction
+
+
 def test_a_failure_says_what_is_blocked_and_by_what():
     arm, check = gantry(ball=Shape.sphere(0.5), crate=Shape.mesh(CORNERS, FACES, pose([2, 2, 2])))
     for start, target, *words in [
