@@ -49,11 +49,13 @@ cdef class PairMotion:
             &self.moving.capsule, self.layout.bodies[self.moving.body].arm,
             self.layout.bodies[self.still.body].arm, watched.shared, self.lowest, self.highest, levers,
         )
+        cdef double* lengths = self.levers
+        cdef double* turns = self.turns
         for i in range(self.line.dof):
-            self.levers[i] = self.turns[i] = 0
+            lengths[i] = turns[i] = 0
         for i in range(count):
-            self.levers[levers[i].joint] += levers[i].length
-            self.turns[levers[i].joint] += levers[i].turn
+            lengths[levers[i].joint] += levers[i].length
+            turns[levers[i].joint] += levers[i].turn
 
     cdef double length(self, double start, double stop) noexcept nogil:
         return self.travel_to(stop) - self.travel_to(start)

@@ -82,7 +82,7 @@ cdef class Tree:
     cdef int add(self, const double* q, int parent) noexcept nogil:
         memcpy(<double*> self.node(self.count), q, self.space.dof * sizeof(double))
         self.parents[self.count] = parent
-        self.count += 1
+        self.count = self.count + 1
         return self.count - 1
 
 

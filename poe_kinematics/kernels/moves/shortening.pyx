@@ -63,7 +63,7 @@ cdef class Path:
         cdef size_t size = self.dof * sizeof(double)
         memmove(self.row(first + count), self.row(stop), (self.count - stop) * size)
         memcpy(self.row(first), rows, count * size)
-        self.count += first + count - stop
+        self.count = first + count + (self.count - stop)
 
     cdef bint is_free(self, const double* rows, int count) except -1 nogil:
         """A few configurations refuse most shortcuts for less than a proof would cost."""
