@@ -2,6 +2,8 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
@@ -13,5 +15,6 @@ def test_teleoperate_names_both_faults_and_catches_up(capsys):
 
 
 def test_pick_and_place_puts_the_part_on_the_shelf(capsys):
+    pytest.importorskip("coal")
     runpy.run_path(str(EXAMPLES / "pick_and_place.py"), run_name="__main__")
     assert re.search(r"home: [\d.]+ s\nThe part is at \(0.100, 0.600, 0.186\)", capsys.readouterr().out)
