@@ -53,15 +53,16 @@ def race(*runners: Runner, rounds: int = 3) -> None:
     gc.enable()
 
 
+def timed(function: Callable[[], Any]) -> tuple[float, Any]:
+    """The milliseconds that one call takes, and its result."""
+    start = time.perf_counter()
+    result = function()
+    return 1e3 * (time.perf_counter() - start), result
+
+
 def milliseconds(*functions: Callable[[], object], rounds: int) -> list[float]:
     """The median time of each, for calls that are too long for a Runner."""
-
-    def once(function: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        function()
-        return 1e3 * (time.perf_counter() - start)
-
-    return np.median([[once(function) for function in functions] for _ in range(rounds)], axis=0).tolist()
+    return np.median([[timed(function)[0] for function in functions] for _ in range(rounds)], axis=0).tolist()
 
 
 def peak_megabytes(function: Callable[[], object]) -> float:

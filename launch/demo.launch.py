@@ -42,7 +42,7 @@ def nodes(context: LaunchContext) -> list[Action]:
     actions = [
         package_node("kinematics_node", for_node, on_exit=Shutdown()),
         package_node("demo_motion", for_arm, on_exit=Shutdown()),
-        execution_node(context, parameters, controller, on_exit=Shutdown()),
+        execution_node(context, parameters, controller, model, on_exit=Shutdown()),
     ]
     if IfCondition(LaunchConfiguration("rviz")).evaluate(context):
         actions += rviz(model, parameters.get("workspace_map", ""))

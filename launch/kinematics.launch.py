@@ -19,11 +19,11 @@ from poe_kinematics.ros.launching import (
 
 def nodes(context: LaunchContext) -> list:
     parameters = read_arguments(context)
-    if "urdf" in parameters:
-        read_model(parameters)  # so that a fault fails the launch, and not only its node
+    # So that a fault fails the launch, and not only its node.
+    model = read_model(parameters) if "urdf" in parameters else None
     actions = [package_node("kinematics_node", parameters)]
     if controller := context.launch_configurations["controller"]:
-        actions.append(execution_node(context, parameters, controller))
+        actions.append(execution_node(context, parameters, controller, model))
     return actions
 
 

@@ -1,9 +1,6 @@
 """plan_move beside OMPL's RRTConnect and simplifier, which are given our checker."""
 
-import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from ompl import base, geometric, util
@@ -13,7 +10,7 @@ from benchmarks.collisions import ROBOTS
 from benchmarks.motion.furniture import KINDS, Problem, furnished, problem
 from benchmarks.motion.trajectories import LIMITS, evenly_spaced, toppras_duration
 from benchmarks.tables import figure, print_columns, ratio
-from benchmarks.timing import peak_megabytes, require
+from benchmarks.timing import peak_megabytes, require, timed
 from poe_kinematics import Chain
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.motion import Scene, Trajectory, plan_move
@@ -50,12 +47,6 @@ def ompls_way(arm: Chain, check: Contacts, start: Array, goal: Array) -> tuple[f
     if not is_solved:
         return milliseconds, None
     return milliseconds, np.array([state[0:dof] for state in setup.getSolutionPath().getStates()])
-
-
-def timed(function: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = function()
-    return 1e3 * (time.perf_counter() - start), result
 
 
 def length(rows: Array | None) -> float:

@@ -25,6 +25,13 @@ class AllOf:
         return next((verdict for check in self.checks if not (verdict := check(q))), True)
 
 
+def all_of(checks: Sequence[Check]) -> Check | None:
+    """A single check stays as it is, so that a solver still finds its compiled part."""
+    if len(checks) > 1:
+        return AllOf(checks)
+    return checks[0] if checks else None
+
+
 def position_test(point: Sequence[float], solids: Sequence[Test], poses: Sequence[Array]) -> Test:
     """This point of the link must be in any one of the solids, each at its T_frame_solid."""
     in_link = np.array([*point, 1.0])

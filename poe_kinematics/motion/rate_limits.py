@@ -12,7 +12,7 @@ from poe_kinematics.types import Array
 def rate_limits(
     arm: Chain, speeds: ArrayLike, accelerations: ArrayLike, jerks: ArrayLike
 ) -> tuple[Array, Array, Array]:
-    """From a planner's keywords. An unknown speed or acceleration is 1, and an unknown jerk infinite."""
+    """From the three keywords. An unknown speed or acceleration is 1, and an unknown jerk infinite."""
     return (
         known_or(1.0, per_joint(speeds, "speed_limits", arm.speed_limits)),
         known_or(1.0, per_joint(accelerations, "acceleration_limits", arm.acceleration_limits)),

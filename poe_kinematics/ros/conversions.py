@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
 
 from poe_kinematics import InputError
@@ -20,6 +21,10 @@ except ImportError:  # tf_transformations is a thin layer over transforms3d, who
         T[:3, :3] = quat2mat((w, x, y, z))
         T[3, 3] = 1.0
         return T
+
+
+def seconds_of(time: Time | Duration) -> float:
+    return time.sec + time.nanosec / 1e9
 
 
 def to_matrix(position: Point | Vector3, orientation: Quaternion) -> np.ndarray:

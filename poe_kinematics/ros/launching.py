@@ -68,13 +68,16 @@ def package_node(executable: str, parameters: dict[str, str], **options: Any) ->
 
 
 def execution_node(
-    context: LaunchContext, parameters: dict[str, str], controller: str, **options: Any
+    context: LaunchContext, parameters: dict[str, str], controller: str, model: Model | None, **options: Any
 ) -> Node:
-    """For the robot and the clock of the kinematics node that has these parameters."""
+    """For the robot and the clock of the kinematics node that has these parameters.
+
+    `model` is its robot, if the caller has read that already.
+    """
     arguments, values = context.launch_configurations, _with_the_file(parameters)
     own = {"use_sim_time": str(values.get("use_sim_time", False)).lower()}
     if model_sources(values) and not describes_parallel(values):
-        tree = read_model(parameters).tree
+        tree = (model or read_model(parameters)).tree
         own["continuous_joints"] = f"[{', '.join(filter(tree.is_continuous, tree.joints))}]"
     own |= {name: arguments[name] for name in FOR_EXECUTION if arguments[name]}
     return package_node("execution_node", own | {"controller": controller}, **options)

@@ -59,11 +59,13 @@ cdef class ContinuousCheck:
     cdef double pair_free_until(self, Polyline line, int pair, double start, double precision) except -1 nogil
     # Fill in that place for each pair, from the first row, at which it need not be free.
     cdef int find_doubts(self, Polyline line, double precision, double* doubts) except -1 nogil
+    # Whether one part lies inside the other, a mesh that counts as solid, with the moving one at T.
+    cdef bint is_swallowed(self, int pair, const Pose* T) noexcept nogil
 
     cdef double prove(self, double start, int count) except -1 nogil
     cdef int sift(self, const Stretch* stretch, int count) noexcept nogil
     cdef void look(self, View* view, const Stretch* stretch, int pair) noexcept nogil
-    cdef bint is_within(self, int pair, const Pose* T, bint may_be_inside) noexcept nogil
+    cdef bint is_within(self, int pair, const Pose* T) noexcept nogil
     cdef const Pose* motions_at(self, double place, int slot) noexcept nogil
 
 

@@ -134,13 +134,13 @@ cdef class ContinuousCheck:
             moving, is_doubtful = &self.layout.parts[view.part], False
             if stretch.is_whole and self.doubts != NULL:
                 T_first = relative(still, &view.first, moving)
-                is_doubtful = self.is_within(pair, &T_first, True)
+                is_doubtful = self.is_within(pair, &T_first) or self.is_swallowed(pair, &T_first)
             if view.bulge < WIDEST_BULGE and not is_doubtful:
                 T_first, T_last = relative(still, &view.first, moving), relative(still, &view.last, moving)
                 if stays_apart(still.tree, moving.tree, &T_first, &T_last, self.distances[pair], view.bulge):
                     continue
                 is_doubtful = view.travel < SHORTEST_TRAVEL or (
-                    view.travel < self.precision and self.is_within(pair, &T_last, False)
+                    view.travel < self.precision and self.is_within(pair, &T_last)
                 )
             if stretch.can_be_halved and not is_doubtful:
                 self.pending[k], self.pending[unproved] = self.pending[unproved], pair
@@ -186,15 +186,18 @@ cdef class ContinuousCheck:
         cdef Vec half_way = scale(0.5, sub(transform(&view.last, part.ball.centre), one))
         view.ball = Ball(add(one, half_way), part.ball.radius + norm(half_way) + view.bulge)
 
-    cdef bint is_within(self, int pair, const Pose* T, bint may_be_inside) noexcept nogil:
-        """Whether the pair lacks its distance, with its moving part at T."""
+    cdef bint is_within(self, int pair, const Pose* T) noexcept nogil:
+        """Whether the pair's surfaces lack their distance, with its moving part at T."""
+        cdef const Part* still = &self.layout.parts[self.layout.watched[pair].still]
+        cdef const Part* moving = &self.layout.parts[self.layout.watched[pair].moving]
+        cdef double distance = self.distances[pair]
+        return tree_distance(still.tree, moving.tree, T, 0.999 * distance, distance, NULL) < distance
+
+    cdef bint is_swallowed(self, int pair, const Pose* T) noexcept nogil:
         cdef Watched watched = self.layout.watched[pair]
         cdef const Part* still = &self.layout.parts[watched.still]
         cdef const Part* moving = &self.layout.parts[watched.moving]
-        cdef double distance = self.distances[pair]
-        if tree_distance(still.tree, moving.tree, T, 0.999 * distance, distance, NULL) < distance:
-            return True
-        if not may_be_inside or pair >= self.foreign_count:
+        if pair >= self.foreign_count:
             return False
         if self.layout.pairs[pair].first == watched.still:
             return surrounds(still.tree, moving.tree, T)

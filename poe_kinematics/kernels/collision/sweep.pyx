@@ -12,16 +12,15 @@ cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs, floor, sqrt
 
-from ..algebra.vectors cimport Pose, Vec, add, between, dot, invert, norm, rotate, scale
+from ..algebra.vectors cimport Pose, Vec, add, between, dot, norm, rotate, scale
 from ..arrays cimport (
     LARGEST_NUMBER, as_doubles, check_vector, data, load_vec, new_array, store_pose, store_vec
 )
 from ..interrupts cimport Interrupts, check_interrupts
 from .continuous cimport ContinuousCheck
-from .layout cimport Layout, Part
+from .layout cimport Layout
 from .pair_motion cimport PairMotion
 from .tree_distance cimport MEETING, tree_distance
-from .winding cimport surrounds
 
 cdef double RESOLUTION = 1e-4  # an approach is stopped this far above the floor, which leaves room to slide
 cdef double HANDOVER = 2e-3  # how far before a doubt the continuous check leaves a pair to be followed
@@ -70,7 +69,6 @@ def first_too_close(Layout layout not None, rows, margins, Py_ssize_t foreign_co
         while (pair := earliest(doubts, layout.pair_count, end)) >= 0:
             motion.watch(pair)
             sweep.pair, sweep.margin = pair, margin_of[pair]
-            sweep.solid = &layout.parts[layout.pairs[pair].first] if pair < foreign_count else NULL
             place, doubts[pair] = sweep.free_until(doubts[pair], end), INFINITY
             if place < end:
                 T_base_still = motion.pose_of(motion.still, place)
@@ -100,7 +98,6 @@ cdef class Sweep:
     cdef object way_out
     cdef Interrupts interrupts
     cdef Py_ssize_t pair
-    cdef const Part* solid  # the part, if any, that counts as solid even if it is a mesh
     cdef double margin, floor
     cdef double far  # distances beyond this are all the same to the next stride
     cdef bint is_close  # it started at or within the margin, and has not left it since
@@ -216,10 +213,7 @@ cdef class Sweep:
 
     cdef bint is_swallowed(self, double place) noexcept nogil:
         cdef Pose T = self.relative_pose(place)
-        if self.solid == self.motion.moving:
-            T = invert(&T)
-            return surrounds(self.solid.tree, self.motion.still.tree, &T)
-        return self.solid != NULL and surrounds(self.solid.tree, self.motion.moving.tree, &T)
+        return self.check.is_swallowed(self.pair, &T)
 
     cdef Pose relative_pose(self, double place) noexcept nogil:
         cdef Pose still = self.motion.pose_of(self.motion.still, place)

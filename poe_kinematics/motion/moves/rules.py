@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.ik.regions import AllOf
+from poe_kinematics.ik.regions import all_of
 from poe_kinematics.ik.result import Rejection, explain_rejection
 from poe_kinematics.kernels.collision.collision_filter import CollisionFilter
 from poe_kinematics.motion.moves.tuning import TUNING
@@ -35,8 +35,7 @@ class MoveRules(Rules):
     @cached_property
     def filter(self) -> Accept | None:
         """The rest of `accept`, which the search can only ask."""
-        others = [check for check in self.checks if check is not self.checker]
-        return None if not others else others[0] if len(others) == 1 else AllOf(others)
+        return all_of([check for check in self.checks if check is not self.checker])
 
     @cached_property
     def slides(self) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from poe_kinematics.kernels.moves.free_space import FreeSpace
-from poe_kinematics.lie import log
+from poe_kinematics.lie import inverse, log
 from poe_kinematics.motion.moves.goals import Goals
 from poe_kinematics.motion.moves.rules import MoveRules
 from poe_kinematics.motion.moves.tuning import TUNING
@@ -67,7 +67,7 @@ class Spaces:
             return None
         first, last = self._rules.arm.fk(np.array([self._origin, self._goals.rows[0]]))
         best, most = None, 2 * self._space(0.0, None).accepted_samples(TUNING.probes) + 1
-        for levelling in _levellings(first[:3, :3], last[:3, :3], log(last @ np.linalg.inv(first))[:3]):
+        for levelling in _levellings(first[:3, :3], last[:3, :3], log(last @ inverse(first))[:3]):
             if (accepted := self._space(0.0, levelling).accepted_samples(TUNING.probes)) > most:
                 best, most = levelling, accepted + 2
         return best

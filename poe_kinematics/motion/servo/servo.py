@@ -16,7 +16,7 @@ from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.servo.setpoint import Setpoint
 from poe_kinematics.motion.projection import GoalProjection
-from poe_kinematics.motion.rate_limits import known_or, per_joint
+from poe_kinematics.motion.rate_limits import rate_limits
 from poe_kinematics.motion.servo.governor import Governor
 from poe_kinematics.motion.servo.obstacles import Filter, Obstacles
 from poe_kinematics.motion.servo.step import REASONS, Fault, ServoStatus, ServoStep
@@ -67,11 +67,7 @@ class Servo:
             None if projection.is_plain else projection.pose,
         )
         self._period, self._timeout = positive(period, "period", 1e3), positive(timeout, "timeout")
-        rates = (
-            known_or(1.0, per_joint(speed_limits, "speed_limits", arm.speed_limits)),
-            known_or(1.0, per_joint(acceleration_limits, "acceleration_limits", arm.acceleration_limits)),
-            per_joint(jerk_limits, "jerk_limits", arm.jerk_limits, infinite=True),
-        )
+        rates = rate_limits(arm, speed_limits, acceleration_limits, jerk_limits)
         posture = None if rest is None else one_configuration(arm, rest, "rest")
         is_position_first = goal == "position_first"
         self._setpoint = Setpoint(

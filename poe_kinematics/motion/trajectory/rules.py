@@ -11,7 +11,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import Options
-from poe_kinematics.ik.regions import AllOf
+from poe_kinematics.ik.regions import AllOf, all_of
 from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.motion.trajectory.curves import lengths
@@ -80,4 +80,4 @@ def one_filter(accept: Accept | Sequence[Accept] | None) -> Accept | None:
     checks: list[Any] = [accept] if callable(accept) or not isinstance(accept, list | tuple) else list(accept)
     for check in checks:
         check_accept(check)
-    return checks[0] if len(checks) == 1 else AllOf(checks)
+    return all_of(checks)

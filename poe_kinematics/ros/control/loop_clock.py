@@ -8,6 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 
+from ..conversions import seconds_of
 from ..runtime.callback_thread import CallbackThread
 
 NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -52,5 +53,5 @@ class LoopClock:
 
     def _hear(self, message: Clock) -> None:
         with self._ticked:
-            self._simulated = message.clock.sec + 1e-9 * message.clock.nanosec
+            self._simulated = seconds_of(message.clock)
             self._ticked.notify()

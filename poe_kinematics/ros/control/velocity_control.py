@@ -19,6 +19,7 @@ from poe_kinematics.motion import Servo, ServoStatus, ServoStep
 from poe_kinematics.motion.rate_limits import known_or
 from poe_kinematics.motion.servo.servo import hold, start_silent
 
+from ..conversions import seconds_of
 from ..runtime.callback_thread import CallbackThread
 from ..runtime.diagnostics import ERROR, OK, WARN, Report
 from ..state.serial_robot import Robot
@@ -94,7 +95,7 @@ class VelocityControl:
 
     def _receive(self, message: TwistStamped | PoseStamped | JointJog) -> None:
         stamp = message.header.stamp
-        age = self._clock.age_of(stamp.sec + 1e-9 * stamp.nanosec)
+        age = self._clock.age_of(seconds_of(stamp))
         self._latest = Received(message, self._clock.now(), age)
 
     def _run(self) -> None:

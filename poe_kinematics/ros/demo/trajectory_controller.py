@@ -10,11 +10,11 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
 from scipy.interpolate import CubicHermiteSpline, make_interp_spline
-from trajectory_msgs.msg import JointTrajectory
 
 from poe_kinematics import InputError
 from poe_kinematics.motion import Trajectory
 
+from ..conversions import seconds_of
 from ..execution.waypoints import Waypoints, read_waypoints
 
 Result = FollowJointTrajectory.Result
@@ -68,7 +68,7 @@ class TrajectoryController:
                 raise InputError(f"its joints must be {', '.join(self._joints)}")
             if waypoints.velocities is not None and np.abs(waypoints.velocities[-1]).max() > ZERO_SPEED:
                 raise InputError("its last velocity is not zero")
-            if 0 < _stamp_of(goal.trajectory) < self._now() - waypoints.times[-1]:
+            if 0 < seconds_of(goal.trajectory.header.stamp) < self._now() - waypoints.times[-1]:
                 raise InputError("it ends in the past")
         except InputError as error:
             self._node.get_logger().warning(f"rejected a trajectory: {error}")
@@ -80,7 +80,7 @@ class TrajectoryController:
             replaced = Result(error_code=Result.INVALID_GOAL, error_string="a newer goal took its place")
             self._end(self._move.goal.abort, replaced)
         waypoints, result = read_waypoints(goal.request.trajectory), Future()
-        starts_at = _stamp_of(goal.request.trajectory) or self._now()
+        starts_at = seconds_of(goal.request.trajectory.header.stamp) or self._now()
         self._move = _Move(goal, starts_at, waypoints.times[-1], self._curve(waypoints), result)
         return await result
 
@@ -113,7 +113,3 @@ class TrajectoryController:
 
     def _now(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
-
-
-def _stamp_of(trajectory: JointTrajectory) -> float:
-    return trajectory.header.stamp.sec + trajectory.header.stamp.nanosec / 1e9

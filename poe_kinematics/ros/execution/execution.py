@@ -13,6 +13,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from poe_kinematics import InputError
 
+from ..conversions import seconds_of
 from ..refusal import ErrorCode, Refusal
 from .controller import Controller, ControllerGoal
 from .joint_monitor import JointMonitor
@@ -147,7 +148,7 @@ def _checked(trajectory: RobotTrajectory, now: float) -> Waypoints:
     try:
         if multi_dof.joint_names or any(point.transforms for point in multi_dof.points):
             raise InputError("it moves multi-DOF joints, which this node cannot")
-        if message.header.stamp.sec + message.header.stamp.nanosec / 1e9 > now:
+        if seconds_of(message.header.stamp) > now:
             raise InputError("its stamp is in the future, and this node starts a move at once")
         waypoints = read_waypoints(message)
         if waypoints.velocities is not None and np.abs(waypoints.velocities[[0, -1]]).max() > REST_SPEED:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from sensor_msgs.msg import JointState
 
+from ..conversions import seconds_of
 from ..state.joint_states import read_positions
 
 REST_TIME = 0.1  # seconds for which a joint must have kept its place
@@ -31,7 +32,7 @@ class JointMonitor:
 
     def update(self, message: JointState, now: float) -> None:
         """A state counts from its stamp, so a late one is old. A repeated stamp, or a NaN, is no news."""
-        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        stamp = seconds_of(message.header.stamp)
         measured_at = min(stamp or now, now)
         for name, position in read_positions(message).items():
             if not math.isfinite(position):

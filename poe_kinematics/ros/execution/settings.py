@@ -1,7 +1,7 @@
 """The execution node's parameters, with their defaults and descriptions."""
 
 import re
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -10,39 +10,37 @@ from rclpy.node import Node
 from poe_kinematics import ModelError
 from poe_kinematics.formats.text.numbers import number
 
+from ..runtime.settings import setting
+
 MAY_BE_INFINITE = {"allowed_execution_duration_scaling"}
-
-
-def _setting(default: str | float | None, description: str) -> Any:
-    return field(default=default, metadata={"description": description})
 
 
 @dataclass(frozen=True)
 class ExecutionSettings:
-    controller: str = _setting("", "The controller whose follow_joint_trajectory action moves the arm.")
-    allowed_start_tolerance: float = _setting(
+    controller: str = setting("", "The controller whose follow_joint_trajectory action moves the arm.")
+    allowed_start_tolerance: float = setting(
         0.01, "How far a joint may be from a trajectory's start, in radians or metres."
     )
-    allowed_goal_tolerance: float = _setting(0.01, "How far a joint may come to rest from its end.")
-    allowed_execution_duration_scaling: float = _setting(
+    allowed_goal_tolerance: float = setting(0.01, "How far a joint may come to rest from its end.")
+    allowed_execution_duration_scaling: float = setting(
         1.2, "A move may take this many times its duration, plus response_timeout. inf: any time."
     )
-    response_timeout: float = _setting(
+    response_timeout: float = setting(
         1.0, "Seconds to wait for the controller's answer, for a joint state, or for the arm to rest."
     )
-    continuous_joints: tuple[str, ...] | None = _setting(
+    continuous_joints: tuple[str, ...] | None = setting(
         None, "The joints that turn without limits. By default, those of the robot's description."
     )
 
 
 def declare_settings(node: Node) -> ExecutionSettings:
     values = {}
-    for setting in fields(ExecutionSettings):
+    for each in fields(ExecutionSettings):
         descriptor = ParameterDescriptor(
-            description=setting.metadata["description"], read_only=True, dynamic_typing=True
+            description=each.metadata["description"], read_only=True, dynamic_typing=True
         )
-        value = node.declare_parameter(setting.name, setting.default, descriptor).value
-        values[setting.name] = _convert(setting.name, value)
+        value = node.declare_parameter(each.name, each.default, descriptor).value
+        values[each.name] = _convert(each.name, value)
     return ExecutionSettings(**values)
 
 

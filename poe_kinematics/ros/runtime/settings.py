@@ -8,82 +8,82 @@ from poe_kinematics.ik.goals import TOLERANCES
 EACH_AXIS = "Or three, for the target's axes, with .inf for a free one."
 
 
-def _setting(default: str | bool | float, description: str) -> Any:
+def setting(default: str | bool | float | None, description: str) -> Any:
     return field(default=default, metadata={"description": description})
 
 
 @dataclass(frozen=True)
 class Settings:
-    config_file: str = _setting("", "A YAML file of these parameters, which the node reads itself.")
-    robot_description: str = _setting("", "The robot as URDF text.")
-    urdf: str = _setting("", "The robot as a URDF or xacro file.")
-    xacro_arguments: str = _setting("", "The xacro file's arguments, such as 'ur_type:=ur5e name:=ur'.")
-    base_frame: str = _setting("", "The link at which the arm starts.")
-    tip_frame: str = _setting("", "The link at which the arm ends.")
-    end_effector_frame: str = _setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
-    publish_links: bool = _setting(False, "Publish every link of the arm on /tf, not only the tip.")
-    publish_description: bool = _setting(
+    config_file: str = setting("", "A YAML file of these parameters, which the node reads itself.")
+    robot_description: str = setting("", "The robot as URDF text.")
+    urdf: str = setting("", "The robot as a URDF or xacro file.")
+    xacro_arguments: str = setting("", "The xacro file's arguments, such as 'ur_type:=ur5e name:=ur'.")
+    base_frame: str = setting("", "The link at which the arm starts.")
+    tip_frame: str = setting("", "The link at which the arm ends.")
+    end_effector_frame: str = setting("", "The tip's name in TF. Empty: tip_frame, with _poe for a URDF.")
+    publish_links: bool = setting(False, "Publish every link of the arm on /tf, not only the tip.")
+    publish_description: bool = setting(
         False, "Publish a screw table as robot_description, and its links on /tf."
     )
-    group_name: str = _setting("", "The MoveIt group to serve. Without tip_frame, it gives the arm's ends.")
-    stale_after: float = _setting(1.0, "Seconds after which a joint state or a transform on /tf is stale.")
-    stale_is_error: bool = _setting(False, "Refuse the requests that would rely on a stale or missing state.")
-    workspace_map: str = _setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
-    robot_description_semantic: str = _setting(
+    group_name: str = setting("", "The MoveIt group to serve. Without tip_frame, it gives the arm's ends.")
+    stale_after: float = setting(1.0, "Seconds after which a joint state or a transform on /tf is stale.")
+    stale_is_error: bool = setting(False, "Refuse the requests that would rely on a stale or missing state.")
+    workspace_map: str = setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
+    robot_description_semantic: str = setting(
         "", "An SRDF, as text or a path: groups, and link pairs not to check."
     )
-    urdf_folder: str = _setting("", "The folder against which the URDF's relative mesh paths count.")
-    package_paths: str = _setting(
+    urdf_folder: str = setting("", "The folder against which the URDF's relative mesh paths count.")
+    package_paths: str = setting(
         "", "More folders in which to seek what $(find …) and package:// name, joined by colons."
     )
-    link_radius: float = _setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
-    collision_margin: float = _setting(0.0, "Nearer than this many metres counts as a collision.")
-    serve_planning_scene: bool = _setting(
+    link_radius: float = setting(0.03, "The radius of the capsules around a screw table's links, in metres.")
+    collision_margin: float = setting(0.0, "Nearer than this many metres counts as a collision.")
+    serve_planning_scene: bool = setting(
         False, "Serve apply_planning_scene and get_planning_scene, for a cell with no move_group."
     )
-    serve_planning: bool = _setting(
+    serve_planning: bool = setting(
         False, "Serve plan_kinematic_path and check_state_validity, for a cell with no move_group."
     )
-    joint_limits_file: str = _setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
-    soft_limits: bool = _setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
-    max_joint_speed: float = _setting(
+    joint_limits_file: str = setting("", "MoveIt's joint_limits.yaml, to lay over the model's limits.")
+    soft_limits: bool = setting(True, "Keep to the soft limits of a URDF's <safety_controller>.")
+    max_joint_speed: float = setting(
         1.0, "The speed limit of joints that have none in the model, in rad/s or m/s."
     )
-    max_joint_acceleration: float = _setting(
+    max_joint_acceleration: float = setting(
         1.0, "The acceleration limit of joints that have none in the model, in rad/s² or m/s²."
     )
-    ik_goal: str = _setting(
+    ik_goal: str = setting(
         "pose", "What compute_ik asks of the tool: pose, axis, position or position_first."
     )
-    ik_position_tolerance: float | tuple[float, ...] = _setting(
+    ik_position_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of compute_ik, in metres. Zero: 1e-5. {EACH_AXIS}"
     )
-    ik_orientation_tolerance: float | tuple[float, ...] = _setting(
+    ik_orientation_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of compute_ik, in radians. Zero: 1e-4. {EACH_AXIS}"
     )
-    path_goal: str = _setting("pose", "What a Cartesian path holds the tool to. The choices are ik_goal's.")
-    path_tolerance: float = _setting(5e-4, "How far a path may leave its lines, in metres and in radians.")
-    path_position_tolerance: float | tuple[float, ...] = _setting(
+    path_goal: str = setting("pose", "What a Cartesian path holds the tool to. The choices are ik_goal's.")
+    path_tolerance: float = setting(5e-4, "How far a path may leave its lines, in metres and in radians.")
+    path_position_tolerance: float | tuple[float, ...] = setting(
         0.0, f"How far a path may shift the tool from its lines, if more than path_tolerance. {EACH_AXIS}"
     )
-    path_orientation_tolerance: float | tuple[float, ...] = _setting(
+    path_orientation_tolerance: float | tuple[float, ...] = setting(
         0.0, f"How far a path may turn the tool from its lines, if more than path_tolerance. {EACH_AXIS}"
     )
-    path_blend_radius: float = _setting(0.0, "A path may cut a corner within this many metres of it.")
-    velocity_control: bool = _setting(
+    path_blend_radius: float = setting(0.0, "A path may cut a corner within this many metres of it.")
+    velocity_control: bool = setting(
         False, "Turn ~/twist, ~/pose_command and ~/joint_jog into commands for a controller."
     )
-    command_goal: str = _setting("pose", "What a twist or a pose commands. The choices are ik_goal's.")
-    command_position_tolerance: float | tuple[float, ...] = _setting(
+    command_goal: str = setting("pose", "What a twist or a pose commands. The choices are ik_goal's.")
+    command_position_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of a pose command, in metres. {EACH_AXIS}"
     )
-    command_orientation_tolerance: float | tuple[float, ...] = _setting(
+    command_orientation_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of a pose command, in radians. {EACH_AXIS}"
     )
-    command_rest: str = _setting("", "A posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'.")
-    command_avoid_collisions: bool = _setting(True, "Stop commands short of obstacles and of the arm itself.")
-    command_rate: float = _setting(100.0, "How often velocity control commands the joints, in hertz.")
-    command_timeout: float = _setting(0.1, "Seconds after which a command or a joint state stops the arm.")
+    command_rest: str = setting("", "A posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'.")
+    command_avoid_collisions: bool = setting(True, "Stop commands short of obstacles and of the arm itself.")
+    command_rate: float = setting(100.0, "How often velocity control commands the joints, in hertz.")
+    command_timeout: float = setting(0.1, "Seconds after which a command or a joint state stops the arm.")
 
     def tolerances_of(self, use: str) -> Any:
         """As keywords of ik: those that are set for "ik", "path" or "command"."""

@@ -4,7 +4,6 @@ import numpy as np
 from moveit_msgs.msg import ConstraintEvalResult, ContactInformation
 from moveit_msgs.srv import GetStateValidity
 
-from poe_kinematics import InputError
 from poe_kinematics.motion.moves.goals import ROUNDING
 
 from ..refusal import ErrorCode
@@ -12,7 +11,7 @@ from ..state.serial_robot import Robot
 from ..world import World
 from .filters import filters_for
 from .joint_constraints import meets
-from .link_constraints import link_checks
+from .link_constraints import link_checks, refuse_visibility
 from .requests import check_group, with_robot_state
 from .service import Service
 
@@ -37,8 +36,7 @@ class CheckStateValidity(Service):
         budget: float,
     ) -> None:
         check_group(world, request.group_name)
-        if request.constraints.visibility_constraints:
-            raise InputError("visibility constraints are not supported")
+        refuse_visibility(request.constraints)
         world = with_robot_state(world, request.robot_state, notes)
         robot, q = world.robot, np.array(world.q)
         results = [meets(each, robot, world.positions) for each in request.constraints.joint_constraints]

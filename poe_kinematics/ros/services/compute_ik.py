@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped
 from moveit_msgs.msg import PositionIKRequest
 from moveit_msgs.srv import GetPositionIK
 
-from ..conversions import to_matrix
+from ..conversions import seconds_of, to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
 from ..state.answers import Query
 from ..state.multi_dof import write_multi_dof
@@ -34,7 +34,7 @@ class ComputeIK(Service):
     ) -> None:
         robot, query = world.robot, request.ik_request
         check_group(world, query.group_name)
-        timeout = query.timeout.sec + query.timeout.nanosec * 1e-9
+        timeout = seconds_of(query.timeout)
         check_timeout(timeout)
         timeout = timeout or DEFAULT_TIMEOUT
 

@@ -5,13 +5,13 @@ from typing import Any
 from moveit_msgs.msg import Constraints
 
 from poe_kinematics import InputError
-from poe_kinematics.ik.regions import AllOf, Check
+from poe_kinematics.ik.regions import Check, all_of
 
 from ..refusal import unavailable
 from ..state.serial_robot import Robot
 from ..world import World
 from .joint_constraints import joint_windows
-from .link_constraints import link_checks
+from .link_constraints import link_checks, refuse_visibility
 
 NO_GEOMETRY = "only arms have collision geometry"
 
@@ -26,8 +26,7 @@ def filters_for(
     keywords: dict[str, Any] = {}
     checks: list[Check] = []
     if constraints is not None and isinstance(world.robot, Robot):
-        if constraints.visibility_constraints:
-            raise InputError("visibility constraints are not supported")
+        refuse_visibility(constraints)
         if constraints.joint_constraints and (
             windows := joint_windows(constraints, world.robot, world.positions)
         ):
@@ -44,5 +43,5 @@ def filters_for(
     elif avoid_collisions and world.collisions:
         checks += filter(None, [world.collisions.checker(world, world.scene, world.attached, notes)])
     if checks:
-        keywords["accept"] = checks[0] if len(checks) == 1 else AllOf(checks)
+        keywords["accept"] = all_of(checks)
     return keywords

@@ -25,7 +25,7 @@ from ..state.mechanism import HeldFrame, Tip
 from ..state.serial_robot import Robot
 from ..world import World
 from .joint_constraints import joint_targets, joint_windows, meets
-from .link_constraints import link_checks
+from .link_constraints import angle_tolerances, link_checks, refuse_visibility
 from .requests import joints_to_hold
 
 FREE = (math.inf,) * 3
@@ -37,8 +37,7 @@ class Goal:
 
     def __init__(self, constraints: Constraints, world: World[Robot], notes: list[str]) -> None:
         self._constraints, self._world, robot = constraints, world, world.robot
-        if constraints.visibility_constraints:
-            raise InputError("visibility constraints are not supported")
+        refuse_visibility(constraints)
         self._checks = link_checks(constraints, world, is_goal=True)
         self._windows = joint_windows(constraints, robot, world.positions)
         self._options = Options(position_tolerance=FREE, orientation_tolerance=FREE)
@@ -121,7 +120,7 @@ def _inner_ball(constraint: PositionConstraint) -> tuple[Array, float]:
 
 def _turns_allowed(constraint: OrientationConstraint, R_frame_target: Array) -> tuple[float, ...]:
     """About the target's own axes. Half a turn, as people type it, frees an axis."""
-    turns = np.abs([getattr(constraint, f"absolute_{axis}_axis_tolerance") for axis in "xyz"])
+    turns = angle_tolerances(constraint)
     if constraint.parameterization == constraint.ROTATION_VECTOR and not IS_HUMBLE:
         turns = (turns[:, None] / np.maximum(np.abs(R_frame_target), 1e-12)).min(axis=0)
     return tuple(np.where(turns < 3.14, np.maximum(USABLE * turns, FINEST), math.inf).tolist())

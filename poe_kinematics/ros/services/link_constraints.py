@@ -24,6 +24,15 @@ from ..state.serial_robot import Robot
 from ..world import World
 
 
+def refuse_visibility(constraints: Constraints) -> None:
+    if constraints.visibility_constraints:
+        raise InputError("visibility constraints are not supported")
+
+
+def angle_tolerances(constraint: OrientationConstraint) -> np.ndarray:
+    return np.abs([getattr(constraint, f"absolute_{axis}_axis_tolerance") for axis in "xyz"])
+
+
 def link_checks(constraints: Constraints, state: World[Robot], is_goal: bool = False) -> list[Check]:
     """As in MoveIt, a frame that is a link or is held moves with it. But a goal's stays where it is now."""
     return [
@@ -89,7 +98,7 @@ def _position_test(constraint: PositionConstraint) -> Test:
 
 def _orientation_test(constraint: OrientationConstraint) -> Test:
     T_frame_desired = to_matrix(Point(), constraint.orientation)
-    tolerances = np.abs([getattr(constraint, f"absolute_{axis}_axis_tolerance") for axis in "xyz"])
+    tolerances = angle_tolerances(constraint)
     if np.isnan(tolerances).any():
         raise InputError("an orientation constraint has a tolerance that is not a number")
     if constraint.parameterization not in (constraint.XYZ_EULER_ANGLES, constraint.ROTATION_VECTOR):
