@@ -15,7 +15,9 @@ from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh.rows import model_from_dh
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
+from poe_kinematics.formats.saving import save_model
 from poe_kinematics.formats.shipped import robot_file
+from poe_kinematics.formats.tool_offset import with_tool
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.formats.xacro.arguments import Arguments
 from poe_kinematics.ik.accepted import accepted_rows
@@ -150,6 +152,20 @@ class Chain(Kinematics):
         (5.0, 0.0)
         """
         return type(self)(with_joint_limits(self._model, read_joint_limits(source)))
+
+    def with_tool(self, T_tip_tool: Poses) -> Chain:
+        """This arm with its tip moved to a tool, whose pose is given in the frame of the present tip.
+
+        >>> arm, T_tip_torch = Chain.load("ur5e"), np.eye(4)
+        >>> T_tip_torch[2, 3] = 0.3
+        >>> np.allclose(arm.with_tool(T_tip_torch).home, arm.home @ T_tip_torch)
+        True
+        """
+        return type(self)(with_tool(self._model, T_tip_tool))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As the node's YAML or as a URDF, by the name's ending. `load` gives the same arm back."""
+        save_model(self._model, path)
 
     @property
     def joint_names(self) -> tuple[str, ...]:

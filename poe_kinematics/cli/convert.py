@@ -6,12 +6,8 @@ from pathlib import Path
 from poe_kinematics.cli.arguments import load_model
 from poe_kinematics.cli.output import check_output, write_output
 from poe_kinematics.formats.any_file import other_format
-from poe_kinematics.formats.write_config import config_of
-from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.formats.saving import FORMATS, WRITERS
 from poe_kinematics.model.units import check_units
-
-WRITERS = {"yaml": config_of, "urdf": urdf_of}
-FORMATS = {".yaml": "yaml", ".yml": "yaml", ".urdf": "urdf"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:

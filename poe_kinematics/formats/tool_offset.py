@@ -11,7 +11,7 @@ from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.poses import pose_from_matrix, pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
@@ -33,6 +33,11 @@ def read_tool_offset(value: Any) -> Array:
     if look_like_degrees(turn):
         warnings.warn("the angles in tool_offset are read as radians, but look like degrees", stacklevel=2)
     return pose_from_rpy(position, turn if count == 6 else np.zeros(3))
+
+
+def with_tool(model: Model, T_tip_tool: Any) -> Model:
+    pose = pose_from_matrix(np.asarray(T_tip_tool, float), "T_tip_tool")
+    return (with_tool_link if model.bodies.description else with_moved_tip)(model, pose)
 
 
 def with_moved_tip(model: Model, T_tip_tool: Array) -> Model:
