@@ -24,11 +24,12 @@ from poe_kinematics.ik.accepted import accepted_rows
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
+from poe_kinematics.ik.configurations import NAMES
 from poe_kinematics.ik.goals import POSE
 from poe_kinematics.ik.options import Options, Solvers
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
 from poe_kinematics.ik.side_links import PosedLink, SideLink
-from poe_kinematics.kernels.forward import Kinematics
+from poe_kinematics.kernels.forward import Kinematics, one_configuration
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.lines import compile_link
@@ -225,6 +226,16 @@ class Chain(Kinematics):
     def family(self) -> str:
         """The geometry in words, such as "6R, spherical wrist, axes 2 and 3 parallel"."""
         return family_of(self._anatomy)
+
+    def configuration(self, q: Joints) -> str:
+        """The name of q's branch: "front" or "back", "up" or "down", and "no-flip" or "flip".
+
+        It changes only at a singularity. An arm for which that cannot be promised raises InputError.
+
+        >>> Chain.load("ur5e").configuration([0, -1.2, 1.6, -1.97, -1.57, 0])
+        'front up no-flip'
+        """
+        return NAMES[self._solvers.branches.branch(one_configuration(self, q, "q"))]
 
     def ik(
         self,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypedDict
 
@@ -10,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
+from poe_kinematics.ik.branches import branches_of
 from poe_kinematics.ik.goals import POSE, TOLERANCES, Conditions, check_goal, conditions_of, read_tolerance
 from poe_kinematics.ik.recognise import plans_for
 from poe_kinematics.ik.task import task_of
 from poe_kinematics.kernels.arguments import Setup
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.kernels.configuration import Branches
 from poe_kinematics.kernels.reuse import Reusable
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.model import Joint
@@ -48,6 +51,10 @@ class Solvers:
         self._latest: Reusable | None = None
         self.for_pose = self._build(POSE, {})
         self._by_goal = {POSE: self.for_pose}
+
+    @cached_property
+    def branches(self) -> Branches:
+        return branches_of(self._anatomy)
 
     def with_options(self, goal: str, options: Options) -> Solver:
         """The latest is kept, since callers repeat themselves."""
