@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_kinematics.collision.coal_library import import_coal
 from poe_kinematics.collision.distance_query import TOUCH, CoalQuery, DistanceQuery, TreeQuery
 from poe_kinematics.collision.parts import Pair, Part, layout_of
-from poe_kinematics.collision.solids import import_coal
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.srdf import NamedState
 from poe_kinematics.ik.result import Rejection, Status

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poe_kinematics.collision.solids import Solid, import_coal
+from poe_kinematics.collision.coal_library import import_coal
+from poe_kinematics.collision.solids import Solid
 from poe_kinematics.kernels.collision.layout import distance_between, lies_inside
 from poe_kinematics.lie import inverse
 from poe_kinematics.types import Array

@@ -1,7 +1,7 @@
 """The shapes of an arm's links."""
 
+from poe_kinematics.collision.coal_library import read_mesh
 from poe_kinematics.collision.shapes import Shape
-from poe_kinematics.collision.solids import read_mesh
 from poe_kinematics.errors import KinematicsError
 from poe_kinematics.model.figures import Figure, Figures
 
@@ -22,7 +22,7 @@ def link_shapes(figures: Figures) -> tuple[dict[str, list[Shape]], dict[str, str
 def shape_of(figure: Figure) -> Shape:
     kind, size, pose, file, _ = figure
     if kind == "mesh":
-        return read_mesh(file, size, pose)
+        return Shape.mesh(*read_mesh(file, size), pose)
     if kind == "box":
         return Shape.box(size, pose)
     if kind == "sphere":

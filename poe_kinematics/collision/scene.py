@@ -12,6 +12,7 @@ from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.collision.allowed import Allowed
 from poe_kinematics.collision.arm_parts import ArmParts
 from poe_kinematics.collision.attached import Attached, fingerprint
+from poe_kinematics.collision.coal_library import import_coal
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.link_pairs import LinkPairs, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
@@ -19,7 +20,7 @@ from poe_kinematics.collision.padding import Growth, growth_of_links
 from poe_kinematics.collision.parts import Part
 from poe_kinematics.collision.posing import Posing
 from poe_kinematics.collision.shapes import Shape, have_equal_arrays
-from poe_kinematics.collision.solids import Solid, import_coal
+from poe_kinematics.collision.solids import Solid
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 from poe_kinematics.formats.srdf import CollisionRules, Srdf, disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
@@ -160,7 +161,7 @@ class Scene:
         """They are kept, since most new checkers differ from the last only in their obstacles."""
         for held in attached:
             self._check_links_of(held, [other.name for other in attached])
-        attached = [held._replace(shapes=_listed(held.name, held.shapes)) for held in attached]
+        attached = [self._mounted(held) for held in attached]
         allowed, rules, growths = self._allowed.pairs, self._rules, self._growths
         source, last = (links, allowed, rules, growths, [*map(fingerprint, attached)]), self._last_arm_parts
         if last is not None and last[0] == source:
@@ -179,6 +180,14 @@ class Scene:
         )
         self._last_arm_parts = source, arm
         return arm
+
+    def _mounted(self, held: Attached) -> Attached:
+        """A tool's frame has no body. What it holds is on the link that carries it, and may touch that."""
+        tree, shapes = self._posing.model.tree, _listed(held.name, held.shapes)
+        if (link := tree.mount(held.link)) != held.link:
+            shapes = [shape.moved(tree.joint_above[held.link].origin) for shape in shapes]
+        touch_links = [tree.mount(name) if name in tree.joint_above else name for name in held.touch_links]
+        return Attached(held.name, link, shapes, touch_links)
 
     def _check_links_of(self, held: Attached, attached_names: list[str]) -> None:
         links = self._arm.link_names

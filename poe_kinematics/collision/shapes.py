@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import os
+import warnings
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from poe_kinematics.collision.coal_library import read_mesh
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.types import Array
+
+_LARGEST_LIKELY = 20.0  # metres: a mesh that is longer was probably drawn in millimetres
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +66,19 @@ class Shape:
         indices = corners.astype(np.int64)
         indices.flags.writeable = False
         return cls("mesh", (), _pose(pose), points, indices)
+
+    @classmethod
+    def load(cls, file: str | os.PathLike[str], scale: ArrayLike = 1, pose: ArrayLike | None = None) -> Shape:
+        """A mesh from an STL, OBJ or COLLADA file. `scale` is one factor or three: 0.001 for millimetres."""
+        if not isinstance(file, str | os.PathLike):
+            raise InputError(f"a mesh's file must be a path, not {file!r:.80}")
+        factors = real_array(scale, "a mesh's scale")
+        if factors.shape not in ((), (3,)) or not factors.all():
+            raise InputError(f"a mesh's scale must be one number or three, and not zero; it is {scale!r:.80}")
+        vertices, triangles = read_mesh(Path(os.path.expanduser(file)), factors * np.ones(3))
+        if (factors == 1).all() and (length := np.ptp(vertices, axis=0).max()) > _LARGEST_LIKELY:
+            warnings.warn(f"{file} is {length:g} m long; for millimetres, give scale=0.001", stacklevel=2)
+        return cls.mesh(vertices, triangles, pose)
 
     @classmethod
     def plane(cls, coefficients_abcd: ArrayLike, pose: ArrayLike | None = None) -> Shape:

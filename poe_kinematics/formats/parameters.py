@@ -13,7 +13,7 @@ from poe_kinematics.formats.overlays import OWN_KEYS, Overlays
 from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.screw_table import TABLE_KEYS, model_from_table
 from poe_kinematics.formats.srdf import Semantics
-from poe_kinematics.formats.tool_offset import read_tool_offset, with_moved_tip, with_tool_link
+from poe_kinematics.formats.tool_offset import read_tool_offset, with_tool
 from poe_kinematics.formats.urdf import parse_urdf
 from poe_kinematics.formats.xacro.expand import is_xacro
 from poe_kinematics.model.model import Model
@@ -71,9 +71,9 @@ def _described(parameters: Mapping[str, Any], folder: Path | None, insists_on_gr
         if extra := [key for key in TABLE_KEYS if key in parameters and key not in OWN_KEYS]:
             raise ModelError(f"robot_description already describes the robot; remove {', '.join(extra)}")
         model = _from_the_urdf(parameters, base, tip, folder, insists_on_group)
-        return model if T_tip_tool is None else with_tool_link(model, T_tip_tool)
-    model = model_from_table(parameters, base, tip)
-    return model if T_tip_tool is None else with_moved_tip(model, T_tip_tool)
+    else:
+        model = model_from_table(parameters, base, tip)
+    return model if T_tip_tool is None else with_tool(model, T_tip_tool)
 
 
 def _from_the_urdf(

@@ -4,16 +4,30 @@ import os
 from pathlib import Path
 
 from poe_kinematics.errors import InputError
-from poe_kinematics.formats.write_config import config_of
+from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.urdf.files import packages_around
+from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
+from poe_kinematics.formats.write_config import config_holding_urdf, config_of
 from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.formats.writing import write_file
 from poe_kinematics.model.model import Model
 
-WRITERS = {"yaml": config_of, "urdf": urdf_of}
 FORMATS = {".yaml": "yaml", ".yml": "yaml", ".urdf": "urdf"}
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    if (name := FORMATS.get(Path(path).suffix.lower())) is None:
+    """Unlike a screw table, this YAML loses nothing of a URDF."""
+    file = Path(os.path.expanduser(path))
+    if (kind := FORMATS.get(file.suffix.lower())) is None:
         raise InputError(f"the name of {os.fspath(path)!r} must end in one of {', '.join(FORMATS)}")
-    write_file(path, WRITERS[name](model).encode())
+    holds_urdf = kind == "yaml" and model.bodies.description
+    write_file(file, (config_holding_urdf(model) if holds_urdf else text_of(model, kind, file)).encode())
+
+
+def text_of(model: Model, kind: str, path: Path | None) -> str:
+    """A screw table or a URDF, to be saved at this path. With none, it may end up anywhere."""
+    if kind == "yaml":
+        return config_of(model)
+    if not model.bodies.description:
+        return urdf_of(model)
+    return rewritten_urdf(model, packages_around(path) if path else Packages())

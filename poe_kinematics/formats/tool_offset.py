@@ -9,9 +9,11 @@ import numpy as np
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import numbers
+from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.displaced import with_tip_at
 from poe_kinematics.model.model import Model
-from poe_kinematics.model.poses import pose_from_matrix, pose_from_quaternion, pose_from_rpy
+from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.model.screws import with_fixed_link
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
@@ -36,24 +38,19 @@ def read_tool_offset(value: Any) -> Array:
 
 
 def with_tool(model: Model, T_tip_tool: Any) -> Model:
-    pose = pose_from_matrix(np.asarray(T_tip_tool, float), "T_tip_tool")
-    return (with_tool_link if model.bodies.description else with_moved_tip)(model, pose)
-
-
-def with_moved_tip(model: Model, T_tip_tool: Array) -> Model:
-    """For a screw table, whose tip is nobody else's."""
-    tool = replace(model.tip, home=model.tip.home @ T_tip_tool)
-    mount = model.tree.joint_above[model.tip_frame]
-    tree = model.tree.with_joints([replace(mount, origin=mount.origin @ T_tip_tool)])
-    return replace(model, links=model.links | {model.tip_frame: tool}, tree=tree)
-
-
-def with_tool_link(model: Model, T_tip_tool: Array) -> Model:
-    """Others read the same URDF, so its links stay where they are, and the tool gets one of its own."""
+    """From a pose, or from three numbers for a tool that is parallel to the tip."""
+    given = real_array(T_tip_tool, "T_tip_tool")
+    pose = pose_from_rpy(given, np.zeros(3)) if given.shape == (3,) else rigid_pose(given, "T_tip_tool")
     tree, tip = model.tree, model.tip_frame
+    if tip not in tree.foreign_links:  # a screw table's tip, or an earlier tool
+        return with_tip_at(model, pose, slight=0)
+    # Others read the same URDF, so its links stay where they are, and the tool gets one of its own.
     tool = tree.tf_names[tip]  # it takes over the TF name of its parent
-    if tool in model.links:
-        raise ModelError(f"tool_offset needs the name {tool!r}, which a link of the URDF has; rename that")
     tf_names = {link: name for link, name in tree.tf_names.items() if link != tip} | {tool: tool}
-    tree = with_fixed_link(tree, tip, tool, T_tip_tool, tf_names)
+    tree = with_fixed_link(tree, tip, tool, pose, tf_names)
     return model_between(tree, model.base_frame, tool, model.bodies)
+
+
+def ending_at_the_mount(model: Model) -> Model:
+    """The arm up to the link of its URDF that carries the tool, if it has a tool."""
+    return replace(model, tip_frame=model.tree.mount(model.tip_frame))

@@ -5,7 +5,13 @@ from typing import Any
 
 import yaml
 
+from poe_kinematics.formats.named_files import SRDF
+from poe_kinematics.formats.packages import Packages
+from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.numbers import tidy
+from poe_kinematics.formats.text.xml_text import is_xml
+from poe_kinematics.formats.tool_offset import ending_at_the_mount
+from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of
@@ -15,12 +21,19 @@ class _Name(str):
     """Always quoted, since ROS takes y for a boolean and 1e3 for a number."""
 
 
+class _Lines(str):
+    """Written as a block, where YAML allows it."""
+
+
 class _Dumper(yaml.SafeDumper):
     pass
 
 
 _Dumper.add_representer(
     _Name, lambda dumper, name: dumper.represent_scalar("tag:yaml.org,2002:str", name, '"')
+)
+_Dumper.add_representer(
+    _Lines, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, "|")
 )
 _Dumper.add_representer(
     list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=True)
@@ -54,6 +67,26 @@ def config_of(model: Model) -> str:
             if axis.name != joints[axis.joint].name
         },
     }
+    return _document(parameters)
+
+
+def config_holding_urdf(model: Model) -> str:
+    """With the SRDF too, so that only the meshes are in other files."""
+    mounted, srdf, offset = ending_at_the_mount(model), model.bodies.srdf, []
+    if mounted.tip_frame not in model.tree.tf_names:  # the tool has taken its name in TF, as tool_offset does
+        T_tip_tool, model = model.tree.joint_above[model.tip_frame].origin, mounted
+        offset = _floats([*T_tip_tool[:3, 3], *quaternion_of(T_tip_tool)])
+    parameters = {
+        "base_frame": _Name(model.base_frame),
+        "tip_frame": _Name(model.tip_frame),
+        "tool_offset": offset,
+        "robot_description": _Lines(rewritten_urdf(model, Packages())),
+        SRDF: srdf and _Lines(srdf if is_xml(srdf) else read_text(srdf)),
+    }
+    return _document(parameters)
+
+
+def _document(parameters: dict[str, Any]) -> str:
     document = {"/**": {"ros__parameters": {key: value for key, value in parameters.items() if value}}}
     return str(yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110))
 

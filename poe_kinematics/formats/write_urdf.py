@@ -1,21 +1,22 @@
 """Model → URDF, with a stick figure for its looks."""
 
 import math
-import re
 import xml.etree.ElementTree as ET
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import spaced
+from poe_kinematics.formats.urdf.limits import finite_range
+from poe_kinematics.formats.urdf.robot import ENDS
+from poe_kinematics.formats.urdf.tags import check_fits_xml
 from poe_kinematics.model.lines import Line, length_along, skeleton, skeleton_points
 from poe_kinematics.model.model import Axis, Joint, Model
 from poe_kinematics.model.poses import rpy_of
 from poe_kinematics.model.screws import link_names, unused
 from poe_kinematics.types import Array
 
-NO_LIMIT = 1e6  # URDF has no infinity
 COLOURS = {"link": "0.75 0.77 0.8 1", "joint": "0.16 0.44 0.75 1"}
 
 
@@ -24,8 +25,7 @@ def urdf_of(model: Model) -> str:
     axes, lines, home = model.tip.axes, skeleton(model.tip), model.tip.home
     names = [axis.name for axis in axes]
     for name in (*names, *(joint.name for joint in model.joints), model.base_frame, model.tip_frame):
-        if re.search("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", name):
-            raise ModelError(f"the name {name!r} holds a character that XML cannot")
+        check_fits_xml(name)
     links = [model.base_frame, *link_names(names, model.base_frame, model.tip_frame)]
     points = np.array([np.zeros(3), *skeleton_points(model.tip)])
     strides = np.diff(points, axis=0)
@@ -51,6 +51,8 @@ def urdf_of(model: Model) -> str:
             ET.SubElement(robot, "link", name=stub)
             line = next(line for axis, line in zip(axes, lines, strict=True) if axis.joint == index)
             _set_motion(_add_joint(robot, joint.name, links[0], stub, np.zeros(3)), line, None, joint)
+    if any(joint.name not in names for joint in model.joints):  # a stub could be taken for the tip
+        ET.SubElement(robot, ENDS, base=model.base_frame, tip=model.tip_frame)
     ET.indent(robot)
     return f'<?xml version="1.0"?>\n{ET.tostring(robot, encoding="unicode")}\n'
 
@@ -80,18 +82,14 @@ def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Join
     speed = ratio * driver.speed if driver.speed < math.inf else 0
     limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed))
     if not is_continuous:
-        limit.attrib |= _range("lower", "upper", ends)
+        limit.attrib |= finite_range("lower", "upper", ends)
     # Without version="1.2", for which older parsers refuse the whole file. They skip these attributes.
     for key, rate in ("acceleration", driver.acceleration), ("jerk", driver.jerk):
         if rate < math.inf:
             limit.set(key, str(ratio * rate))
     if soft:
         safety = ET.SubElement(element, "safety_controller", k_velocity="0")  # urdfdom insists on this gain
-        safety.attrib |= _range("soft_lower_limit", "soft_upper_limit", soft)
-
-
-def _range(lower: str, upper: str, ends: Sequence[float]) -> dict[str, str]:
-    return {lower: str(max(ends[0], -NO_LIMIT)), upper: str(min(ends[1], NO_LIMIT))}
+        safety.attrib |= finite_range("soft_lower_limit", "soft_upper_limit", soft)
 
 
 def _add_cylinder(link: ET.Element, centre: Array, span: Array, radius: float, colour: str) -> None:

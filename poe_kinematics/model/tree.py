@@ -117,6 +117,12 @@ class Tree:
             link = joint.parent
         return link
 
+    def mount(self, link: str) -> str:
+        """The URDF's link that carries this one, if this one is a tool that we added; or else itself."""
+        return (
+            self.joint_above[link].parent if self.foreign_links and link not in self.foreign_links else link
+        )
+
     def with_joints(self, joints: Iterable[TreeJoint]) -> "Tree":
         """They replace those of the same names."""
         changed = self.joints | {joint.name: joint for joint in joints}

@@ -6,9 +6,8 @@ from scipy.spatial import ConvexHull, cKDTree
 from scipy.spatial.transform import Rotation
 
 from descriptions import arm_of, write
-from poe_kinematics import Chain
+from poe_kinematics import Chain, KinematicsError
 from poe_kinematics.chain import model_of
-from poe_kinematics.collision.solids import read_mesh
 from poe_kinematics.formats.meshes import files
 from poe_kinematics.motion import Scene, Shape
 
@@ -68,7 +67,7 @@ def drawn(path, scale=1):
 
 
 def solid(path, scale=1):
-    shape = read_mesh(path, np.full(3, scale), np.eye(4))
+    shape = Shape.load(path, scale)
     return shape.vertices[shape.triangles]
 
 
@@ -190,3 +189,36 @@ def test_a_scene_has_the_srdf_that_the_arm_was_opened_with():
     srdf = '<robot><disable_collisions link1="base" link2="l2"/></robot>'
     assert not Scene(Chain.from_urdf(text)).checker()([2, 0, 0])
     assert Scene(Chain.from_urdf(text, srdf=srdf)).checker()([2, 0, 0])
+
+
+def stl(corners):
+    loops = ("".join(f"vertex {words(point)}\n" for point in face) for face in corners[FACES])
+    facets = "".join(f"facet normal 0 0 0\nouter loop\n{loop}endloop\nendfacet\n" for loop in loops)
+    return f"solid bin\n{facets}endsolid bin\n"
+
+
+def test_a_loaded_shape_has_its_scale_and_pose(tmp_path):
+    file, T = write(tmp_path / "bin.STL", stl(1000 * CORNERS)), np.eye(4)
+    T[2, 3] = 1
+    assert_whole(solid(str(file), 0.001), [CORNERS])
+    assert_whole(solid(file, [0.001, -0.002, 0.001]), [CORNERS * [1, -2, 1]])
+    assert np.array_equal(Shape.load(file, 0.001, T).pose, T)
+    with pytest.warns(UserWarning, match="300 m long; for millimetres, give scale=0.001"):
+        Shape.load(file)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "scale", "cause"),
+    [
+        ("absent.stl", None, 1, "absent.stl: No such file"),
+        ("", None, 1, "Is a directory"),
+        ("empty.stl", "", 1, "empty.stl: it is cut short"),
+        ("cut.stl", stl(CORNERS)[:200], 1, "cut.stl: it is cut short"),
+        ("points.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n", 1, "points.obj"),
+        ("notes.txt", "a bin", 1, "notes.txt"),
+        *(("bin.stl", stl(CORNERS), scale, "scale") for scale in (0, np.nan, "mm", [1, 1], None)),
+    ],
+)
+def test_a_shape_that_cannot_be_loaded(name, text, scale, cause, tmp_path):
+    with pytest.raises(KinematicsError, match=cause):
+        Shape.load(tmp_path / name if text is None else write(tmp_path / name, text), scale)

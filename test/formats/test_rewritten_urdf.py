@@ -10,6 +10,7 @@ from arms import assert_close, pose, random_tree_urdf, sample
 from descriptions import LIMIT, arm_of, joint, pinocchio_pose
 from poe_kinematics import Chain, ModelError
 from poe_kinematics.chain import model_of
+from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
 from poe_kinematics.model.displaced import with_displaced_axes, with_tip_at
 
@@ -19,11 +20,11 @@ def small_motions(count, rng):
 
 
 def rewritten(model):
-    return rewritten_urdf(model).text
+    return rewritten_urdf(model, Packages())
 
 
 def without_origins(text):
-    return re.sub(r"\s*<origin[^>]*>", "", text)
+    return re.sub(r"\s*<origin[^>]*>|  <poe_kinematics .*\n", "", text)
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -1,6 +1,5 @@
 """Files in, a robot out."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,12 +13,12 @@ from poe_kinematics.chain import Chain
 from poe_kinematics.cli.arguments import load_arm, turning
 from poe_kinematics.cli.calibrate.options import distances_of, layout_of, units_of
 from poe_kinematics.cli.calibrate.report import print_report, print_tip
-from poe_kinematics.cli.convert import FORMATS, WRITERS
 from poe_kinematics.cli.output import check_output, check_plot, write_output, write_plot
 from poe_kinematics.errors import InputError
 from poe_kinematics.formats.measurements.points import Point, known_distances
 from poe_kinematics.formats.measurements.rows import Rows, read_rows
-from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
+from poe_kinematics.formats.saving import FORMATS, text_of
+from poe_kinematics.formats.tool_offset import ending_at_the_mount
 from poe_kinematics.model.model import Model
 
 _NO_POSITIONS = "No columns were read as positions, so each label or file counts as one fixed point. "
@@ -87,12 +86,11 @@ def _calibrated(arm: Chain, files: Sequence[Rows], arguments: Namespace) -> Cali
 
 def _write(model: Model, output: Path, robot: Path) -> bool:
     """Whether the file holds the model's tip."""
-    kind, robot = FORMATS[output.suffix.lower()], robot.expanduser()
-    if kind != "urdf" or not (urdf := rewritten_urdf(model)):
-        write_output(output, WRITERS[kind](model))
+    kind = FORMATS[output.suffix.lower()]
+    if kind != "urdf" or not model.bodies.description:
+        write_output(output, text_of(model, kind, output))
         return True
-    write_output(output, urdf.text.replace("\n", "\r\n") if b"\r\n" in robot.read_bytes() else urdf.text)
-    if urdf.relative_meshes and output.resolve().parent != robot.resolve().parent:
-        cause = f"meshes such as {urdf.relative_meshes[0]} count from the folder of {robot}"
-        warnings.warn(f"{cause}; keep {output.name} there", stacklevel=1)
-    return urdf.has_the_tip
+    mounted = ending_at_the_mount(model)  # this URDF is to replace the user's, so it gains no link
+    text = text_of(mounted, kind, output)
+    write_output(output, text.replace("\n", "\r\n") if b"\r\n" in robot.expanduser().read_bytes() else text)
+    return mounted.tip_frame == model.tip_frame

@@ -27,17 +27,17 @@ class UrdfBodies:
     def __init__(
         self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None
     ) -> None:
-        self.description, self._packages, self.srdf = str(text), packages, srdf
+        self.description, self.packages, self.srdf = str(text), packages, srdf
         self.robot = well_formed(text)[1] if robot is None else robot
 
     def __reduce__(self) -> tuple[type["UrdfBodies"], tuple[str, Packages, str | None]]:
         """A pickled element would lose its line."""
-        return UrdfBodies, (self.description, self._packages, self.srdf)
+        return UrdfBodies, (self.description, self.packages, self.srdf)
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         if not self._elements("collision"):
             return [(link, _no_collisions) for link in model.tree.links]
-        packages = self._packages.with_paths(package_paths)
+        packages = self.packages.with_paths(package_paths)
         if not (shapes := self._shapes("collision")):
             warnings.warn(
                 "every <collision> of the URDF is empty, so nothing can touch the arm", stacklevel=1
@@ -66,7 +66,7 @@ class UrdfBodies:
         )
 
     def visuals(self, package_paths: Folders) -> Figures:
-        packages = self._packages.with_paths(package_paths)
+        packages = self.packages.with_paths(package_paths)
 
         def painted(visual: ET.Element, shape: ET.Element) -> Figure:
             return _figure(visual, shape, packages)._replace(colour=_material_colour(visual, self.robot))

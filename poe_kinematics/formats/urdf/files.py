@@ -13,6 +13,7 @@ from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.urdf.robot import parse_urdf
 from poe_kinematics.formats.xacro.arguments import check_all_were_used, read_arguments
 from poe_kinematics.formats.xacro.expand import Expansion, is_xacro
+from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.limits import with_soft_limits
 from poe_kinematics.model.model import Model
 
@@ -41,7 +42,7 @@ def read_description(source: File, choices: Choices) -> Description:
     arguments, sought = read_arguments(choices.arguments), set()
 
     def expanded(path: File) -> str:
-        expansion = Expansion(path, arguments, _packages_around(path, choices))
+        expansion = Expansion(path, arguments, packages_around(path, choices.package_paths))
         sought.update(expansion.sought)
         return expansion.text
 
@@ -53,14 +54,12 @@ def read_description(source: File, choices: Choices) -> Description:
         srdf = expanded(srdf) if is_xacro(srdf) else os.path.abspath(os.path.expanduser(srdf))
     with within("" if is_xml(source) else source):
         check_all_were_used(arguments, sought)
-    return Description(urdf, _packages_around(source, choices), srdf)
+    return Description(urdf, packages_around(source, choices.package_paths), srdf)
 
 
-def _packages_around(source: File, choices: Choices) -> Packages:
+def packages_around(source: File, package_paths: Folders = ()) -> Packages:
     if is_xml(source):
-        return Packages(None, choices.package_paths)
+        return Packages(None, package_paths)
     path, real = (Path(form(os.path.expanduser(source))) for form in (os.path.abspath, os.path.realpath))
     # A clone that is linked into a workspace belongs to that workspace, but a linked file to its own folder.
-    return Packages(
-        path.parent if path.parent.resolve() == real.parent else real.parent, choices.package_paths
-    )
+    return Packages(path.parent if path.parent.resolve() == real.parent else real.parent, package_paths)

@@ -2,6 +2,7 @@
 
 import math
 import xml.etree.ElementTree as ET
+from collections.abc import Sequence
 from dataclasses import replace
 
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings
@@ -9,6 +10,7 @@ from poe_kinematics.formats.entries import only_warned_of, read_rate
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.model.tree import TreeJoint
 
+_NO_LIMIT = 1e6  # URDF has no infinity
 _ACCELERATIONS = ("acceleration", "deceleration")  # since URDF 1.2. We have one limit for both.
 _JERKS = ("jerk",)
 _SOFT_ENDS = ("soft_lower_limit", "soft_upper_limit")
@@ -33,6 +35,11 @@ def with_limits_in(element: ET.Element, joint: TreeJoint) -> TreeJoint:
     speed = read("velocity")  # exporters write zero, or -1, for a speed that they do not know
     acceleration, jerk = (_least_of(keys, limit, what) for keys in (_ACCELERATIONS, _JERKS))
     return replace(joint, speed=speed if speed > 0 else math.inf, acceleration=acceleration, jerk=jerk)
+
+
+def finite_range(lower: str, upper: str, ends: Sequence[float]) -> dict[str, str]:
+    """For writing, as attributes of these names."""
+    return {lower: str(max(ends[0], -_NO_LIMIT)), upper: str(min(ends[1], _NO_LIMIT))}
 
 
 def _least_of(keys: tuple[str, ...], limit: ET.Element, what: str) -> float:

@@ -11,10 +11,12 @@ from poe_kinematics.formats.urdf.flaws import Flaws, add_loop, split_off_loops, 
 from poe_kinematics.formats.urdf.joints import read_joint
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.model import Model, refuse_repeats
+from poe_kinematics.model.screws import unused
 from poe_kinematics.model.tips import obvious_tip, warn_of_jaws
 from poe_kinematics.model.tree import Tree
 
 MOST_LINKS = 2000
+ENDS = "poe_kinematics"  # our element in a URDF that we saved, with its arm's base and tip
 
 
 def parse_urdf(
@@ -37,6 +39,8 @@ def parse_urdf(
             )
         try:
             tree = _tree(robot, flaws)
+            if (saved := robot.find(ENDS)) is not None and not (semantics and semantics.group):
+                base, tip = base or saved.get("base"), tip or saved.get("tip")
             is_chosen = tip is not None or bool(semantics and semantics.group)
             if semantics:
                 base, tip = semantics.ends(tree, base, tip)
@@ -65,7 +69,8 @@ def _tree(robot: ET.Element, flaws: Flaws) -> Tree:
         names = [required(element, "name", f"a <{kind}>") for element in elements]
         refuse_repeats(kind, names, [line_number(element) for element in elements])
     # robot_state_publisher owns the links' names, and a frame can have only one parent.
-    tf_names = {link.attrib["name"]: f"{link.attrib['name']}_poe" for link in links}
+    own_names = dict.fromkeys(link.attrib["name"] for link in links)
+    tf_names = {name: unused(f"{name}_poe", own_names) for name in own_names}
     branches, closing = split_off_loops([read_joint(joint, flaws) for joint in joints])
     tree = Tree(list(tf_names), with_sound_mimics(branches, flaws), tf_names)
     for joint in closing:

@@ -95,8 +95,7 @@ class Robot(Mechanism):
 
     def mount(self, name: str) -> str:
         """The link of this name, or the URDF's link for which the one that tool_offset adds stands."""
-        link, foreign = self.link(name), self._tree.foreign_links
-        return self._tree.joint_above[link].parent if foreign and link not in foreign else link
+        return self._tree.mount(self.link(name))
 
     def multi_dof_steps(self, name: str) -> list[Step]:
         return self._multi_dof_steps[self.link(name)]
