@@ -2,7 +2,7 @@
 
 import math
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -121,21 +121,31 @@ def limited_arm(arm: Chain) -> LimitedArm:
 
 
 class Manipulability(NamedTuple):
-    volume: float  # the product of the Jacobian's singular values: Yoshikawa's measure
-    condition: float  # the largest over the least; infinite at a singularity
-    least: float
+    """Three floats, or for a batch three (N,) arrays."""
+
+    volume: Any  # the product of the Jacobian's singular values: Yoshikawa's measure
+    condition: Any  # the largest over the least; infinite at a singularity
+    least: Any
 
 
 def manipulability(arm: Chain, q: Joints, part: str = "all") -> Manipulability:
     """How freely the tip moves, from the body Jacobian's "linear" rows, its "angular" ones, or "all".
 
     Only the directions that the arm has count: a planar one is not singular for keeping to its plane.
+    q may be an (N, n) batch.
     """
     if not isinstance(part, str) or part not in PARTS:
         raise InputError(unknown_name("part", part, PARTS))
-    J = arm.jacobian(one_configuration(arm, q, "q"), "body")[PARTS[part]]
-    sigma = np.linalg.svd(J, compute_uv=False)[: _dimensions(arm)[part]].tolist() or [0.0]
-    return Manipulability(math.prod(sigma), sigma[0] / sigma[-1] if sigma[-1] else math.inf, sigma[-1])
+    J, rank = arm.jacobian(q, "body")[..., PARTS[part], :], _dimensions(arm)[part]
+    sigma = np.linalg.svd(J, compute_uv=False)[..., :rank] if rank else np.zeros((*J.shape[:-2], 1))
+    if sigma.ndim == 1:  # plain floats are several times as fast
+        values = sigma.tolist()
+        return Manipulability(
+            math.prod(values), values[0] / values[-1] if values[-1] else math.inf, values[-1]
+        )
+    least = sigma[:, -1]
+    condition = np.divide(sigma[:, 0], least, out=np.full(len(least), np.inf), where=least > 0)
+    return Manipulability(sigma.prod(axis=1), condition, least)
 
 
 def _dimensions(arm: Chain) -> dict[str, int]:

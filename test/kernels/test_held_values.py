@@ -77,6 +77,6 @@ def test_rigid_transforms(call):
 
 
 def test_a_batch_is_no_configuration():
-    for call in TAKE_JOINTS["manipulability"], TAKE_JOINTS["joint_velocity"]:
+    for call in ARM.configuration, TAKE_JOINTS["joint_velocity"]:
         with pytest.raises(InputError, match="q must hold 6 numbers"):
             call([Q] * 6)
