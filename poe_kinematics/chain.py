@@ -26,7 +26,7 @@ from poe_kinematics.ik.axis_groups import family_of
 from poe_kinematics.ik.batch import solve_batch
 from poe_kinematics.ik.configurations import NAMES
 from poe_kinematics.ik.goals import POSE
-from poe_kinematics.ik.options import Options, Solvers
+from poe_kinematics.ik.options import Options, Solvers, flag
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
 from poe_kinematics.ik.side_links import PosedLink, SideLink
 from poe_kinematics.kernels.forward import Kinematics, one_configuration
@@ -251,6 +251,8 @@ class Chain(Kinematics):
         goal: "pose"; "position", which also takes three numbers; "axis", which frees the roll about z; or
             "position_first", the exact position with the closest orientation.
         accept: is given a q, and returns whether it may be used. The answer is the nearest that it accepts.
+        configuration: the name that the answer must have, or some of its words, such as "front up".
+        rest: a posture. From the nearest solution, spare joints go as near to it as they can without a jump.
         weights: of the joints' squared distances from the seed.
         locked: joint name → value.
         limits: joint name → (lower, upper), narrower than the arm's own.
@@ -278,7 +280,9 @@ class Chain(Kinematics):
         solvers = self._solvers
         solver = solvers.for_pose if goal is POSE and not options else solvers.with_options(goal, options)
         rows = solver.all(T_base_tip, seed)
-        return rows if accept is None else accepted_rows(solver, rows, T_base_tip, seed, accept)
+        if accept is None and not (options and solver.has_preferences):
+            return rows
+        return accepted_rows(solver, rows, T_base_tip, seed, accept)
 
     def ik_batch(
         self,
@@ -287,13 +291,17 @@ class Chain(Kinematics):
         threads: int | None = None,
         goal: str = "pose",
         accept: Accept | None = None,
+        *,
+        keep_going: bool = False,
         **options: Unpack[Options],
     ) -> IkBatch:
         """ik for each of (N, 4, 4) targets, on all cores. `seeds` is (N, n), or one seed for all.
 
         With an `accept` other than a scene's checker, it uses one thread.
+        keep_going: a row that is no pose or no seed, such as a NaN, is INVALID and does not raise InputError.
         """
-        return solve_batch(self._solvers.with_options(goal, options), targets, seeds, threads, accept)
+        solver = self._solvers.with_options(goal, options)
+        return solve_batch(solver, targets, seeds, threads, accept, flag(keep_going, "keep_going"))
 
     def _kinematics_of(self, link: str, q: Joints | None) -> Kinematics | PosedLink:
         """For fk and jacobian, which are inherited. q is None if it is a plain array."""

@@ -1,6 +1,6 @@
-"""ik_all's rows under a filter."""
+"""ik_all's rows under a filter, or with a rest posture."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -9,20 +9,26 @@ from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.types import Accept, Array, Joints, Poses
 
 
-def accepted_rows(solver: Solver, rows: Array, target: Poses, seed: Joints | None, accept: Accept) -> Array:
+def accepted_rows(
+    solver: Solver, rows: Array, target: Poses, seed: Joints | None, accept: Accept | None
+) -> Array:
     """The first is ik's answer, even where that lies between the rows of a sample."""
-    check_accept(accept)
-    verdicts = {row.tobytes(): accept(row.copy()) for row in rows}
-    kept = [index for index, row in enumerate(rows) if verdicts[row.tobytes()]]
-    if len(rows) == 0 or kept[:1] == [0]:
-        return rows[kept]
+    kept = rows
+    if accept is not None:
+        check_accept(accept)
+        verdicts = {row.tobytes(): accept(row.copy()) for row in rows}
+        kept = rows[[index for index, row in enumerate(rows) if verdicts[row.tobytes()]]]
+        if not compiled_part_of(accept, rows.shape[1]):
+            accept = partial(_remembered, verdicts, accept)
+    if not solver.has_preferences and np.array_equal(kept[:1], rows[:1]):
+        return kept
 
-    def remembering(q: Array) -> Any:
-        return verdicts[key] if (key := q.tobytes()) in verdicts else accept(q)
+    failure, nearest, *_ = solver.nearest(target, seed, accept)
+    if failure:
+        return kept
+    is_twin = np.abs(kept - nearest).max(axis=1) < 1e-6
+    return np.vstack([kept[is_twin] if is_twin.any() else nearest, kept[~is_twin]])
 
-    failure, nearest, *_ = solver.nearest(
-        target, seed, accept if compiled_part_of(accept, rows.shape[1]) else remembering
-    )
-    if failure or (kept and np.abs(rows[kept] - nearest).max(axis=1).min() < 1e-6):
-        return rows[kept]
-    return np.vstack([nearest, rows[kept]])
+
+def _remembered(verdicts: dict[bytes, object], accept: Accept, q: Array) -> object:
+    return verdicts[key] if (key := q.tobytes()) in verdicts else accept(q)

@@ -24,7 +24,12 @@ PIECES_PER_THREAD = 8  # so that a thread with hard targets does not finish alon
 
 
 def solve_batch(
-    solver: Solver, targets: Poses, seeds: Joints | None, threads: int | None, accept: Accept | None
+    solver: Solver,
+    targets: Poses,
+    seeds: Joints | None,
+    threads: int | None,
+    accept: Accept | None,
+    keep_going: bool,
 ) -> IkBatch:
     setup = solver.setup
     goals = target_list(targets, setup.goal, "targets")
@@ -36,6 +41,8 @@ def solve_batch(
     )
     if starts.shape not in [(dof,), (count, dof)]:
         raise InputError(f"seeds must be ({count}, {dof}), or ({dof},) for all alike, not {starts.shape}")
+    if keep_going and starts.ndim == 1:
+        real_array(starts, "the seed")  # it belongs to no one row
     starts = np.broadcast_to(starts, (count, dof))
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -48,7 +55,7 @@ def solve_batch(
     def solve_piece(first: int, cancelled: Event | None = None) -> None:
         piece = slice(first, first + size)
         status[piece], q[piece], errors[piece], verdicts = solver.many(
-            goals[piece], starts[piece], first, accept, cancelled
+            goals[piece], starts[piece], first, accept, cancelled, keep_going
         )
         for row, verdict in verdicts.items():
             status[first + row] = explain_rejection(verdict).status

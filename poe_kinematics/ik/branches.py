@@ -129,7 +129,7 @@ def _tetrahedron(lines: list[Line], part: Part, parts: list[Part]) -> list[Corne
 def _is_usual(lines: list[Line], parts: list[Part]) -> bool:
     """Whether a waist turns an upper arm and a forearm that move in one plane, and they carry a wrist."""
     shoulder, elbow, wrist = parts
-    return (
+    return bool(
         len(shoulder.joints) == 1
         and not any(line.slides for line in lines)
         and abs(lines[0].direction @ lines[1].direction) < NEARLY
@@ -170,6 +170,6 @@ def _usual_tetrahedra(lines: list[Line], wrist: Part, base: Array, tip: Array) -
     ]
 
 
-def _side(*clues: float) -> float:
+def _side(*clues: float | Array) -> float:
     """The sign of the first that is not zero."""
-    return next((float(np.sign(clue)) for clue in clues if abs(clue) > NO_OFFSET), 1.0)
+    return next((float(np.sign(clue)) for clue in clues if np.abs(clue) > NO_OFFSET), 1.0)

@@ -1,5 +1,6 @@
 """The names of an arm's branches, such as "front up no-flip", and the filter that keeps to one."""
 
+import itertools
 from typing import Literal
 
 from poe_kinematics.errors import InputError, unknown_name
@@ -10,6 +11,7 @@ from poe_kinematics.types import Array
 WORDS = (("front", "back"), ("up", "down"), ("no-flip", "flip"))  # of the shoulder, the elbow and the wrist
 NAMES = [" ".join(words[branch >> part & 1] for part, words in enumerate(WORDS)) for branch in range(8)]
 MEANINGS = {word: (1 << part, side << part) for part in range(3) for side, word in enumerate(WORDS[part])}
+AT_EDGE = 1e-4  # radians: so little is the rounding or the noise of a joint
 
 
 class Configuration:
@@ -33,4 +35,10 @@ class Configuration:
         branch = self._branches.branch(q)
         if branch & self._asked == self._wanted:
             return True
-        return Rejection(Status.REJECTED, f"the configuration would be {NAMES[branch]!r}, not {self.name!r}")
+        return Rejection(
+            Status.REJECTED, f"outside the configuration {self.name!r}: the arm would be {NAMES[branch]!r}"
+        )
+
+    def borders_on(self, q: Array) -> bool:
+        """Whether q is in it, or at a singularity on its edge."""
+        return any(self(q + nudge) for nudge in itertools.product((-AT_EDGE, AT_EDGE), repeat=6))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +12,18 @@ from numpy.typing import ArrayLike
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import Anatomy
 from poe_kinematics.ik.branches import branches_of
+from poe_kinematics.ik.configurations import Configuration
 from poe_kinematics.ik.goals import POSE, TOLERANCES, Conditions, check_goal, conditions_of, read_tolerance
 from poe_kinematics.ik.recognise import plans_for
 from poe_kinematics.ik.task import task_of
 from poe_kinematics.kernels.arguments import Setup
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.configuration import Branches
+from poe_kinematics.kernels.held_values import in_order
 from poe_kinematics.kernels.reuse import Reusable
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.model import Joint
+from poe_kinematics.types import Joints
 
 METHODS = ("auto", "analytic", "newton")
 LEAST_WEIGHT = 1e-5  # of the largest; a joint that is free of cost would have no nearest value
@@ -35,6 +38,8 @@ class UntimedOptions(TypedDict, total=False):
     orientation_tolerance: ArrayLike
     method: str
     explain: bool
+    configuration: str | None
+    rest: Joints | None
 
 
 class Options(UntimedOptions, total=False):
@@ -91,9 +96,12 @@ class Solvers:
             given["position_only"] = self._setup_for(Conditions("position", ignored=shifts), locked)
         if (timeout := options.get("timeout")) is not None:
             given["timeout"] = positive(timeout, "timeout", LONGEST_TIMEOUT)
-        if not isinstance(explain := options.get("explain", True), Real | np.bool_ | None):
-            raise InputError(f"explain must be True or False, not {explain!r:.80}")
-        given |= {"weights": _weights(options.get("weights"), len(lower)), "explains": bool(explain)}
+        given["explains"] = flag(options.get("explain", True), "explain")
+        if (name := options.get("configuration")) is not None:
+            given["configuration"] = Configuration(self.branches, name)
+        if (rest := options.get("rest")) is not None:
+            given["rest_posture"] = real_array(in_order(rest, "rest", self._names), "rest").tolist()
+        given["weights"] = _weights(options.get("weights"), len(lower))
         setup = setup._replace(lower=lower, upper=upper, method=method, **given)
         return Solver(self._anatomy.kinematics, setup, self._names)
 
@@ -112,6 +120,10 @@ class Solvers:
             if name not in self._names:
                 raise InputError(f"{what}: {unknown_name('joint', name, self._names)}")
         return [(self._names.index(name), value) for name, value in by_name.items()]
+
+
+def without(options: Options, *names: str) -> Options:
+    return cast(Options, {name: value for name, value in options.items() if name not in names})
 
 
 def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
@@ -138,6 +150,12 @@ def _weights(weights: ArrayLike | None, dof: int) -> list[float]:
     if values.shape != (dof,) or values.min() < 0 or values.max() == 0:
         raise InputError(f"weights must be {dof} numbers, none negative and not all zero: {values.tolist()}")
     return [max(weight, LEAST_WEIGHT) for weight in (values / values.max()).tolist()]
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, Real | np.bool_ | None):
+        raise InputError(f"{name} must be True or False, not {value!r:.80}")
+    return bool(value)
 
 
 def positive(value: object, name: str, most: float = math.inf) -> float:

@@ -19,6 +19,7 @@ class Status(IntEnum):
     IN_COLLISION = 4
     REJECTED = 5
     NOT_CONVERGED = 6
+    INVALID = 7  # only in a batch with keep_going
 
 
 @dataclass(slots=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from poe_kinematics.types import Array
+from poe_kinematics.types import Accept, Array
 
 
 class Line(NamedTuple):
@@ -71,6 +71,8 @@ class Setup(NamedTuple):
     is_srs: bool = False
     has_right_angles: bool = False
     position_only: "Setup | None" = None  # only its geometry counts: the options are this one's
+    rest_posture: list[float] | None = None
+    configuration: Accept | None = None  # a filter with a compiled part, which comes before the caller's
 
     @property
     def has_self_motion(self) -> bool:

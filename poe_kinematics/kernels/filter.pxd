@@ -1,5 +1,6 @@
 # The caller's `accept`, as the solvers see it.
 
+from .algebra.vectors cimport MAX_JOINTS
 from .interrupts cimport Interrupts
 from .compiled_filter cimport CompiledFilter
 
@@ -13,13 +14,17 @@ cdef class FilterCall:
     cdef Filter filter
     cdef object accept
     cdef CompiledFilter compiled  # or None
+    cdef object configuration  # or None: a filter that comes first. `accept` sees only what it passes
+    cdef CompiledFilter compiled_configuration
     cdef int dof
     cdef object first_verdict  # what `accept` said of the first q that was refused; None if not yet asked
     cdef bint has_refused
+    cdef double first_refused[MAX_JOINTS]  # by `accept`
     cdef object error
 
     # Begin a new problem.
     cdef void reset(self) noexcept nogil
+    cdef void note_refusal(self, const double* q) noexcept nogil
     # Why q, the first configuration that was refused since, was so.
     cdef object verdict_on(self, const double* q)
     # Raise what `accept` has raised, if anything.

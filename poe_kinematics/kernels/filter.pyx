@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 
 from .arrays cimport data, new_array
 from .interrupts cimport Interrupts, is_poll_due, poll
-from .compiled_filter cimport ACCEPTED, DOUBTFUL, CompiledFilter, Verdict
+from .compiled_filter cimport ACCEPTED, DOUBTFUL, REFUSED, CompiledFilter, Verdict
 
 from poe_kinematics.errors import InputError
 
@@ -24,16 +24,25 @@ cpdef CompiledFilter compiled_part_of(accept, int dof):
 cdef class FilterCall:
     """An `accept` for the length of one call, on one thread."""
 
-    def __init__(self, accept, int dof):
+    def __init__(self, accept, int dof, configuration=None):
         check_accept(accept)
+        if configuration is not None:
+            self.configuration, self.compiled_configuration = configuration, configuration.compiled
         self.compiled = compiled_part_of(accept, dof)
         self.accept, self.dof, self.filter = accept, dof, Filter(<void*> self, False, Interrupts(0, NULL))
 
     cdef void reset(self) noexcept nogil:
         self.has_refused = False
 
+    cdef void note_refusal(self, const double* q) noexcept nogil:
+        if not self.has_refused:
+            memcpy(self.first_refused, q, self.dof * sizeof(double))
+            self.has_refused = True
+
     cdef object verdict_on(self, const double* q):
-        return ask(self, q) if self.compiled is not None else self.first_verdict
+        if self.configuration is not None and self.compiled_configuration.verdict(q) != ACCEPTED:
+            return ask(self.configuration, q, self.dof)
+        return ask(self.accept, q, self.dof) if self.compiled is not None else self.first_verdict
 
     cdef int raise_error(self) except -1:
         if self.filter.has_failed:
@@ -42,19 +51,19 @@ cdef class FilterCall:
         return 0
 
 
-cdef object ask(FilterCall call, const double* q):
-    values = new_array(1, call.dof, 0, 0)
-    memcpy(data(values), q, call.dof * sizeof(double))
-    return call.accept(values)
+cdef object ask(accept, const double* q, int dof):
+    values = new_array(1, dof, 0, 0)
+    memcpy(data(values), q, dof * sizeof(double))
+    return accept(values)
 
 
 cdef bint accepted_in_python(FilterCall call, const double* q) noexcept:
     try:
-        verdict = ask(call, q)
+        verdict = ask(call.accept, q, call.dof)
         if verdict:
             return True
         if not call.has_refused:
-            call.first_verdict, call.has_refused = verdict, True
+            call.first_verdict = verdict
     except BaseException as error:  # Ctrl-C too
         call.error, call.filter.has_failed = error, True
     return False
@@ -73,10 +82,15 @@ cdef bint accepts(Filter* filter, const double* q) noexcept nogil:
             note_interrupt(<FilterCall> filter.call)
     if filter == NULL or filter.has_failed:
         return filter == NULL
+    if (<FilterCall> filter.call).compiled_configuration is not None:
+        if (<FilterCall> filter.call).compiled_configuration.verdict(q) != ACCEPTED:
+            return False
     cdef Verdict verdict = DOUBTFUL
     if (<FilterCall> filter.call).compiled is not None:
         verdict = (<FilterCall> filter.call).compiled.verdict(q)
-    if verdict != DOUBTFUL:
-        return verdict == ACCEPTED
-    with gil:
-        return accepted_in_python(<FilterCall> filter.call, q)
+    if verdict == DOUBTFUL:
+        with gil:
+            verdict = ACCEPTED if accepted_in_python(<FilterCall> filter.call, q) else REFUSED
+    if verdict == REFUSED:
+        (<FilterCall> filter.call).note_refusal(q)
+    return verdict == ACCEPTED

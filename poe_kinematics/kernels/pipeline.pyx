@@ -16,6 +16,7 @@ from .search.inexact.position_first cimport find_closest_turns, least_turned
 from .search.inexact.tolerances cimport has_room, tightest
 from .search.residual cimport Errors, error_at, errors_at
 from .search.self_motion.accepted cimport find_accepted
+from .search.self_motion.rest cimport go_to_rest
 from .search.strategy cimport find_exact, prepare
 from .solutions cimport Solution, Solutions, clear, insert, least_distance, ranked, remove
 
@@ -151,6 +152,13 @@ cdef void solve(const Problem* problem, Answer* answer) noexcept nogil:
 cdef void solve_nearest(Problem* problem, Answer* answer) noexcept nogil:
     prepare(problem, False)
     solve(problem, answer)
+
+
+cdef void solve_and_rest(Problem* problem, Answer* answer) noexcept nogil:
+    solve_nearest(problem, answer)
+    if problem.setup.has_rest_posture and answer.status == SOLVED:
+        go_to_rest(problem, answer.q)
+        answer.errors = errors_at(problem, answer.q)
 
 
 cdef const Setup* from_seed_only(const Setup* setup, Setup* twin) noexcept nogil:

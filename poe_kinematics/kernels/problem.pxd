@@ -66,6 +66,8 @@ cdef struct Setup:
     double lower[MAX_JOINTS]
     double upper[MAX_JOINTS]
     double weights[MAX_JOINTS]  # of each joint's squared motion, in `distance`
+    bint has_rest_posture
+    double rest_posture[MAX_JOINTS]  # to which spare joints go as near as they can
     Tolerance shift, turn  # metres, radians
     double timeout  # seconds, or 0 for none
 

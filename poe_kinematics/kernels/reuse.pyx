@@ -18,6 +18,8 @@ cdef object frozen(value):
         value = value.tolist()
     if isinstance(value, (list, tuple)) and all([is_number(item) for item in value]):
         return tuple(value)
+    if type(value) is dict and all([is_number(item) for item in value.values()]):
+        return dict(value)
     return object()
 
 

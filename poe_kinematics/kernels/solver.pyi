@@ -12,6 +12,8 @@ from poe_kinematics.types import Accept, Array
 class Solver:
     setup: Setup
     joint_names: tuple[str, ...]
+    configuration: Any
+    has_preferences: bool
     def __init__(self, kinematics: Kinematics, setup: Setup, joint_names: Sequence[str] = ()) -> None: ...
     def nearest(
         self, target: object, seed: object, accept: Accept | None = None
@@ -27,4 +29,5 @@ class Solver:
         first: int,
         accept: Accept | None = None,
         cancelled: Event | None = None,
+        keep_going: bool = False,
     ) -> tuple[NDArray[int8], Array, Array, dict[int, object]]: ...

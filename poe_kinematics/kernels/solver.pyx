@@ -1,7 +1,7 @@
 """The pipeline as Python sees it. Arguments are checked here, and the GIL is released for the work."""
 
 cimport numpy as cnp
-from libc.math cimport INFINITY, M_PI
+from libc.math cimport INFINITY, M_PI, NAN
 
 from .algebra.vectors cimport Mask, Pose, Vec, identity
 from .analytic.candidates cimport find_candidates, usual_slack, values_of
@@ -10,18 +10,18 @@ from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, as_joints, data, load_pose, load_vec, new_array,
     read_pose, read_vector
 )
-from .filter cimport FilterCall
+from .filter cimport FilterCall, accepts
 from .forward cimport Kinematics, read_axis
 from .gil cimport Release, release_for, take_back
 from .interrupts cimport Interrupts, check_interrupts
-from .pipeline cimport solve_all, solve_nearby, solve_nearest
+from .pipeline cimport solve_all, solve_and_rest, solve_nearby
 from .problem cimport (
     ANALYTIC, AUTO, AXIS, NEWTON, POSE, POSITION, Cut, Group, Plan, Problem, Setup, Tolerance, bit, copy
 )
 from .scratch cimport Scratch, borrow
-from .search.diagnosis cimport REJECTED, Answer
+from .search.diagnosis cimport INVALID, REJECTED, Answer
 from .search.residual cimport errors_at
-from .solutions cimport Solutions, ranked
+from .solutions cimport Solutions, ranked, remove
 
 import math
 
@@ -81,7 +81,10 @@ cdef class Solver:
             out.lower[j], out.upper[j], out.weights[j] = setup.lower[j], setup.upper[j], setup.weights[j]
         out.shift = read_tolerance(setup.position_tolerance, INFINITY)
         out.turn = read_tolerance(setup.orientation_tolerance, 0 if out.goal == POSITION else M_PI)
-        out.timeout = setup.timeout or 0
+        out.timeout, self.configuration = setup.timeout or 0, setup.configuration
+        out.has_rest_posture = setup.rest_posture is not None
+        if out.has_rest_posture:
+            read_vector(setup.rest_posture, "rest", out.arm.dof, LARGEST_SEED, out.rest_posture)
         if setup.position_only is not None:
             shared = ("lower", "upper", "weights", "method", "position_tolerance", "timeout", "explains")
             position = setup.position_only._replace(**{name: getattr(setup, name) for name in shared})
@@ -97,16 +100,27 @@ cdef class Solver:
             self.read_from = self.read_from._replace(lower=lower, upper=upper)
         return self.read_from
 
+    @property
+    def has_preferences(self):
+        """Whether a configuration or a rest posture may put `nearest` between the rows of `all`."""
+        return self.compiled.has_rest_posture or self.configuration is not None
+
     cdef Solver locked_at(self, int count, const int* joints, const double* values):
         cdef Solver twin = Solver.__new__(Solver)
         cdef int i
         twin.compiled, twin.joint_names, twin.read_from = self.compiled, self.joint_names, self.read_from
+        twin.configuration = self.configuration
         for i in range(count):
             twin.compiled.lower[joints[i]] = twin.compiled.upper[joints[i]] = values[i]
         if self.position_only is not None:
             twin.position_only = self.position_only.locked_at(count, joints, values)
             twin.compiled.position_only = &twin.position_only.compiled
         return twin
+
+    cdef FilterCall filter_call(self, object accept):
+        if accept is not None:
+            return FilterCall(accept, self.compiled.arm.dof, self.configuration)
+        return None if self.configuration is None else FilterCall(self.configuration, self.compiled.arm.dof)
 
     cdef int read_target(self, object target, str name, Pose* out) except -1:
         cdef cnp.ndarray array = as_doubles(target, name)
@@ -141,7 +155,7 @@ cdef class Solver:
         """
         cdef Problem problem
         cdef Answer answer
-        cdef FilterCall call = None if accept is None else FilterCall(accept, self.compiled.arm.dof)
+        cdef FilterCall call = self.filter_call(accept)
         _scratch = self.read_problem(target, seed, &problem)
         solve_filtered(&problem, call, &answer)
         cdef cnp.ndarray q = new_array(1, self.compiled.arm.dof, 0, 0)
@@ -158,6 +172,11 @@ cdef class Solver:
         cdef Solutions* solutions = <Solutions*> borrow(problem.scratch, sizeof(Solutions))
         with nogil:
             solve_all(&problem, solutions)
+        cdef FilterCall call = self.filter_call(None)
+        for rank in reversed(range(0 if call is None else solutions.count)):
+            if not accepts(&call.filter, ranked(solutions, rank).q):
+                call.raise_error()
+                remove(solutions, rank)
         cdef cnp.ndarray rows = new_array(2, solutions.count, dof, 0)
         for rank in range(solutions.count):
             copy(&problem, ranked(solutions, rank).q, data(rows) + rank * dof)
@@ -204,14 +223,14 @@ cdef class Solver:
             values_of(found, row, data(rows) + row * dof)
         return rows
 
-    def many(self, targets, seeds, Py_ssize_t first, accept=None, cancelled=None):
+    def many(self, targets, seeds, Py_ssize_t first, accept=None, cancelled=None, bint keep_going=False):
         """(statuses, q, errors, verdicts) for a piece of a batch that begins with target number `first`.
 
         The verdicts are those of `accept`, by the row that it has REJECTED. Setting the event
-        `cancelled` ends the call with a CancelledError.
+        `cancelled` ends the call with a CancelledError. With `keep_going`, a bad row is INVALID.
         """
         cdef cnp.ndarray goals = as_doubles(targets, "targets"), starts = as_doubles(seeds, "seeds")
-        cdef Py_ssize_t i, bad = -1, count = len(goals), dof = self.compiled.arm.dof
+        cdef Py_ssize_t i, j, bad = -1, count = len(goals), dof = self.compiled.arm.dof
         cdef bint positions = self.compiled.goal == POSITION and np.shape(goals) == (count, 3)
         if not (positions or np.shape(goals) == (count, 4, 4)) or np.shape(starts) != (count, dof):
             raise InputError(f"targets {np.shape(goals)} and seeds {np.shape(starts)} do not make a batch")
@@ -222,7 +241,7 @@ cdef class Solver:
         cdef double* q = data(rows)
         cdef double* error = data(errors)
         cdef char* status = <char*> data(statuses)
-        cdef FilterCall call = None if accept is None else FilterCall(accept, dof)
+        cdef FilterCall call = self.filter_call(accept)
         cdef Problem problem
         cdef Answer answer
         cdef dict verdicts = {}
@@ -232,7 +251,7 @@ cdef class Solver:
         if cancelled is not None:
             interrupts.cancelled = <void*> cancelled
         problem.setup, problem.target, problem.scratch = &self.compiled, identity(), &scratch.arena
-        problem.filter = NULL if call is None else &call.filter
+        problem.filter = NULL
         if call is not None:
             call.filter.interrupts = interrupts
         with nogil:
@@ -243,14 +262,18 @@ cdef class Solver:
                     load_goal(goal, i, positions, &problem.target)
                     and all_within(problem.seed, dof, LARGEST_SEED)
                 ):
-                    bad = i
-                    break
-                if is_compiled:
-                    solve_nearest(&problem, &answer)
+                    if not keep_going:
+                        bad = i
+                        break
+                    answer.status, answer.errors.position, answer.errors.orientation = INVALID, NAN, NAN
+                    for j in range(dof):
+                        answer.q[j] = NAN
+                elif is_compiled:
+                    solve_under(&problem, call, &answer)
                 else:
                     with gil:
                         solve_filtered(&problem, call, &answer)
-                if problem.filter and (problem.filter.has_failed or answer.status == REJECTED):
+                if call is not None and (call.filter.has_failed or answer.status == REJECTED):
                     with gil:
                         call.raise_error()
                         verdicts[i] = call.verdict_on(answer.q)
@@ -264,16 +287,23 @@ cdef class Solver:
         return statuses, rows, errors, verdicts
 
 
-cdef int solve_filtered(Problem* problem, FilterCall call, Answer* answer) except -1:
-    """Without the GIL, unless every question needs it: taking it back each time could mean a long wait."""
+cdef inline void solve_under(Problem* problem, FilterCall call, Answer* answer) noexcept nogil:
     if call is not None:
         call.reset()
         problem.filter = &call.filter
+    solve_and_rest(problem, answer)
+    if answer.status == REJECTED and call.configuration is not None and call.has_refused:
+        copy(problem, call.first_refused, answer.q)  # the configuration has a solution, so is not to blame
+        answer.errors = errors_at(problem, answer.q)
+
+
+cdef int solve_filtered(Problem* problem, FilterCall call, Answer* answer) except -1:
+    """Without the GIL, unless every question needs it: taking it back each time could mean a long wait."""
     if call is not None and call.compiled is None:
-        solve_nearest(problem, answer)
+        solve_under(problem, call, answer)
     else:
         with nogil:
-            solve_nearest(problem, answer)
+            solve_under(problem, call, answer)
     return 0 if call is None else call.raise_error()
 
 

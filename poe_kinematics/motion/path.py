@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.batch import target_list
-from poe_kinematics.ik.options import Options, positive
+from poe_kinematics.ik.options import Options, flag, positive, without
 from poe_kinematics.ik.result import Status, explain_rejection
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
@@ -30,9 +30,10 @@ NEAR_SINGULARITY = "a singularity is near"
 
 @dataclass(frozen=True, eq=False)
 class JointPath:
-    q: Array  # a row for each pose that was reached
+    q: Array  # a row for each pose that was reached; with keep_going, NaN for each of the others
     fraction: float  # of the poses
-    reason: str  # why it stopped; empty if it did not
+    reason: str  # why it stopped, or what it skipped; empty if neither
+    failures: dict[int, str] = field(default_factory=dict)  # the cause, by the index of each pose at fault
 
 
 def follow_path(
@@ -42,33 +43,97 @@ def follow_path(
     goal: str = "pose",
     accept: Accept | None = None,
     max_joint_step: float = math.pi / 4,
+    *,
+    keep_going: bool = False,
     **options: Unpack[Options],
 ) -> JointPath:
     """The least joint motion through (N, 4, 4) poses that never jumps between branches.
 
     `start` is where the arm is, at or close to the first pose. Without it, any branch and any whole
     turn may be chosen, so as to last to the end. No joint turns more than `max_joint_step` from one
-    pose to the next. The other keywords are those of Chain.ik.
+    pose to the next. With `keep_going`, a pose that is invalid or cannot be followed gets a row of NaN,
+    and the path resumes at the nearest solution after it. The other keywords are those of Chain.ik.
     """
-    solver, step = solver_of(arm, goal, options), min(positive(max_joint_step, "max_joint_step"), 3.0)
+    step = min(positive(max_joint_step, "max_joint_step"), 3.0)
+    follower = _Follower(arm, solver_of(arm, goal, options), goal, accept, step, options)
     listed = target_list(poses, goal, "poses")
     if not 0 < len(listed) <= MOST_POSES:
         raise InputError(f"a path has between 1 and {MOST_POSES} poses, not {len(listed)}")
-    targets = real_array(listed, "poses")
+    keep_going = flag(keep_going, "keep_going")
+    targets = real_array(listed, "poses", finite=not keep_going)
     first = None if start is None else one_configuration(arm, start, "the start")
+    return follower.past_failures(targets, first) if keep_going else follower.to_first_failure(targets, first)
 
-    if first is not None:
-        starts = first[None]
-    else:
-        starts = arm.ik_all(targets[0], None, goal, accept, **options)
-        starts = _spread(starts, STARTS) if solver.setup.freedom else starts
 
-    q = track_with_detours(solver, targets, starts, first is None, step, accept, 0.0)
-    if len(q) == len(targets):
-        return JointPath(q, 1.0, "")
-    last, why_a_jump = q[-1] if len(q) else first, f"{NEAR_SINGULARITY}, or the poses are too far apart"
-    cause = why_not_onwards(arm, targets[len(q)], last, goal, accept, options, why_a_jump)
-    return JointPath(q, len(q) / len(targets), f"stopped before pose {len(q)}: {cause}")
+@dataclass(frozen=True, eq=False)
+class _Follower:
+    arm: Chain
+    solver: Solver
+    goal: str
+    accept: Accept | None
+    max_step: float
+    options: Options
+
+    def to_first_failure(self, targets: Array, start: Array | None) -> JointPath:
+        q = self._track(targets, start)
+        if len(q) == len(targets):
+            return JointPath(q, 1.0, "")
+        cause = self._why_not(targets[len(q)], q[-1] if len(q) else start)
+        return JointPath(q, len(q) / len(targets), f"stopped before pose {len(q)}: {cause}", {len(q): cause})
+
+    def past_failures(self, targets: Array, start: Array | None) -> JointPath:
+        """Neighbouring rows never jump: where they would, the second is a failure too."""
+        # Those with no solution go first, so that the branch is chosen for all the others.
+        options, failures = without(self.options, "method", "rest"), dict[int, str]()
+        solvable = self.arm.ik_batch(
+            targets, start, 1, self.goal, self.accept, keep_going=True, **options
+        ).success
+        for index in np.flatnonzero(~solvable).tolist():
+            try:
+                failures[index] = self.arm.ik(targets[index], start, self.goal, self.accept, **options).reason
+            except InputError as error:
+                failures[index] = str(error)
+
+        q, last = np.full((len(targets), self.arm.dof), np.nan), start
+        indices, targets = np.flatnonzero(solvable), targets[solvable]
+        while len(indices):
+            rows = self._track(targets, last)
+            if not len(rows) and indices[0] - 1 in failures:
+                rows = self._resume(targets[0], last)
+            if len(rows):
+                q[indices[: len(rows)]], last = rows, rows[-1]
+            else:
+                failures[int(indices[0])] = self._why_not(targets[0], last)
+            indices, targets = indices[max(len(rows), 1) :], targets[max(len(rows), 1) :]
+
+        if not failures:
+            return JointPath(q, 1.0, "")
+        first = min(failures)
+        reason = f"skipped {len(failures)} of {len(q)} poses; the first is pose {first}: {failures[first]}"
+        return JointPath(q, 1 - len(failures) / len(q), reason, dict(sorted(failures.items())))
+
+    def _track(self, targets: Array, start: Array | None) -> Array:
+        if start is not None:
+            return track_with_detours(
+                self.solver, targets, start[None], False, self.max_step, self.accept, 0.0
+            )
+        setup = self.solver.setup
+        if setup.rest_posture is not None and setup.has_self_motion:
+            resting = self.arm.ik(targets[0], setup.rest_posture, self.goal, self.accept, **self.options)
+            if resting.success and len(q := self._track(targets, resting.q)) == len(targets):
+                return q
+        starts = self.arm.ik_all(targets[0], None, self.goal, self.accept, **self.options)
+        starts = _spread(starts, STARTS) if setup.freedom else starts
+        return track_with_detours(self.solver, targets, starts, True, self.max_step, self.accept, 0.0)
+
+    def _resume(self, target: Array, last: Array | None) -> Array:
+        """One row, or none."""
+        result = self.arm.ik(target, last, self.goal, self.accept, **without(self.options, "rest"))
+        return result.q[None][: result.success]
+
+    def _why_not(self, target: Array, q: Array | None) -> str:
+        why_a_jump = f"{NEAR_SINGULARITY}, or the poses are too far apart"
+        return why_not_onwards(self.arm, target, q, self.goal, self.accept, self.options, why_a_jump)
 
 
 def _spread(rows: Array, count: int) -> Array:
@@ -89,9 +154,15 @@ def track_with_detours(
     Then go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
     """
     q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None, clearance)
+    if len(q) == len(targets):
+        return q
+    drift = np.zeros((len(targets), q.shape[1]))
+    if solver.setup.rest_posture is not None:  # it may be what led there, and any drift takes its place
+        plain = cheapest_path(solver, targets, starts, any_turn, max_step, accept, drift, clearance)
+        q = max(q, plain, key=len)
     if not (solver.setup.freedom and 0 < len(q) < len(targets)):
         return q
-    origin, drift = q[:1] if any_turn else starts, np.zeros((len(targets), q.shape[1]))
+    origin = q[:1] if any_turn else starts
     for _ in range(DETOURS):
         stuck, former_drift, former_end = len(q), drift, q[-1]
         ends = [row for row in solver.all(targets[stuck], former_end) if accept is None or accept(row.copy())]
@@ -118,14 +189,18 @@ def why_not_onwards(
     why_a_jump: str = NEAR_SINGULARITY,
 ) -> str:
     """What keeps the arm at q from going on to the target."""
-    nearest = arm.ik(target, q, goal, None if q is not None else accept, **options)
-    if q is None or not nearest.success:
+    if q is None:
+        return arm.ik(target, None, goal, accept, **options).reason
+    filters = solver_of(arm, goal, options).configuration, accept
+    options = without(options, "configuration", "rest")
+    if not (nearest := arm.ik(target, q, goal, **options)):
         return nearest.reason
     onwards = arm.ik(target, q, goal, **(options | Options(method="newton")))
     if onwards.status == Status.OUTSIDE_LIMITS:
         return onwards.reason
-    if accept is not None and not (verdict := accept(nearest.q.copy())):
-        return explain_rejection(verdict).reason
+    for check in filters:
+        if check is not None and not (verdict := check(nearest.q.copy())):
+            return explain_rejection(verdict).reason
     jumps = np.abs((onwards if onwards.success else nearest).q - q)
     name, jump = arm.joint_names[int(jumps.argmax())], jumps.max()
     if jump > 1.5 * math.pi:

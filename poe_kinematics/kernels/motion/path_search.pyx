@@ -25,6 +25,7 @@ from ..search.diagnosis cimport SOLVED, Answer
 from ..search.inexact.near_miss cimport find_near_miss
 from ..search.inexact.tolerances cimport has_room
 from ..search.residual cimport Local, linearise
+from ..search.self_motion.rest cimport seed_towards_rest
 from ..search.strategy cimport prepare
 from ..solutions cimport Solutions, alike, clear, ranked
 from ..solver cimport Solver
@@ -108,6 +109,7 @@ cdef class Search:
     cdef FilterCall call  # or None
     cdef double clearance  # by which a walker steps round what is refused; negative if it may not
     cdef bint has_continuum  # of solutions to choose from
+    cdef bint rests  # its spare joints go towards the rest posture
     cdef bint has_room  # the goal allows more than rounding
     cdef cnp.ndarray trail  # a row a node: q, then the row of the node before it
     cdef double* trail_rows
@@ -189,6 +191,24 @@ cdef class Search:
         solve(&self.problem, is_nearby, &answer)
         if not is_nearby:
             copy(&self.problem, answer.q, self.unfiltered)
+        if answer.status != SOLVED:
+            return 0
+        if self.rests and self.offer_resting(walker, answer.q, is_nearby):
+            return 1
+        return self.offer(walker, answer.q)
+
+    cdef int offer_resting(self, const Walker* walker, const double* nearest, bint is_nearby) except -1 nogil:
+        cdef Problem before = self.problem, drawn = self.problem
+        cdef Answer answer, farther
+        before.target = self.previous
+        if not seed_towards_rest(&before, walker.q, &self.problem, nearest, drawn.seed):
+            return 0
+        solve(&drawn, is_nearby, &answer)
+        if self.call is not None and self.clearance > 0:  # or else it would undo each step round
+            self.seed_beyond(nearest, drawn.seed, drawn.seed)
+            solve(&drawn, is_nearby, &farther)
+            if not accepts(&self.call.filter, farther.q):
+                return self.raise_filter_error()
         return answer.status == SOLVED and self.offer(walker, answer.q)
 
     cdef int offer_branches(self, const Walker* walker) except -1 nogil:
@@ -208,11 +228,19 @@ cdef class Search:
         self.solutions.clear_radius = 0  # a walker may have met a limit by its own whole turns
         return find_near_miss(&self.problem, self.solutions, nearest, q) and self.offer(walker, q)
 
+    cdef void seed_beyond(self, const double* origin, const double* q, double* seed) noexcept nogil:
+        """By the clearance farther from the origin than q."""
+        cdef double gap = 0
+        cdef int j, dof = self.problem.setup.arm.dof
+        for j in range(dof):
+            gap += (q[j] - origin[j]) ** 2
+        cdef double rate = self.clearance / sqrt(gap + 1e-30)
+        for j in range(dof):
+            seed[j] = q[j] + rate * (q[j] - origin[j])
+
     cdef int step_round(self, const Walker* walker, bint is_nearby) except -1 nogil:
         """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
         cdef Answer nearest, farther
-        cdef double gap = 0, rate
-        cdef int j, dof = self.problem.setup.arm.dof
         self.problem.filter = &self.call.filter
         solve(&self.problem, is_nearby, &nearest)
         self.problem.filter = NULL
@@ -220,11 +248,7 @@ cdef class Search:
         if nearest.status != SOLVED:
             return 0
         if self.clearance > 0 and not is_nearby:
-            for j in range(dof):
-                gap += (nearest.q[j] - self.unfiltered[j]) ** 2
-            rate = self.clearance / sqrt(gap + 1e-30)
-            for j in range(dof):
-                self.problem.seed[j] = nearest.q[j] + rate * (nearest.q[j] - self.unfiltered[j])
+            self.seed_beyond(self.unfiltered, nearest.q, self.problem.seed)
             solve_nearest(&self.problem, &farther)
             if farther.status == SOLVED and self.offer(walker, farther.q):
                 return 1
@@ -312,6 +336,7 @@ def cheapest_path(
 
     With any_turn, the starts are solutions of the first target. Otherwise there is one, where the arm is.
     `drift` (N, n) is added to the seed at each step, which moves a redundant arm along its self-motion.
+    It takes the place of the solver's rest posture.
     With a `clearance`, in radians, a step that is refused gives way to the nearest that is accepted.
     """
     cdef Search search = Search()
@@ -325,9 +350,12 @@ def cheapest_path(
     search.problem.setup, search.any_turn, search.max_step = &solver.compiled, any_turn, max_step
     search.problem.scratch, search.interrupts = &scratch.arena, Interrupts(0, NULL)
     search.solutions = <Solutions*> borrow(&scratch.arena, sizeof(Solutions))
-    search.call = None if accept is None else FilterCall(accept, dof)
+    search.call = solver.filter_call(accept)
     search.clearance = -1 if clearance is None else clearance
-    search.has_continuum = solver.compiled.freedom or (accept is not None and idle_joints(&solver.compiled))
+    cdef bint has_idle_joints = idle_joints(&solver.compiled) != 0
+    search.rests = solver.compiled.has_rest_posture and (solver.compiled.freedom or has_idle_joints)
+    search.has_continuum = solver.compiled.freedom or search.rests or (accept is not None and has_idle_joints)
+    search.rests = search.rests and drift is None
     search.has_room = has_room(&solver.compiled) or solver.compiled.position_only != NULL
     search.use_trail(np.empty((len(targets) + MAX_WALKERS, dof + 1)))
     search.here, search.ahead = &search.fronts[0], &search.fronts[1]

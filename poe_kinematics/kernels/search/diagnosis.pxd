@@ -10,6 +10,7 @@ cdef enum Status:  # the values of ik.result.Status
     IN_COLLISION = 4
     REJECTED = 5
     NOT_CONVERGED = 6
+    INVALID = 7
 
 ctypedef struct Answer:
     Status status

@@ -46,7 +46,9 @@ def follow(
         return outcome
     places = np.linspace(begin, end, int(np.clip((end - begin) / STEP, FEWEST_SPANS, MOST_SPANS)))
     poses = tool_curve.poses_at(places)
-    for clearance in [None] if avoid is None else [None, *CLEARANCES]:
+    # A way that keeps its clearance can still go towards rest, and a detour cannot.
+    clearances = [None, *CLEARANCES] if setup.rest_posture is None else [*CLEARANCES, None]
+    for clearance in [None] if avoid is None else clearances:
         way_round = track_with_detours(rules.solver, poses, q[None], False, JUMP, avoid, clearance)
         if len(way_round) < 2 or places[len(way_round) - 1] <= outcome.place:
             continue

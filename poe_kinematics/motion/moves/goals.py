@@ -11,6 +11,7 @@ import numpy as np
 from poe_kinematics.chain import model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.srdf import Srdf, joints_of_state
+from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
 from poe_kinematics.kernels.collision.collision_filter import FREE
 from poe_kinematics.kernels.forward import one_configuration
@@ -86,12 +87,15 @@ def pose_goals(rules: MoveRules, target: Poses) -> Goals:
     """A redundant arm has a sample of its solutions. If none of those will do, ik looks between them."""
     room, solver = Room(rules), rules.plain_solver
     sample = solver.all(target, rules.start)
+    if solver.setup.rest_posture is not None and solver.setup.has_self_motion and len(sample):
+        sample = _distinct(solver.nearest(target, q)[1] for q in sample)
+    options = rules.options | Options(configuration=rules.configuration.name if rules.configuration else None)
     if len(postures := sample[[room.is_clear(q) or _stays(rules, q) for q in sample]]):
         with suppress(Blocked):
             return _accepted(rules, postures, solver.setup.periodic)
 
     def solutions(seeds: Iterable[Array], accept: Room) -> Iterator[IkResult]:
-        return (rules.arm.ik(target, seed, rules.goal, accept, **rules.options) for seed in seeds)
+        return (rules.arm.ik(target, seed, rules.goal, accept, **options) for seed in seeds)
 
     if not (nearest := next(solutions([rules.start], room))):
         raise Blocked("goal", Rejection(nearest.status, nearest.reason))
@@ -99,13 +103,23 @@ def pose_goals(rules: MoveRules, target: Poses) -> Goals:
     seeds = [rules.start, *sample[: TUNING.seeds]]
     found = [*takewhile(bool, solutions(seeds, Room(rules, 2 * TUNING.clearance)))]
     found = found or [nearest, *takewhile(bool, solutions(seeds[1:], room))]
-    distinct = {result.q.round(3).tobytes(): result.q for result in found}
-    return _accepted(rules, np.array([*distinct.values()]), solver.setup.periodic)
+    return _accepted(rules, _distinct(result.q for result in found), solver.setup.periodic)
+
+
+def in_configuration_of_start(rules: MoveRules, goals: Goals) -> Goals | None:
+    """Those that have the start's name, if the nearest has."""
+    name = rules.arm.configuration(rules.start)
+    is_alike = [rules.arm.configuration(q) == name for q in goals.rows]
+    return goals._replace(rows=goals.rows[is_alike]) if is_alike[0] else None
 
 
 def merged(rules: MoveRules, alternatives: Collection[Goals]) -> Goals:
     postures, rows = (np.concatenate(arrays) for arrays in zip(*alternatives, strict=True))
     return Goals(postures, _nearest(rules, rows))
+
+
+def _distinct(rows: Iterable[Array]) -> Array:
+    return np.array([*{q.round(3).tobytes(): q for q in rows}.values()])
 
 
 def _stays(rules: MoveRules, q: Array) -> bool:

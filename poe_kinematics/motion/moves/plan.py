@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import LONGEST_TIMEOUT, Options, UntimedOptions, positive
 from poe_kinematics.kernels.forward import one_configuration
-from poe_kinematics.motion.moves.goals import goals_for
+from poe_kinematics.motion.moves.goals import goals_for, in_configuration_of_start
 from poe_kinematics.motion.moves.planner import check_start, move_to
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.rate_limits import rate_limits
@@ -41,6 +41,7 @@ def plan_move(
     target: joints, a pose of the tip, or the name of a state in the SRDF.
     accept: a filter, or a list of them. The whole motion is proved free for a scene's checker.
     timeout: the seconds after which the search gives up.
+    configuration: that of the goal. An arm that starts in the same one also keeps to it on the way.
     The limits are as for plan_cartesian, and the other keywords are those of Chain.ik.
     A failure stays at the start, with a fraction of 0 and the reason.
 
@@ -53,8 +54,12 @@ def plan_move(
     timeout, start = positive(timeout, "timeout", LONGEST_TIMEOUT), one_configuration(arm, start, "the start")
     limits = rate_limits(arm, speed_limits, acceleration_limits, jerk_limits)
     rules = MoveRules(arm, start, goal, of_ik, one_filter(accept), *limits)
+    unconfined = replace(rules, accept=one_filter(accept))  # by the configuration
     try:
-        check_start(rules)
-        return move_to(rules, goals_for(rules, target), timeout)
+        check_start(unconfined)
+        goals = goals_for(rules, target)
+        if rules.configuration and (alike := in_configuration_of_start(rules, goals)):
+            return move_to(rules, alike, timeout)
+        return move_to(unconfined, goals, timeout)
     except Blocked as blocked:
         return replace(at_rest(start), fraction=0.0, reason=str(blocked))

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from poe_kinematics.chain import Chain, solver_of
-from poe_kinematics.ik.options import Options
+from poe_kinematics.ik.configurations import Configuration
+from poe_kinematics.ik.options import Options, without
 from poe_kinematics.ik.regions import AllOf, all_of
 from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.solver import Solver
@@ -36,6 +37,13 @@ class Rules(ABC):
     max_step: float = math.inf  # from point to point, as is max_joint_step
     max_joint_step: float = math.inf
 
+    def __post_init__(self) -> None:
+        """A configuration moves from the options into `accept`, so that it is checked as any filter is."""
+        if self.options.get("configuration") is not None:
+            configuration = solver_of(self.arm, self.goal, self.options).configuration
+            object.__setattr__(self, "accept", all_of([configuration, *self.checks]))
+            object.__setattr__(self, "options", without(self.options, "configuration"))
+
     @abstractmethod
     def coarseness(self, q: Array, on_curve: Array) -> float:
         """By what factor the points q are too far apart in time. Each should be at its row of `on_curve`."""
@@ -57,6 +65,10 @@ class Rules(ABC):
             return []
         return self.accept.checks if isinstance(self.accept, AllOf) else [self.accept]
 
+    @property
+    def configuration(self) -> Configuration | None:
+        return next((check for check in self.checks if isinstance(check, Configuration)), None)
+
     def tool_shifts(self, q: Array) -> Array:
         """How far the link whose speed is limited moves from each row to the next."""
         return lengths(np.diff(self.arm.fk(q, self.speed_link)[:, :3, 3], axis=0))
@@ -70,6 +82,9 @@ class Rules(ABC):
                 return (
                     f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"
                 )
+        if self.configuration and not self.configuration.borders_on(self.start):
+            name = self.arm.configuration(self.start)
+            return f"the arm starts in the configuration {name!r}, not in {self.configuration.name!r}"
         return ""
 
 
