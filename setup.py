@@ -115,7 +115,7 @@ setup(
     extras_require={
         "collisions": ["coal"],
         "plot": ["matplotlib"],
-        "view": ["viser", "trimesh", "pycollada"],
+        "view": ["viser>=1.1", "trimesh", "pycollada"],
     },
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
     package_data={"": ["py.typed", "*.pyi"]},

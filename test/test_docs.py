@@ -91,7 +91,9 @@ def missing_from_the_manual(names):
     return sorted(set(names) - words)
 
 
-@pytest.mark.parametrize("module", ["", ".lie", ".motion", ".workspace", ".calibration", ".parallel"])
+@pytest.mark.parametrize(
+    "module", ["", ".lie", ".motion", ".workspace", ".calibration", ".parallel", ".view"]
+)
 def test_every_exported_name_is_in_the_manual(module):
     assert missing_from_the_manual(importlib.import_module(f"poe_kinematics{module}").__all__) == []
 

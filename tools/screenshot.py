@@ -6,16 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 from playwright.sync_api import Page as Tab
 from playwright.sync_api import sync_playwright
 
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
-from poe_kinematics.view.app import address_of, listening
-from poe_kinematics.view.page import Page
-from poe_kinematics.view.posing import Posing
-from poe_kinematics.view.visuals import read_visuals
+from poe_kinematics.view import show
 
 ROOT = Path(__file__).resolve().parents[1]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -35,7 +30,7 @@ def browser_tab(width: int, height: int) -> Iterator[Tab]:
 
 def open_view(tab: Tab, address: str, resolution: float = 1) -> None:
     tab.goto(f"{address}/?fixedDpr={resolution}")  # or viser chooses one by the machine's speed
-    tab.get_by_text("Next solution").wait_for()
+    tab.get_by_text("Next solution").wait_for(state="attached")
     tab.add_style_tag(content=".mantine-Notifications-root { display: none }")  # "no GPU found"
     tab.wait_for_function("document.querySelector('canvas[data-engine]')?.style.opacity === '1'")  # faded in
     tab.wait_for_timeout(1000)
@@ -45,13 +40,9 @@ def main() -> None:
     if CHROMIUM is None:
         sys.exit("there is no chromium on PATH")
     arm = Chain.from_yaml(ROOT / "config/ur5e.yaml")
-    posing = Posing(arm)
-    posing.move_joints(np.array([0.0, -1.05, 1.15, -0.7, 1.2, 0.4]))
-    with listening("127.0.0.1", 0) as server, browser_tab(1280, 640) as tab:
-        Page(server, posing, read_visuals(model_of(arm)))
-        camera = server.initial_camera
-        camera.position, camera.look_at = (1.04, -1.19, 0.9), (0.66, 0.15, 0.25)
-        open_view(tab, address_of(server))
+    q = [0.0, -1.05, 1.15, -0.7, 1.2, 0.4]
+    with show(arm, q=q, block=False) as view, browser_tab(1280, 740) as tab:
+        open_view(tab, view.address)
         tab.screenshot(path=ROOT / "docs/images/view.png")
 
 

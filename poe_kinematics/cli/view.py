@@ -11,8 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    arm = load_arm(arguments)
-    from poe_kinematics.view.app import serve  # an extra, and slow to import
+    from poe_kinematics.view import show  # slow to import
 
-    serve(arm, arguments.host, arguments.port)
+    show(load_arm(arguments), host=arguments.host, port=arguments.port, block=True)
     return 0

@@ -115,7 +115,7 @@ class Scene:
         if not (isinstance(link, str) and link in links):
             raise InputError(f"obstacle {name!r}: {unknown_name('link', str(link), links)}")
         before = [part.solid.shape for part in self._obstacles[name].parts] if name in self._obstacles else []
-        listed, carrier = _sharing_meshes(_listed(name, shapes), before), self._posing.last_links[link]
+        listed, carrier = _sharing_meshes(listed_shapes(name, shapes), before), self._posing.last_links[link]
         self._obstacles[name] = _Obstacle(link, [Part(name, Solid(shape), carrier) for shape in listed])
         self._allowed = self._allowed.having_added(name)
 
@@ -183,7 +183,7 @@ class Scene:
 
     def _mounted(self, held: Attached) -> Attached:
         """A tool's frame has no body. What it holds is on the link that carries it, and may touch that."""
-        tree, shapes = self._posing.model.tree, _listed(held.name, held.shapes)
+        tree, shapes = self._posing.model.tree, listed_shapes(held.name, held.shapes)
         if (link := tree.mount(held.link)) != held.link:
             shapes = [shape.moved(tree.joint_above[held.link].origin) for shape in shapes]
         touch_links = [tree.mount(name) if name in tree.joint_above else name for name in held.touch_links]
@@ -221,6 +221,18 @@ def skipped_pairs(scene: Scene) -> dict[LinkPair, str]:
     return {pair: why for pair, why in reasons.items() if len(pair) == 2}
 
 
+def arm_of(scene: Scene) -> Chain:
+    return scene._arm
+
+
+def obstacles_by_link(scene: Scene) -> dict[str, list[Shape]]:
+    """Each shape in the frame of the link to which it is fixed."""
+    shapes: dict[str, list[Shape]] = {}
+    for link, parts in scene._obstacles.values():
+        shapes.setdefault(link, []).extend(part.solid.shape for part in parts)
+    return shapes
+
+
 def shaped_links(scene: Scene) -> set[str]:
     return {link for link, _ in scene._solids}
 
@@ -249,7 +261,7 @@ def _checked_margin(margin: object) -> float:
     return float(margin)
 
 
-def _listed(name: str, shapes: Shape | Iterable[Shape]) -> list[Shape]:
+def listed_shapes(name: str, shapes: Shape | Iterable[Shape]) -> list[Shape]:
     listed = list(shapes) if isinstance(shapes, Iterable) else [shapes]
     if not listed or not all(isinstance(shape, Shape) for shape in listed):
         raise InputError(f"{name!r} needs one or more Shapes, not {shapes!r:.80}")

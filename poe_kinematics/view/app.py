@@ -1,17 +1,21 @@
-"""The server behind `poe-kinematics view`."""
+"""The view's server."""
 
 from __future__ import annotations
 
+import html
 import io
 import signal
 import socket
 import sys
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import model_of
 from poe_kinematics.errors import InputError, KinematicsError
+from poe_kinematics.motion import Trajectory
+from poe_kinematics.types import Array
+from poe_kinematics.view.cell import Cell
 
 try:
     import viser
@@ -25,15 +29,40 @@ except ImportError as error:
     ) from None
 
 
-def serve(arm: Chain, host: str = "127.0.0.1", port: int = 8080, package_paths: Sequence[str] = ()) -> None:
-    """Prints the address, and blocks until Ctrl-C or SIGTERM. Port 0 takes any free one."""
-    with suppress(KeyboardInterrupt), _sigterm_as_ctrl_c(), listening(host, port) as server:
-        visuals = read_visuals(model_of(arm), package_paths)
-        if visuals.missing:
-            print(f"{visuals.summary} The first: {next(iter(visuals.missing.values()))}", file=sys.stderr)
-        Page(server, Posing(arm, sum(len(part.mesh.faces) for part in visuals.parts)), visuals)
-        print(f"Open {address_of(server)} in a browser. Ctrl-C stops.", flush=True)
-        server.sleep_forever()
+class View:
+    """A page that is being served, until it is closed or Python ends. A notebook shows it in place."""
+
+    def __init__(
+        self, cell: Cell, q: Array | None, trajectory: Trajectory | None, host: str, port: int
+    ) -> None:
+        with ExitStack() as stack:
+            self._server = stack.enter_context(listening(host, port))
+            visuals = read_visuals(model_of(cell.arm))
+            if visuals.missing:
+                print(f"{visuals.summary} The first: {next(iter(visuals.missing.values()))}", file=sys.stderr)
+            posing = Posing(cell, sum(len(part.mesh.faces) for part in visuals.parts), q)
+            self._page = Page(self._server, posing, visuals, trajectory)
+            self.address, self._running = address_of(self._server), stack.pop_all()
+
+    def wait(self) -> None:
+        """Until Ctrl-C or SIGTERM. Then it is closed."""
+        with suppress(KeyboardInterrupt), _sigterm_as_ctrl_c(), self:
+            print(f"Open {self.address} in a browser. Ctrl-C stops.", flush=True)
+            self._server.sleep_forever()
+
+    def close(self) -> None:
+        self._running.close()
+
+    def __enter__(self) -> View:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe src="{html.escape(self.address)}" width="100%" height="720" frameborder="0"></iframe>'
+        )
 
 
 @contextmanager
@@ -60,10 +89,10 @@ class _UnsharedServer(viser.ViserServer):
 
 def _check_address(host: str, port: int) -> None:
     """Given an address that it cannot have, viser tries other ports in silence, and then hangs."""
-    if not host.strip():
+    if not isinstance(host, str) or not host.strip():
         raise InputError("the host is empty; give 127.0.0.1 for this machine alone, or 0.0.0.0 for everyone")
-    if not 0 <= port <= 65535:
-        raise InputError(f"the port must be between 0 and 65535, not {port}")
+    if not isinstance(port, int) or not 0 <= port <= 65535:
+        raise InputError(f"the port must be between 0 and 65535, not {port!r}")
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         socket.create_server(address[:2], family=family).close()

@@ -8,6 +8,7 @@ import trimesh
 import viser
 from scipy.spatial.transform import Rotation
 
+from poe_kinematics import lie
 from poe_kinematics.types import Array
 from poe_kinematics.view.posing import Posing
 from poe_kinematics.view.visuals import Colour, Visuals
@@ -39,17 +40,22 @@ class Figure:
 
     def show(self, rows: Sequence[Array], beside: Sequence[Array] = ()) -> None:
         """A link that lies where it does in a configuration `beside` is left out: it would tint that one."""
-        fk = self._posing.arm.fk
+        cell = self._posing.cell
+        fk = cell.T_floor_link
         for link, copies in self._parts:
             copies.place(_distinct([fk(q, link) for q in rows], [fk(q, link) for q in beside]))
         if self._skeleton is None:
             return
         bones, bends, joints = self._skeleton
-        drawing, radius = self._posing.drawing, self._radius
-        paths = [drawing.points(q) for q in rows]
+        drawing, radius, bases = self._posing.drawing, self._radius, [cell.T_floor_base(q) for q in rows]
+        paths = [lie.transform_points(T, drawing.points(q)) for T, q in zip(bases, rows, strict=True)]
         bones.place([_rod(*ends, radius) for path in paths for ends in pairwise(path)])
         bends.place([_ball(point, radius) for path in paths for point in path])
-        axes = [(line.point, 1.9 * radius * line.direction) for q in rows for line in drawing.axes(q)]
+        axes = [
+            (lie.transform_points(T, line.point), 1.9 * radius * T[:3, :3] @ line.direction)
+            for T, q in zip(bases, rows, strict=True)
+            for line in drawing.axes(q)
+        ]
         joints.place([_rod(centre - half, centre + half, 1.55 * radius) for centre, half in axes])
 
 

@@ -1,6 +1,7 @@
 """The looks of the links, as coloured meshes."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import trimesh
@@ -11,6 +12,7 @@ from poe_kinematics.errors import KinematicsError, ModelError
 from poe_kinematics.formats.meshes.files import MeshFile
 from poe_kinematics.model.figures import Colour, Figure, Folders
 from poe_kinematics.model.model import Model
+from poe_kinematics.model.poses import directions_across
 
 _UNPAINTED: Colour = (190, 195, 205)
 
@@ -50,7 +52,25 @@ def read_visuals(model: Model, package_paths: Folders = ()) -> Visuals:
     return Visuals(parts, missing, needs_skeleton=not is_whole)
 
 
+def mesh_of(shapes: Iterable[Shape], length: float) -> trimesh.Trimesh:
+    """All of them as one. An endless plane is drawn as far as an arm of this length could reach."""
+    meshes = [
+        (_sheet(shape, length) if shape.kind == "plane" else _primitive(shape)).apply_transform(shape.pose)
+        for shape in shapes
+    ]
+    return cast(trimesh.Trimesh, trimesh.util.concatenate(meshes))
+
+
+def _sheet(plane: Shape, length: float) -> trimesh.Trimesh:
+    normal, offset = np.array(plane.size[:3]), plane.size[3]
+    x, y = length * directions_across(normal)
+    corners = np.array([x + y, y - x, -x - y, x - y]) - offset * normal
+    return trimesh.Trimesh(corners, [[0, 1, 2], [0, 2, 3]])
+
+
 def _primitive(shape: Shape) -> trimesh.Trimesh:
+    if shape.kind == "mesh":
+        return trimesh.Trimesh(np.array(shape.vertices), np.array(shape.triangles), process=False)
     if shape.kind == "box":
         return trimesh.creation.box(shape.size)
     if shape.kind == "sphere":
@@ -58,6 +78,8 @@ def _primitive(shape: Shape) -> trimesh.Trimesh:
     radius, length = shape.size
     if shape.kind == "cylinder":
         return trimesh.creation.cylinder(radius, length, sections=48)
+    if shape.kind == "cone":
+        return trimesh.creation.cone(radius, length, sections=48).apply_translation([0, 0, -length / 2])
     return trimesh.creation.capsule(length, radius)
 
 

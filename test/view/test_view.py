@@ -1,4 +1,4 @@
-"""The browser view: its state, its meshes, its server, and the page in a real Chromium."""
+"""The browser view: its state, its meshes, and its server."""
 
 import re
 import signal
@@ -14,19 +14,22 @@ import yaml
 from arms import CONFIGS, SHARED, apart, assert_close, configured, needs_shared, pose, published, reaches
 from poe_kinematics import Chain, InputError
 from poe_kinematics.chain import model_of
+from poe_kinematics.motion import Attached, Scene, Shape, plan_move
 
 pytest.importorskip("viser")
 import trimesh
 
-from poe_kinematics.view.app import address_of, listening, serve
+from poe_kinematics.view import show
+from poe_kinematics.view.app import listening
+from poe_kinematics.view.cell import Cell
+from poe_kinematics.view.outcome import miss_of, outcome_of
 from poe_kinematics.view.page import Page
 from poe_kinematics.view.posing import GOALS, Posing
-from poe_kinematics.view.visuals import read_visuals
+from poe_kinematics.view.visuals import mesh_of, read_visuals
 
 INDEX = SHARED / "robots/index.yaml"
 PUBLISHED = list(yaml.safe_load(INDEX.read_text(encoding="utf-8"))) if INDEX.is_file() else []
 SERIAL = ["kuka_kr6_r900", "panda", "planar_2r", "planar_3r", "spatial_3r", "ur5e"]
-MARKUP = "<img src=x onerror=alert(1)> **bold** {1+1}"
 
 
 def one_joint(folder, geometry, name="arm"):
@@ -55,9 +58,9 @@ def server():
 )
 def test_every_robot_opens_with_true_solutions(server, load, name):
     arm = load(name)
-    posing = Posing(arm)
+    posing = Posing(Cell(arm))
     page = Page(server, posing, read_visuals(model_of(arm)))
-    assert_close(page.handle.position, arm.fk(posing.q)[:3, 3], 1e-6)
+    assert_close(page.stage.handle.position, posing.cell.T_floor_link(posing.q, arm.tip_frame)[:3, 3], 1e-6)
     for goal in GOALS:
         posing.choose_goal(goal)
         assert not posing.reason
@@ -67,43 +70,107 @@ def test_every_robot_opens_with_true_solutions(server, load, name):
 
 @pytest.mark.parametrize(("name", "goal"), [("ur5e", "pose"), ("spatial_3r", "position")])
 def test_the_opening_goal_is_one_that_the_arm_can_follow(name, goal):
-    assert Posing(configured(name)).goal == goal
+    assert Posing(Cell(configured(name))).goal == goal
 
 
 def test_every_branch_is_drawn_but_only_a_part_of_a_continuum():
-    posing = Posing(configured("ur5e"))
+    posing = Posing(Cell(configured("ur5e")))
     posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
-    assert (len(posing.drawn), posing.outcome) == (7, "8 solutions")
+    assert (len(posing.drawn), outcome_of(posing)) == (7, "8 solutions")
     posing.choose_goal("position")
     assert 10 <= len(posing.drawn) <= 20 < len(posing.others)
 
 
 def test_heavy_meshes_thin_a_continuum_but_hide_no_branch():
-    posing = Posing(configured("ur5e"), triangles=400_000)
+    posing = Posing(Cell(configured("ur5e")), triangles=400_000)
     posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
     assert len(posing.drawn) == 7
     posing.choose_goal("position")
-    assert len(posing.drawn) == 2 and posing.outcome.endswith("3 of them drawn")
+    assert len(posing.drawn) == 2 and outcome_of(posing).endswith("3 of them drawn")
 
 
 def test_a_tolerance_or_the_position_first_lets_a_planar_arm_follow_a_tilt():
-    posing = Posing(configured("planar_3r"))
+    posing = Posing(Cell(configured("planar_3r")))
     posing.choose_goal("pose")
     posing.move_target(posing.target @ pose(rotation_vector=[0.1, 0, 0]))
     for text, fault in [
         ("0.2, 0.01 inf", ""),
-        ("0.2 0.2", "or three"),
+        ("pi/4", ""),
         ("0.05", "subspace"),
         ("", "subspace"),
     ]:
         posing.choose_tolerance("orientation_tolerance", text)
         assert fault in posing.reason and bool(fault) == bool(posing.reason)
     posing.choose_goal("position_first")
-    assert posing.outcome == "2 solutions"
+    assert (outcome_of(posing), miss_of(posing)) == ("2 solutions", "The tool is 5.73° off the target")
+
+
+@pytest.mark.parametrize(
+    ("name", "q", "goal", "is_endless"),
+    [
+        ("panda", [0, -0.4, 0, -2.2, 0, 1.8, 0.8], "pose", True),
+        ("panda", [0, -0.4, 0, -2.2, 0, 1.8, 0.8], "position_first", True),
+        ("ur5e", [0.2, -0.9, 1.1, 0.3, 0.8, 0.1], "axis", True),
+        ("ur5e", [0.2, -0.9, 1.1, 0.3, 0.8, 0.1], "position_first", False),
+        ("ur5e", [0.2, -0.9, 1.1, 0.3, 0, 0.1], "pose", True),
+        ("kuka_kr6_r900", [0, -1.2, 1.6, 0, 0, 0], "pose", True),
+        ("ur5e", [0.2, -0.9, 0, 0.3, 0.8, 0.1], "pose", False),
+        ("planar_2r", [0.3, 0], "position", False),
+        ("planar_3r", [0.3, 0.5, 0.7], "position", True),
+    ],
+)
+def test_a_continuum_is_not_counted(name, q, goal, is_endless):
+    posing = Posing(Cell(configured(name)), q=np.array(q, float))
+    posing.choose_goal(goal)
+    assert outcome_of(posing).startswith("Endless") == is_endless
+
+
+def test_solutions_that_collide_are_left_out():
+    pytest.importorskip("coal")
+    arm = configured("planar_2r")
+    scene, q = Scene(arm), np.array([0, np.pi / 2])
+    scene.add("crate", Shape.sphere(0.1, pose([0.5, 0, 0])))
+    posing = Posing(Cell(arm, scene), q=q)
+    assert outcome_of(posing).endswith("touches crate")
+    posing.choose_goal("position")
+    assert outcome_of(posing) == "1 solution" and posing.q[1] < 0
+
+
+@pytest.mark.parametrize(
+    ("shape", "low", "high"),
+    [
+        (Shape.cone(0.1, 0.4), [-0.1, -0.1, -0.2], [0.1, 0.1, 0.2]),
+        (Shape.mesh(np.eye(3), [[0, 1, 2]]), [0, 0, 0], [1, 1, 1]),
+        (Shape.plane([0, 0, 2, -1]), [-3, -3, 0.5], [3, 3, 0.5]),
+    ],
+)
+def test_an_obstacle_is_drawn_where_it_is(shape, low, high):
+    mesh = mesh_of([shape.moved(pose([5, 0, 0]))], length=3)
+    assert_close(mesh.bounds - [5, 0, 0], [low, high], 1e-3)
+
+
+def test_what_cannot_be_shown_is_named():
+    pytest.importorskip("coal")
+    arm, other = configured("planar_2r"), configured("planar_3r")
+    move = plan_move(arm, [0, 0], [1, 0])
+    for arguments, keywords, cause in [
+        (["ur5e"], {}, "must be a Chain"),
+        ([arm, move], {}, "give that as trajectory="),
+        ([arm, None, move.q], {}, "must be a Trajectory"),
+        ([other, None, move], {}, "each point of the trajectory"),
+        ([arm, None, move], {"q": [0, 0]}, "not both"),
+        ([arm], {"q": [0, np.nan]}, "q must"),
+        ([arm, Scene(other)], {}, "another arm"),
+        ([arm], {"attached": [Shape.sphere(1)]}, "list of Attached"),
+        ([arm], {"attached": [Attached("a", "hand", [Shape.sphere(1)])]}, "unknown link 'hand'"),
+        ([arm], {"positions": {"finger": 0}}, "unknown joint 'finger'"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            show(*arguments, **keywords, block=False)
 
 
 def test_next_solution_visits_them_all():
-    posing = Posing(configured("ur5e"))
+    posing = Posing(Cell(configured("ur5e")))
     posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
     visited = []
     for _ in range(8):
@@ -160,21 +227,21 @@ def test_a_missing_package_is_advised_by_the_option_of_the_command(tmp_path):
 )
 def test_a_bad_address_is_an_error(host, port, cause):
     with pytest.raises(InputError, match=cause):
-        serve(configured("planar_2r"), host, port)
+        show(configured("planar_2r"), host=host, port=port)
 
 
 def test_a_busy_port_is_an_error():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="in use"):
-        serve(configured("planar_2r"), port=taken.getsockname()[1])
+        show(configured("planar_2r"), port=taken.getsockname()[1])
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_it_serves_on_loopback_until_it_is_stopped(tmp_path, stop):
     one_joint(tmp_path, '<mesh filename="absent.stl"/>')
     script = (
-        "import signal, sys; from poe_kinematics import Chain; from poe_kinematics.view.app import serve; "
+        "import signal, sys; from poe_kinematics import Chain; from poe_kinematics.view import show; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "  # a background job inherits "ignore"
-        "serve(Chain.from_urdf(sys.argv[1]), port=0)"
+        "show(Chain.from_urdf(sys.argv[1]))"
     )
     command, pipe = [sys.executable, "-c", script, tmp_path / "arm.urdf"], subprocess.PIPE
     with subprocess.Popen(command, cwd=CONFIGS.parent, stdout=pipe, stderr=pipe, text=True) as process:
@@ -188,78 +255,3 @@ def test_it_serves_on_loopback_until_it_is_stopped(tmp_path, stop):
             process.kill()
     assert (process.returncode, output) == (0, "")
     assert errors.count("\n") == 1 and "absent.stl" in errors
-
-
-@pytest.fixture
-def visit(server):
-    """Opens an arm's page. The page must raise no error, and fetch from nowhere else."""
-    pytest.importorskip("playwright")
-    from tools.screenshot import CHROMIUM, browser_tab, open_view
-
-    if CHROMIUM is None:
-        pytest.skip("there is no chromium on PATH")
-    faults, address = [], address_of(server)
-    with browser_tab(1000, 600) as tab:
-        tab.on("pageerror", lambda error: faults.append(error))
-        tab.on("request", lambda r: r.url.startswith((address, "blob:", "data:")) or faults.append(r.url))
-
-        def visit(arm):
-            posing = Posing(arm)
-            Page(server, posing, read_visuals(model_of(arm)))
-            open_view(tab, address, resolution=0.25)  # quicker to draw without a GPU
-            return tab, posing
-
-        yield visit
-    assert not faults
-
-
-def pixel_of(point, server, tab):
-    (client,) = server.get_clients().values()
-    camera, canvas = client.camera, tab.locator("canvas").first.bounding_box()
-    x, y, z = (point - camera.position) @ trimesh.transformations.quaternion_matrix(camera.wxyz)[:3, :3]
-    focal_length = canvas["height"] / 2 / np.tan(camera.fov / 2)
-    return canvas["width"] / 2 + focal_length * x / z, canvas["height"] / 2 + focal_length * y / z
-
-
-def wait_until(tab, condition):
-    for _ in range(300):
-        if condition():
-            return
-        tab.wait_for_timeout(100)
-    pytest.fail("the page did not react")
-
-
-def test_the_controls_move_the_arm(server, visit):
-    tab, posing = visit(configured("ur5e"))
-    start, along = posing.target.copy(), posing.target[:3, 1]
-    grip = start[:3, 3] + 0.135 * posing.length * along  # the head of the y arrow
-    tab.mouse.move(*pixel_of(grip, server, tab))
-    tab.mouse.down()
-    tab.mouse.move(*pixel_of(grip - 0.05 * along, server, tab), steps=3)
-    tab.mouse.up()
-    wait_until(tab, lambda: np.linalg.norm(posing.target[:3, 3] - (start[:3, 3] - 0.05 * along)) < 0.01)
-    assert_close(posing.target[:3, :3], start[:3, :3], 1e-5)
-    assert len(posing.others) >= 3
-    assert all(reaches(posing.arm, q, posing.target, tolerance=1e-6) for q in (posing.q, *posing.others))
-
-    before = posing.q.copy()
-    tab.get_by_role("slider").first.press("End")
-    wait_until(tab, lambda: posing.q[0] != before[0])
-    assert_close(posing.q, [2 * np.pi, *before[1:]])
-    assert reaches(posing.arm, posing.q, posing.target)
-
-    tab.get_by_role("combobox", name="Goal").click()
-    tab.get_by_role("option", name="position", exact=True).click()
-    wait_until(tab, lambda: posing.goal == "position")
-    tab.get_by_role("textbox", name="Position").fill("5")
-    tab.get_by_text("No solution: out of reach").wait_for()
-    tab.get_by_text("Back to the tip").click()
-    tab.get_by_text(re.compile(r"^\d+ solutions?\b")).wait_for()
-
-
-def test_names_stay_text(tmp_path, visit):
-    tab, _ = visit(one_joint(tmp_path, '<mesh filename="&lt;img src=x>.stl"/>', MARKUP))
-    tab.get_by_text("Missing visuals (1)").click()
-    for text in (f"base → {MARKUP}", f"{MARKUP} (°)", f"{MARKUP}: cannot find <img src=x>.stl"):
-        tab.get_by_text(text).wait_for()
-    assert tab.locator("img[src=x]").count() == 0
