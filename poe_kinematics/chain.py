@@ -330,6 +330,10 @@ def solver_of(arm: Chain, goal: str, options: Options) -> Solver:
     return arm._solvers.with_options(goal, options)
 
 
+def has_configurations(arm: Chain) -> bool:
+    return not isinstance(arm._solvers.branches_or_refusal, str)
+
+
 def _read_only(values: ArrayLike) -> Array:
     array = np.array(values)
     array.flags.writeable = False

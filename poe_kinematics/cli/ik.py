@@ -28,7 +28,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     turn.add_argument("--rpy", nargs=3, type=real, metavar=("R", "P", "Y"))
     parser.add_argument("--goal", choices=GOALS, help="default: pose, or position if there is no orientation")
     parser.add_argument("--seed", nargs="+", type=real, metavar="Q", help="where the arm is now")
-    parser.add_argument("--all", action="store_true", help="every solution, nearest first")
+    answers = parser.add_mutually_exclusive_group()
+    answers.add_argument("--all", action="store_true", help="every solution, nearest first")
+    answers.add_argument("--path", action="store_true", help="solve the --poses as one motion, with no jump")
+    parser.add_argument(
+        "--keep-going", action="store_true", help="mark a bad row of the --poses, and solve the others"
+    )
+    parser.add_argument(
+        "--configuration", nargs="+", metavar="WORD", help="front or back, up or down, no-flip or flip"
+    )
     parser.add_argument(
         "--position-tolerance", type=tolerance, metavar="M", help=f"default: 1e-5. {EACH_AXIS}"
     )
@@ -45,8 +53,9 @@ def run(arguments: Namespace) -> int:
         if is_oriented:
             raise InputError("with --poses, the orientations belong in the file")
         return pose_file.run(arm, arguments)
-    if arguments.output:
-        raise InputError("--output goes with --poses")
+    for flag in "output", "path", "keep_going":
+        if getattr(arguments, flag):
+            raise InputError(f"--{flag.replace('_', '-')} goes with --poses")
 
     position = np.array(arguments.position)
     if arguments.quaternion:
@@ -64,7 +73,8 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print_json(answer)
     elif answer["success"]:
-        print_table([arm.joint_names, *map(figures, answer["solutions"])], text_columns=0)
+        names = ["", *answer["configurations"]] if arguments.all else []
+        print_table([arm.joint_names, *map(figures, answer["solutions"])], text_columns=0, remarks=names)
     if not answer["success"]:
         complain(f"no solution: {answer['reason']}")
     return 0 if answer["success"] else 1

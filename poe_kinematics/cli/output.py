@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,15 +34,15 @@ def figures(values: Iterable[float], decimals: int = 6) -> list[str]:
     return [f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values]
 
 
-def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    """Text to the left, and numbers to the right."""
+def print_table(rows: Sequence[Sequence[str]], text_columns: int = 1, remarks: Sequence[str] = ()) -> None:
+    """Text to the left, and numbers to the right. A row's remark follows a #, which numpy.loadtxt skips."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells)))]
-    for row in cells:
+    for row, remark in zip_longest(cells, remarks):
         padded = (
             cell.ljust(widths[i]) if i < text_columns else cell.rjust(widths[i]) for i, cell in enumerate(row)
         )
-        print("  ".join(padded).rstrip())
+        print("  ".join(padded).rstrip() + (f"  # {remark}" if remark else ""))
 
 
 def print_json(document: object) -> None:

@@ -4,10 +4,11 @@ import json
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 
-from poe_kinematics.chain import Chain
+from poe_kinematics.chain import Chain, has_configurations
 from poe_kinematics.cli.answers import Answer, Solve
 from poe_kinematics.cli.arguments import angle_unit, warn_of_degrees
 from poe_kinematics.cli.output import check_output, complain, write_output
@@ -28,10 +29,10 @@ def run(arm: Chain, arguments: Namespace) -> int:
     check_output(arguments.output)
     with within(arguments.poses):
         orientation = _orientation_columns(table)
-        targets = [_pose(table, line, orientation, angle_unit(arguments)) for line in table.rows]
+        targets, unreadable = _poses(table, orientation, arguments)
     if orientation == RPY and not arguments.degrees:
         unmarked = [key for key in RPY if not table.units[table.columns[key]]]
-        angles = [table.number(line, key, ANGLE_UNITS) for line in table.rows for key in unmarked]
+        angles = [table.number(line, key, ANGLE_UNITS) for line in targets for key in unmarked]
         warn_of_degrees(f"{arguments.poses}: the orientation", angles)
     others = [key for key in table.keys if key and key not in POSITION + orientation]
     if len(others) >= len(RPY) and not (orientation or arguments.goal):
@@ -41,7 +42,12 @@ def run(arm: Chain, arguments: Namespace) -> int:
             stacklevel=1,
         )
     solve = Solve(arm, arguments, bool(orientation))
-    answers = dict(zip(table.rows, map(solve, tqdm(targets, unit="pose", disable=None)), strict=True))
+    if arguments.path:  # a row that cannot be read stays in it, as a gap
+        poses = np.array([targets.get(line, np.full((4, 4), np.nan)) for line in table.rows])
+        answers = dict(zip(table.rows, solve.as_path(poses, arguments.keep_going), strict=True))
+    else:
+        answers = {line: solve(target) for line, target in tqdm(targets.items(), unit="pose", disable=None)}
+    answers = dict(sorted((answers | {line: solve.failure(why) for line, why in unreadable.items()}).items()))
 
     if arguments.json:
         entries = [
@@ -50,7 +56,8 @@ def run(arm: Chain, arguments: Namespace) -> int:
         ]
         write_output(arguments.output, json.dumps(entries, ensure_ascii=False) + "\n")
     else:
-        write_output(arguments.output, csv_text(_rows(arm, table, others, answers)))
+        is_named = arguments.all and has_configurations(arm) and "configuration" not in others
+        write_output(arguments.output, csv_text(_rows(arm, table, others, answers, is_named)))
     if failed := [line for line, answer in answers.items() if not answer["success"]]:
         complain(f"no solution for {len(failed)} of {len(answers)} poses; the first is on line {failed[0]}")
     return 1 if failed else 0
@@ -69,6 +76,21 @@ def _orientation_columns(table: Table) -> tuple[str, ...]:
     return ()
 
 
+def _poses(
+    table: Table, orientation: tuple[str, ...], arguments: Namespace
+) -> tuple[dict[int, Array], dict[int, str]]:
+    """By line: the poses, and with --keep-going why each of the other rows cannot be read."""
+    poses, unreadable = {}, {}
+    for line in table.rows:
+        try:
+            poses[line] = _pose(table, line, orientation, angle_unit(arguments))
+        except ModelError as error:
+            if not arguments.keep_going or error.line != line:  # the header's fault is every row's
+                raise
+            unreadable[line] = str(error)
+    return poses, unreadable
+
+
 def _pose(table: Table, line: int, orientation: tuple[str, ...], radian: float) -> Array:
     position = np.array([table.number(line, key, LENGTH_UNITS) for key in POSITION])
     if orientation == QUATERNION:
@@ -79,11 +101,15 @@ def _pose(table: Table, line: int, orientation: tuple[str, ...], radian: float) 
     return pose_from_rpy(position, np.array(rpy or (0, 0, 0)))
 
 
-def _rows(arm: Chain, table: Table, others: list[str], answers: dict[int, Answer]) -> Iterator[list[object]]:
+def _rows(
+    arm: Chain, table: Table, others: list[str], answers: dict[int, Answer], is_named: bool
+) -> Iterator[list[object]]:
     """A row a solution. Columns that are not part of the pose come along."""
-    yield ["pose", *(table.headings[table.columns[key]] for key in others), *arm.joint_names, "reason"]
+    headings = [table.headings[table.columns[key]] for key in others]
+    yield ["pose", *headings, *arm.joint_names, "reason", *["configuration"] * is_named]
     for number, (line, answer) in enumerate(answers.items(), start=1):
         carried = [table.text(line, key) for key in others]
-        yield from ([number, *carried, *q, ""] for q in answer["solutions"])
+        for q, name in zip_longest(answer["solutions"], answer["configurations"]):
+            yield [number, *carried, *q, "", *[name] * is_named]
         if not answer["success"]:
-            yield [number, *carried, *[""] * arm.dof, answer["reason"]]
+            yield [number, *carried, *[""] * arm.dof, answer["reason"], *[""] * is_named]

@@ -58,8 +58,17 @@ class Solvers:
         self._by_goal = {POSE: self.for_pose}
 
     @cached_property
+    def branches_or_refusal(self) -> Branches | str:
+        try:
+            return branches_of(self._anatomy)
+        except InputError as refusal:
+            return str(refusal)
+
+    @property
     def branches(self) -> Branches:
-        return branches_of(self._anatomy)
+        if isinstance(branches := self.branches_or_refusal, str):
+            raise InputError(branches)
+        return branches
 
     def with_options(self, goal: str, options: Options) -> Solver:
         """The latest is kept, since callers repeat themselves."""

@@ -8,7 +8,7 @@ from .analytic.candidates cimport find_candidates, usual_slack, values_of
 from .analytic.loop cimport Candidates
 from .arrays cimport (
     LARGEST_NUMBER, LARGEST_SEED, all_within, as_doubles, as_joints, data, load_pose, load_vec, new_array,
-    read_pose, read_vector
+    read_pose, read_vector, store_vec
 )
 from .filter cimport FilterCall, accepts
 from .forward cimport Kinematics, read_axis
@@ -20,7 +20,7 @@ from .problem cimport (
 )
 from .scratch cimport Scratch, borrow
 from .search.diagnosis cimport INVALID, REJECTED, Answer
-from .search.residual cimport errors_at
+from .search.residual cimport Errors, errors_at
 from .solutions cimport Solutions, ranked, remove
 
 import math
@@ -195,18 +195,24 @@ cdef class Solver:
 
     def shares(self, targets, rows):
         """For each target, the largest share of a tolerance that its row of joint values takes up."""
+        return self.errors(targets, rows)[:, 2]
+
+    def errors(self, targets, rows):
+        """(N, 3): the position's error, the orientation's, and the share. Infinite for a bad target."""
         cdef Problem problem
+        cdef Errors at
         cdef cnp.ndarray goals = as_doubles(targets, "targets").reshape(len(rows), 16)
         cdef cnp.ndarray q = as_doubles(rows, "rows").reshape(len(rows), self.compiled.arm.dof)
-        cdef cnp.ndarray shares = np.full(len(rows), np.inf)
+        cdef cnp.ndarray errors = np.full((len(rows), 3), np.inf)
         cdef Py_ssize_t i, count = len(rows), dof = self.compiled.arm.dof
         problem.setup = &self.compiled
         cdef Release release = release_for(2 * count)
         for i in range(count):
             if load_pose(data(goals) + 16 * i, &problem.target):
-                data(shares)[i] = errors_at(&problem, data(q) + i * dof).used
+                at = errors_at(&problem, data(q) + i * dof)
+                store_vec(Vec(at.position, at.orientation, at.used), data(errors) + 3 * i)
         take_back(release)
-        return shares
+        return errors
 
     def candidates(self, target, rest):
         """The first plan's candidates, unpolished, or None if it degenerates here. For trying plans out."""
