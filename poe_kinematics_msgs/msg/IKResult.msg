@@ -5,8 +5,9 @@ uint8 OUT_OF_REACH=1      # no joint values reach the target, even without limit
 uint8 OUTSIDE_LIMITS=2    # only joint values beyond the limits reach it
 uint8 OUTSIDE_SUBSPACE=3  # the arm has too few joints to take this pose
 uint8 IN_COLLISION=4      # every solution collides
-uint8 REJECTED=5          # every solution breaks a constraint
+uint8 REJECTED=5          # every solution breaks a constraint, or is in another configuration
 uint8 NOT_CONVERGED=6     # the search found nothing, though a solution may exist
+uint8 INVALID=7           # only in the library: here, a bad target is an error of the whole request
 uint8 status
 
 # The status in words, with the joint or the distance at fault. Empty when solved.
@@ -23,3 +24,6 @@ float64 orientation_error
 
 # If the request set all_solutions: one entry for each branch, nearest to the seed first.
 Configuration[] solutions
+
+# Solved: the name of the branch of `positions`, such as "front up no-flip", if the arm has such names.
+string configuration

@@ -1,12 +1,16 @@
 """~/solve_ik: many targets a call, with all solutions and the reason for each failure."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Pose, Quaternion
+from sensor_msgs.msg import JointState
 
 from poe_kinematics import InputError
+from poe_kinematics.chain import has_configurations
 from poe_kinematics.ik.goals import TOLERANCES
+from poe_kinematics.types import Joints
 from poe_kinematics_msgs.msg import Configuration, IKResult
 from poe_kinematics_msgs.srv import SolveIK
 
@@ -15,6 +19,8 @@ from ..refusal import TakesLonger
 from ..runtime.rclpy_internals import free_in_steps
 from ..state.answers import Query
 from ..state.joint_states import read_positions
+from ..state.mechanism import Mechanism, Tip
+from ..state.serial_robot import Robot
 from ..world import World
 from .filters import filters_for
 from .requests import check_timeout, joints_to_hold
@@ -66,6 +72,7 @@ class SolveIKService(Service):
 
         options |= filters_for(world, notes, avoid_collisions=request.avoid_collisions)
 
+        name_of = _namer(robot, link, options)
         response.joint_names = list(robot.joint_names)
         robot.check_batch(targets, options, notes)
         for T_base_link in targets:  # one by one, since ik_batch gives no reasons
@@ -77,14 +84,33 @@ class SolveIKService(Service):
                 position_error=float(result.position_error),
                 orientation_error=float(result.orientation_error),
             )
+            if result.success:
+                entry.configuration = name_of(result.q)
             if request.all_solutions and result.success:
                 rows = robot.solutions(link, T_base_link, seed, options).tolist()
-                entry.solutions = [Configuration(positions=row) for row in rows]
+                entry.solutions = [Configuration(positions=row, name=name_of(row)) for row in rows]
             response.results.append(entry)
         self._world.last_answers.query = Query(robot, link, T_base_link.copy(), seed, options, result)
 
     def report(self, response: SolveIK.Response, code: int, message: str) -> None:
         response.error_code, response.message = code, message
+
+
+def _namer(robot: Mechanism, link: Tip, options: dict[str, Any]) -> Callable[[Joints], str]:
+    """An arm without named configurations has an empty name for each."""
+    if isinstance(robot, Robot):
+        if has_configurations(arm := robot.arm_to(link)):
+            return arm.configuration
+    elif "configuration" in options:
+        raise InputError(f"a {robot.family} has no named configurations")
+    return lambda q: ""
+
+
+def _positions(message: JointState, what: str) -> dict[str, float]:
+    try:
+        return read_positions(message)
+    except InputError as error:
+        raise InputError(f"bad {what}: {error}") from None
 
 
 def _target(index: int, pose: Pose, goal: str) -> np.ndarray:
@@ -106,15 +132,13 @@ def _solver_options(request: SolveIK.Request) -> dict[str, Any]:
     if request.goal not in GOALS:
         choices = ", ".join(f"{number} ({name})" for number, name in GOALS.items())
         raise InputError(f"goal is {request.goal}; it must be one of {choices}")
-    try:
-        locked = read_positions(request.locked)
-    except InputError as error:
-        raise InputError(f"bad locked joints: {error}") from None
     options = {
         "goal": GOALS[request.goal],
         "weights": list(request.weights),
-        "locked": locked,
+        "locked": _positions(request.locked, "locked joints"),
         **{name: _tolerance(request, name) for name in TOLERANCES},
         "timeout": request.timeout,
+        "configuration": request.configuration,
+        "rest": _positions(request.rest, "rest posture"),
     }
     return {name: value for name, value in options.items() if value}

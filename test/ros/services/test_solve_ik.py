@@ -7,7 +7,7 @@ import pytest
 from geometry_msgs.msg import Point, Pose, Quaternion
 from sensor_msgs.msg import JointState
 
-from poe_kinematics import Status
+from poe_kinematics import Chain, Status
 from poe_kinematics_msgs.msg import IKResult
 from poe_kinematics_msgs.srv import SolveIK
 from tools.probe import CONFIGS
@@ -103,6 +103,36 @@ def test_weights_and_tolerances_on_the_planar_arm(probe):
         assert_close([result.position_error, result.orientation_error], [0.001, 0.002], 1e-6)
 
 
+def test_solutions_have_names_that_a_request_can_ask_for(probe):
+    probe.start_node(config_file=CONFIGS / "ur5e.yaml")
+    arm = Chain.load("ur5e")
+    targets = [pose(arm.fk([0, -1.2, 1.6, -1.97, -1.57, 0]))]
+    (result,) = solve_ik(probe, targets, all_solutions=True).results
+    names = [row.name for row in result.solutions]
+    assert names == [arm.configuration(row.positions) for row in result.solutions]
+    assert (result.configuration, len(set(names))) == (names[0], 8)
+    (result,) = solve_ik(probe, targets, all_solutions=True, configuration="back up").results
+    assert result.configuration == arm.configuration(result.positions)
+    assert sorted(row.name for row in result.solutions) == ["back up flip", "back up no-flip"]
+    reply = solve_ik(probe, targets, configuration="sideways")
+    assert (reply.error_code, "unknown word 'sideways'" in reply.message) == (-16, True)
+
+
+def test_a_redundant_arm_rests_and_has_no_names(probe):
+    probe.start_node(config_file=CONFIGS / "panda.yaml")
+    arm, q = Chain.load("panda"), np.array([0.3, -0.4, 0, -2.2, 0, 1.8, 0.8])
+    rest, seed = (
+        joint_state(dict(zip(arm.joint_names, each, strict=True))) for each in (q, q + 0.5 * np.eye(7)[0])
+    )
+    targets = [pose(arm.fk(q))]
+    assert np.abs(solve_ik(probe, targets, seed=seed).results[0].positions - q).max() > 0.05
+    (result,) = solve_ik(probe, targets, seed=seed, rest=rest, all_solutions=True).results
+    assert_close([result.positions, result.solutions[0].positions], [q, q], 1e-6)
+    assert result.configuration == result.solutions[0].name == ""
+    reply = solve_ik(probe, targets, configuration="up")
+    assert (reply.error_code, "redundant" in reply.message) == (-16, True)
+
+
 @pytest.mark.parametrize(
     ("fields", "code", "reason"),
     [
@@ -117,6 +147,8 @@ def test_weights_and_tolerances_on_the_planar_arm(probe):
         ({"position_tolerances": [1.0, 1.0]}, -16, "or three"),
         ({"position_tolerance": 1.0, "position_tolerances": [1.0] * 3}, -16, "not both"),
         ({"timeout": -1.0}, -16, "timeout"),
+        ({"rest": JointState(name=["j1"])}, -16, "rest posture"),
+        ({"rest": joint_state({"j1": 0.0})}, -16, "rest has no value for j2"),
         ({"seed": joint_state({"j1": math.nan})}, -17, "'j1'"),
         ({"link_name": "hand"}, -18, "'hand'"),
         ({"frame_id": "moon"}, -21, "'moon'"),

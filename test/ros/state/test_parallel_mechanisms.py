@@ -145,6 +145,7 @@ def test_what_compute_ik_cannot_honour_is_named(stewart, fields, code, words):
     [
         ({"goal": SolveIK.Request.GOAL_POSITION}, -16, "takes a pose"),
         ({"locked": joint_state({"leg1": 0.7})}, -16, "locked"),
+        ({"configuration": "up"}, -16, "no named configurations"),
         ({"weights": [1.0] * 6}, 1, "weights had no effect"),
     ],
 )
