@@ -2,6 +2,7 @@ import re
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -18,3 +19,16 @@ def test_pick_and_place_puts_the_part_on_the_shelf(capsys):
     pytest.importorskip("coal")
     runpy.run_path(str(EXAMPLES / "pick_and_place.py"), run_name="__main__")
     assert re.search(r"home: [\d.]+ s\nThe part is at \(0.100, 0.600, 0.186\)", capsys.readouterr().out)
+
+
+def test_place_the_base_finds_a_place_from_which_the_seam_is_welded(capsys):
+    example = runpy.run_path(str(EXAMPLES / "place_the_base.py"), run_name="__main__")
+    some, total, distance, height, score, seconds = map(
+        float, re.findall(r"-?\d[\d.]*", capsys.readouterr().out)
+    )
+    assert 0 < some < total / 2
+    assert seconds == pytest.approx(2 * np.pi * example["RADIUS"] / example["SPEED"], abs=1)
+    arm, poses = example["ARM"], example["seen_from"](distance, height) @ example["seam"](100)
+    rows = [arm.ik_all(T, configuration=example["CONFIGURATION"])[0] for T in poses]
+    least = min(np.linalg.svd(arm.jacobian(q, "body"), compute_uv=False)[-1] for q in rows)
+    assert least == pytest.approx(score, abs=0.002) and score > 0.1
