@@ -214,6 +214,12 @@ def with_rules(
     return twin
 
 
+def with_margin(scene: Scene, margin: float) -> Scene:
+    twin = copy(scene)
+    twin._margin = _checked_margin(margin)
+    return twin
+
+
 def skipped_pairs(scene: Scene) -> dict[LinkPair, str]:
     """The pairs of links that have a shape and are not checked against each other, each with the reason."""
     disabled = filter(shaped_links(scene).issuperset, scene._rules.disabled)

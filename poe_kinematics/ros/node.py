@@ -24,10 +24,17 @@ from .display.workspace_markers import WorkspaceMarkers
 from .health import health
 from .runtime.callback_thread import CallbackThread
 from .runtime.diagnostics import WARN, Report, publish_diagnostics
-from .runtime.parameters import LIVE_NAMES, NodeWithOverrides, declare_parameters, model_sources
+from .runtime.parameters import (
+    LIVE_MODEL,
+    LIVE_SETTINGS,
+    NodeWithOverrides,
+    declare_parameters,
+    model_sources,
+    with_changes,
+)
 from .runtime.process import give_up, run
 from .runtime.rclpy_internals import PartlySpunNode
-from .runtime.settings import arm_settings_in
+from .runtime.settings import Settings, arm_settings_in
 from .runtime.workers import Workers
 from .services.check_state_validity import CheckStateValidity
 from .services.compute_cartesian_path import ComputeCartesianPath
@@ -58,11 +65,11 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             WorkspaceMarkers(self, settings.workspace_map)
         if model_sources(self._model_parameters):
             with within(model_file):
-                self._serve(self._model_parameters)
+                self._serve(self._model_parameters, settings)
         else:
             topic = self.create_subscription(String, "robot_description", self._receive_description, LATCHED)
             self.get_logger().info(f"no model among the parameters: waiting for a URDF on {topic.topic_name}")
-        self.add_on_set_parameters_callback(self._change_model)
+        self.add_on_set_parameters_callback(self._change)
 
     def stop(self) -> None:
         for stop in self._on_exit:
@@ -76,9 +83,9 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
         if self._control:
             yield self._control.report()
 
-    def _serve(self, parameters: dict[str, Any]) -> None:
+    def _serve(self, parameters: dict[str, Any], settings: Settings) -> None:
         """Serve this robot from now on; or raise a KinematicsError, with nothing changed."""
-        settings, old = self._settings, self._world.now.robot if self._world else None
+        old = self._world.now.robot if self._world else None
         if isinstance(old, ParallelRobot):
             raise ModelError("a parallel mechanism cannot change while the node runs")
         robot: Mechanism
@@ -89,19 +96,20 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             robot = Robot(
                 parameters, settings.end_effector_frame, self._overlays, settings.robot_description_semantic
             )
+            settings.check_for(robot.arm)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         if old and settings.velocity_control and robot.joint_names != old.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
         if self._world:  # topics and services stay, so no caller loses its connection
-            self._world.replace_robot(robot)
+            self._world.replace_robot(robot, settings)
         else:
-            self._connect(robot)
+            self._connect(robot, settings)
             for name in unused:
                 self.get_logger().warning(f"{name} has no effect: it is for {owner} only")
         self.get_logger().info(f"serving {robot.base_frame} → {robot.tip_frame}: {robot.family}")
 
-    def _connect(self, robot: Mechanism) -> None:
-        settings, poses = self._settings, PosePublisher(self, self._settings.publish_links)
+    def _connect(self, robot: Mechanism, settings: Settings) -> None:
+        poses = PosePublisher(self, settings.publish_links)
         # A large request is slow even to unpack, so each service that takes them has a thread to itself.
         threads = states, short, paths, batches, scenes = [CallbackThread(self) for _ in range(5)]
         world = LiveWorld(self, states, scenes, poses, settings, robot)
@@ -139,19 +147,28 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             self._on_exit.append(thread.stop)
         self._on_exit += [world.feed.stop, workers.stop]
 
-    def _change_model(self, changes: list[Parameter]) -> SetParametersResult:
-        changed = {change.name: change.value for change in changes if change.name in LIVE_NAMES}
-        parameters = self._model_parameters | changed
+    def _change(self, changes: list[Parameter]) -> SetParametersResult:
+        """All of them take effect at once, or none does."""
+        changed = {
+            change.name: change.value for change in changes if change.name in LIVE_MODEL | LIVE_SETTINGS
+        }
+        parameters = self._model_parameters | {name: changed[name] for name in changed.keys() & LIVE_MODEL}
         try:
             if unset := [name for name, value in changed.items() if value is None]:
                 raise ModelError(f"{unset[0]} cannot be deleted")
+            settings = with_changes(self._settings, changed)
             if model_sources(self._model_parameters) and not model_sources(parameters):
                 raise ModelError("robot_description is empty")
             if parameters != self._model_parameters and model_sources(parameters):
-                self._serve(parameters)
+                self._serve(parameters, settings)
+            elif self._world and settings != self._settings:
+                if not isinstance(robot := self._world.now.robot, Robot):
+                    raise ModelError(f"{min(changed.keys() & LIVE_SETTINGS)} is for arms only")
+                settings.check_for(robot.arm)
+                self._world.replace_settings(settings)
         except KinematicsError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        self._model_parameters = parameters
+        self._model_parameters, self._settings = parameters, settings
         if "robot_description" in changed:
             self._refused_description = ""
         return SetParametersResult(successful=True)

@@ -110,7 +110,7 @@ class LiveWorld:
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._latest: World = World(settings, robot, self._log.info)
         self.tf, self.last_answers = TfListener(node), LastAnswers()
-        self.replace_robot(robot)
+        self.replace_robot(robot, settings)
         move_group = None if settings.serve_planning_scene else MoveGroup(scenes)
         self.feed = SceneFeed(
             node, move_group, lambda: self.now, self._store_scene, lambda: self._latest.scene
@@ -140,22 +140,27 @@ class LiveWorld:
         why = UNANSWERED if self.feed.awaits_move_group else "the scene's messages are still being read"
         raise unavailable(why) if can_wait else TakesLonger
 
-    def replace_robot(self, robot: Mechanism) -> None:
+    def replace_robot(self, robot: Mechanism, settings: Settings) -> None:
         """What is known of a joint holds for the new robot's joint of that name."""
         if self._latest.collisions:
             self._latest.collisions.cancel_loading()
-        collisions = Collisions(robot, self._latest.settings, self._log) if isinstance(robot, Robot) else None
+        collisions = Collisions(robot, settings, self._log) if isinstance(robot, Robot) else None
         self.tf.only_count(robot.tf_frames.values())
         with self._writing:
             world = self._latest
             kept = {name: value for name, value in world.reported.items() if name in robot.home}
             self._latest = world.with_changes(
                 robot=robot,
+                settings=settings,
                 collisions=collisions,
                 announce=_once(self._log.info),
                 reported=kept,
                 heard_at={name: world.heard_at[name] for name in kept},
             )
+
+    def replace_settings(self, settings: Settings) -> None:
+        with self._writing:
+            self._latest = self._latest.with_changes(settings=settings)
 
     def _store_scene(self, scene: SceneState) -> None:
         with self._writing:

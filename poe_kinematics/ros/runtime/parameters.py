@@ -3,8 +3,8 @@
 import difflib
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -17,17 +17,17 @@ from poe_kinematics.formats.joint_limits import flatten
 from poe_kinematics.formats.named_files import SRDF, with_files_read
 from poe_kinematics.formats.overlays import OWN_KEYS, PLANNING, Overlays
 from poe_kinematics.formats.parameters import MODEL_KEYS, heeds_the_group
-from poe_kinematics.formats.text.numbers import numbers, spaced, truth
+from poe_kinematics.formats.text.numbers import LARGEST_NUMBER, numbers, spaced, truth
 from poe_kinematics.formats.tool_offset import read_tool_offset
 from poe_kinematics.formats.xacro.arguments import read_arguments
+from poe_kinematics.ik.configurations import MEANINGS
 from poe_kinematics.ik.goals import GOALS, TOLERANCES, tolerance_from_text
 from poe_kinematics.kernels.arguments import Tolerance
+from poe_kinematics.motion.cartesian.tolerance import FINEST, WIDEST
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .settings import Settings
 
-# These may be set while the node runs. The others are read-only.
-LIVE_NAMES = {"robot_description", "base_frame", "tip_frame", "tool_offset"}
 TOOL_OFFSET = "The end effector in the tip's frame: x, y, z, then perhaps roll, pitch, yaw or a quaternion."
 
 # These take lists of integers as well as of floats, so they are declared without a type.
@@ -60,7 +60,15 @@ PER_JOINT = {
 ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING, *OWN_KEYS}
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
-MAY_BE_ZERO = {"collision_margin", "path_blend_radius"}
+# These two kinds may be set while the node runs. The others are read-only.
+LIVE_MODEL = {"robot_description", "base_frame", "tip_frame", "tool_offset"}
+LIVE_SETTINGS = {"collision_margin", *(name for name in SETTING_TYPES if name.startswith(("ik_", "path_")))}
+RANGES = {  # any other number must be positive
+    "collision_margin": (0, LARGEST_NUMBER),
+    "path_blend_radius": (0, math.inf),
+    "path_least_tool_speed": (0, LARGEST_NUMBER),
+    "path_tolerance": (FINEST, WIDEST),
+}
 NAME_A_GOAL = {"ik_goal", "path_goal", "command_goal"}
 FOR_EACH_AXIS = {name for name in SETTING_TYPES if name.endswith(TOLERANCES)}
 
@@ -103,8 +111,8 @@ def declare_parameters(node: NodeWithOverrides) -> Declared:
         value = _convert(setting.name, values.get(setting.name, setting.default), SETTING_TYPES[setting.name])
         descriptor = ParameterDescriptor(
             description=setting.metadata["description"],
-            read_only=setting.name not in LIVE_NAMES,
-            dynamic_typing=isinstance(value, tuple),
+            read_only=setting.name not in LIVE_MODEL | LIVE_SETTINGS,
+            dynamic_typing=isinstance(value, tuple) or setting.name in LIVE_SETTINGS,  # _convert judges them
         )
         declared = list(value) if isinstance(value, tuple) else value
         node.declare_parameter(setting.name, declared, descriptor, ignore_override=True)
@@ -132,6 +140,12 @@ def declare_parameters(node: NodeWithOverrides) -> Declared:
     with within(model_file):
         overlays = Overlays(laid_over, "" if model_file else settings["config_file"])
     return Declared(Settings(**settings), model, model_file, overlays)
+
+
+def with_changes(settings: Settings, values: Mapping[str, Any]) -> Settings:
+    """Those of the values that are LIVE_SETTINGS, read as they are at the start."""
+    changed = values.keys() & LIVE_SETTINGS
+    return replace(settings, **{name: _convert(name, values[name], SETTING_TYPES[name]) for name in changed})
 
 
 def _take_overrides(node: NodeWithOverrides) -> dict[str, Any]:
@@ -187,24 +201,37 @@ def _convert(name: str, value: Any, kind: type) -> Any:
     """The config file's values are all text, and ROS takes `2` for an integer."""
     if name in FOR_EACH_AXIS:
         return _tolerance(name, value)
-    if name == "command_rest":
+    if name.endswith("_rest"):
         return spaced(numbers(words := _words(value), len(words), f"parameter '{name}'"))
     if kind is bool:
         return truth(value, f"parameter '{name}'")
     if kind is float:
-        try:
-            number = float(str(value))
-        except ValueError:
-            number = math.nan
-        if number > 0 or (number == 0 and name in MAY_BE_ZERO):
-            return number
-        wanted = "zero or more" if name in MAY_BE_ZERO else "a positive number"
-        raise ModelError(f"parameter '{name}' must be {wanted}, not {value!r}")
+        return _number(name, value)
     if name in NAME_A_GOAL and str(value) not in GOALS:
         raise ModelError(f"parameter '{name}': {unknown_name('goal', value, GOALS)}")
-    if isinstance(value, str):
-        return value
-    raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
+    if not isinstance(value, str):
+        raise ModelError(f"parameter '{name}' must be text, not {value!r}; put it in quotes")
+    if name.endswith("_configuration"):
+        if strangers := [word for word in value.split() if word not in MEANINGS]:
+            raise ModelError(f"parameter '{name}': {unknown_name('word', strangers[0], MEANINGS)}")
+        return value.strip()
+    return value
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if name not in RANGES:
+        is_good, wanted = number > 0, "a positive number"
+    else:
+        least, most = RANGES[name]
+        is_good = least <= number <= most
+        wanted = f"from {least:g} to {most:g}" if least or number > most else "zero or more"
+    if not is_good:
+        raise ModelError(f"parameter '{name}' must be {wanted}, not {value!r}")
+    return number
 
 
 def _words(value: Any) -> list[str]:

@@ -3,9 +3,14 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from poe_kinematics import Chain, InputError, ModelError
+from poe_kinematics.chain import solver_of
+from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.ik.goals import TOLERANCES
 
 EACH_AXIS = "Or three, for the target's axes, with .inf for a free one."
+REST = "a posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'."
+CONFIGURATION = "the branch to keep to, such as 'front up no-flip', or some of its words."
 
 
 def setting(default: str | bool | float | None, description: str) -> Any:
@@ -61,6 +66,8 @@ class Settings:
     ik_orientation_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of compute_ik, in radians. Zero: 1e-4. {EACH_AXIS}"
     )
+    ik_rest: str = setting("", f"Of compute_ik: {REST}")
+    ik_configuration: str = setting("", f"Of compute_ik: {CONFIGURATION}")
     path_goal: str = setting("pose", "What a Cartesian path holds the tool to. The choices are ik_goal's.")
     path_tolerance: float = setting(5e-4, "How far a path may leave its lines, in metres and in radians.")
     path_position_tolerance: float | tuple[float, ...] = setting(
@@ -70,6 +77,11 @@ class Settings:
         0.0, f"How far a path may turn the tool from its lines, if more than path_tolerance. {EACH_AXIS}"
     )
     path_blend_radius: float = setting(0.0, "A path may cut a corner within this many metres of it.")
+    path_least_tool_speed: float = setting(
+        0.0, "A path fails where its tool would be slower than this, in m/s. Zero: it may be any speed."
+    )
+    path_rest: str = setting("", f"Of a path: {REST}")
+    path_configuration: str = setting("", f"Of a path: {CONFIGURATION}")
     velocity_control: bool = setting(
         False, "Turn ~/twist, ~/pose_command and ~/joint_jog into commands for a controller."
     )
@@ -80,7 +92,7 @@ class Settings:
     command_orientation_tolerance: float | tuple[float, ...] = setting(
         0.0, f"Of a pose command, in radians. {EACH_AXIS}"
     )
-    command_rest: str = setting("", "A posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'.")
+    command_rest: str = setting("", f"Of velocity control: {REST}")
     command_avoid_collisions: bool = setting(True, "Stop commands short of obstacles and of the arm itself.")
     command_rate: float = setting(100.0, "How often velocity control commands the joints, in hertz.")
     command_timeout: float = setting(0.1, "Seconds after which a command or a joint state stops the arm.")
@@ -88,6 +100,24 @@ class Settings:
     def tolerances_of(self, use: str) -> Any:
         """As keywords of ik: those that are set for "ik", "path" or "command"."""
         return {name: value for name in TOLERANCES if (value := getattr(self, f"{use}_{name}"))}
+
+    def options_of(self, use: str) -> Any:
+        """All of ik's keywords that are set for "ik" or "path". The goal is not among them."""
+        rest = [float(word) for word in getattr(self, f"{use}_rest").split()]
+        options = {"rest": rest, "configuration": getattr(self, f"{use}_configuration")}
+        return self.tolerances_of(use) | {name: value for name, value in options.items() if value}
+
+    def check_for(self, arm: Chain) -> None:
+        """Raises for settings with which this arm would have to refuse every request."""
+        for use in "ik", "path":
+            options = self.options_of(use)
+            if "rest" in options:
+                numbers(options["rest"], arm.dof, f"parameter '{use}_rest'")
+            if "configuration" in options:
+                try:
+                    solver_of(arm, getattr(self, f"{use}_goal"), options)
+                except InputError as error:
+                    raise ModelError(f"parameter '{use}_configuration': {error}") from None
 
 
 # The settings that every mechanism honours. The others are for arms.

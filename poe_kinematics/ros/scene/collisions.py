@@ -17,6 +17,7 @@ from poe_kinematics.collision.scene import (
     Scene,
     explain_missing,
     shaped_links,
+    with_margin,
     with_multi_dof_joints,
 )
 
@@ -58,6 +59,7 @@ class CheckInputs(NamedTuple):
     others: dict[str, float]  # the joints outside the chain
     multi_dof: dict[str, np.ndarray]  # T_parent_child by joint
     rules: Rules
+    margin: float
 
 
 class MadeCheck(NamedTuple):
@@ -109,11 +111,12 @@ class Collisions:
         notes: list[str],
     ) -> Contacts | None:
         """None if nothing can be checked. Some clients always ask, so that alone is no reason to refuse."""
-        still = self._still
+        still, margin = self._still, state.settings.collision_margin
         if (
             still
             and still[0] is scene_state
             and not attached
+            and still[1].inputs.margin == margin
             and self._others_fit(still[1].inputs.others, state)
         ):
             state.rely_on(still[2])
@@ -141,7 +144,7 @@ class Collisions:
         state.rely_on(joints := [*dict.fromkeys([*joints, *self._other_joints(carriers)])])
         others = {name: state.positions[name] for name in self._jitter}
         moved = {name: joint_transform(state, name) for name in multi_dof}
-        inputs = CheckInputs(located, held, others, moved, wanted.rules)
+        inputs = CheckInputs(located, held, others, moved, wanted.rules, margin)
         is_live = not (attached or state.requested or state.requested_frames)
         made = [each for each in (self._live, self._requested) if each]
         fitting = (
@@ -164,7 +167,9 @@ class Collisions:
 
     def _fits(self, old: CheckInputs, new: CheckInputs, state: State) -> bool:
         """What is reported may jitter. What a request states is taken at its word."""
-        if old.rules != new.rules or old.held != new.held or old.located.keys() != new.located.keys():
+        if old.margin != new.margin or old.rules != new.rules:
+            return False
+        if old.held != new.held or old.located.keys() != new.located.keys():
             return False
         slack = 0.0 if state.requested or state.requested_frames else POSE_JITTER
         return (
@@ -181,7 +186,7 @@ class Collisions:
 
     def _make(self, empty: Scene, made: list[MadeCheck], inputs: CheckInputs) -> MadeCheck:
         """It starts from the earlier scene with the most obstacles in common, and places only the rest."""
-        located, held, others, multi_dof, rules = inputs
+        located, held, others, multi_dof, rules, margin = inputs
 
         def in_common(old: MadeCheck) -> set[str]:
             before = old.inputs.located
@@ -197,7 +202,7 @@ class Collisions:
         if multi_dof:
             scene = with_multi_dof_joints(scene, multi_dof)
         held_names = [each.name for each in held]
-        scene = rules.applied_to(scene, self._robot, [*located, *held_names])
+        scene = rules.applied_to(with_margin(scene, margin), self._robot, [*located, *held_names])
         try:
             check = scene.checker([each.on(self._robot, held_names) for each in held], others)
         except MissingGeometry as error:
@@ -212,7 +217,6 @@ class Collisions:
                 arm,
                 srdf=settings.robot_description_semantic or None,
                 link_radius=settings.link_radius,
-                margin=settings.collision_margin,
             )
         except Exception as error:  # whatever is raised in this thread, the log must tell
             shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)

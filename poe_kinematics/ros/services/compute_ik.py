@@ -44,7 +44,7 @@ class ComputeIK(Service):
         options = filters_for(world, notes, query.constraints, query.avoid_collisions)
         if held := joints_to_hold(world, target.header.frame_id, notes):
             options["locked"] = held
-        options |= {"timeout": min(timeout, budget), **world.settings.tolerances_of("ik")}
+        options |= {"timeout": min(timeout, budget), **world.settings.options_of("ik")}
         if world.settings.ik_goal != "pose":
             options["goal"] = world.settings.ik_goal
         T_base_target = T_base_frame.dot(to_matrix(target.pose.position, target.pose.orientation))

@@ -66,7 +66,7 @@ def path_rules(
     notes: list[str],
 ) -> PathRules:
     settings = world.settings
-    options = Options(limits=filters.get("limits")) | settings.tolerances_of("path")
+    options = Options(limits=filters.get("limits")) | settings.options_of("path")
     if held:
         options["locked"] = held
     return PathRules(
