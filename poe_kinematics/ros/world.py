@@ -110,7 +110,7 @@ class LiveWorld:
         self._held_back: dict[str, float] = {}  # what no pose fits, unless the other joints catch up
         self._latest: World = World(settings, robot, self._log.info)
         self.tf, self.last_answers = TfListener(node), LastAnswers()
-        self.replace_robot(robot, settings)
+        self.replace_robot(robot)
         move_group = None if settings.serve_planning_scene else MoveGroup(scenes)
         self.feed = SceneFeed(
             node, move_group, lambda: self.now, self._store_scene, lambda: self._latest.scene
@@ -140,8 +140,9 @@ class LiveWorld:
         why = UNANSWERED if self.feed.awaits_move_group else "the scene's messages are still being read"
         raise unavailable(why) if can_wait else TakesLonger
 
-    def replace_robot(self, robot: Mechanism, settings: Settings) -> None:
+    def replace_robot(self, robot: Mechanism, settings: Settings | None = None) -> None:
         """What is known of a joint holds for the new robot's joint of that name."""
+        settings = settings or self._latest.settings
         if self._latest.collisions:
             self._latest.collisions.cancel_loading()
         collisions = Collisions(robot, settings, self._log) if isinstance(robot, Robot) else None

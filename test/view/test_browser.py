@@ -27,6 +27,9 @@ expect.set_options(timeout=60_000)
 
 UR5E, START = configured("ur5e"), np.array([-0.25, -1.2, 1.6, -1.9, -1.5, 0.3])
 MARKUP = "<img src=x onerror=alert(1)> **bold** {1+1}"
+# Without a GPU, drawing would take most of the time. The scene is still built and can be dragged.
+NO_PIXELS = """for (const draw of ["drawElements", "drawArrays", "drawElementsInstanced", "drawArraysInstanced"])
+    WebGL2RenderingContext.prototype[draw] = () => {}"""
 
 
 class Visitor:
@@ -36,6 +39,7 @@ class Visitor:
         self.tab, self.faults, self.views, self.view = tab, [], ExitStack(), None
         tab.on("pageerror", lambda error: self.faults.append(error))
         tab.on("request", self._check)
+        tab.add_init_script(NO_PIXELS)
 
     def _check(self, request):
         if not request.url.startswith((self.view.address, "file:", "blob:", "data:")):
