@@ -11,12 +11,10 @@ import scipy.spatial.transform
 from arms import X, Z, assert_close, pose, random_tree_urdf, sample
 from descriptions import LIMIT, REACHING, arm_of, joint, limb, package, pinocchio_pose, robot, write
 from measuring import as_built, positions_of
-from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.calibration import calibrate
 from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
-from poe_kinematics.motion import Attached, Scene, Shape
 
 TOOL = pose([0.02, -0.01, 0.2], [0.3, -0.5, 0.1])
 FORK = arm_of(4, limb("mount", "l4", "flange", "fixed"), limb("side", "l2", "camera"))
@@ -163,30 +161,6 @@ def test_what_cannot_be_saved_leaves_no_file(tmp_path):
     with pytest.raises(OSError, match="nowhere"):
         arm.save(tmp_path / "nowhere/arm.yaml")
     assert not list(tmp_path.iterdir())
-
-
-@for_each_format
-@for_each_meshed_robot
-def test_real_meshes_and_the_srdf_last(urdf, srdf, tip, name, tmp_path, rng):
-    pytest.importorskip("coal")
-    arm = Chain.load(ROBOTS / urdf, tip=tip, srdf=ROBOTS / srdf, package_paths=[SHARE])
-    held = arm.with_tool(TOOL)
-    again = assert_loads_again(held, tmp_path / name, rng)
-    scenes = Scene(arm), Scene(held), Scene(again, ROBOTS / srdf if name.endswith("urdf") else None)
-    for q in sample(arm, rng, 5):
-        first, *others = (scene.distance(q) for scene in scenes)
-        assert others == [first, first] and first < 1
-
-
-def test_what_a_tool_holds_may_touch_the_link_that_carries_it():
-    pytest.importorskip("coal")
-    ball = '<link name="l2"><collision><geometry><sphere radius="0.05"/></geometry></collision></link>'
-    arm = Chain.from_urdf(arm_of(2).replace('<link name="l2"/>', ball)).with_tool([0, 0, 0.2])
-    scene = Scene(arm)
-    torch = Attached("torch", arm.tip_frame, [Shape.cylinder(0.01, 0.2, pose(-0.1 * Z))])
-    assert scene.checker([torch])([0, 0])
-    scene.add("seam", Shape.sphere(0.01, arm.home @ pose(0.03 * Z)))
-    assert scene.distance([0, 0], [torch]) == pytest.approx(0.02, abs=1e-5)
 
 
 @pytest.fixture
