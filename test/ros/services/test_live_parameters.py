@@ -16,7 +16,7 @@ from ..control.driver import Driver, twist
 from ..oracle import ARM, NEARBY, NOW, URDF, assert_close, fk, pose
 from ..scene.obstacle_client import BALL, World, box, config_with
 from ..state.test_model_changes import change, value_of
-from .test_cartesian_path import motion, plan, shifted
+from .test_cartesian_path import motion, plan, shifted, trajectory_of
 from .test_compute_ik import assert_solved, compute_ik, solution_of
 
 CHAIN, Q = Chain.load(URDF, "torso", "tool"), [NOW[name] for name in ARM]
@@ -102,18 +102,23 @@ def test_a_configuration_holds_for_its_own_use(node):
 
 
 def test_a_request_under_way_keeps_one_set_of_values(node):
-    ends = [shifted(fk(NOW), 0, 0, -0.02 * (index % 2)) @ ROLL for index in range(1, 30)]
+    ends = [shifted(fk(NOW), 0, 0, -0.02 * (index % 2)) @ ROLL for index in range(1, 12)]
     request = GetCartesianPath.Request(waypoints=[pose(T) for T in ends], max_step=0.01)
-    for _ in range(2):
+    loose = {"path_orientation_tolerance": [1e-3, 1e-3, math.inf], "path_blend_radius": 0.005}
+    strict = dict.fromkeys(loose, 0)
+
+    def points_with(first, *meanwhile):
+        accept(node, **first)
         asked = node.ask(GetCartesianPath, "compute_cartesian_path", request)
-        for value in [1e-3, 1e-3, math.inf], 0, [1e-3, 1e-3, math.inf]:
-            accept(node, path_orientation_tolerance=value)
+        for values in meanwhile:
+            accept(node, **values)
         node.wait_until(asked.done)
-        poses = motion(asked.result())[1]
-        rolls = np.arctan2(poses[:, :3, 0] @ fk(NOW)[:3, 1], poses[:, :3, 0] @ fk(NOW)[:3, 0])
         assert asked.result().fraction == 1
-        assert np.abs(rolls).max() < 0.01 or np.abs(rolls[len(rolls) // 4 :] - 1).max() < 0.01
-        accept(node, path_orientation_tolerance=0)
+        return trajectory_of(asked.result().solution).q.tolist()
+
+    either = points_with(loose), points_with(strict)
+    assert either[0] != either[1]
+    assert points_with(strict, *[loose, strict] * 3) in either
 
 
 def test_a_new_margin_reaches_requests_and_the_servo(node, driver):
