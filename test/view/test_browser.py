@@ -28,8 +28,8 @@ expect.set_options(timeout=60_000)
 UR5E, START = configured("ur5e"), np.array([-0.25, -1.2, 1.6, -1.9, -1.5, 0.3])
 MARKUP = "<img src=x onerror=alert(1)> **bold** {1+1}"
 # Without a GPU, drawing would take most of the time. The scene is still built and can be dragged.
-NO_PIXELS = """for (const draw of ["drawElements", "drawArrays", "drawElementsInstanced", "drawArraysInstanced"])
-    WebGL2RenderingContext.prototype[draw] = () => {}"""
+NO_PIXELS = """for (const what of ["Elements", "Arrays", "ElementsInstanced", "ArraysInstanced"])
+    WebGL2RenderingContext.prototype["draw" + what] = () => {}"""
 
 
 class Visitor:
