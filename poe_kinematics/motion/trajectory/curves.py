@@ -30,13 +30,12 @@ class Parabolas:
         values = points[:-1] + self.slopes * (knots - self.sites[:-1])[:, None]
         self.coefficients = np.array([values[:-1], self.slopes[:-1], _slopes(knots, self.slopes) / 2])
 
-    def __call__(self, s: Array) -> Array:
-        return evaluate(self.knots, self.coefficients, s)
+    def __call__(self, s: Array, derivative: int = 0) -> Array:
+        return evaluate(self.knots, differentiated(self.coefficients, derivative), s)
 
     def with_knots(self, knots: Array) -> "Parabolas":
         """The same curve. The knots must include its own."""
-        slopes = evaluate(self.knots, differentiated(self.coefficients, 1), knots[:-1])
-        points = self(knots[:-1]) + slopes * ((knots[1:] - knots[:-1]) / 2)[:, None]
+        points = self(knots[:-1]) + self(knots[:-1], 1) * ((knots[1:] - knots[:-1]) / 2)[:, None]
         return Parabolas(knots, np.concatenate([self.points[:1], points, self.points[-1:]]))
 
 
@@ -60,6 +59,8 @@ class Cubics:
 
 def differentiated(coefficients: Array, times: int) -> Array:
     """They are indexed [power, span, column]."""
+    if times == 0:
+        return coefficients
     factors = np.array([math.perm(power, times) for power in range(times, len(coefficients))])
     return coefficients[times:] * factors[:, None, None]
 

@@ -19,7 +19,9 @@ from scipy.linalg import solveh_banded
 
 from poe_kinematics.kernels.motion.piecewise import subdivided
 from poe_kinematics.motion.trajectory.curves import Cubics, graded
+from poe_kinematics.motion.trajectory.fastest import Motion, steady_knots, tool_rates
 from poe_kinematics.motion.trajectory.rules import Rules
+from poe_kinematics.motion.trajectory.tool_speeds import ToolSpeeds
 from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.types import Array
 
@@ -29,7 +31,6 @@ LONGEST_NEAR_AN_END = 0.25  # of the distance from that end
 READINGS = np.array([0, 0.5, 1])  # where in each span the limits are imposed
 GAP = 5e-4  # the share of the duration that is not worth more iterations
 MOST_ITERATIONS = 100  # about 30 are usual
-NUDGE = 1e-7  # of s, to find the tool's speed
 
 
 class Rows(NamedTuple):
@@ -40,13 +41,15 @@ class Rows(NamedTuple):
     values: Array
 
 
-def fastest_within_jerks(rules: Rules, curve: Cubics) -> Trajectory:
-    """Of s."""
-    knots = _knots(curve.knots)
+def fastest_within_jerks(rules: Rules, curve: Cubics, tool_speeds: ToolSpeeds) -> Motion:
+    knots = _knots(steady_knots(rules, curve, tool_speeds) if len(tool_speeds.steps) else curve.knots)
     spans, inner = np.diff(knots), knots[1:-1]
     value, slope, bend = _basis(spans)
     s = inner[:-1, None] + spans[1:-1, None] * (0.5 + (READINGS - 0.5) * (1 - 1e-6))  # q''' jumps at knots
-    points = _around(_quickest(_rows(rules, curve, s, value, slope, bend), spans[1:-1]))
+    of_tool = np.zeros(s.shape)
+    if tool_speeds.is_limited:
+        of_tool = tool_rates(rules, curve, s) / tool_speeds.least_on(knots)[1:-1, None]
+    points = _around(_quickest(_rows(rules, curve, s, of_tool, value, slope, bend), spans[1:-1]))
 
     x, dx = (np.append(each[:, 0], each[-1, -1]) for each in (_dot(value, points), _dot(slope, points)))
     rates = np.sqrt(x)
@@ -55,7 +58,8 @@ def fastest_within_jerks(rules: Rules, curve: Cubics) -> Trajectory:
     z = np.sqrt(_dot(bend, points)[:, 1] / 2 + 0j) * half + 1e-9
     durations = np.r_[3 * spans[0] / rates[0], 2 * half * (np.arctanh(z) / z).real, 3 * spans[-1] / rates[-1]]
     times = np.append(0, np.cumsum(durations))
-    return Trajectory(times, knots[:, None], np.pad(rates, 1)[:, None], np.pad(dx / 2, 1)[:, None])
+    of_s = Trajectory(times, knots[:, None], np.pad(rates, 1)[:, None], np.pad(dx / 2, 1)[:, None])
+    return Motion(float(times[-1]), lambda t: of_s.at(t)[:, 0])
 
 
 def _knots(own: Array) -> Array:
@@ -81,12 +85,12 @@ def _basis(spans: Array) -> tuple[Array, Array, Array]:
     return value, slope, bend
 
 
-def _rows(rules: Rules, curve: Cubics, s: Array, value: Array, slope: Array, bend: Array) -> Rows:
+def _rows(
+    rules: Rules, curve: Cubics, s: Array, of_tool: Array, value: Array, slope: Array, bend: Array
+) -> Rows:
+    """`of_tool` is the least time for each unit of s that the tool's speed allows."""
     dq, ddq, dddq = (curve(s, order).reshape(*s.shape, -1, 1) for order in (1, 2, 3))
-    slowness = (np.abs(dq[..., 0]) / rules.speeds).max(axis=2)
-    if rules.tool_speed < np.inf:
-        shifts = rules.tool_shifts(curve(s[..., None] + [0, NUDGE]))[::2].reshape(s.shape)
-        slowness = np.maximum(slowness, shifts / NUDGE / rules.tool_speed)
+    slowness = np.maximum((np.abs(dq[..., 0]) / rules.speeds).max(axis=2), of_tool)
     speeds = np.maximum(slowness, 1e-6)[..., None] ** 2 * value
     x, dx, ddx = value[:, :, None], slope[:, :, None], bend[:, :, None]
     accelerations = (ddq * x + dq * dx / 2) / rules.accelerations[:, None]

@@ -10,16 +10,18 @@ toppra is not used, because its ROS package builds only the C++ library.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from poe_kinematics.errors import InputError
-from poe_kinematics.kernels.motion.fastest import fastest_squared_rates
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.trajectory.curves import Cubics, Parabolas, span_of
+from poe_kinematics.motion.trajectory.curves import Cubics, Parabolas, Polyline
+from poe_kinematics.motion.trajectory.fastest import Motion, fastest_motion
 from poe_kinematics.motion.trajectory.jerk import fastest_within_jerks
 from poe_kinematics.motion.trajectory.rules import Rules
+from poe_kinematics.motion.trajectory.tool_speeds import ToolSpeeds
 from poe_kinematics.motion.trajectory.trajectory import Trajectory
 from poe_kinematics.types import Array
 
@@ -28,6 +30,7 @@ MOST_POINTS = 1_000_000
 USUAL_POINTS = 100  # the spline lasts two periods longer than the fastest motion: 2%
 SHORTEST_PERIOD, LONGEST_PERIOD = 0.002, 0.05  # seconds from point to point
 CRAWL_POINTS = 10_000  # a curve that would have more at the longest period gets a longer one
+BLUR = 2  # periods to either side, over which the spline averages the speed
 
 
 class Timed(NamedTuple):
@@ -54,42 +57,34 @@ def joined(parts: list[Timed]) -> Timed:
     return Timed(Trajectory(times, q, v, a), *places)
 
 
-def time_curve(rules: Rules, parabolas: Parabolas) -> Timed:
-    """The spline alone may be smooth enough. If it had to be slowed for a jerk, there is a better way."""
-    timed = _sampled(rules, parabolas, parabolas, *_fastest(rules, parabolas))
+def time_curve(rules: Rules, parabolas: Parabolas, tool_speeds: ToolSpeeds | None = None) -> Timed:
+    """The spline alone may be smooth enough. If it had to be slowed for a jerk, there is a better way.
+
+    `tool_speeds` takes the place of the rules' one speed.
+    """
+    tool_speeds = tool_speeds or ToolSpeeds.constant(rules.tool_speed)
+    timed = _sampled(rules, parabolas, parabolas, tool_speeds, partial(fastest_motion, rules, parabolas))
     if (np.abs(timed.trajectory.at(timed.trajectory.times, 3)) < 0.99 * rules.jerks).all():
         return timed
     curve = Cubics(parabolas)
-    motion = fastest_within_jerks(rules, curve)
-    smooth = _sampled(rules, parabolas, curve, float(motion.times[-1]), lambda t: motion.at(t)[:, 0])
+    smooth = _sampled(rules, parabolas, curve, tool_speeds, partial(fastest_within_jerks, rules, curve))
     return min(timed, smooth, key=lambda each: each.trajectory.times[-1])
-
-
-def _fastest(rules: Rules, curve: Parabolas) -> tuple[float, Callable[[Array], Array]]:
-    """The duration and s(t), whatever the jerk."""
-    rates = np.sqrt(
-        fastest_squared_rates(curve.knots, curve.slopes, rules.accelerations, _ceilings(rules, curve))
-    )
-    times = np.append(0, np.cumsum(2 * np.diff(curve.knots) / (rates[:-1] + rates[1:])))
-
-    def s_at(t: Array) -> Array:
-        span = span_of(t, times)
-        elapsed, gain = t - times[span], (np.diff(rates) / np.diff(times))[span]
-        return curve.knots[span] + elapsed * (rates[span] + gain * elapsed / 2)
-
-    return float(times[-1]), s_at
 
 
 def _sampled(
     rules: Rules,
     parabolas: Parabolas,
     curve: Parabolas | Cubics,
-    duration: float,
-    s_at: Callable[[Array], Array],
+    tool_speeds: ToolSpeeds,
+    fastest: Callable[[ToolSpeeds], Motion],
 ) -> Timed:
-    count = max(
-        min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
-    )
+    duration, s_at = fastest(tool_speeds)
+    if len(tool_speeds.steps):  # the spline blurs a step, and the blur must fall on its faster side
+        travel = Polyline(
+            parabolas.sites, np.append(0, rules.tool_shifts(parabolas.points).cumsum())[:, None]
+        )
+        duration, s_at = fastest(tool_speeds.prolonged(BLUR * duration / _usual_count(duration), travel))
+    count = _usual_count(duration)
     while count <= MOST_POINTS:
         t = np.linspace(0, duration, math.ceil(count) + 1)
         s = s_at(t)
@@ -100,7 +95,7 @@ def _sampled(
         if (excess := rules.coarseness(q, curve(s))) <= 1:
             q = np.clip(q, *rules.limits)  # of rounding alone
             ticks = np.arange(len(q), dtype=np.float64)
-            needed = _least_period(rules, Trajectory(ticks, q, dq, ddq))
+            needed = _least_period(rules, Timed(Trajectory(ticks, q, dq, ddq), s, ds, dds), tool_speeds)
             period = math.ceil(1e6 * max(t[1], SHORTEST_PERIOD, needed)) / 1e6
             trajectory = Trajectory(period * ticks, q, dq / period, ddq / period**2)
             return Timed(trajectory, s, ds / period, dds / period**2)
@@ -108,16 +103,10 @@ def _sampled(
     raise InputError(f"the path has more than {MOST_POINTS} points; raise max_step or the path's tolerance")
 
 
-def _ceilings(rules: Rules, curve: Parabolas) -> Array:
-    """The most ṡ² at each knot, for the speed limits there and halfway to the next knots."""
-    slowness = (np.abs(curve.slopes) / rules.speeds).max(axis=1)
-    if rules.tool_speed < math.inf:
-        slowness = np.maximum(
-            slowness, rules.tool_shifts(curve.points) / np.diff(curve.sites) / rules.tool_speed
-        )
-    padded = np.concatenate([slowness[:1], slowness, slowness[-1:]])
-    nearby = np.maximum(slowness, np.maximum(padded[:-2], padded[2:]))
-    return np.maximum((slowness + nearby) / 2, 1e-6) ** -2
+def _usual_count(duration: float) -> float:
+    return max(
+        min(duration / SHORTEST_PERIOD / 2, USUAL_POINTS), min(duration / LONGEST_PERIOD, CRAWL_POINTS), 2
+    )
 
 
 def _spline_points(samples: Array) -> tuple[Array, Array, Array]:
@@ -127,14 +116,16 @@ def _spline_points(samples: Array) -> tuple[Array, Array, Array]:
     return held[1:-1] + second / 6, (held[2:] - held[:-2]) / 2, second
 
 
-def _least_period(rules: Rules, spline: Trajectory) -> float:
+def _least_period(rules: Rules, timed: Timed, tool_speeds: ToolSpeeds) -> float:
     """For a spline whose period is one. The limits hold already, unless a rate rises between knots."""
+    spline = timed.trajectory
     t = subdivided(spline.times, READINGS)
     periods = [
         (np.abs(spline.at(t, 1)) / rules.speeds).max(),
         math.sqrt((np.abs(spline.accelerations) / rules.accelerations).max()),
         (np.abs(np.diff(spline.accelerations, axis=0)) / rules.jerks).max() ** (1 / 3),
     ]
-    if rules.tool_speed < math.inf:
-        periods.append(READINGS * rules.tool_shifts(spline.at(t)).max() / rules.tool_speed)
+    if tool_speeds.is_limited:
+        limits = tool_speeds.least_on(np.interp(t, spline.times, timed.places))
+        periods.append(READINGS * (rules.tool_shifts(spline.at(t)) / limits).max())
     return max(periods)
