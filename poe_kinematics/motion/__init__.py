@@ -1,6 +1,7 @@
 """Motion for planners: joint velocities, a servo, Cartesian paths, moves and obstacles."""
 
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
+from poe_kinematics.motion.cartesian.arcs import arc
 from poe_kinematics.motion.cartesian.plan import plan_cartesian
 from poe_kinematics.motion.inertia import mass_matrix
 from poe_kinematics.motion.moves.plan import plan_move
@@ -23,6 +24,7 @@ __all__ = [
     "Shape",
     "Tracker",
     "Trajectory",
+    "arc",
     "follow_path",
     "joint_velocity",
     "manipulability",
