@@ -114,9 +114,7 @@ class _Follower:
 
     def _track(self, targets: Array, start: Array | None) -> Array:
         if start is not None:
-            return track_with_detours(
-                self.solver, targets, start[None], False, self.max_step, self.accept, 0.0
-            )
+            return _track_with_detours(self.solver, targets, start[None], False, self.max_step, self.accept)
         setup = self.solver.setup
         if setup.rest_posture is not None and setup.has_self_motion:
             resting = self.arm.ik(targets[0], setup.rest_posture, self.goal, self.accept, **self.options)
@@ -124,7 +122,7 @@ class _Follower:
                 return q
         starts = self.arm.ik_all(targets[0], None, self.goal, self.accept, **self.options)
         starts = _spread(starts, STARTS) if setup.freedom else starts
-        return track_with_detours(self.solver, targets, starts, True, self.max_step, self.accept, 0.0)
+        return _track_with_detours(self.solver, targets, starts, True, self.max_step, self.accept)
 
     def _resume(self, target: Array, last: Array | None) -> Array:
         """One row, or none."""
@@ -140,25 +138,24 @@ def _spread(rows: Array, count: int) -> Array:
     return rows[:: math.ceil(len(rows) / count) or 1]
 
 
-def track_with_detours(
+def _track_with_detours(
     solver: Solver,
     targets: Array,
     starts: Array,
     any_turn: bool,
     max_step: float,
     accept: Accept | None,
-    clearance: float | None,
 ) -> Array:
     """cheapest_path; but the least motion may lead a redundant arm into a dead end.
 
     Then go again, drifting along the self-motion towards other solutions of the pose at which it stopped.
     """
-    q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None, clearance)
+    q = cheapest_path(solver, targets, starts, any_turn, max_step, accept, None)
     if len(q) == len(targets):
         return q
     drift = np.zeros((len(targets), q.shape[1]))
     if solver.setup.rest_posture is not None:  # it may be what led there, and any drift takes its place
-        plain = cheapest_path(solver, targets, starts, any_turn, max_step, accept, drift, clearance)
+        plain = cheapest_path(solver, targets, starts, any_turn, max_step, accept, drift)
         q = max(q, plain, key=len)
     if not (solver.setup.freedom and 0 < len(q) < len(targets)):
         return q
@@ -169,7 +166,7 @@ def track_with_detours(
         for end in _spread(np.array(ends), DETOUR_GOALS):
             trial = former_drift.copy()
             trial[1 : stuck + 1] += (end - former_end) / stuck
-            found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial, clearance)
+            found = cheapest_path(solver, targets, origin, any_turn, max_step, accept, trial)
             if len(found) > len(q):
                 q, drift = found, trial
             if len(q) == len(targets):

@@ -11,5 +11,4 @@ def cheapest_path(
     max_step: float,
     accept: Callable[[Array], object] | None,
     drift: Array | None,
-    clearance: float | None = None,
 ) -> Array: ...

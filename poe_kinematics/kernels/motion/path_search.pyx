@@ -7,7 +7,7 @@ its track has left to the limits, and the whole track shifts by a turn when that
 
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY, ceil, fabs, floor, rint, sqrt
+from libc.math cimport INFINITY, ceil, fabs, floor, rint
 
 from ..algebra.least_squares cimport twist_dot
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist, add, rotate, sub, unrotate
@@ -103,11 +103,9 @@ cdef class Search:
     cdef Front* here
     cdef Front* ahead
     cdef Walker moved  # by the latest offer
-    cdef double unfiltered[MAX_JOINTS]  # the nearest solution for the walker whose turn it is
     cdef bint any_turn
     cdef double max_step
     cdef FilterCall call  # or None
-    cdef double clearance  # by which a walker steps round what is refused; negative if it may not
     cdef bint has_continuum  # of solutions to choose from
     cdef bint rests  # its spare joints go towards the rest posture
     cdef bint has_room  # the goal allows more than rounding
@@ -189,8 +187,6 @@ cdef class Search:
     cdef int offer_answer(self, const Walker* walker, bint is_nearby) except -1 nogil:
         cdef Answer answer
         solve(&self.problem, is_nearby, &answer)
-        if not is_nearby:
-            copy(&self.problem, answer.q, self.unfiltered)
         if answer.status != SOLVED:
             return 0
         if self.rests and self.offer_resting(walker, answer.q, is_nearby):
@@ -199,16 +195,11 @@ cdef class Search:
 
     cdef int offer_resting(self, const Walker* walker, const double* nearest, bint is_nearby) except -1 nogil:
         cdef Problem before = self.problem, drawn = self.problem
-        cdef Answer answer, farther
+        cdef Answer answer
         before.target = self.previous
         if not seed_towards_rest(&before, walker.q, &self.problem, nearest, drawn.seed):
             return 0
         solve(&drawn, is_nearby, &answer)
-        if self.call is not None and self.clearance > 0:  # or else it would undo each step round
-            self.seed_beyond(nearest, drawn.seed, drawn.seed)
-            solve(&drawn, is_nearby, &farther)
-            if not accepts(&self.call.filter, farther.q):
-                return self.raise_filter_error()
         return answer.status == SOLVED and self.offer(walker, answer.q)
 
     cdef int offer_branches(self, const Walker* walker) except -1 nogil:
@@ -228,31 +219,14 @@ cdef class Search:
         self.solutions.clear_radius = 0  # a walker may have met a limit by its own whole turns
         return find_near_miss(&self.problem, self.solutions, nearest, q) and self.offer(walker, q)
 
-    cdef void seed_beyond(self, const double* origin, const double* q, double* seed) noexcept nogil:
-        """By the clearance farther from the origin than q."""
-        cdef double gap = 0
-        cdef int j, dof = self.problem.setup.arm.dof
-        for j in range(dof):
-            gap += (q[j] - origin[j]) ** 2
-        cdef double rate = self.clearance / sqrt(gap + 1e-30)
-        for j in range(dof):
-            seed[j] = q[j] + rate * (q[j] - origin[j])
-
     cdef int step_round(self, const Walker* walker, bint is_nearby) except -1 nogil:
-        """To the nearest solution that is accepted; if it can, by the clearance farther from the refused."""
-        cdef Answer nearest, farther
+        """To the nearest solution that is accepted."""
+        cdef Answer nearest
         self.problem.filter = &self.call.filter
         solve(&self.problem, is_nearby, &nearest)
         self.problem.filter = NULL
         self.raise_filter_error()
-        if nearest.status != SOLVED:
-            return 0
-        if self.clearance > 0 and not is_nearby:
-            self.seed_beyond(self.unfiltered, nearest.q, self.problem.seed)
-            solve_nearest(&self.problem, &farther)
-            if farther.status == SOLVED and self.offer(walker, farther.q):
-                return 1
-        return self.offer(walker, nearest.q)
+        return nearest.status == SOLVED and self.offer(walker, nearest.q)
 
     cdef int walk_on(self, const Walker* walker) except -1 nogil:
         """From the seed: to the nearest solution; or where that fails, as the goal and the filter allow."""
@@ -262,7 +236,7 @@ cdef class Search:
             return 0
         if self.has_room and self.offer_answer(walker, not is_inexact):
             return 0
-        if self.call is not None and self.clearance >= 0:
+        if self.call is not None:
             if not (self.has_continuum and self.step_round(walker, False)) and self.has_room:
                 self.step_round(walker, True)
         return 0
@@ -330,14 +304,14 @@ cdef class Search:
 
 
 def cheapest_path(
-    Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift, clearance=None
+    Solver solver not None, targets, starts, bint any_turn, double max_step, accept, drift
 ):
     """A row for each target, as far as any walker gets.
 
     With any_turn, the starts are solutions of the first target. Otherwise there is one, where the arm is.
     `drift` (N, n) is added to the seed at each step, which moves a redundant arm along its self-motion.
     It takes the place of the solver's rest posture.
-    With a `clearance`, in radians, a step that is refused gives way to the nearest that is accepted.
+    A step that is refused gives way to the nearest that is accepted.
     """
     cdef Search search = Search()
     cdef Scratch scratch = Scratch.__new__(Scratch)
@@ -351,7 +325,6 @@ def cheapest_path(
     search.problem.scratch, search.interrupts = &scratch.arena, Interrupts(0, NULL)
     search.solutions = <Solutions*> borrow(&scratch.arena, sizeof(Solutions))
     search.call = solver.filter_call(accept)
-    search.clearance = -1 if clearance is None else clearance
     cdef bint has_idle_joints = idle_joints(&solver.compiled) != 0
     search.rests = solver.compiled.has_rest_posture and (solver.compiled.freedom or has_idle_joints)
     search.has_continuum = solver.compiled.freedom or search.rests or (accept is not None and has_idle_joints)

@@ -7,7 +7,7 @@ import numpy as np
 
 from poe_kinematics.motion.cartesian.lines import Lines
 from poe_kinematics.motion.cartesian.rules import PathRules
-from poe_kinematics.motion.trajectory.timing import Timed
+from poe_kinematics.motion.cartesian.slowdowns import ToolMotion
 
 
 class JumpThresholds(NamedTuple):
@@ -18,13 +18,15 @@ class JumpThresholds(NamedTuple):
     prismatic: float
 
 
-def first_jump(rules: PathRules, lines: Lines, timed: Timed, thresholds: JumpThresholds) -> float | None:
+def first_jump(
+    rules: PathRules, lines: Lines, motion: ToolMotion, thresholds: JumpThresholds
+) -> float | None:
     """The place at which the first step that is too far begins."""
-    places = np.append(lines.corners[lines.corners < timed.places[-1]], timed.places[-1])
+    places = np.append(lines.corners[lines.corners < motion.places[-1]], motion.places[-1])
     steps_taken = np.append(0, np.cumsum(rules.steps_between(lines.poses_at(places))))
     even = np.linspace(0, steps_taken[-1], math.floor(steps_taken[-1]) + 2)
     places = np.interp(even, steps_taken, places)
-    q = timed.trajectory.at(np.interp(places, timed.places, timed.trajectory.times))
+    q = motion.trajectory.at(np.interp(places, motion.places, motion.times))
     q[0] = rules.start
     steps = np.abs(np.diff(q, axis=0))
 

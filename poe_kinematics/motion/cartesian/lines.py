@@ -62,29 +62,59 @@ class Lines:
         shares = np.linspace(0, 1, len(self.waypoints))
         return float(np.interp(place, self.waypoints, shares)) if place > 0 else 0.0
 
-    def blended(self, radius: float) -> "Lines":
-        """With a parabola across each corner, from `radius` before it, or from the middle of a short side."""
-        sides, side_lengths = np.diff(self.points_at(self.corners), axis=0), np.diff(self.corners)
-        pace = lengths(sides[:, 3:]) / side_lengths  # metres that the tool moves for each unit of place
-        reaches = radius / np.maximum(np.maximum(pace[:-1], pace[1:]), 1e-12)
-        reaches = np.minimum(reaches, np.minimum(side_lengths[:-1], side_lengths[1:]) / 2)
-        is_stop = np.isin(self.corners[1:-1], self.reversals)
+    def waypoint_after(self, place: float) -> int:
+        return int(self.waypoints[1:-1].searchsorted(place, "right"))
+
+    def blended(self, radii: Array) -> "Lines":
+        """With a parabola across each corner. There is a radius for each waypoint."""
         is_kept, new_places, new_points = np.ones(len(self.places), bool), [], []
-        for corner, reach in zip(self.corners[1:-1][~is_stop], reaches[~is_stop], strict=True):
-            ends = np.array([corner - reach, corner, corner + reach])
-            before, apex, after = self.points_at(ends)
-            depth = np.linalg.norm(before - 2 * apex + after) / 4
-            if depth > self.width:  # a shallower one is rounded as well without
+        waypoints = self.waypoints.copy()
+        blends = self._blend_ends(radii)[~np.isin(self.corners[1:-1], self.reversals)]
+        for ends in blends[np.diff(blends).min(axis=1) > self.width]:
+            (before, apex, after), (back, forth) = self.points_at(ends), np.diff(ends)
+            bend = np.linalg.norm((after - apex) / forth - (apex - before) / back)
+            if (
+                depth := bend * min(back, forth) / 4
+            ) > self.width:  # a shallower one is rounded as well without
                 u = np.linspace(0, 1, math.ceil(8 * math.sqrt(depth / self.width)))[:, None]
+                weights = np.hstack([(1 - u) ** 2, 2 * u * (1 - u), u**2])
                 first, last = np.searchsorted(self.places, ends[::2])
                 is_kept[first:last] = False
-                new_places.append(ends[0] + 2 * reach * u[:, 0])
-                new_points.append((1 - u) ** 2 * before + 2 * u * (1 - u) * apex + u**2 * after)
+                new_places.append(weights @ ends)
+                new_points.append(weights @ [before, apex, after])
+                on_it = slice(*self.waypoints.searchsorted(ends[::2]))  # the corner is passed in its middle
+                waypoints[on_it] += np.interp(waypoints[on_it], ends, [0, (forth - back) / 4, 0])
         places = np.concatenate([self.places[is_kept], *new_places])
         order = np.argsort(places)
         order = order[_is_distinct(places[order])]
         places, points = places[order], np.concatenate([self.points[is_kept], *new_points])[order]
-        return replace(self, places=places, points=points, poses=self.poses_at(places, points))
+        poses = self.poses_at(places, points)
+        return replace(self, places=places, points=points, poses=poses, waypoints=waypoints)
+
+    def _blend_ends(self, radii: Array) -> Array:
+        """For each corner, the places of its blend's beginning, of itself, and of the blend's end.
+
+        A blend reaches as many metres to either side, so that the turning changes evenly at a steady speed.
+        But it ends in the middle of a short side.
+        """
+        corners, halves = self.corners[1:-1], np.diff(self.corners) / 2
+        shifts = lengths(np.diff(self.points_at(self.corners)[:, 3:], axis=0))
+        pace = np.maximum(shifts / (2 * halves), 1e-12)  # metres that the tool moves for each unit of place
+        metres = np.interp(self.waypoints[1:], self.corners, np.append(0, shifts.cumsum()))
+        radii = np.minimum(radii, LONGEST)
+        radii = np.minimum(  # no blend may pass over a waypoint that has a smaller one
+            np.minimum.accumulate(radii - metres) + metres,
+            np.minimum.accumulate((radii + metres)[::-1])[::-1] - metres,
+        )
+        radii = np.interp(corners, self.waypoints[1:], radii)
+        before, after = slice(None, -1), slice(1, None)
+        back, forth = (
+            np.minimum.reduce(
+                [radii / pace[own], halves[own], halves[other] * np.maximum(pace[other] / pace[own], 1)]
+            )
+            for own, other in [(before, after), (after, before)]
+        )
+        return np.column_stack([corners - back, corners, corners + forth])
 
 
 def lines_through(poses: Array, goal: str, tolerance: Tolerance) -> Lines:
@@ -105,10 +135,17 @@ def lines_through(poses: Array, goal: str, tolerance: Tolerance) -> Lines:
 
 
 def _reversals(points: Array, corners: NDArray[np.intp], width: float) -> NDArray[np.intp]:
+    """A tool that only turns the other way, while it travels on, has no need to stop."""
+
+    def compared(sides: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        size = lengths(sides)
+        turns_back = (sides[:-1] * sides[1:]).sum(axis=1) < REVERSAL * size[:-1] * size[1:]
+        are_long = np.minimum(size[:-1], size[1:]) > 4 * width
+        return turns_back & are_long, ~turns_back & are_long
+
     sides = np.diff(points[corners], axis=0)
-    size = lengths(sides)
-    turns_back = (sides[:-1] * sides[1:]).sum(axis=1) < REVERSAL * size[:-1] * size[1:]
-    return corners[1:-1][turns_back & (np.minimum(size[:-1], size[1:]) > 4 * width)]
+    (turns_back, _), (_, travels_on) = compared(sides), compared(sides[:, 3:])
+    return corners[1:-1][turns_back & ~travels_on]
 
 
 def _along_outline(points: Array, corners: NDArray[np.intp]) -> Array:

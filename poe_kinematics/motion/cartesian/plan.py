@@ -12,6 +12,7 @@ from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.ik.options import Options, positive
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.cartesian.planner import Planner
+from poe_kinematics.motion.cartesian.program import program_of
 from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import rate_limits
@@ -32,8 +33,9 @@ def plan_cartesian(
     max_joint_step: float = math.pi / 4,
     *,
     path_tolerance: float = 5e-4,
-    blend_radius: float = 0.0,
-    tool_speed: float | None = None,
+    blend_radius: ArrayLike = 0.0,
+    tool_speed: ArrayLike | None = None,
+    least_tool_speed: ArrayLike | None = None,
     max_step: float | None = None,
     speed_limits: ArrayLike = "model",
     acceleration_limits: ArrayLike = "model",
@@ -45,11 +47,14 @@ def plan_cartesian(
     accept: a filter, or a list of them. The whole motion is proved free for a scene's checker.
     path_tolerance: how far the tool may be from the lines, in metres and in radians.
     blend_radius: within so many metres of a corner, the tool may cut it.
-    tool_speed: in m/s. It is held wherever the joints allow it.
+    tool_speed: in m/s. It is held wherever the joints allow it, and `slowdowns` lists where they do not.
+    least_tool_speed: the path stops short rather than fall below it.
+        Each of these three is one number, or one for each waypoint. A speed holds on the way to its waypoint.
     max_step, max_joint_step: the most from one point to the next, in metres and for a joint.
     speed_limits, acceleration_limits: "model", or one number, or one for each joint. An unknown one is 1.
     jerk_limits: likewise, but an unknown one is infinite.
-    The other keywords are those of Chain.ik, whose two tolerances widen the path's.
+    The other keywords are those of Chain.ik. Its two tolerances are room in which the tool may pass an
+    obstacle, a limit or a singularity.
 
     >>> arm, start = Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0]
     >>> lower = arm.fk(start)
@@ -67,8 +72,7 @@ def plan_cartesian(
         one_filter(accept),
         *rate_limits(arm, speed_limits, acceleration_limits, jerk_limits),
         tolerance=tolerance_of(path_tolerance, options),
-        tool_speed=math.inf if tool_speed is None else positive(tool_speed, "tool_speed"),
         max_step=math.inf if max_step is None else positive(max_step, "max_step"),
         max_joint_step=positive(max_joint_step, "max_joint_step"),
     )
-    return Planner(rules, waypoints, blend_radius).plan()
+    return Planner(rules, program_of(rules, waypoints, blend_radius, tool_speed, least_tool_speed)).plan()

@@ -15,6 +15,9 @@ from poe_kinematics.motion.cartesian.tolerance import FOR_LIMITS, FOR_TIMING, To
 from poe_kinematics.motion.trajectory.rules import TURN_PER_STEP, Rules
 from poe_kinematics.types import Array
 
+LEAST_ROOM = 5e-3, 1e-3  # radians and metres. A tolerance up to this is only for rounding
+EXACT = 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class PathRules(Rules):
@@ -22,7 +25,10 @@ class PathRules(Rules):
 
     @cached_property
     def solver(self) -> Solver:
-        """With play at the limits, which is later clipped off, and room where it is asked for or needed."""
+        """For the nominal poses, with play at the limits, which is later clipped off.
+
+        An arm with too few joints needs all its room to follow them. Another's is left to the look-ahead.
+        """
         setup, (position, orientation) = self.plain_solver.setup, self.tolerance
         play = np.full(self.arm.dof, FOR_LIMITS * min(position / max(setup.size, 1), orientation))
         play[list(setup.fixed)] = 0
@@ -31,10 +37,33 @@ class PathRules(Rules):
         if not setup.is_short:
             asked = setup.position_tolerance, setup.orientation_tolerance
             room = [_entrywise(np.minimum, *pair) for pair in zip(room, asked, strict=True)]
+            room = [_entrywise(_capped, *pair) for pair in zip(room, LEAST_ROOM[::-1], strict=True)]
         return Solver(
             self.arm,
             setup._replace(position_tolerance=room[0], orientation_tolerance=room[1], explains=False),
         )
+
+    @cached_property
+    def exact_solver(self) -> Solver:
+        """The same, but it takes no near miss for a solution."""
+        setup = self.solver.setup
+        shift, turn = (
+            _entrywise(_capped, each, EXACT)
+            for each in (setup.position_tolerance, setup.orientation_tolerance)
+        )
+        return Solver(self.arm, setup._replace(position_tolerance=shift, orientation_tolerance=turn))
+
+    @cached_property
+    def room(self) -> dict[int, float]:
+        """The tolerance of each entry of an offset that has room: 0 to 2 turn, and 3 to 5 shift."""
+        setup = self.plain_solver.setup
+        turn = math.pi if setup.position_only else setup.orientation_tolerance
+        given = np.r_[np.broadcast_to(turn, 3), np.broadcast_to(setup.position_tolerance, 3)].tolist()
+        return {
+            entry: min(given[entry], math.pi if entry < 3 else setup.size)
+            for entry in self.conditions.rows
+            if given[entry] > LEAST_ROOM[entry // 3]
+        }
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -45,14 +74,17 @@ class PathRules(Rules):
         """What the lines are drawn in. It may hold more than the goal asks for."""
         return self.conditions.plain_goal
 
-    def shares_used(self, targets: Array, q: Array) -> Array:
-        """Of what is promised. Above 1, the tool is too far off."""
-        setup, (position, orientation) = self.plain_solver.setup, self._promised
-        orientation = math.inf if setup.position_only else orientation
-        judge = Solver(
-            self.arm, setup._replace(position_tolerance=position, orientation_tolerance=orientation)
+    def judge(self, share: float = 1.0) -> Solver:
+        """Its tolerances are this share of what is promised."""
+        setup, (lower, upper) = self.plain_solver.setup, self.limits
+        position, orientation = (_entrywise(np.multiply, each, share) for each in self._promised)
+        setup = setup._replace(
+            lower=lower.tolist(),
+            upper=upper.tolist(),
+            position_tolerance=position,
+            orientation_tolerance=math.inf if setup.position_only else orientation,
         )
-        return judge.shares(targets, q)
+        return Solver(self.arm, setup)
 
     @cached_property
     def _promised(self) -> list[AxisTolerance]:
@@ -64,6 +96,20 @@ class PathRules(Rules):
                 (setup.position_tolerance, setup.orientation_tolerance), self.tolerance, strict=True
             )
         ]
+
+    def jacobians(self, rows: Array) -> Array:
+        """Of what the goal asks for: in the tip's frame, and in radians and sizes of the arm."""
+        J = np.array([self.arm.jacobian(q, "body") for q in rows])
+        J[:, 3:] /= self.plain_solver.setup.size
+        return J[:, self.conditions.rows]
+
+    def least_singular_value(self, q: Array) -> float:
+        """The self-motion aside."""
+        setup = self.plain_solver.setup
+        if not (movable := [joint for joint in range(self.arm.dof) if joint not in setup.fixed]):
+            return math.inf
+        sigma = np.linalg.svd(self.jacobians(q[None])[0][:, movable], compute_uv=False)
+        return float(sigma[len(movable) - setup.freedom - 1])
 
     def gaps_to(self, targets: Array, q: Array) -> Array:
         return gaps(self.arm.fk(q), targets, self.line_goal)
@@ -79,6 +125,11 @@ class PathRules(Rules):
         strays = self.tolerance.used_by(self.gaps_to(poses, on_curve)).max() / FOR_TIMING
         joint_steps = np.abs(np.diff(q, axis=0)).max() / self.max_joint_step
         return max(math.sqrt(strays), self.steps_between(poses).max(), joint_steps)
+
+
+def _capped(tolerance: AxisTolerance, most: float) -> Array:
+    """A free axis stays free."""
+    return np.where(np.isinf(tolerance), tolerance, np.minimum(tolerance, most))
 
 
 def _entrywise(function: Callable[..., Array], first: AxisTolerance, second: AxisTolerance) -> AxisTolerance:

@@ -1,18 +1,20 @@
 """The joints along a tool curve. A segment is a smooth curve in joint space, from one stop to the next."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from poe_kinematics.kernels.motion.path_search import cheapest_path
 from poe_kinematics.kernels.motion.piecewise import subdivided
+from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
 from poe_kinematics.motion.cartesian.tool_curve import ToolCurve
-from poe_kinematics.motion.path import track_with_detours
 from poe_kinematics.motion.trajectory.curves import Parabolas, Polyline, graded, lengths, sites, span_of
-from poe_kinematics.types import Accept, Array
+from poe_kinematics.types import Array
 
 STEP = 0.01  # of place, before refinement
 FEWEST_SPANS, MOST_SPANS = 40, 20_000  # before refinement too
@@ -20,8 +22,6 @@ SHORTEST_SPAN = 1e-6  # joints that still leap in so short a span have no contin
 END_SPAN = 4e-5  # the first and the last span
 JOINT_STEP = 0.05
 JUMP = np.pi / 4
-CLEARANCES = (0.15, 0.04)  # radians of self-motion, between a guide and what it goes round
-EASING = 5  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,61 +36,37 @@ class Stuck(NamedTuple):
     q: Array
 
 
-def follow(
-    rules: PathRules, tool_curve: ToolCurve, q: Array, begin: float, end: float, avoid: Accept | None
-) -> Segment | Stuck:
-    """A redundant arm that meets a dead end, or something to `avoid`, looks for a way round."""
-    outcome = _track(rules, tool_curve, q, begin, end, avoid, None)
+Solve = Callable[
+    [Array, Array, Array], Array
+]  # places, their poses and the row before them → rows, as far as any
+
+
+def follow(rules: PathRules, tool_curve: ToolCurve, q: Array, begin: float, end: float) -> Segment | Stuck:
+    """Exactly, if the arm can. Beside a singularity, a mix of solutions and near misses would be noise."""
     setup = rules.solver.setup
-    if isinstance(outcome, Segment) or not (setup.freedom if avoid is None else setup.has_self_motion):
-        return outcome
-    places = np.linspace(begin, end, int(np.clip((end - begin) / STEP, FEWEST_SPANS, MOST_SPANS)))
-    poses = tool_curve.poses_at(places)
-    # A way that keeps its clearance can still go towards rest, and a detour cannot.
-    clearances = [None, *CLEARANCES] if setup.rest_posture is None else [*CLEARANCES, None]
-    for clearance in [None] if avoid is None else clearances:
-        way_round = track_with_detours(rules.solver, poses, q[None], False, JUMP, avoid, clearance)
-        if len(way_round) < 2 or places[len(way_round) - 1] <= outcome.place:
-            continue
-        way_round = _eased(way_round) if clearance else way_round
-        middles = (way_round[:-1] + way_round[1:]) / 2
-        guide = Parabolas(places[: len(way_round)], np.vstack([q, middles, way_round[-1]]))
-        guided = _track(rules, tool_curve, q, begin, end, avoid, guide)
-        if isinstance(guided, Segment):
-            return guided
-        outcome = max(outcome, guided, key=lambda stuck: stuck.place)
+    solvers = [rules.solver] if setup.is_short or setup.position_only else [rules.exact_solver, rules.solver]
+    for solver in solvers:
+        outcome = track(rules, tool_curve, q, begin, end, partial(_least_motion, solver), STEP)
+        if isinstance(outcome, Segment):
+            break
     return outcome
 
 
-def _eased(rows: Array) -> Array:
-    """A way that steps round an obstacle does so in jerks, at the last moment. This spreads them out."""
-    reach = min(EASING, len(rows) - 1)
-    padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
-    window = np.hanning(2 * reach + 1)
-    return np.column_stack([np.convolve(column, window / window.sum(), "valid") for column in padded.T])
+def _least_motion(solver: Solver, places: Array, targets: Array, q: Array) -> Array:
+    return cheapest_path(solver, targets, q[None], False, JUMP, None, None)
 
 
-def _track(
-    rules: PathRules,
-    tool_curve: ToolCurve,
-    start: Array,
-    begin: float,
-    end: float,
-    avoid: Accept | None,
-    guide: Parabolas | None,
+def track(
+    rules: PathRules, tool_curve: ToolCurve, start: Array, begin: float, end: float, solve: Solve, step: float
 ) -> Segment | Stuck:
     """Solve the middle of each span. Split the spans where that fails or the curve is rough, and go again."""
-    knots, known_places, q = _first_knots(tool_curve, begin, end), np.array([begin]), start[None]
+    knots, known_places, q = _first_knots(tool_curve, begin, end, step), np.array([begin]), start[None]
     while True:
         places = sites(knots)
         targets = tool_curve.poses_at(places)
         same = min(len(q), len(places))
         same = int(np.append(known_places[:same] != places[:same], True).argmax())
-        drift = (
-            None if guide is None else np.diff(guide(np.minimum(places[same - 1 :], guide.knots[-1])), axis=0)
-        )
-        onwards = cheapest_path(rules.solver, targets[same:], q[same - 1 : same], False, JUMP, avoid, drift)
-        known_places, q = places, np.vstack([q[:same], onwards])
+        known_places, q = places, np.vstack([q[:same], solve(places[same:], targets[same:], q[same - 1])])
 
         parts = np.ones(len(knots) - 1, np.intp)
         if len(q) < len(places):
@@ -108,10 +84,10 @@ def _track(
         knots = graded(subdivided(knots, parts))
 
 
-def _first_knots(tool_curve: ToolCurve, begin: float, end: float) -> Array:
+def _first_knots(tool_curve: ToolCurve, begin: float, end: float, step: float) -> Array:
     bends, margin = tool_curve.spline.knots, min(SHORTEST_SPAN, (end - begin) / 4)
     knots = np.r_[begin, bends[(bends > begin + margin) & (bends < end - margin)], end]
-    step = np.clip(STEP, (end - begin) / MOST_SPANS, (end - begin) / FEWEST_SPANS)
+    step = np.clip(step, (end - begin) / MOST_SPANS, (end - begin) / FEWEST_SPANS)
     knots = subdivided(knots, np.maximum(np.ceil(np.diff(knots) / step), 3).astype(np.intp))
     # A slow arm is up to speed just after its start, and the timing needs a knot there.
     first, last = knots[1] - begin, end - knots[-2]

@@ -17,12 +17,8 @@ MOST_TRIED = 6
 
 def turns_on_the_spot(rules: PathRules, tool_curve: ToolCurve, stuck: Stuck) -> list[Segment]:
     """The ways to the solutions just beyond the place, nearest first, that leave the tool where it is."""
-    setup = rules.solver.setup
-    movable = [joint for joint in range(rules.arm.dof) if joint not in setup.fixed]
-    if not movable:
-        return []
-    sigma = np.linalg.svd(_jacobians(rules, stuck.q[None])[0][:, movable], compute_uv=False)
-    if sigma[len(movable) - setup.freedom - 1] > SINGULAR:
+    movable = [joint for joint in range(rules.arm.dof) if joint not in rules.solver.setup.fixed]
+    if rules.least_singular_value(stuck.q) > SINGULAR:
         return []
     beyond = min(stuck.place + 0.4 * FOR_JOINT_CURVE * tool_curve.lines.width, tool_curve.end)
     (target,) = tool_curve.poses_at(np.array([beyond]))
@@ -37,7 +33,7 @@ def _self_motion(rules: PathRules, q: Array, end: Array, movable: list[int]) -> 
     if distance == 0:
         return None
     step = np.clip(math.sqrt(FOR_JOINT_CURVE * min(rules.tolerance) / max(size, 1)), 1e-3, JOINT_STEP / 4)
-    knots = np.linspace(0, 1, math.ceil(distance / step) + 1)
+    knots = np.linspace(0, 1, max(math.ceil(distance / step), 2) + 1)  # one span to start, and one to stop
     way = q + sites(knots)[:, None] * (end - q)
     inner = way[1:-1]
     poses = np.broadcast_to(rules.arm.fk(q), (len(inner), 4, 4))
@@ -49,12 +45,6 @@ def _self_motion(rules: PathRules, q: Array, end: Array, movable: list[int]) -> 
             return Parabolas(knots, way) if is_smooth and is_legal else None
         in_tip = np.einsum("nij,nki->nkj", rules.arm.fk(inner)[:, :3, :3], errors.reshape(-1, 2, 3))
         wanted = (in_tip / [[1], [size]]).reshape(-1, 6, 1)[:, rules.conditions.rows]
-        inverses = np.linalg.pinv(_jacobians(rules, inner)[:, :, movable], SINGULAR)
+        inverses = np.linalg.pinv(rules.jacobians(inner)[:, :, movable], SINGULAR)
         inner[:, movable] += (inverses @ wanted)[:, :, 0]
     return None
-
-
-def _jacobians(rules: PathRules, rows: Array) -> Array:
-    J = np.array([rules.arm.jacobian(q, "body") for q in rows])
-    J[:, 3:] /= rules.solver.setup.size
-    return J[:, rules.conditions.rows]

@@ -90,7 +90,7 @@ class MovePlanner:
         curve = rounded(rules, spaces.for_corners(attempt) if len(rows) > 2 else None, rows)
         trajectory = time_curve(rules, curve).trajectory
         t, q = readings(trajectory)
-        if broken := broken_limits(rules, trajectory, t, q):
+        if broken := broken_limits(rules, trajectory, t, q, rules.tool_speed):
             self._flaw = broken[0][1]
         elif refused := first_refusal(rules, q, rules.allowance):
             self._flaw = refused.rejection.reason

@@ -7,13 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.ik.regions import all_of
 from poe_kinematics.ik.result import Rejection, explain_rejection
 from poe_kinematics.kernels.collision.collision_filter import CollisionFilter
 from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.motion.trajectory.rules import Rules
-from poe_kinematics.types import Accept, Array
+from poe_kinematics.types import Array
 
 
 class Blocked(Exception):
@@ -26,16 +24,6 @@ class Blocked(Exception):
 @dataclass(frozen=True, eq=False)
 class MoveRules(Rules):
     stray: float = field(default=TUNING.stray, kw_only=True)
-
-    @cached_property
-    def checker(self) -> Contacts | None:
-        """The obstacles that the search proves its edges against."""
-        return next((check for check in self.checks if isinstance(check, Contacts)), None)
-
-    @cached_property
-    def filter(self) -> Accept | None:
-        """The rest of `accept`, which the search can only ask."""
-        return all_of([check for check in self.checks if check is not self.checker])
 
     @cached_property
     def slides(self) -> Array:

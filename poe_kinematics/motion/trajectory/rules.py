@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.ik.configurations import Configuration
 from poe_kinematics.ik.options import Options, without
 from poe_kinematics.ik.regions import AllOf, all_of
@@ -64,6 +65,16 @@ class Rules(ABC):
         if self.accept is None:
             return []
         return self.accept.checks if isinstance(self.accept, AllOf) else [self.accept]
+
+    @cached_property
+    def checker(self) -> Contacts | None:
+        """The obstacles that a search proves its edges against."""
+        return next((check for check in self.checks if isinstance(check, Contacts)), None)
+
+    @cached_property
+    def filter(self) -> Accept | None:
+        """The rest of `accept`, which a search can only ask."""
+        return all_of([check for check in self.checks if check is not self.checker])
 
     @property
     def configuration(self) -> Configuration | None:

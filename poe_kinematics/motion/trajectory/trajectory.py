@@ -1,7 +1,8 @@
 """What plan_cartesian and plan_move give back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,16 @@ from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.motion.piecewise import evaluate
 from poe_kinematics.motion.trajectory.curves import differentiated
 from poe_kinematics.types import Array
+
+
+class Slowdown(NamedTuple):
+    """A stretch on which the tool is slower than it was asked to be."""
+
+    begin: float  # seconds from the start
+    end: float
+    speed: float  # the least, in m/s
+    waypoint: int  # the one that the tool is then on its way to
+    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +34,8 @@ class Trajectory:
     accelerations: Array
     fraction: float = 1.0  # of the lines that it follows, each counting alike. A move has 1 or 0
     reason: str = ""  # why it stops short; empty if it does not
+    waypoint_times: Array = field(default_factory=lambda: np.zeros(0))  # for each that a path gets to
+    slowdowns: tuple[Slowdown, ...] = ()
 
     def at(self, t: ArrayLike, derivative: int = 0) -> Array:
         """q at one time or many, on the quintics that the controller runs. Beyond its ends the arm rests.

@@ -30,8 +30,13 @@ def readings(trajectory: Trajectory) -> tuple[Array, Array]:
     return t, trajectory.at(t)
 
 
-def broken_limits(rules: Rules, trajectory: Trajectory, t: Array, q: Array) -> list[tuple[int, str]]:
-    """For each kind of limit that is passed, the first reading at which it is, and the words for that."""
+def broken_limits(
+    rules: Rules, trajectory: Trajectory, t: Array, q: Array, tool_speeds: float | Array
+) -> list[tuple[int, str]]:
+    """For each kind of limit that is passed, the first reading at which it is, and the words for that.
+
+    `tool_speeds` is one limit, or one from each reading to the next.
+    """
     velocities, accelerations, jerks = (trajectory.at(t, derivative) for derivative in (1, 2, 3))
     lower, upper = rules.limits
     found = []
@@ -44,8 +49,8 @@ def broken_limits(rules: Rules, trajectory: Trajectory, t: Array, q: Array) -> l
         if not is_kept.all():
             row, joint = np.argwhere(~is_kept)[0]
             found.append((row, f"joint {rules.arm.joint_names[joint]!r} would pass its {what} limit"))
-    if rules.tool_speed < np.inf:
-        too_fast = np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * rules.tool_speed * np.diff(t))
+    if np.min(tool_speeds) < np.inf:
+        too_fast = np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * tool_speeds * np.diff(t))
         found += [(row, "the tool would go faster than it was asked to") for row in too_fast[:1]]
     return found
 

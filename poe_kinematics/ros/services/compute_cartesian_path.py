@@ -7,7 +7,7 @@ from moveit_msgs.srv import GetCartesianPath
 
 from poe_kinematics import Chain, InputError
 from poe_kinematics.motion.cartesian.jumps import JumpThresholds
-from poe_kinematics.motion.cartesian.planner import MOST_WAYPOINTS, Planner
+from poe_kinematics.motion.cartesian.program import MOST_WAYPOINTS
 
 from ..conversions import to_matrix
 from ..refusal import ErrorCode, Refusal, TakesLonger
@@ -17,7 +17,7 @@ from ..world import World
 from .filters import filters_for
 from .requests import check_group, joints_to_hold, with_robot_state
 from .service import Service
-from .trajectories import path_rules, write_start_state, write_trajectory
+from .trajectories import path_planner, path_rules, write_start_state, write_trajectory
 
 Request: TypeAlias = GetCartesianPath.Request
 
@@ -59,11 +59,13 @@ class ComputeCartesianPath(Service):
         filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions)
         held = joints_to_hold(world, request.header.frame_id, notes)
         rules = path_rules(world, request, arm, filters, held, request.max_step, notes)
-        trajectory = Planner(rules, waypoints, world.settings.path_blend_radius).plan(_jumps(request))
+        trajectory = path_planner(world, rules, waypoints, world.settings.path_blend_radius).plan(
+            _jumps(request)
+        )
         self._world.last_answers.path = PlannedPath(robot, tip, waypoints, trajectory)
         if trajectory.reason:
             notes.append(trajectory.reason)
-        write_trajectory(robot, trajectory, response.solution)
+        write_trajectory(robot, trajectory, response.solution, notes)
         response.fraction = trajectory.fraction
 
 

@@ -35,7 +35,10 @@ USABLE, FINEST = 0.9, 1e-9  # of a tolerance, the share that ik may use, and the
 class Goal:
     """`T_base_target` is the pose of `tip` at which it is best met."""
 
-    def __init__(self, constraints: Constraints, world: World[Robot], notes: list[str]) -> None:
+    def __init__(
+        self, constraints: Constraints, world: World[Robot], notes: list[str], link: str = ""
+    ) -> None:
+        """`link` is the tip of a goal for the joints."""
         self._constraints, self._world, robot = constraints, world, world.robot
         refuse_visibility(constraints)
         self._checks = link_checks(constraints, world, is_goal=True)
@@ -45,8 +48,8 @@ class Goal:
         if self._checks:
             self._aim_tip(notes)
         elif constraints.joint_constraints:
-            self.tip: Tip = ""
-            self.T_base_target = robot.arm.fk(self._joints())
+            self.tip: Tip = world.tip(link) if link else ""
+            self.T_base_target = robot.arm_to(self.tip).fk(self._joints())
         else:
             raise InputError("a goal has no constraints")
 

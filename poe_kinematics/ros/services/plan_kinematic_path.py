@@ -1,4 +1,4 @@
-"""plan_kinematic_path, as MoveIt's callers expect it: a free move, or Pilz's PTP or LIN."""
+"""plan_kinematic_path, as MoveIt's callers expect it: a free move, or Pilz's PTP, LIN or CIRC."""
 
 import math
 import time
@@ -13,7 +13,6 @@ from poe_kinematics import InputError
 from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.motion import Trajectory
-from poe_kinematics.motion.cartesian.planner import Planner
 from poe_kinematics.motion.moves.goals import merged
 from poe_kinematics.motion.moves.planner import check_start, move_to, straight_move_to
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
@@ -22,11 +21,12 @@ from ..refusal import ErrorCode, Refusal, TakesLonger
 from ..state.answers import PlannedPath
 from ..state.serial_robot import Robot
 from ..world import World
+from .circle import Circle
 from .filters import filters_for
 from .goal_constraints import Goal
 from .requests import LONGEST_TIMEOUT, check_group, with_robot_state
 from .service import BRIEF, Service
-from .trajectories import path_rules, speed_rules, write_start_state, write_trajectory
+from .trajectories import path_planner, path_rules, speed_rules, write_start_state, write_trajectory
 
 DEFAULT_TIMEOUT = 5.0  # seconds
 MOST_ALTERNATIVES = 1000
@@ -75,11 +75,15 @@ class PlanKinematicPath(Service):
         kind, timeout = _kind_of_motion(query, notes), _timeout(query, notes)
         world = with_robot_state(world, query.start_state, notes)
         write_start_state(world, query, plan.trajectory_start, notes)
-        goals, filters = _goals(world, query, notes), filters_for(world, notes, query.path_constraints, True)
+        circle = Circle(query.path_constraints, world) if kind == "CIRC" else None
+        goals = _goals(world, query, notes, circle.link if circle else "")
+        filters = filters_for(
+            world, notes, circle.other_constraints if circle else query.path_constraints, True
+        )
         try:
-            if kind == "LIN":
-                lines = _each_possible(goals, lambda goal: _line(world, query, goal, filters, notes))
-                trajectory = min(lines, key=lambda line: line.times[-1])
+            if circle or kind == "LIN":
+                paths = _each_possible(goals, lambda goal: _path(world, query, goal, circle, filters, notes))
+                trajectory = min(paths, key=lambda path: path.times[-1])
             else:
                 trajectory = _move(world, query, goals, filters, notes, kind, min(timeout, budget))
         except Blocked as blocked:
@@ -92,17 +96,17 @@ class PlanKinematicPath(Service):
         self._world.last_answers.path = PlannedPath(
             robot, tip, robot.arm_to(tip).fk(trajectory.q[-1:]), trajectory
         )
-        write_trajectory(robot, trajectory, plan.trajectory)
+        write_trajectory(robot, trajectory, plan.trajectory, notes)
         plan.group_name, plan.planning_time = query.group_name, time.monotonic() - began
 
 
 def _kind_of_motion(query: MotionPlanRequest, notes: list[str]) -> str:
-    """PTP, LIN, or nothing for any free way. Pilz's ids name a shape, so no other may stand in for one."""
-    if (kind := query.planner_id.strip().upper()) in ("PTP", "LIN"):
+    """One of Pilz's, or nothing for any free way. Their ids name a shape, so no other may stand in."""
+    if (kind := query.planner_id.strip().upper()) in ("PTP", "LIN", "CIRC"):
         return kind
-    if kind == "CIRC" or query.pipeline_id == PILZ:
+    if query.pipeline_id == PILZ:
         raise Refusal(
-            ErrorCode.FAILURE, f"of Pilz's planners there are PTP and LIN, not {query.planner_id!r}"
+            ErrorCode.FAILURE, f"of Pilz's planners there are PTP, LIN and CIRC, not {query.planner_id!r}"
         )
     if kind and not kind.startswith("RRTCONNECT"):
         notes.append(f"there is no planner {query.planner_id!r}, so RRT-Connect was used")
@@ -118,14 +122,14 @@ def _timeout(query: MotionPlanRequest, notes: list[str]) -> float:
     return min(seconds, LONGEST_TIMEOUT) or DEFAULT_TIMEOUT
 
 
-def _goals(world: World[Robot], query: MotionPlanRequest, notes: list[str]) -> list[Goal]:
+def _goals(world: World[Robot], query: MotionPlanRequest, notes: list[str], link: str) -> list[Goal]:
     if query.trajectory_constraints.constraints:
         raise InputError("trajectory_constraints are not supported")
     if query.reference_trajectories:
         notes.append("reference_trajectories were not used")
     if not 0 < (count := len(query.goal_constraints)) <= MOST_ALTERNATIVES:
         raise InputError(f"goal_constraints must have from 1 to {MOST_ALTERNATIVES} goals, not {count}")
-    return [Goal(constraints, world, notes) for constraints in query.goal_constraints]
+    return [Goal(constraints, world, notes, link) for constraints in query.goal_constraints]
 
 
 def _each_possible(goals: Sequence[Goal], attempt: Callable[[Goal], Result]) -> list[Result]:
@@ -158,13 +162,21 @@ def _move(
     return straight_move_to(rules, ends) if kind == "PTP" else move_to(rules, ends, timeout)
 
 
-def _line(
-    world: World[Robot], query: MotionPlanRequest, goal: Goal, filters: dict[str, Any], notes: list[str]
+def _path(
+    world: World[Robot],
+    query: MotionPlanRequest,
+    goal: Goal,
+    circle: Circle | None,
+    filters: dict[str, Any],
+    notes: list[str],
 ) -> Trajectory:
-    """All of it, or nothing."""
+    """Along the circle, or else a line. All of it, or nothing."""
     rules = path_rules(world, query, world.robot.arm_to(goal.tip), filters, goal.held, math.inf, notes)
     check_start(rules)
-    trajectory = Planner(rules, goal.T_base_target[None]).plan()
+    T_start, T_end = rules.arm.fk(rules.start), goal.T_base_target
+    trajectory = path_planner(
+        world, rules, circle.waypoints(T_start, T_end) if circle else T_end[None]
+    ).plan()
     if trajectory.reason:
         raise Blocked("way", Rejection(Status.NOT_CONVERGED, trajectory.reason))
     if not (verdict := goal.verdict(trajectory.q[-1])):

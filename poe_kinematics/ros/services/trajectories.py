@@ -12,6 +12,8 @@ from trajectory_msgs.msg import JointTrajectoryPoint
 from poe_kinematics import Chain, InputError
 from poe_kinematics.ik.options import Options
 from poe_kinematics.motion import Trajectory
+from poe_kinematics.motion.cartesian.planner import Planner
+from poe_kinematics.motion.cartesian.program import program_of
 from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.tolerance import tolerance_of
 from poe_kinematics.motion.rate_limits import known_or
@@ -36,7 +38,14 @@ def write_start_state(world: World[Robot], request: Request, state: RobotState, 
     write_multi_dof(world, state.multi_dof_joint_state)
 
 
-def write_trajectory(robot: Robot, trajectory: Trajectory, message: RobotTrajectory) -> None:
+def write_trajectory(
+    robot: Robot, trajectory: Trajectory, message: RobotTrajectory, notes: list[str]
+) -> None:
+    if count := len(trajectory.slowdowns):
+        worst = min(trajectory.slowdowns, key=lambda slowdown: slowdown.speed)
+        where = f"between {worst.begin:.2f} and {worst.end:.2f} s, before pose {worst.waypoint}"
+        others = f" (the worst of {count} slowdowns)" if count > 1 else ""
+        notes.append(f"the tool slows to {worst.speed:.2g} m/s {where}: {worst.reason}{others}")
     joints = message.joint_trajectory
     joints.header.frame_id, joints.joint_names = robot.root, list(robot.joint_names)
     joints.points = _points(trajectory)
@@ -78,6 +87,14 @@ def path_rules(
         *speed_rules(world, request, arm, notes),
         max_step,
         tolerance=tolerance_of(settings.path_tolerance, options),
+    )
+
+
+def path_planner(
+    world: World[Robot], rules: PathRules, waypoints: Array, blend_radius: float = 0.0
+) -> Planner:
+    return Planner(
+        rules, program_of(rules, waypoints, blend_radius, None, world.settings.path_least_tool_speed)
     )
 
 

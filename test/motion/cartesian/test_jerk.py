@@ -123,7 +123,7 @@ def test_the_model_gives_the_default_and_a_limit_that_does_not_bind_changes_noth
 def test_the_final_check_refuses_a_timing_that_ignores_jerk(monkeypatch):
     time_curve = planner.time_curve
     monkeypatch.setattr(
-        planner, "time_curve", lambda rules, segment: time_curve(replace(rules, jerks=np.inf), segment)
+        planner, "time_curve", lambda rules, *rest: time_curve(replace(rules, jerks=np.inf), *rest)
     )
     trajectory = plan_cartesian(UR, ABOVE, square(HERE), jerk_limits=1)
     assert trajectory.fraction == 0 and "would pass its jerk limit" in trajectory.reason

@@ -23,6 +23,7 @@ CHAIN, Q = Chain.load(URDF, "torso", "tool"), [NOW[name] for name in ARM]
 ROLL = matrix(rotation_vector=[0, 0, 1])
 DEFAULTS = {"ik_orientation_tolerance": 0, "path_orientation_tolerance": 0, "collision_margin": 0}
 DEFAULTS |= {"ik_goal": "pose", "ik_rest": "", "ik_configuration": "", "path_configuration": ""}
+DEFAULTS |= {"path_least_tool_speed": 0}
 
 
 def accept(probe, **values):
@@ -44,6 +45,16 @@ def node(driver):
     accept(driver.probe, **DEFAULTS)
     driver.probe.move_to(NOW, NOW.values())
     return driver.probe
+
+
+def test_a_slowdown_is_told_until_a_least_speed_forbids_it(node):
+    corner = shifted(fk(NOW), 0, 0, -0.05), shifted(fk(NOW), -0.05, 0, -0.05)
+    reply = plan(node, *corner, max_cartesian_speed=0.05)
+    assert reply.fraction == 1 and "the tool slows to" in reply.error_code.message
+    accept(node, path_least_tool_speed=0.04)
+    reply = plan(node, *corner, max_cartesian_speed=0.05)
+    assert 0.3 < reply.fraction < 0.5 and "below least_tool_speed" in reply.error_code.message
+    assert plan(node, corner[0], max_cartesian_speed=0.05).fraction == 1
 
 
 def test_a_tolerance_goes_from_one_number_to_three_and_back(node):

@@ -119,6 +119,45 @@ def test_of_several_goals_the_nearest_that_is_free(cell, kind):
     assert_close(motion(reply).q[-1], row(near), 1e-6)
 
 
+def circ(cell, goal, name, point, frame="floor", **fields):
+    constraints = within(SolidPrimitive(), shifted(np.eye(4), *point), frame=frame)
+    constraints.name, constraints.position_constraints[0].constraint_region.primitives = name, []
+    return plan(cell, goal, planner_id="CIRC", path_constraints=constraints, **fields)
+
+
+@pytest.mark.parametrize(("name", "offset", "quarters"), [("center", 0, 1), ("interim", -0.04, 3)])
+def test_circ_goes_round_a_centre_or_through_a_point(cell, name, offset, quarters):
+    centre, target = fk(NOW)[:3, 3] - [0.04, 0, 0], shifted(fk(NOW), -0.04, 0.04, 0)
+    point = centre + offset * np.eye(3)[0]
+    reply = circ(cell, at_pose(target), name, point, max_cartesian_speed=0.02)
+    moved = motion(reply)
+    spokes = np.array([fk(NOW | dict(zip(ARM, q, strict=True)))[:3, 3] for q in moved.q]) - centre
+    assert_close(np.c_[np.hypot(*spokes.T[:2]) - 0.04, spokes[:, 2]], 0, 5e-4)
+    turn = np.unwrap(np.arctan2(spokes[:, 1], spokes[:, 0]))[-1]
+    assert turn == pytest.approx(np.pi / 2 if quarters == 1 else -1.5 * np.pi, abs=1e-3)
+    assert moved.t[-1] == pytest.approx(0.04 * abs(turn) / 0.02, abs=0.4)
+
+    same = circ(cell, at_joints(dict(zip(ARM, moved.q[-1], strict=True))), name, point)
+    assert_close(motion(same).q[-1], moved.q[-1], 1e-6)
+    halfway = NOW | dict(zip(ARM, moved.q[len(moved.q) // 2], strict=True))
+    assert cell.apply(scene(box(fk(halfway, "link6")[:3, 3], size=0.001)))
+    assert circ(cell, at_pose(target), name, point).error_code.val != Code.SUCCESS
+
+
+@pytest.mark.parametrize(
+    ("name", "offset", "words"),
+    [
+        ("interim", [-0.05, 0, 0], "three points lie in a line"),
+        ("center", [-0.05, 0, 0], "its two ends lie in a line"),
+        ("center", [0, 0.05, 0], "0.05 m and 0.1118 m from its centre"),
+        ("interim", [np.nan, 0, 0], "finite"),
+    ],
+)
+def test_an_impossible_circ_is_named(cell, name, offset, words):
+    reply = circ(cell, at_pose(shifted(fk(NOW), -0.1, 0, 0)), name, fk(NOW)[:3, 3] + offset)
+    assert_refused(reply, -16, words)
+
+
 def test_ptp_is_straight_for_the_joints_and_lin_for_the_tool(cell):
     pilz, target = {"pipeline_id": "pilz_industrial_motion_planner"}, shifted(fk(NOW), -0.1, 0.2, 0)
     q = motion(plan(cell, at_pose(target), planner_id="PTP", **pilz)).q
@@ -201,8 +240,8 @@ def test_what_is_blocked_has_its_code(cell):
         ([at_pose(fk(NOW), link="link2")], {}, -18, "not fixed to the tip"),
         ([at_joints(NOW)], {"allowed_planning_time": np.nan}, -16, "allowed_planning_time"),
         ([at_joints(NOW)], {"max_velocity_scaling_factor": np.nan}, -16, "max_velocity_scaling_factor"),
-        ([at_joints(NOW)], {"planner_id": "CIRC"}, 99999, "PTP and LIN"),
-        ([at_joints(NOW)], {"pipeline_id": "pilz_industrial_motion_planner"}, 99999, "PTP and LIN"),
+        ([at_joints(NOW)], {"planner_id": "CIRC"}, -16, 'named "center" or "interim"'),
+        ([at_joints(NOW)], {"pipeline_id": "pilz_industrial_motion_planner"}, 99999, "PTP, LIN and CIRC"),
         (
             [at_joints(NOW)],
             {"start_state": RobotState(joint_state=joint_state({"x": 0.0}))},

@@ -1,0 +1,1 @@
+"""Using the room that a path's tolerances and spare joints leave."""
