@@ -21,6 +21,14 @@ def test_pick_and_place_puts_the_part_on_the_shelf(capsys):
     assert re.search(r"home: [\d.]+ s\nThe part is at \(0.100, 0.600, 0.186\)", capsys.readouterr().out)
 
 
+def test_weld_goes_round_the_pipe_at_its_speed_and_tilts_past_the_clamp(capsys):
+    pytest.importorskip("coal")
+    example = runpy.run_path(str(EXAMPLES / "weld.py"), run_name="__main__")
+    _, on, off, turn, tilt = map(float, re.findall(r"\d[\d.]*", capsys.readouterr().out)[:5])
+    assert off - on == pytest.approx(2 * np.pi * example["PIPE"] / example["WELDING"], abs=0.2)
+    assert turn > 180 and 5 < tilt < np.degrees(example["TILT"])
+
+
 def test_place_the_base_finds_a_place_from_which_the_seam_is_welded(capsys):
     example = runpy.run_path(str(EXAMPLES / "place_the_base.py"), run_name="__main__")
     some, total, distance, height, score, seconds = map(
