@@ -1,6 +1,7 @@
 """What a trajectory along lines must keep to, besides the rules of every trajectory."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -33,10 +34,10 @@ class PathRules(Rules):
         play = np.full(self.arm.dof, FOR_LIMITS * min(position / max(setup.size, 1), orientation))
         play[list(setup.fixed)] = 0
         setup = setup._replace(lower=(self.limits[0] - play).tolist(), upper=(self.limits[1] + play).tolist())
-        room = [_entrywise(np.multiply, promised, 0.9) for promised in self._promised]
+        room = [_entrywise(operator.mul, promised, 0.9) for promised in self._promised]
         if not setup.is_short:
             asked = setup.position_tolerance, setup.orientation_tolerance
-            room = [_entrywise(np.minimum, *pair) for pair in zip(room, asked, strict=True)]
+            room = [_entrywise(min, *pair) for pair in zip(room, asked, strict=True)]
             room = [_entrywise(_capped, *pair) for pair in zip(room, LEAST_ROOM[::-1], strict=True)]
         return Solver(
             self.arm,
@@ -77,7 +78,7 @@ class PathRules(Rules):
     def judge(self, share: float = 1.0) -> Solver:
         """Its tolerances are this share of what is promised."""
         setup, (lower, upper) = self.plain_solver.setup, self.limits
-        position, orientation = (_entrywise(np.multiply, each, share) for each in self._promised)
+        position, orientation = (_entrywise(operator.mul, each, share) for each in self._promised)
         setup = setup._replace(
             lower=lower.tolist(),
             upper=upper.tolist(),
@@ -91,7 +92,7 @@ class PathRules(Rules):
         """The tolerance, widened again where ik's has one for each axis."""
         setup = self.plain_solver.setup
         return [
-            _entrywise(np.maximum, asked, least) if isinstance(asked, tuple) else least
+            _entrywise(max, asked, least) if isinstance(asked, tuple) else least
             for asked, least in zip(
                 (setup.position_tolerance, setup.orientation_tolerance), self.tolerance, strict=True
             )
@@ -127,11 +128,15 @@ class PathRules(Rules):
         return max(math.sqrt(strays), self.steps_between(poses).max(), joint_steps)
 
 
-def _capped(tolerance: AxisTolerance, most: float) -> Array:
+def _capped(tolerance: float, most: float) -> float:
     """A free axis stays free."""
-    return np.where(np.isinf(tolerance), tolerance, np.minimum(tolerance, most))
+    return tolerance if tolerance == math.inf else min(tolerance, most)
 
 
-def _entrywise(function: Callable[..., Array], first: AxisTolerance, second: AxisTolerance) -> AxisTolerance:
-    result = function(first, second).tolist()
-    return tuple(result) if isinstance(result, list) else result
+def _entrywise(
+    function: Callable[[float, float], float], first: AxisTolerance, second: AxisTolerance
+) -> AxisTolerance:
+    if not (isinstance(first, tuple) or isinstance(second, tuple)):
+        return function(first, second)
+    x, y, z = map(function, *(each if isinstance(each, tuple) else [each] * 3 for each in (first, second)))
+    return x, y, z

@@ -14,6 +14,7 @@ from poe_kinematics.motion.trajectory.curves import Parabolas, lengths, span_of
 from poe_kinematics.types import Array
 
 SHORTEST_SPAN = 1e-9
+PARTS = np.eye(2).repeat(3, axis=0)  # it sums the turn's entries, and the shift's
 SLICES = 16  # of a span. An error that lasts for less than one is noise
 SPIKE = 1.33  # noise may stand out this much farther, since the tool does not go there
 
@@ -34,10 +35,10 @@ class ToolCurve:
             errors = self.spline(places) - points
             lasting = _sizes(_means(places, errors, slices)).reshape(-1, SLICES).max(axis=1)
             peaks = np.maximum.reduceat(_sizes(errors), np.searchsorted(places, knots[:-1]))
-            cuts = _cuts(knots, np.maximum(lasting, peaks / SPIKE) > share * lines.width)
-            if not len(cuts):
+            is_off = np.maximum(lasting, peaks / SPIKE) > share * lines.width
+            if not (is_off.any() and (to_split := _spans_to_split(knots, is_off)).any()):
                 return
-            knots = np.union1d(knots, cuts)
+            knots = subdivided(knots, 1 + to_split)
 
     def poses_at(self, places: Array) -> Array:
         return self.lines.poses_at(places, near=self.spline(places))
@@ -53,21 +54,24 @@ class ToolCurve:
 
 def _means(places: Array, rows: Array, bounds: Array) -> Array:
     """Of the polyline through the rows, from each bound to the next."""
-    areas = np.diff(places)[:, None] * (rows[:-1] + rows[1:]) / 2
-    return np.add.reduceat(areas, np.searchsorted(places, bounds[:-1])) / np.diff(bounds)[:, None]
+    areas = (places[1:] - places[:-1])[:, None] * (rows[:-1] + rows[1:])
+    return (
+        np.add.reduceat(areas, places.searchsorted(bounds[:-1])) / (2 * (bounds[1:] - bounds[:-1]))[:, None]
+    )
 
 
 def _sizes(errors: Array) -> Array:
     """The turn and the shift each have the whole tolerance."""
-    return np.maximum(lengths(errors[:, :3]), lengths(errors[:, 3:]))
+    squares = errors**2 @ PARTS
+    return np.sqrt(np.maximum(squares[:, 0], squares[:, 1]))
 
 
-def _cuts(knots: Array, is_off: NDArray[np.bool_]) -> Array:
-    """Where to split the spans that are off the lines, or the much longer neighbours that pull them off."""
+def _spans_to_split(knots: Array, is_off: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those that are off the lines, or the much longer neighbours that pull them off."""
     size = np.diff(knots)
     by_last = 1 + np.flatnonzero(is_off[1:] & (size[:-1] > 1.5 * size[1:]))  # spans that are pulled
     by_next = np.flatnonzero(is_off[:-1] & (size[1:] > 1.5 * size[:-1]))
     chosen = is_off.copy()
     chosen[by_last] = chosen[by_next] = False
     chosen[by_last - 1] = chosen[by_next + 1] = True
-    return (knots[:-1] + size / 2)[chosen & (size > SHORTEST_SPAN)]
+    return chosen & (size > SHORTEST_SPAN)
