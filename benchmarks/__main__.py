@@ -15,7 +15,8 @@ IK_MODULES = ["ik.closed_form", "ik.six_joints", "ik.seven_joints", "ik.goals", 
 MODULES = [
     *IK_MODULES,
     *("ik.locked_joint", "ik.scaling", "ik.workspace", "collisions"),
-    *("motion.paths", "motion.trajectories", "motion.moves", "motion.jogging", "motion.servo", "calibration"),
+    *("motion.paths", "motion.trajectories", "motion.seams", "motion.moves"),
+    *("motion.jogging", "motion.servo", "calibration"),
     *("node.service", "node.node_costs", "node.command_gaps"),
 ]
 PARTS = {module.rpartition(".")[2]: module for module in MODULES}
