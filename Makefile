@@ -18,7 +18,7 @@ test-lengthy: test-requirements  # the long random trials
 
 # The kernels' tests, on a separate build with bounds checks. It is too slow for acceptance's 37,000 poses.
 test-bounds: test-requirements
-	$(RUN) python -m tools.checked_kernels $(KERNEL_TESTS:%=test/%) -k 'not test_acceptance'
+	$(RUN) python -m tools.checked_kernels --numprocesses 2 $(KERNEL_TESTS:%=test/%) -k 'not test_acceptance'
 
 test-packaging: test-requirements  # install a wheel, an sdist and a git URL into clean environments
 	$(RUN) python -m pytest -m packaging test/tooling/test_packaging.py
