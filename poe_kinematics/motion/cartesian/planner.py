@@ -32,9 +32,8 @@ STOP_SHORT = 1e-3  # of place, before whatever is in the way
 MOST_CUTS = 12
 WORTHWHILE = 2  # rungs that a search must gain, if it does not finish
 
-Way = Callable[
-    [float, float], list[Segment] | Violation
-]  # to a place, with a share of the tolerance for smoothing
+# The segments up to a place, given the share of the tolerance that smoothing may use.
+Way = Callable[[float, float], list[Segment] | Violation]
 
 
 class Attempt(NamedTuple):

@@ -36,9 +36,8 @@ class Stuck(NamedTuple):
     q: Array
 
 
-Solve = Callable[
-    [Array, Array, Array], Array
-]  # places, their poses and the row before them → rows, as far as any
+# Given places, their poses and the row before them: a row for each, as far as the arm gets.
+Solve = Callable[[Array, Array, Array], Array]
 
 
 def follow(rules: PathRules, tool_curve: ToolCurve, q: Array, begin: float, end: float) -> Segment | Stuck:

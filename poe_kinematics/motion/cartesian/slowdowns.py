@@ -108,6 +108,5 @@ class ToolMotion:
             return "where the tool turns back"
         if np.diff(lines.corners[1:-1].searchsorted(places)):
             return "where the path bends"
-        return (
-            "while the tool turns" if np.diff(lines.points_at(places)[:, :3], axis=0).round(9).any() else ""
-        )
+        turn = np.diff(lines.points_at(places)[:, :3], axis=0)
+        return "while the tool turns" if turn.round(9).any() else ""

@@ -205,9 +205,8 @@ def test_random_programs_keep_their_limits_and_pass_their_waypoints_on_time(coun
     arms, finished = [configured(name) for name in ("ur5e", "panda", "planar_3r")], 0
     for _ in range(count):
         arm = one_of(*arms)
-        start = np.clip(
-            sample(arm, rng) * (rng.random(arm.dof) > 0.05), arm.lower, arm.upper
-        )  # some singular
+        is_zero = rng.random(arm.dof) < 0.05  # which is often singular
+        start = np.clip(sample(arm, rng) * ~is_zero, arm.lower, arm.upper)
         waypoints, joint = untidy_polyline(arm, start, rng, one_of(0.003, 0.3)), rng.integers(arm.dof)
         trajectory = plan_cartesian(
             arm,
