@@ -1,5 +1,6 @@
 """The page in a real Chromium. Numbers are typed key by key, since pasting hides most faults."""
 
+import asyncio
 import builtins
 import re
 from contextlib import ExitStack
@@ -70,10 +71,17 @@ class Visitor:
 
     def type(self, label, *parts):
         """Between the parts it hesitates, for long enough that the box is read."""
+        self.wait_for_the_page(label)
         self.box(label).select_text()
         for index, part in enumerate(parts):
             self.tab.wait_for_timeout(1500 * PAUSE * bool(index))
             self.tab.keyboard.type(part)
+
+    def wait_for_the_page(self, label):
+        """As a user does. A value that is still on its way to the box would overwrite what is typed."""
+        asyncio.run_coroutine_threadsafe(asyncio.sleep(0), self.view._server.get_event_loop()).result()
+        handle = next(box.handle for box in self.view._page._boxes if box.handle.label.startswith(label))
+        expect(self.box(label)).to_have_value(handle.value)
 
     def choose(self, label, option):
         self.tab.get_by_role("combobox", name=label).click()
