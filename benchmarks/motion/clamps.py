@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation, distance_transform_edt, minimum_filter
 from scipy.spatial.transform import Rotation
 
+from benchmarks.motion.furniture import Board
 from poe_kinematics import Chain
 from poe_kinematics.lie import exp
 from poe_kinematics.motion import Attached, Scene, Shape, Trajectory, plan_cartesian
@@ -20,18 +21,13 @@ STARTS = {  # with the flange pointing down
 RADIUS, WIRE, BODY, NECK = 0.01, 0.02, 0.12, 0.1  # of the torch, in metres
 
 
-class Box(NamedTuple):
-    size: Array
-    pose: Array
-
-
 class Seam(NamedTuple):
     arm: Chain  # whose tip is the end of the wire
     bare: Chain  # without the torch
     start: Array
     waypoints: Array
     torch: Attached
-    boxes: list[Box]  # the plate, and then the clamps
+    boxes: list[Board]  # the plate, and then the clamps
     tolerance: float | list[float]
     speed: float
 
@@ -63,13 +59,13 @@ def with_torch(bare: Chain, bend: float) -> tuple[Chain, Attached]:
     return bare.with_tool(T_flange_neck @ placed([0, 0, NECK + WIRE])), torch
 
 
-def random_clamp(rng: np.random.Generator, point: Array, heading: Array) -> Box:
+def random_clamp(rng: np.random.Generator, point: Array, heading: Array) -> Board:
     """A finger that reaches over the seam from one side, as far as the torch's axis or a little more."""
     side = rng.choice([-1, 1]) * np.cross([0, 0, 1], heading)
     height, size = rng.uniform(0.04, 0.18), rng.uniform([0.01, 0.08, 0.005], [0.08, 0.12, 0.03])
     overhang = rng.uniform(-0.008, 0.22 * height)
     yaw = math.atan2(heading[1], heading[0]) + rng.uniform(-0.3, 0.3)
-    return Box(size, placed(point + side * (size[1] / 2 - overhang) + [0, 0, height], [0, 0, yaw]))
+    return Board(size, placed(point + side * (size[1] / 2 - overhang) + [0, 0, height], [0, 0, yaw]))
 
 
 def random_seam(name: str, rng: np.random.Generator, rolls: bool, length: float = 0.3) -> Seam:
@@ -80,7 +76,7 @@ def random_seam(name: str, rng: np.random.Generator, rolls: bool, length: float 
     T_start = placed(origin, [0, 0, rng.uniform(-0.5, 0.5)]) @ placed([0, 0, 0], [math.pi, 0, 0])
     start = arm.ik(T_start, STARTS[name]).q
     T_end = placed(length * heading) @ arm.fk(start)
-    plate = Box(
+    plate = Board(
         np.array([length + 0.1, 0.2, 0.01]),
         placed(origin + length / 2 * heading - [0, 0, 0.007], [0, 0, angle]),
     )

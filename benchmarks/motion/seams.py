@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.motion.clamps import Box, Seam, least_tilt, placed, random_seam
+from benchmarks.motion.clamps import Seam, least_tilt, placed, random_seam
+from benchmarks.motion.furniture import Board
 from benchmarks.tables import figure, print_columns, ratio
 from benchmarks.timing import milliseconds, peak_megabytes, require
 from poe_kinematics.motion import arc
@@ -25,12 +26,14 @@ def round_the_base(seam: Seam, count: int) -> Seam:
 
     outwards = math.atan2(T_start[1, 3], T_start[0, 3])
     clamp = placed(T_start[:3, 3], [0, 0, outwards]) @ placed([0.04, 0, 0.08])
-    clamps = [Box(np.array([0.1, 0.03, 0.01]), turned(k + 0.5) @ clamp) for k in range(count)]
+    clamps = [Board(np.array([0.1, 0.03, 0.01]), turned(k + 0.5) @ clamp) for k in range(count)]
     behind = count / 2 + seam.start[0] / angle  # so that the first joint is at zero halfway
     start = seam.start - np.eye(len(seam.start))[0] * behind * angle
     back = turned(-behind)
     waypoints = back @ arc(T_start, turned(count / 2) @ T_start, turned(count) @ T_start)
-    return seam._replace(start=start, waypoints=waypoints, boxes=[Box(size, back @ T) for size, T in clamps])
+    return seam._replace(
+        start=start, waypoints=waypoints, boxes=[Board(size, back @ T) for size, T in clamps]
+    )
 
 
 def scaling(seam: Seam) -> dict[str, str]:

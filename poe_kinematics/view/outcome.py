@@ -6,11 +6,12 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.chain import solver_of
-from poe_kinematics.ik.goals import Conditions
+from poe_kinematics.ik.goals import TOLERANCES, Conditions
+from poe_kinematics.kernels.arguments import Setup
 from poe_kinematics.types import Array
 from poe_kinematics.view.posing import Posing
 
-_EXACT = 1e-5, 1e-4  # metres and radians: the default tolerances
+_EXACT = [Setup._field_defaults[name] for name in TOLERANCES]  # metres and radians
 _SINGULAR = 1e-6  # a singular value
 _STEP = 0.2  # radians along a self-motion
 

@@ -1,14 +1,12 @@
 """What the view shows: a target, the arm's answer to it, and the other solutions."""
 
 import math
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, model_of
-from poe_kinematics.errors import InputError
+from poe_kinematics.chain import Chain, has_configurations, model_of
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.ik.goals import tolerance_from_text
 from poe_kinematics.ik.result import explain_rejection
@@ -95,7 +93,7 @@ class Posing:
     def by_configuration(self) -> dict[str, Array]:
         """The nearest solution of each name, beginning with the arm's own. Some arms have no names."""
         named: dict[str, Array] = {}
-        with suppress(InputError):
+        if has_configurations(self.arm):
             for q in self.q, *self.others:
                 named.setdefault(self.arm.configuration(q), q)
         return named

@@ -73,9 +73,8 @@ class Lines:
         for ends in blends[np.diff(blends).min(axis=1) > self.width]:
             (before, apex, after), (back, forth) = self.points_at(ends), np.diff(ends)
             bend = np.linalg.norm((after - apex) / forth - (apex - before) / back)
-            if (
-                depth := bend * min(back, forth) / 4
-            ) > self.width:  # a shallower one is rounded as well without
+            depth = bend * min(back, forth) / 4
+            if depth > self.width:  # a shallower one is rounded as well without
                 u = np.linspace(0, 1, math.ceil(8 * math.sqrt(depth / self.width)))[:, None]
                 weights = np.hstack([(1 - u) ** 2, 2 * u * (1 - u), u**2])
                 first, last = np.searchsorted(self.places, ends[::2])
@@ -117,6 +116,11 @@ class Lines:
         return np.column_stack([corners - back, corners, corners + forth])
 
 
+def rotated(rows: Array, poses: Array) -> Array:
+    """Each turn and shift, from its pose's axes to the base's. Transposed poses take them back."""
+    return np.einsum("nij,nkj->nki", poses[:, :3, :3], rows.reshape(-1, 2, 3)).reshape(-1, 6)
+
+
 def lines_through(poses: Array, goal: str, tolerance: Tolerance) -> Lines:
     """`poses` begins with the start."""
     per_radian = tolerance.position / min(tolerance.orientation, max(WIDEST_TURN, tolerance.position))
@@ -136,16 +140,21 @@ def lines_through(poses: Array, goal: str, tolerance: Tolerance) -> Lines:
 
 def _reversals(points: Array, corners: NDArray[np.intp], width: float) -> NDArray[np.intp]:
     """A tool that only turns the other way, while it travels on, has no need to stop."""
-
-    def compared(sides: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        size = lengths(sides)
-        turns_back = (sides[:-1] * sides[1:]).sum(axis=1) < REVERSAL * size[:-1] * size[1:]
-        are_long = np.minimum(size[:-1], size[1:]) > 4 * width
-        return turns_back & are_long, ~turns_back & are_long
-
     sides = np.diff(points[corners], axis=0)
-    (turns_back, _), (_, travels_on) = compared(sides), compared(sides[:, 3:])
-    return corners[1:-1][turns_back & ~travels_on]
+    shifts = sides[:, 3:]
+    travels_on = _are_long(shifts, width) & ~_turn_back(shifts)
+    return corners[1:-1][_are_long(sides, width) & _turn_back(sides) & ~travels_on]
+
+
+def _turn_back(sides: Array) -> NDArray[np.bool_]:
+    size = lengths(sides)
+    return (sides[:-1] * sides[1:]).sum(axis=1) < REVERSAL * size[:-1] * size[1:]
+
+
+def _are_long(sides: Array, width: float) -> NDArray[np.bool_]:
+    """For each corner, both of its sides."""
+    size = lengths(sides)
+    return np.minimum(size[:-1], size[1:]) > 4 * width
 
 
 def _along_outline(points: Array, corners: NDArray[np.intp]) -> Array:

@@ -98,19 +98,23 @@ class PathRules(Rules):
             )
         ]
 
+    @cached_property
+    def movable(self) -> list[int]:
+        """The joints that are not locked, and that matter to the goal."""
+        return [joint for joint in range(self.arm.dof) if joint not in self.plain_solver.setup.fixed]
+
     def jacobians(self, rows: Array) -> Array:
-        """Of what the goal asks for: in the tip's frame, and in radians and sizes of the arm."""
-        J = np.array([self.arm.jacobian(q, "body") for q in rows])
+        """From the movable joints to what the goal asks for: in the tip's frame, in radians and arm sizes."""
+        J = self.arm.jacobian(rows, "body")
         J[:, 3:] /= self.plain_solver.setup.size
-        return J[:, self.conditions.rows]
+        return J[:, self.conditions.rows][:, :, self.movable]
 
     def least_singular_value(self, q: Array) -> float:
         """The self-motion aside."""
-        setup = self.plain_solver.setup
-        if not (movable := [joint for joint in range(self.arm.dof) if joint not in setup.fixed]):
+        if not self.movable:
             return math.inf
-        sigma = np.linalg.svd(self.jacobians(q[None])[0][:, movable], compute_uv=False)
-        return float(sigma[len(movable) - setup.freedom - 1])
+        sigma = np.linalg.svd(self.jacobians(q[None])[0], compute_uv=False)
+        return float(sigma[len(self.movable) - self.plain_solver.setup.freedom - 1])
 
     def gaps_to(self, targets: Array, q: Array) -> Array:
         return gaps(self.arm.fk(q), targets, self.line_goal)

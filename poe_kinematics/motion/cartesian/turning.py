@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from poe_kinematics.motion.cartesian.lines import rotated
 from poe_kinematics.motion.cartesian.rules import PathRules
 from poe_kinematics.motion.cartesian.segments import JOINT_STEP, Segment, Stuck
 from poe_kinematics.motion.cartesian.tolerance import FOR_JOINT_CURVE
@@ -17,17 +18,16 @@ MOST_TRIED = 6
 
 def turns_on_the_spot(rules: PathRules, tool_curve: ToolCurve, stuck: Stuck) -> list[Segment]:
     """The ways to the solutions just beyond the place, nearest first, that leave the tool where it is."""
-    movable = [joint for joint in range(rules.arm.dof) if joint not in rules.solver.setup.fixed]
     if rules.least_singular_value(stuck.q) > SINGULAR:
         return []
     beyond = min(stuck.place + 0.4 * FOR_JOINT_CURVE * tool_curve.lines.width, tool_curve.end)
     (target,) = tool_curve.poses_at(np.array([beyond]))
     solutions = np.clip(rules.solver.all(target, stuck.q)[:MOST_TRIED], *rules.limits)
-    curves = (_self_motion(rules, stuck.q, end, movable) for end in solutions)
+    curves = (_self_motion(rules, stuck.q, end) for end in solutions)
     return [Segment(curve, stuck.place, beyond) for curve in curves if curve is not None]
 
 
-def _self_motion(rules: PathRules, q: Array, end: Array, movable: list[int]) -> Parabolas | None:
+def _self_motion(rules: PathRules, q: Array, end: Array) -> Parabolas | None:
     """Pull the straight way from q to `end` onto the tool's pose, along all but the singular directions."""
     distance, size = np.abs(end - q).max(), rules.solver.setup.size
     if distance == 0:
@@ -43,8 +43,8 @@ def _self_motion(rules: PathRules, q: Array, end: Array, movable: list[int]) -> 
             is_smooth = np.abs(np.diff(way, axis=0)).max() < JOINT_STEP
             is_legal = np.array_equal(way, np.clip(way, *rules.limits))
             return Parabolas(knots, way) if is_smooth and is_legal else None
-        in_tip = np.einsum("nij,nki->nkj", rules.arm.fk(inner)[:, :3, :3], errors.reshape(-1, 2, 3))
-        wanted = (in_tip / [[1], [size]]).reshape(-1, 6, 1)[:, rules.conditions.rows]
-        inverses = np.linalg.pinv(rules.jacobians(inner)[:, :, movable], SINGULAR)
-        inner[:, movable] += (inverses @ wanted)[:, :, 0]
+        in_tip = rotated(errors, rules.arm.fk(inner).transpose(0, 2, 1))
+        wanted = (in_tip / np.repeat([1, size], 3))[:, rules.conditions.rows, None]
+        inverses = np.linalg.pinv(rules.jacobians(inner), SINGULAR)
+        inner[:, rules.movable] += (inverses @ wanted)[:, :, 0]
     return None

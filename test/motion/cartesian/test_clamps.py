@@ -8,7 +8,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from arms import assert_close, reference_fk
-from benchmarks.motion.clamps import Box, least_tilt, placed, random_seam
+from benchmarks.motion.clamps import least_tilt, placed, random_seam
+from benchmarks.motion.furniture import Board
 from poe_kinematics.motion import arc
 from trajectories import assert_within_limits, run, shifted, tool_speeds, top_jerks
 
@@ -52,7 +53,7 @@ def with_finger(*distances, thickness=0.02, tilt=15, name="ur5e"):
     overhang = 0.08 * math.tan(math.radians(tilt)) - 0.01 / math.cos(math.radians(tilt))
     yaw = [0, 0, math.atan2(heading[1], heading[0])]
     fingers = [
-        Box(
+        Board(
             np.array([thickness, 0.1, 0.002]),
             placed(origin, yaw) @ placed([distance, 0.05 - overhang, 0.081]),
         )
@@ -110,7 +111,7 @@ def test_a_clamp_at_the_end_leaves_the_torch_tilted_and_one_at_a_corner_is_passe
 def test_a_torch_that_starts_in_contact_may_still_tilt_later():
     seam = with_finger(0.15)
     pin = seam.boxes[1].pose @ placed([-0.15 - 0.0104, -0.03, 0])
-    seam = seam._replace(boxes=[*seam.boxes, Box(np.array([0.001, 0.1, 0.002]), pin)])
+    seam = seam._replace(boxes=[*seam.boxes, Board(np.array([0.001, 0.1, 0.002]), pin)])
     assert not (checker := seam.checker())(seam.start)
     assert seam.plan(checker).fraction == 1
 

@@ -231,5 +231,5 @@ def test_a_turn_on_the_spot_by_next_to_nothing_can_be_timed():
     rules = PathRules(
         arm, np.zeros(3), "position", {}, None, *np.ones((3, 3)), tolerance=Tolerance(5e-4, 5e-4)
     )
-    curve = _self_motion(rules, np.zeros(3), np.array([1e-4, -2e-4, 1e-4]), [0, 1, 2])
+    curve = _self_motion(rules, np.zeros(3), np.array([1e-4, -2e-4, 1e-4]))
     assert 0 < time_curve(rules, curve).trajectory.times[-1] < 1

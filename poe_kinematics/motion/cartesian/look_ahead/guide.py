@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from poe_kinematics.kernels.motion.gaps import gaps
+from poe_kinematics.motion.cartesian.lines import rotated
 from poe_kinematics.motion.cartesian.look_ahead.search import Staircase
 from poe_kinematics.motion.cartesian.look_ahead.smoothing import Pace, Smoothing
 from poe_kinematics.motion.cartesian.program import Program
@@ -25,7 +26,7 @@ class Guide:
         self._room = room = stairs.room_at(stairs.poses)
         q = Smoothing(rules, room, stairs.rows, self._pace()).rows()
         # An offset is kept along the base's axes, since a free roll may jump at a waypoint.
-        rows = np.hstack([q, _rotated(room.linearised(q)[0], stairs.poses)])
+        rows = np.hstack([q, rotated(room.linearised(q)[0], stairs.poses)])
         self._curve = CubicSpline(stairs.places, rows, bc_type="natural")
 
     def segments_to(self, end: float, share: float) -> list[Segment] | Violation:
@@ -43,18 +44,14 @@ class Guide:
 
     def _rows_at(self, places: Array, targets: Array, q: Array) -> Array:
         seeds, offsets = np.hsplit(self._curve(places), [len(q)])
-        return self._room.settled(seeds, _rotated(offsets, targets.transpose(0, 2, 1)), targets)
+        return self._room.settled(seeds, rotated(offsets, targets.transpose(0, 2, 1)), targets)
 
     def _pace(self) -> Pace:
         """No smoothing would make up for a speed that is too much for the joints on most of the path."""
         rules, stairs = self._rules, self._stairs
         steps = gaps(stairs.poses[:-1], stairs.poses[1:], rules.line_goal)
-        bends = _rotated(np.diff(steps, axis=0), stairs.poses[1:-1].transpose(0, 2, 1)) / self._room.units
+        bends = rotated(np.diff(steps, axis=0), stairs.poses[1:-1].transpose(0, 2, 1)) / self._room.units
         speeds = self._program.speeds.at(stairs.places[1:])
         usual = np.median((np.abs(np.diff(stairs.rows, axis=0)) / rules.speeds).max(axis=1))
         periods = np.maximum(np.maximum(lengths(steps[:, 3:]), stairs.spacing / 3) / speeds, usual)
         return Pace(stairs.spacing, np.where(speeds < np.inf, periods, np.inf), bends)
-
-
-def _rotated(offsets: Array, poses: Array) -> Array:
-    return np.einsum("nij,nkj->nki", poses[:, :3, :3], offsets.reshape(-1, 2, 3)).reshape(-1, 6)
