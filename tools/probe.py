@@ -14,6 +14,7 @@ from typing import Any
 import rclpy
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import ListParameters
+from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
@@ -104,21 +105,37 @@ class Probe:
 
     def wait_for_node(self) -> None:
         self.wait_until(lambda: self._joint_states.get_subscription_count() > 0)
-        # Discovery keeps its order, so a node that answers this new client knows the older topics too.
+        self.wait_until_known()
+        # Names travel on a topic of their own, so a node can answer before the graph lists it.
+        self.wait_until(lambda: "poe_kinematics" in self.node.get_node_names())
+
+    def wait_until_known(self, node: str = "poe_kinematics") -> None:
+        """Wait until that node knows our topics. A count of subscribers says only that we know the node's.
+
+        DDS drops a message from an unknown publisher and resends it later, so a request could overtake it.
+        Discovery keeps its order, so a node that answers a new client knows the older topics too.
+        """
+        client = self.node.create_client(ListParameters, f"{node}/list_parameters")
+        self.wait_until(client.service_is_ready)
         questions: list[Future] = []
         due = 0.0
 
         def is_answered() -> bool:
             nonlocal due
             if time.monotonic() > due:  # DDS drops a reply to a client that it has not yet discovered
-                request = ListParameters.Request()
-                questions.append(self.ask(ListParameters, "poe_kinematics/list_parameters", request))
-                due = time.monotonic() + 5
+                questions.append(client.call_async(ListParameters.Request()))
+                due = time.monotonic() + 1
             return any(question.done() for question in questions)
 
         self.wait_until(is_answered)
-        # Names travel on a topic of their own, so a node can answer before the graph lists it.
-        self.wait_until(lambda: "poe_kinematics" in self.node.get_node_names())
+        self.node.destroy_client(client)
+
+    def connect(self, message_type: type, topic: str, node: str = "poe_kinematics") -> Publisher:
+        """A publisher whose very first message reaches that node at once."""
+        publisher = self.node.create_publisher(message_type, topic, 100)
+        self.wait_until(publisher.get_subscription_count)
+        self.wait_until_known(node)
+        return publisher
 
     def listen(self, message_type: type, topic: str, qos: QoSProfile | int = 100) -> list[Any]:
         """A list that receives the topic's messages while the probe waits."""

@@ -25,8 +25,7 @@ class Client:
         self.probe = probe
         self.updates = probe.listen(InteractiveMarkerUpdate, f"{NAMESPACE}/update")
         self.previews = probe.listen(JointState, f"{NAMESPACE}/preview")
-        self._feedback = probe.node.create_publisher(Feedback, f"{NAMESPACE}/feedback", 100)
-        probe.wait_until(self._feedback.get_subscription_count)
+        self._feedback = probe.connect(Feedback, f"{NAMESPACE}/feedback")
         self.first = self.get()
 
     def get(self):

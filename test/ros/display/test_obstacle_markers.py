@@ -81,8 +81,7 @@ def test_a_large_mesh_is_coarser_and_not_sent_again_for_a_box_that_moves(watcher
 
 def test_what_the_tool_holds_rides_on_its_frame(watcher):
     probe = watcher.probe
-    publisher = probe.node.create_publisher(AttachedCollisionObject, "attached_collision_object", 10)
-    probe.wait_until(publisher.get_subscription_count)
+    publisher = probe.connect(AttachedCollisionObject, "attached_collision_object")
     for link in "camera", "link3":
         publisher.publish(AttachedCollisionObject(link_name=link, object=box([0, 0, 0], link, link)))
     on_camera, _ = watcher.wait_for(2, "attached")

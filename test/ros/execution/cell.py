@@ -70,9 +70,8 @@ class Clients:
         self.process = probe.start([*EXECUTION, *ros_arguments(controller="arm", **parameters)])
         self._executes = ActionClient(probe.node, ExecuteTrajectory, "execute_trajectory")
         self._moves = ActionClient(probe.node, MoveGroup, "move_action")
-        self._events = probe.node.create_publisher(String, "trajectory_execution_event", 10)
+        self._events = probe.connect(String, "trajectory_execution_event", "poe_execution")
         probe.wait_until(lambda: self._executes.server_is_ready() and self._moves.server_is_ready())
-        probe.wait_until(self._events.get_subscription_count)
 
     def execute(self, robot_trajectory, **fields):
         return Call(self.probe, self._executes, ExecuteTrajectory.Goal(trajectory=robot_trajectory, **fields))

@@ -140,10 +140,9 @@ def test_pymoveit2_moves_it_and_hears_of_a_failure(demo, use_move_group_action):
 
 def test_a_target_that_is_let_go_is_reached_by_the_planned_way(demo):
     probe, arm, target, via = demo.probe, Chain.from_yaml(CONFIG), [1.0, 0.5], [-1.0, 2.0]
-    previews = probe.node.create_publisher(JointState, "poe_kinematics/target/preview", 1)
-    mouse = probe.node.create_publisher(Feedback, "poe_kinematics/target/feedback", 10)
     obstacles = probe.listen(CollisionObject, "collision_object")
-    probe.wait_until(lambda: previews.get_subscription_count() and mouse.get_subscription_count())
+    previews = probe.connect(JointState, "poe_kinematics/target/preview", "demo_motion")
+    mouse = probe.connect(Feedback, "poe_kinematics/target/feedback", "demo_motion")
     demo.planner.requests, demo.planner.plan = [], lambda _asked: demo.way(via, target, seconds=0.6)
     mouse.publish(Feedback(event_type=Feedback.MOUSE_DOWN))
     demo.wait_for_states(2)

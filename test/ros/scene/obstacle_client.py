@@ -47,9 +47,7 @@ class World:
 
     def __init__(self, probe):
         self.probe = probe
-        publisher = probe.node.create_publisher(CollisionObject, "collision_object", 100)
-        probe.wait_until(publisher.get_subscription_count)
-        self.send = publisher.publish
+        self.send = probe.connect(CollisionObject, "collision_object").publish
 
     def ask(self, **fields):
         return compute_ik(self.probe, avoid_collisions=True, **fields)

@@ -60,10 +60,7 @@ class Cell(World):
 
     def __init__(self, probe):
         super().__init__(probe)
-        self._publishers = {
-            topic: probe.node.create_publisher(kind, topic, 100) for topic, kind in TOPICS.items()
-        }
-        probe.wait_until(lambda: all(each.get_subscription_count() for each in self._publishers.values()))
+        self._publishers = {topic: probe.connect(kind, topic) for topic, kind in TOPICS.items()}
 
     def publish(self, topic, message):
         (self.send if topic == "collision_object" else self._publishers[topic].publish)(message)

@@ -26,8 +26,7 @@ def world(probe, tmp_path):
 
 @pytest.fixture
 def attach(probe, world):
-    publisher = probe.node.create_publisher(AttachedCollisionObject, "attached_collision_object", 10)
-    probe.wait_until(publisher.get_subscription_count)
+    publisher = probe.connect(AttachedCollisionObject, "attached_collision_object")
     return lambda body, link="tool": publisher.publish(AttachedCollisionObject(link_name=link, object=body))
 
 

@@ -178,8 +178,7 @@ def test_a_parameter_for_arms_is_noted(delta):
 
 
 def test_an_obstacle_is_never_taken_for_free_space(delta):
-    publisher = delta.node.create_publisher(CollisionObject, "collision_object", 1)
-    delta.wait_until(publisher.get_subscription_count)
+    publisher = delta.connect(CollisionObject, "collision_object")
     ball = SolidPrimitive(type=SolidPrimitive.SPHERE, dimensions=[0.1])
     publisher.publish(CollisionObject(id="ball", primitives=[ball]))
     delta.wait_until(lambda: compute_ik(delta, pose(BELOW), avoid_collisions=True).error_code.val == -22)
