@@ -105,11 +105,11 @@ class Probe:
 
     def wait_for_node(self) -> None:
         self.wait_until(lambda: self._joint_states.get_subscription_count() > 0)
-        self.wait_until_known()
+        self._wait_until_known("poe_kinematics")
         # Names travel on a topic of their own, so a node can answer before the graph lists it.
         self.wait_until(lambda: "poe_kinematics" in self.node.get_node_names())
 
-    def wait_until_known(self, node: str = "poe_kinematics") -> None:
+    def _wait_until_known(self, node: str) -> None:
         """Wait until that node knows our topics. A count of subscribers says only that we know the node's.
 
         DDS drops a message from an unknown publisher and resends it later, so a request could overtake it.
@@ -134,7 +134,7 @@ class Probe:
         """A publisher whose very first message reaches that node at once."""
         publisher = self.node.create_publisher(message_type, topic, 100)
         self.wait_until(publisher.get_subscription_count)
-        self.wait_until_known(node)
+        self._wait_until_known(node)
         return publisher
 
     def listen(self, message_type: type, topic: str, qos: QoSProfile | int = 100) -> list[Any]:

@@ -18,16 +18,9 @@ ARM, UR5E = Chain.from_urdf(URDF), configured("ur5e")
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+def run(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(words, status=0):
-        assert main(["calibrate", *words.split()]) == status
-        out, err = capsys.readouterr()
-        assert err.count("\n") == (status > 0), err
-        return err or out
-
-    return run
+    return lambda words, status=0: run("calibrate", *words.split(), status=status)
 
 
 @pytest.fixture

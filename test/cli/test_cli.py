@@ -20,17 +20,6 @@ from poe_kinematics.formats.write_config import config_of
 Q = np.array([0.2, -0.9, 1.1, -0.3, 0.8, -1e-3])
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*words, status=0):
-        assert main([str(word) for word in words]) == status
-        out, err = capsys.readouterr()
-        assert err.count("\n") == (status > 0), err
-        return err if status == 2 else out
-
-    return run
-
-
 def test_it_runs_as_a_program():
     command = [sys.executable, "-m", "poe_kinematics", "fk", "planar_2r", "--joints", "0"]
     done = subprocess.run(command, capture_output=True, text=True)

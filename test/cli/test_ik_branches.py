@@ -8,7 +8,6 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from arms import assert_close, configured
-from poe_kinematics.cli.main import main
 
 UR = configured("ur5e")
 RECORDED = np.linspace([0, -1.2, 1.6, -1.97, -1.57, 0], [5, -1.2, 1.6, -1.97, -1.57, 0], 200)
@@ -17,14 +16,9 @@ SEED = "--seed 0.3 -1 1.3 -2 -1.5 0"
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
+def run(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(line, status=0):
-        assert main(line.split()) == status
-        return capsys.readouterr()[status == 2]
-
-    return run
+    return lambda line, status=0: run(*line.split(), status=status)
 
 
 def record(rows=RECORDED, x=None):

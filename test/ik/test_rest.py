@@ -19,6 +19,7 @@ from arms import (
 )
 from poe_kinematics import InputError
 from poe_kinematics.motion import follow_path, plan_cartesian, plan_move
+from trajectories import circle
 
 PANDA, UR = configured("panda"), configured("ur5e")
 READY, UR_READY = np.array([0, -0.4, 0, -2.2, 0, 1.8, 0.8]), np.array([0, -1.2, 1.6, -1.97, -1.57, 0])
@@ -26,11 +27,8 @@ ASIDE = READY + np.array([1, 0, -1, 0, 0.5, 0, 0])
 ROWS = {"pose": [0, 1, 2, 3, 4, 5], "axis": [0, 1, 2, 3, 4], "position": [0, 1, 2]}
 
 
-def circle(arm, q, count, laps=1, radius=0.1):
-    angles = np.linspace(0, 2 * np.pi * laps, count * laps + 1)[1:]
-    poses = np.tile(arm.fk(q), (len(angles), 1, 1))
-    poses[:, :2, 3] += radius * np.c_[np.cos(angles) - 1, np.sin(angles)]
-    return poses
+def laps_from(arm, q, count, laps=1, radius=0.1):
+    return np.tile(circle(arm.fk(q), radius, count), (laps, 1, 1))
 
 
 def slope(arm, q, rest, goal="pose"):
@@ -109,7 +107,7 @@ def test_a_bad_posture_is_refused(rest):
 
 
 def test_ten_laps_end_where_they_began():
-    poses = circle(PANDA, READY, 60, 10)
+    poses = laps_from(PANDA, READY, 60, 10)
     assert follow_path(PANDA, poses, READY).q[-1, 0] > 1.5
     assert_close(follow_path(PANDA, poses, READY, rest=READY).q[59::60], [READY] * 10, 1e-6)
     assert_close(plan_cartesian(PANDA, READY, poses, rest=READY).q[-1], READY, 1e-4)
@@ -120,7 +118,9 @@ def test_ten_laps_end_where_they_began():
 
 
 def test_the_approach_does_not_depend_on_the_sampling():
-    coarse, fine = (follow_path(PANDA, circle(PANDA, READY, n, 2), READY, rest=ASIDE).q for n in (40, 1000))
+    coarse, fine = (
+        follow_path(PANDA, laps_from(PANDA, READY, n, 2), READY, rest=ASIDE).q for n in (40, 1000)
+    )
     assert_close(coarse, fine[24::25], 0.01)
     assert np.abs(np.diff(np.vstack([READY, fine]), axis=0)).max() < 0.006
     assert_close(fine[-1], PANDA.ik(PANDA.fk(READY), READY, rest=ASIDE).q, 1e-6)
@@ -140,7 +140,7 @@ def test_the_approach_does_not_depend_on_the_sampling():
     ],
 )
 def test_the_approach_does_not_slow_the_tool(arm, start, rest, goal):
-    trajectory = plan_cartesian(arm, start, circle(arm, start, 100, 4), goal, tool_speed=0.1, rest=rest)
+    trajectory = plan_cartesian(arm, start, laps_from(arm, start, 100, 4), goal, tool_speed=0.1, rest=rest)
     t = np.arange(1, trajectory.times[-1] - 1, 0.01)
     assert np.linalg.norm(np.diff(arm.fk(trajectory.at(t))[:, :3, 3], axis=0), axis=1).min() > 0.098 * 0.01
     assert slope(arm, start, rest, goal) > 0.3
@@ -148,7 +148,7 @@ def test_the_approach_does_not_slow_the_tool(arm, start, rest, goal):
 
 
 def test_rest_gives_way_to_a_filter_along_a_path():
-    poses = circle(PANDA, READY, 100)
+    poses = laps_from(PANDA, READY, 100)
     for plan in follow_path, lambda arm, poses, start, **more: plan_cartesian(arm, start, poses, **more):
         path = plan(PANDA, poses, READY, accept=lambda q: q[0] < 0.5, rest=ASIDE)
         assert path.fraction == 1
@@ -162,7 +162,7 @@ def test_rest_never_cuts_a_path_short(layout, count):
     for _ in range(count):
         arm = random_arm(layout, rng)
         start, rest = 0.7 * sample(arm, rng, 2)
-        poses = circle(arm, start, 50, 3, 0.05)
+        poses = laps_from(arm, start, 50, 3, 0.05)
         path = follow_path(arm, poses, start, rest=rest)
         assert path.fraction == 1 or follow_path(arm, poses, start).fraction < 1
         assert all(
