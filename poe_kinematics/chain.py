@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
@@ -31,6 +30,7 @@ from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
 from poe_kinematics.ik.side_links import PosedLink, SideLink
 from poe_kinematics.kernels.forward import Kinematics, one_configuration
 from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.model.articulated import Articulated, read_only
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Chain(Kinematics):
+class Chain(Kinematics, Articulated):
     """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
 
     >>> home = [[1, 0, 0, 2], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]  # two links of 1 m, along x
@@ -169,58 +169,18 @@ class Chain(Kinematics):
         save_model(self._model, path)
 
     @property
-    def joint_names(self) -> tuple[str, ...]:
-        """The entries of q. Mimic joints are not among them."""
-        return tuple(joint.name for joint in self._model.joints)
-
-    @property
-    def dof(self) -> int:
-        return len(self._model.joints)
-
-    @property
-    def lower(self) -> Array:
-        return _read_only([joint.lower for joint in self._model.joints])
-
-    @property
-    def upper(self) -> Array:
-        return _read_only([joint.upper for joint in self._model.joints])
-
-    @property
-    def speed_limits(self) -> Array:
-        """In rad/s or m/s. Infinite where unknown."""
-        return _read_only([joint.speed for joint in self._model.joints])
-
-    @property
-    def acceleration_limits(self) -> Array:
-        """In rad/s² or m/s². Infinite where unknown."""
-        return _read_only([joint.acceleration for joint in self._model.joints])
-
-    @property
-    def jerk_limits(self) -> Array:
-        """In rad/s³ or m/s³. Infinite where unknown."""
-        return _read_only([joint.jerk for joint in self._model.joints])
-
-    @property
     def screws(self) -> Array:
         """One row (ω, v) an axis, in the base frame. A mimic joint has a row too."""
-        return _read_only([axis.screw for axis in self._model.tip.axes])
+        return read_only([axis.screw for axis in self._model.tip.axes])
 
     @property
     def home(self) -> Array:
         """T_base_tip at q = 0."""
-        return _read_only(self._model.tip.home)
-
-    @property
-    def base_frame(self) -> str:
-        return self._model.base_frame
+        return read_only(self._model.tip.home)
 
     @property
     def tip_frame(self) -> str:
         return self._model.tip_frame
-
-    @property
-    def link_names(self) -> tuple[str, ...]:
-        return tuple(self._model.links)
 
     @property
     def family(self) -> str:
@@ -322,19 +282,9 @@ class Chain(Kinematics):
 # For this package's own use.
 
 
-def model_of(arm: Chain) -> Model:
-    return arm._model
-
-
 def solver_of(arm: Chain, goal: str, options: Options) -> Solver:
     return arm._solvers.with_options(goal, options)
 
 
 def has_configurations(arm: Chain) -> bool:
     return not isinstance(arm._solvers.branches_or_refusal, str)
-
-
-def _read_only(values: ArrayLike) -> Array:
-    array = np.array(values)
-    array.flags.writeable = False
-    return array

@@ -28,9 +28,10 @@ from poe_kinematics.calibration.measurements import (
 from poe_kinematics.calibration.problem import Problem
 from poe_kinematics.calibration.result import Calibration, Details
 from poe_kinematics.calibration.undetermined import in_words
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.types import Joints, Poses
 
 _ONLY = {"offsets": (OFFSET,), "tool": ()}

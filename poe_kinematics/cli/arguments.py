@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, ModelError
 from poe_kinematics.formats.any_file import model_from_file
 from poe_kinematics.formats.choices import Choices
@@ -20,6 +20,7 @@ from poe_kinematics.formats.packages import folder_list
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.ik.goals import tolerance_from_text
 from poe_kinematics.kernels.arguments import Tolerance
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array

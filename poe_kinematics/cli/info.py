@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from poe_kinematics import lie
-from poe_kinematics.chain import Chain, model_of, solver_of
+from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.cli.arguments import joint_units, load_arm
 from poe_kinematics.cli.output import figures, print_json, print_table
 from poe_kinematics.collision.scene import Scene, skipped_pairs
 from poe_kinematics.ik.describe import method_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.lines import skeleton
 from poe_kinematics.model.poses import quaternion_of
 from poe_kinematics.model.screws import FRAMES

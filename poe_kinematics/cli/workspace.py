@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.cli.arguments import load_arm, real
 from poe_kinematics.cli.output import check_output, check_plot, complain, print_json, print_table, write_plot
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.types import Array
 from poe_kinematics.workspace import dexterity, is_reachable, map_workspace
 from poe_kinematics.workspace.maps import MOST_POINTS

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from poe_kinematics.chain import Chain
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import Pair, Part
 from poe_kinematics.collision.posing import Posing
 from poe_kinematics.collision.solids import Solid
+from poe_kinematics.model.articulated import Articulated
 from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Array
 
@@ -69,7 +69,7 @@ def pairs_always_within(
     return {pairs[number] for number in remaining}
 
 
-def sample_configurations(arm: Chain) -> Array:
+def sample_configurations(arm: Articulated) -> Array:
     """The same ones each time. A joint without a limit gets a whole turn."""
     lower = np.where(np.isfinite(arm.lower), arm.lower, np.minimum(arm.upper, np.pi) - 2 * np.pi)
     upper = np.where(np.isfinite(arm.upper), arm.upper, lower + 2 * np.pi)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Real
 
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.branch import model_spanning
 from poe_kinematics.model.model import Link, Model
 
 
@@ -42,7 +42,7 @@ class Posing:
                 replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
                 for j in self._outside
             )
-            links = model_between(posed, model.base_frame, model.tip_frame, model.bodies).links
+            links = model_spanning(posed, model.base_frame, model.tips, model.bodies).links
             self._last = values, links
         return links
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from numbers import Real
 from typing import NamedTuple
 
-from poe_kinematics.chain import Chain, model_of
 from poe_kinematics.collision.allowed import Allowed
 from poe_kinematics.collision.arm_parts import ArmParts
 from poe_kinematics.collision.attached import Attached, fingerprint
@@ -25,7 +24,8 @@ from poe_kinematics.errors import InputError, KinematicsError, unknown_name
 from poe_kinematics.formats.srdf import CollisionRules, Srdf, disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
-from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.articulated import Articulated, model_of
+from poe_kinematics.model.branch import model_spanning
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Array, Joints
@@ -48,7 +48,7 @@ class _Obstacle(NamedTuple):
 
 
 class Scene:
-    """The shapes of an arm's links, and the obstacles around it.
+    """The shapes of the links of a Chain or a Tree, and the obstacles around it.
 
     srdf: a path or XML text, whose disabled pairs of links are not checked. By default, the arm's own.
     package_paths: more folders in which to look for package:// meshes, before the arm's own.
@@ -58,7 +58,7 @@ class Scene:
 
     def __init__(
         self,
-        arm: Chain,
+        arm: Articulated,
         srdf: str | os.PathLike[str] | None = None,
         package_paths: Folders = (),
         link_radius: float = 0.03,
@@ -227,7 +227,7 @@ def skipped_pairs(scene: Scene) -> dict[LinkPair, str]:
     return {pair: why for pair, why in reasons.items() if len(pair) == 2}
 
 
-def arm_of(scene: Scene) -> Chain:
+def arm_of(scene: Scene) -> Articulated:
     return scene._arm
 
 
@@ -249,7 +249,7 @@ def with_multi_dof_joints(scene: Scene, T_parent_child: Mapping[str, Array]) -> 
     tree = model.tree.with_joints(
         replace(model.tree.joints[name], origin=T) for name, T in T_parent_child.items()
     )
-    twin._posing = Posing(model_between(tree, model.base_frame, model.tip_frame, model.bodies))
+    twin._posing = Posing(model_spanning(tree, model.base_frame, model.tips, model.bodies))
     return twin
 
 

@@ -26,7 +26,8 @@ def model_from_file(path: Path, choices: Choices) -> Model:
         model = model_from_config(path, choices)
     if isinstance(model.bodies, UrdfBodies):  # the config held or named one
         return model
-    return _up_to(model, choices.base or model.base_frame, choices.tip or model.tip_frame)
+    tips = (choices.tip,) if isinstance(choices.tip, str) else choices.tip or ()
+    return _up_to(model, choices.base or model.base_frame, [tip for tip in tips if tip] or [model.tip_frame])
 
 
 def other_format(path: Path, model: Model) -> str:
@@ -38,13 +39,16 @@ def is_dh_table(path: Path) -> bool:
     return path.suffix.lower() in (".csv", ".tsv", ".dh", ".txt")
 
 
-def _up_to(model: Model, base: str, tip: str) -> Model:
+def _up_to(model: Model, base: str, tips: list[str]) -> Model:
     if base != model.base_frame:
         raise InputError(f"a screw table starts at its own base, {model.base_frame!r}; leave --base out")
-    if tip not in model.links:
-        raise InputError(unknown_name("link", tip, model.links))
-    count = max((axis.joint + 1 for axis in model.links[tip].axes), default=0)
+    for tip in tips:
+        if tip not in model.links:
+            raise InputError(unknown_name("link", tip, model.links))
+    count = max((axis.joint + 1 for tip in tips for axis in model.links[tip].axes), default=0)
     links = {
         name: link for name, link in model.links.items() if all(axis.joint < count for axis in link.axes)
     }
-    return replace(model, joints=model.joints[:count], links=links, tip_frame=tip)
+    return replace(
+        model, joints=model.joints[:count], links=links, tip_frame=tips[0], other_tips=tuple(tips[1:])
+    )

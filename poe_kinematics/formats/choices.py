@@ -9,6 +9,7 @@ from poe_kinematics.formats.xacro.arguments import Arguments, read_arguments
 from poe_kinematics.model.figures import Folders
 
 File = str | os.PathLike[str]
+Tips = str | tuple[str, ...] | None  # a Chain's tip, or a Tree's. None and () leave the choice to us
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Choices:
     """Chain.load explains them."""
 
     base: str | None = None
-    tip: str | None = None
+    tip: Tips = None
     arguments: Arguments | None = None
     package_paths: Folders = ()
     srdf: File | None = None

@@ -12,8 +12,8 @@ from poe_kinematics.formats.text.encodings import DEEPEST, read_text
 from poe_kinematics.formats.text.numbers import number, truth
 from poe_kinematics.formats.text.yaml_text import parse_yaml
 from poe_kinematics.model.limits import Limits, with_limits
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 from poe_kinematics.model.model import Joint, Model
-from poe_kinematics.model.tree import Tree, TreeJoint
 
 SECTION = "joint_limits"
 # Each switch, and the values that it turns on. Pilz's planner and ros2_control share the file with MoveIt.
@@ -111,7 +111,7 @@ def with_entries(model: Model, entries: dict[str, Entry], source: object) -> Mod
     return with_limits(model, limits, source)
 
 
-def _joint_named(name: str, tree: Tree) -> TreeJoint:
+def _joint_named(name: str, tree: LinkTree) -> TreeJoint:
     if name in tree.joints:
         return tree.joints[name]
     whole = tree.joints.get(name.rpartition("/")[0])  # MoveIt has base/x for a part of a planar joint

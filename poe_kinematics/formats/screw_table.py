@@ -11,10 +11,10 @@ from poe_kinematics.formats.entries import RATES, read_home, read_joints, read_l
 from poe_kinematics.formats.text.numbers import number, numbers, unit_direction
 from poe_kinematics.model.limits import Limits
 from poe_kinematics.model.lines import Line
+from poe_kinematics.model.link_tree import Mimic
 from poe_kinematics.model.model import Joint, Model, driven_joints
 from poe_kinematics.model.poses import screw_of
 from poe_kinematics.model.screws import FRAMES, assemble, check_layout, unit_screw
-from poe_kinematics.model.tree import Mimic
 from poe_kinematics.types import Array
 
 TABLE_KEYS = (

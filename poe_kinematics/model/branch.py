@@ -1,17 +1,22 @@
-"""The Model of the chain between two links of a tree."""
+"""The Model of the chains from one link of a tree to others."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 
 import numpy as np
 
 from poe_kinematics.errors import ModelError, at_line
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 from poe_kinematics.model.model import Axis, Bodies, Joint, Link, Model, check_joint_count, driven_joints
-from poe_kinematics.model.tree import Tree, TreeJoint
 
 
-def model_between(tree: Tree, base: str, tip: str, bodies: Bodies) -> Model:
-    """Joints off the way from base to tip stay at zero, unless they mimic one that is on it."""
-    names = _joints_between(tree, base, tip)
+def model_between(tree: LinkTree, base: str, tip: str, bodies: Bodies) -> Model:
+    return model_spanning(tree, base, [tip], bodies)
+
+
+def model_spanning(tree: LinkTree, base: str, tips: Sequence[str], bodies: Bodies) -> Model:
+    """Joints off the ways from the base to the tips stay at zero, unless they mimic one that is on them."""
+    names = _joints_between(tree, base, tips)
     links = {base: Link((), np.eye(4))}
     for step in tree.walk(base):
         axes, T = links[step.start].axes, links[step.start].home
@@ -21,7 +26,8 @@ def model_between(tree: Tree, base: str, tip: str, bodies: Bodies) -> Model:
             screw = step.joint.screw(home) if step.forwards else -step.joint.screw(T)
             axes = (*axes, Axis(screw, names.index(driver.joint), driver.multiplier, step.joint.name))
         links[step.end] = Link(axes, home)
-    return Model(tuple(_driven(tree.joints[name]) for name in names), links, base, tip, tree, bodies)
+    joints = tuple(_driven(tree.joints[name]) for name in names)
+    return Model(joints, links, base, tips[0], tree, bodies, tuple(tips[1:]))
 
 
 def _driven(joint: TreeJoint) -> Joint:
@@ -29,9 +35,11 @@ def _driven(joint: TreeJoint) -> Joint:
         return Joint(**{field.name: getattr(joint, field.name) for field in fields(Joint)})
 
 
-def _joints_between(tree: Tree, base: str, tip: str) -> list[str]:
-    """The names of q, from the base outwards."""
-    path = [step.joint for step in tree.path(base, tip) if step.joint.kind != "fixed"]
+def _joints_between(tree: LinkTree, base: str, tips: Sequence[str]) -> list[str]:
+    """The names of q: from the base outwards, and tip after tip."""
+    crossed = list(dict.fromkeys(step.joint for tip in tips for step in tree.path(base, tip)))
+    _refuse_faults(tree, crossed)
+    path = [joint for joint in crossed if joint.kind != "fixed"]
     for joint in path:
         if not joint.moves:
             raise ModelError(
@@ -41,3 +49,13 @@ def _joints_between(tree: Tree, base: str, tip: str) -> list[str]:
             )
     check_joint_count(len(path))
     return driven_joints({joint.name: tree.drivers[joint.name].joint for joint in path})
+
+
+def _refuse_faults(tree: LinkTree, crossed: list[TreeJoint]) -> None:
+    used = {joint.name for joint in crossed}
+    for name in list(used):
+        while mimic := tree.joints[name].mimic:
+            used.add(name := mimic.joint)
+    for joints, cause, line in tree.faults:
+        if used & joints:
+            raise ModelError(cause, line)

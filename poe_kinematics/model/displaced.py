@@ -7,9 +7,9 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import unused, with_fixed_link
-from poe_kinematics.model.tree import Tree
 from poe_kinematics.types import Array
 
 _UNCHANGED = 1e-14
@@ -56,7 +56,7 @@ def _with_links_moved(model: Model, motions: dict[str, Array]) -> Model:
     return _on_the_tree(model, model.tree.with_joints(joints), model.tip_frame)
 
 
-def _on_the_tree(model: Model, tree: Tree, tip: str) -> Model:
+def _on_the_tree(model: Model, tree: LinkTree, tip: str) -> Model:
     """A screw table's tree may have more links than its model."""
     whole = model_between(tree, model.base_frame, tip, model.bodies)
     return replace(

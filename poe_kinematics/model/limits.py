@@ -11,8 +11,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from poe_kinematics.errors import ModelError, at_line
+from poe_kinematics.model.link_tree import Mimic, TreeJoint
 from poe_kinematics.model.model import Joint, Model
-from poe_kinematics.model.tree import Mimic, TreeJoint
 
 ROUNDING = 0.01  # a limit that is wider by no more than this share is the same one, with fewer digits
 _RATES = ("speed", "acceleration", "jerk")

@@ -8,7 +8,7 @@ from typing import Protocol
 from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import JOINT_LIMIT
 from poe_kinematics.model.figures import Figures, Folders, Inertial
-from poe_kinematics.model.tree import Tree
+from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.types import Array
 
 LinkPair = frozenset[str]
@@ -114,13 +114,19 @@ class Model:
     links: dict[str, Link]
     base_frame: str
     tip_frame: str
-    tree: Tree
+    tree: LinkTree
     bodies: Bodies
+    other_tips: tuple[str, ...] = ()  # a Chain has none
 
     def __post_init__(self) -> None:
-        if not self.tip.axes:
-            raise ModelError(f"no joint moves between {self.base_frame!r} and {self.tip_frame!r}")
-        check_joint_count(len(self.tip.axes))
+        for tip in self.tips:
+            if not self.links[tip].axes:
+                raise ModelError(f"no joint moves between {self.base_frame!r} and {tip!r}")
+            check_joint_count(len(self.links[tip].axes))
+
+    @property
+    def tips(self) -> tuple[str, ...]:
+        return self.tip_frame, *self.other_tips
 
     @property
     def tip(self) -> Link:

@@ -11,10 +11,10 @@ from poe_kinematics import lie
 from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
 from poe_kinematics.model.lines import Line, skeleton
+from poe_kinematics.model.link_tree import LinkTree, Mimic, TreeJoint
 from poe_kinematics.model.model import Axis, Joint, Link, Model, check_joint_count, refuse_repeats
 from poe_kinematics.model.poses import ROUNDED
 from poe_kinematics.model.sketch import Sketch
-from poe_kinematics.model.tree import Mimic, Tree, TreeJoint
 from poe_kinematics.types import Array
 
 FRAMES = ("space", "body")
@@ -84,7 +84,7 @@ def assemble(
     branch[""] = TreeJoint("", "fixed", parent, tip_frame, _shift(-start) @ tip.home, np.zeros(3))
     ordered = [branch[name] for name in dict.fromkeys([*index_of, *branch])]
     names = [base_frame, *(joint.child for joint in ordered)]
-    tree = Tree(names, ordered, {name: name for name in names})
+    tree = LinkTree(names, ordered, {name: name for name in names})
     return Model(tuple(joints), links | {tip_frame: tip}, base_frame, tip_frame, tree, Sketch())
 
 
@@ -108,9 +108,11 @@ def _follower(leader: TreeJoint, name: str, mimic: Mimic) -> TreeJoint:
     return replace(leader, kind=kind, origin=origin, mimic=mimic, home=home, **vars(Joint(name)))
 
 
-def with_fixed_link(tree: Tree, parent: str, link: str, origin: Array, tf_names: dict[str, str]) -> Tree:
+def with_fixed_link(
+    tree: LinkTree, parent: str, link: str, origin: Array, tf_names: dict[str, str]
+) -> LinkTree:
     mount = TreeJoint(unused(f"{link}_joint", tree.joints), "fixed", parent, link, origin, np.zeros(3))
-    return Tree([*tree.links, link], [*tree.joints.values(), mount], tf_names)
+    return LinkTree([*tree.links, link], [*tree.joints.values(), mount], tf_names, tree.faults)
 
 
 def link_names(joints: Iterable[str], base_frame: str, tip_frame: str) -> list[str]:

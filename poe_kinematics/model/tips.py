@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 
 HOW_TO_CHOOSE = "--tip (tip= in Python, tip_frame in the node)"
 MOST_SHOWN = 5
@@ -30,7 +30,7 @@ _MOUNT = re.compile(r"fixed|static|base|wrist|roll|pitch|yaw|rotat|mount")
 Ways = dict[str, tuple[TreeJoint, ...]]  # the moving joints from the base to each link
 
 
-def obvious_tip(tree: Tree, base: str) -> str:
+def obvious_tip(tree: LinkTree, base: str) -> str:
     """The only end of the tree that lies beyond every moving joint on its way."""
     ways = _ways_from(tree, base)
     passed = {joints[:-1] for joints in ways.values()} | {()}
@@ -54,7 +54,17 @@ def obvious_tip(tree: Tree, base: str) -> str:
     raise ModelError(f"the tip could be {shown}{others}; say which with {HOW_TO_CHOOSE}")
 
 
-def warn_of_jaws(tree: Tree, base: str, tip: str, is_chosen: bool) -> None:
+def limb_ends(tree: LinkTree, base: str) -> list[str]:
+    """The likeliest tip of each limb: of each way from the base that no further joint prolongs."""
+    ways = _ways_from(tree, base)
+    passed = {joints[:-1] for joints in ways.values()} | {()}
+    limbs = dict.fromkeys(way for way in ways.values() if way not in passed)
+    if not limbs:
+        raise ModelError(f"no joint moves beyond {base!r}")
+    return [by_likelihood(tree, (link for link in ways if ways[link] == limb))[0] for limb in limbs]
+
+
+def warn_of_jaws(tree: LinkTree, base: str, tip: str, is_chosen: bool) -> None:
     """Inverse kinematics would open and close the gripper. A chosen tip is doubted only on firm grounds."""
     way = _ways_from(tree, base).get(tip, ())
     jaws = jaws_between(tree, base, tip)
@@ -71,7 +81,7 @@ def warn_of_jaws(tree: Tree, base: str, tip: str, is_chosen: bool) -> None:
         )
 
 
-def jaws_between(tree: Tree, base: str, tip: str) -> tuple[TreeJoint, ...]:
+def jaws_between(tree: LinkTree, base: str, tip: str) -> tuple[TreeJoint, ...]:
     """The joints at the end of the chain that are a gripper's. A chain that is all finger has none."""
     ways = _ways_from(tree, base)
     way = ways.get(tip, ())
@@ -79,12 +89,12 @@ def jaws_between(tree: Tree, base: str, tip: str) -> tuple[TreeJoint, ...]:
     return way[count:] if count else ()
 
 
-def by_likelihood(tree: Tree, links: Iterable[str]) -> list[str]:
+def by_likelihood(tree: LinkTree, links: Iterable[str]) -> list[str]:
     """As tips: by their names, and then the outermost first."""
     return sorted(links, key=lambda link: (_rank_of_name(link), -len(tree.ancestry(link))))
 
 
-def _ways_from(tree: Tree, base: str) -> Ways:
+def _ways_from(tree: LinkTree, base: str) -> Ways:
     ways: Ways = {base: ()}
     for step in tree.walk(base):
         if step.forwards and step.start in ways:
@@ -123,7 +133,7 @@ def _is_named_as_a_jaw(joint: TreeJoint) -> bool:
     return bool((_JAW.search(name) or _GRIPPER.search(name)) and not _MOUNT.search(name))
 
 
-def _ranked(tree: Tree, ways: Ways, ends: list[str]) -> list[str]:
+def _ranked(tree: LinkTree, ways: Ways, ends: list[str]) -> list[str]:
     """The links at the ends of arms, the longer arms first and in turns. Then the other ends."""
     hands = _hands(ways)
     arms = {way[: _arm_length(way, hands)] for way in set(ways.values())}
@@ -146,6 +156,6 @@ def _rank_of_name(link: str) -> int:
     return next((rank for rank, words in enumerate(_TIP_WORDS) if re.search(words, name)), len(_TIP_WORDS))
 
 
-def _count(tree: Tree, way: Sequence[TreeJoint]) -> str:
+def _count(tree: LinkTree, way: Sequence[TreeJoint]) -> str:
     count = len({tree.drivers[joint.name].joint for joint in way})
     return f"{count} joint{'s' * (count != 1)}"

@@ -5,9 +5,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import ModelError
 from poe_kinematics.kernels.forward import Kinematics, one_configuration
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Link
 from poe_kinematics.types import Array, Joints

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics import lie
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of, scaled_jacobians
 from poe_kinematics.ik.goals import ROWS
@@ -17,6 +17,7 @@ from poe_kinematics.ik.options import positive
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.velocity.solve import LimitedArm, exact_velocity
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion.inertia import mass_matrix, potential_gradient
 from poe_kinematics.motion.rate_limits import per_joint
 from poe_kinematics.types import Array, Joints

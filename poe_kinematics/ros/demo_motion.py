@@ -8,8 +8,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from sensor_msgs.msg import JointState
 
 from poe_kinematics import ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.formats.text.numbers import numbers, truth
+from poe_kinematics.model.articulated import model_of
 
 from .demo.obstacle import offer_obstacle
 from .demo.sway import Sway, standing

@@ -11,8 +11,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
-from poe_kinematics.chain import model_of
 from poe_kinematics.errors import InputError, KinematicsError
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion import Trajectory
 from poe_kinematics.types import Array
 from poe_kinematics.view.cell import Cell

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from poe_kinematics import lie
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.collision import Attached, MissingGeometry, Scene, Shape
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.posing import Posing
 from poe_kinematics.collision.scene import arm_of, listed_shapes, obstacles_by_link
 from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.model.articulated import Articulated, model_of
 from poe_kinematics.model.lines import compile_link
 from poe_kinematics.types import Array
 
@@ -57,7 +58,9 @@ class Cell:
         return self.T_floor_base(q) @ self._links[link].fk(q)
 
 
-def _is_same_robot(a: Chain, b: Chain) -> bool:
+def _is_same_robot(a: Chain, b: Articulated) -> bool:
     """Their tools and limits may differ."""
+    if not isinstance(b, Chain):
+        return False
     is_alike = (a.joint_names, a.base_frame, a.screws.shape) == (b.joint_names, b.base_frame, b.screws.shape)
     return is_alike and abs(a.screws - b.screws).max() < 1e-9

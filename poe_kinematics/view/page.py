@@ -4,7 +4,7 @@ import math
 
 import viser
 
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.poses import rpy_of
 from poe_kinematics.motion import Trajectory
 from poe_kinematics.view.boxes import DEGREES, METRES, MILLIMETRES, RED, STYLE, Box, Slider, paragraph

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, has_configurations, model_of
+from poe_kinematics.chain import Chain, has_configurations
 from poe_kinematics.formats.text.numbers import number
 from poe_kinematics.ik.goals import tolerance_from_text
 from poe_kinematics.ik.result import explain_rejection
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import length_along
 from poe_kinematics.model.poses import pose_from_rpy, rpy_of

@@ -24,7 +24,7 @@ from poe_kinematics.calibration import calibrate, calibrate_at_points
 from poe_kinematics.calibration.linkage import possible_errors
 from poe_kinematics.calibration.measurements import at_points, from_an_instrument
 from poe_kinematics.calibration.problem import Problem
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 LAYOUTS = ["RRRR", "RRPR", "PRRRR", "RRRRP", "HRRRR", "RRRmmm", "RRPRRR", "RRRRRRR", "RRRPRRR"]

@@ -13,9 +13,9 @@ from scipy.spatial.transform import Rotation
 
 from arms import apart, assert_close, configured, reaches, reference_fk
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
 from poe_kinematics.formats.write_config import config_of
+from poe_kinematics.model.articulated import model_of
 
 Q = np.array([0.2, -0.9, 1.1, -0.3, 0.8, -1e-3])
 

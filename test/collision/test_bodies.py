@@ -6,10 +6,10 @@ import pytest
 
 from arms import random_tree_urdf
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision import Scene
 from poe_kinematics.formats.config import model_from_parameters
 from poe_kinematics.formats.text import xml_text
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion import mass_matrix
 
 

@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from descriptions import arm_of, write
 from poe_kinematics import Chain, KinematicsError
-from poe_kinematics.chain import model_of
 from poe_kinematics.formats.meshes import files
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion import Scene, Shape
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

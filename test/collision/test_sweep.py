@@ -13,12 +13,12 @@ from arms import planar, pose, random_arm, sample, sliding, turning
 from gantries import CORNERS, FACES, FLOORS, LOADS, SHEET, at, first_contact, gantry, joint, link, stop
 from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import WORLD, Part
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.errors import InputError
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.model import Link
 
 UPRIGHT = [0, np.pi / 2, 0]  # turns z to x

@@ -7,10 +7,10 @@ import yaml
 
 from arms import SHARED, X, Z, assert_close, needs_shared, pose, random_arm, sample, turning
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
 from poe_kinematics.formats.write_config import config_of
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.model.articulated import model_of
 
 
 def convert(*words):

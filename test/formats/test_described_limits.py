@@ -11,9 +11,9 @@ import yaml
 
 from arms import assert_close
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
 from poe_kinematics.formats.write_urdf import urdf_of
+from poe_kinematics.model.articulated import model_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.branch import model_between
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,7 +9,7 @@ import yaml
 
 from arms import assert_close, sample
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.branch import model_between
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,9 +9,9 @@ import pytest
 from arms import assert_close, pose, random_tree_urdf, sample
 from descriptions import LIMIT, arm_of, joint, pinocchio_pose
 from poe_kinematics import Chain, ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.displaced import with_displaced_axes, with_tip_at
 
 

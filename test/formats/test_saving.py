@@ -13,8 +13,8 @@ from descriptions import LIMIT, REACHING, arm_of, joint, limb, package, pinocchi
 from measuring import as_built, positions_of
 from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.calibration import calibrate
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
+from poe_kinematics.model.articulated import model_of
 
 TOOL = pose([0.02, -0.01, 0.2], [0.3, -0.5, 0.1])
 FORK = arm_of(4, limb("mount", "l4", "flange", "fixed"), limb("side", "l2", "camera"))

@@ -4,8 +4,8 @@ import pytest
 
 from arms import assert_close, random_tree_urdf
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
 from poe_kinematics.formats.config import model_from_parameters
+from poe_kinematics.model.articulated import model_of
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -13,7 +13,7 @@ import yaml
 
 from arms import CONFIGS, SHARED, apart, assert_close, configured, needs_shared, pose, published, reaches
 from poe_kinematics import Chain, InputError
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion import Attached, Scene, Shape, plan_move
 
 pytest.importorskip("viser")

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
 from poe_kinematics.formats.text.xml_text import required
+from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.model.tips import by_likelihood, jaws_between
-from poe_kinematics.model.tree import Tree
 
 
 class Groups:
-    def __init__(self, srdf: ET.Element, tree: Tree) -> None:
+    def __init__(self, srdf: ET.Element, tree: LinkTree) -> None:
         self._tree = tree
         self._groups = {required(group, "name", "a <group>"): group for group in srdf.findall("group")}
         self._virtual = {joint.get("name") for joint in srdf.findall("virtual_joint")}
@@ -61,6 +61,10 @@ class Groups:
                 cause = f"the group {name!r} skips {step.joint.name!r}, which lies between its joints"
                 raise ModelError(cause, line_number(self._groups[name]))
         return base, tip
+
+    def base_and_tips(self, name: str) -> tuple[str, tuple[str, ...]]:
+        base, tip = self.ends(name)
+        return base, (tip,)
 
     def _tip(self, links: list[str], last_moved: str) -> str:
         """The outermost of the links. Of several, the one that carries the hand, or else the best named."""

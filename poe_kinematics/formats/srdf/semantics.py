@@ -15,8 +15,8 @@ from poe_kinematics.formats.srdf.groups import Groups
 from poe_kinematics.formats.srdf.states import NamedState
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import active_xacro_in, is_xml, parse_robot, required, unexpanded
+from poe_kinematics.model.link_tree import MULTI_DOF_KINDS, LinkTree, TreeJoint
 from poe_kinematics.model.model import LinkPair
-from poe_kinematics.model.tree import MULTI_DOF_KINDS, Tree, TreeJoint
 
 
 class CollisionRules(NamedTuple):
@@ -52,10 +52,10 @@ class Srdf:
         )
         return rules, exempt.union(*disabled, *enabled).difference(links)
 
-    def groups(self, tree: Tree) -> Groups:
+    def groups(self, tree: LinkTree) -> Groups:
         return Groups(self._robot, tree)
 
-    def joints_by_group(self, tree: Tree) -> dict[str, set[str] | None]:
+    def joints_by_group(self, tree: LinkTree) -> dict[str, set[str] | None]:
         """None for a group that is made of what the tree does not have."""
         groups = self.groups(tree)
         joints: dict[str, set[str] | None] = dict.fromkeys(groups.names)
@@ -74,7 +74,7 @@ class Srdf:
             for state in self._robot.findall("group_state")
         ]
 
-    def virtual_joint(self, tree: Tree) -> TreeJoint | None:
+    def virtual_joint(self, tree: LinkTree) -> TreeJoint | None:
         """The joint by which the robot's root stands or moves in a frame outside it."""
         for element in self._robot.findall("virtual_joint"):
             name, kind, parent, child = (
@@ -109,7 +109,7 @@ class Semantics:
     group: str | None = None
     picks_a_group: bool = False  # if none is named, and only one is an arm
 
-    def ends(self, tree: Tree, base: str | None, tip: str | None) -> tuple[str | None, str | None]:
+    def ends(self, tree: LinkTree, base: str | None, tip: str | None) -> tuple[str | None, str | None]:
         """The group's base and tip, in place of those that are not given."""
         if not (self.group or self.picks_a_group):
             return base, tip
@@ -125,3 +125,12 @@ class Semantics:
             if arms:
                 raise ModelError(f"the arm could be the group {' or '.join(arms)}; say which with --group")
         return base, tip
+
+    def base_and_tips(self, tree: LinkTree) -> tuple[str, tuple[str, ...]]:
+        """Of the group, which may branch."""
+        srdf = Srdf(self.source)
+        with within(srdf.name):
+            groups = srdf.groups(tree)
+            if self.group not in groups.names:
+                raise ModelError(unknown_name("group", str(self.group), groups.names))
+            return groups.base_and_tips(self.group)

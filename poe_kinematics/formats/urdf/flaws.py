@@ -3,31 +3,24 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from poe_kinematics.errors import ModelError, unknown_name, warn_at
-from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.errors import unknown_name, warn_at
+from poe_kinematics.model.link_tree import Fault, LinkTree, TreeJoint
 
 
 class Flaws:
     def __init__(self, place: object, has_lines: bool) -> None:
         """The lines of an expanded xacro file count in a text that the user never sees."""
         self._place, self._has_lines = place, has_lines
-        self._faults: list[tuple[Collection[str], str, int | None]] = []
+        self.faults: list[Fault] = []
 
     def warn(self, cause: str, line: int | None = None) -> None:
         warn_at(self._place, line if self._has_lines else None, cause)
 
     def add_fault(self, joints: Collection[str], cause: str, line: int | None) -> None:
-        self._faults.append((joints, cause, line))
+        self.faults.append(Fault(frozenset(joints), cause, line))
 
-    def check_chain(self, tree: Tree, base: str, tip: str) -> None:
-        chain = {step.joint.name for step in tree.path(base, tip)}
-        for name in list(chain):
-            while mimic := tree.joints[name].mimic:
-                chain.add(name := mimic.joint)
-        for joints, cause, line in self._faults:
-            if chain.intersection(joints):
-                raise ModelError(cause, line)
-        for _, cause, line in self._faults:
+    def warn_of_those_off_the_chain(self) -> None:
+        for _, cause, line in self.faults:
             self.warn(f"{cause} (it is off the chain, so the arm is read all the same)", line)
 
 
@@ -55,7 +48,7 @@ def split_off_loops(joints: list[TreeJoint]) -> tuple[list[TreeJoint], list[Tree
     return [joint for joint in joints if first[joint.child] is joint], closing
 
 
-def add_loop(tree: Tree, closing: TreeJoint, flaws: Flaws) -> None:
+def add_loop(tree: LinkTree, closing: TreeJoint, flaws: Flaws) -> None:
     """The loop ties all its joints together."""
     loop = [step.joint.name for step in tree.path(tree.known(closing.parent), closing.child)]
     first = tree.joint_above[closing.child].name

@@ -14,7 +14,7 @@ from poe_kinematics.formats.text.xml_text import active_xacro_in, required, unex
 from poe_kinematics.formats.urdf.bodies import origin_of
 from poe_kinematics.formats.urdf.flaws import Flaws
 from poe_kinematics.formats.urdf.limits import with_limits_in
-from poe_kinematics.model.tree import KINDS, Mimic, TreeJoint
+from poe_kinematics.model.link_tree import KINDS, Mimic, TreeJoint
 from poe_kinematics.model.units import look_like_degrees
 from poe_kinematics.types import Array
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from poe_kinematics.errors import ModelError, at_line, line_number, refuse_misspellings
 from poe_kinematics.formats.entries import only_warned_of, read_rate
 from poe_kinematics.formats.text.numbers import number
-from poe_kinematics.model.tree import TreeJoint
+from poe_kinematics.model.link_tree import TreeJoint
 
 _NO_LIMIT = 1e6  # URDF has no infinity
 _ACCELERATIONS = ("acceleration", "deceleration")  # since URDF 1.2. We have one limit for both.

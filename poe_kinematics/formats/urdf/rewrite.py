@@ -16,10 +16,10 @@ from poe_kinematics.formats.urdf.bodies import UrdfBodies, origin_of
 from poe_kinematics.formats.urdf.limits import finite_range, with_limits_in
 from poe_kinematics.formats.urdf.robot import ENDS
 from poe_kinematics.formats.urdf.tags import Edit, Tag, changed, edited, tags_of, with_attributes
+from poe_kinematics.model.link_tree import TreeJoint
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of, rpy_of
 from poe_kinematics.model.tips import obvious_tip
-from poe_kinematics.model.tree import TreeJoint
 from poe_kinematics.types import Array
 
 _ROUNDING = 1e-15

@@ -3,17 +3,17 @@
 import xml.etree.ElementTree as ET
 
 from poe_kinematics.errors import ModelError, at_line, line_number, within
+from poe_kinematics.formats.choices import Tips
+from poe_kinematics.formats.ends import model_with_ends
 from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.srdf import Semantics
 from poe_kinematics.formats.text.xml_text import parse_robot, required, unexpanded, xacro_in
 from poe_kinematics.formats.urdf.bodies import UrdfBodies
 from poe_kinematics.formats.urdf.flaws import Flaws, add_loop, split_off_loops, with_sound_mimics
 from poe_kinematics.formats.urdf.joints import read_joint
-from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.model.model import Model, refuse_repeats
 from poe_kinematics.model.screws import unused
-from poe_kinematics.model.tips import obvious_tip, warn_of_jaws
-from poe_kinematics.model.tree import Tree
 
 MOST_LINKS = 2000
 ENDS = "poe_kinematics"  # our element in a URDF that we saved, with its arm's base and tip
@@ -22,7 +22,7 @@ ENDS = "poe_kinematics"  # our element in a URDF that we saved, with its arm's b
 def parse_urdf(
     text: str,
     base: str | None = None,
-    tip: str | None = None,
+    tip: Tips = None,
     packages: Packages | None = None,
     semantics: Semantics | None = None,
     place: object = "",
@@ -40,25 +40,19 @@ def parse_urdf(
         try:
             tree = _tree(robot, flaws)
             if (saved := robot.find(ENDS)) is not None and not (semantics and semantics.group):
-                base, tip = base or saved.get("base"), tip or saved.get("tip")
-            is_chosen = tip is not None or bool(semantics and semantics.group)
-            if semantics:
-                base, tip = semantics.ends(tree, base, tip)
-            base = tree.known(tree.root if base is None else base)
-            tip = tree.known(obvious_tip(tree, base) if tip is None else tip)
-            flaws.check_chain(tree, base, tip)
-            srdf = semantics.source if semantics else None
-            model = model_between(tree, base, tip, UrdfBodies(text, packages or Packages(), srdf, robot))
+                base, tip = base or saved.get("base"), saved.get("tip") if tip in (None, "") else tip
+            bodies = UrdfBodies(text, packages or Packages(), semantics.source if semantics else None, robot)
+            model = model_with_ends(tree, bodies, base, tip, semantics)
         except ModelError as error:
             hint = "" if stray is None or "is xacro" in error.cause else f". {unexpanded(stray)}"
             raise ModelError(error.cause + hint, None if is_expanded else error.line) from None
+    flaws.warn_of_those_off_the_chain()
     if stray is not None:
         flaws.warn(f"{unexpanded(stray)}; all such tags are passed over", line_number(stray))
-    warn_of_jaws(tree, base, tip, is_chosen)
     return model
 
 
-def _tree(robot: ET.Element, flaws: Flaws) -> Tree:
+def _tree(robot: ET.Element, flaws: Flaws) -> LinkTree:
     links, joints = robot.findall("link"), robot.findall("joint")
     if not 0 < len(links) <= MOST_LINKS or len(joints) > MOST_LINKS:
         raise ModelError(
@@ -72,8 +66,8 @@ def _tree(robot: ET.Element, flaws: Flaws) -> Tree:
     own_names = dict.fromkeys(link.attrib["name"] for link in links)
     tf_names = {name: unused(f"{name}_poe", own_names) for name in own_names}
     branches, closing = split_off_loops([read_joint(joint, flaws) for joint in joints])
-    tree = Tree(list(tf_names), with_sound_mimics(branches, flaws), tf_names)
+    tree = LinkTree(list(tf_names), with_sound_mimics(branches, flaws), tf_names)
     for joint in closing:
         with at_line(joint.line):
             add_loop(tree, joint, flaws)
-    return tree
+    return tree.with_faults(flaws.faults)

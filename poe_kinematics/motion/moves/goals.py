@@ -8,13 +8,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from poe_kinematics.chain import model_of
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.srdf import Srdf, joints_of_state
 from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
 from poe_kinematics.kernels.collision.collision_filter import FREE
 from poe_kinematics.kernels.forward import one_configuration
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.types import Array, Joints, Poses

@@ -5,10 +5,11 @@ from numbers import Real
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, model_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.kernels.forward import one_configuration
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion.servo.history import SAME_PLACE, distance
 from poe_kinematics.motion.servo.step import Fault, ServoStatus
 from poe_kinematics.types import Array, Joints

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.drawing import Drawing
 
 from ..display.arm_markers import size_of

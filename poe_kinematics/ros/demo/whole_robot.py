@@ -13,7 +13,7 @@ from poe_kinematics import ModelError
 from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.parameters import packages_in
 from poe_kinematics.formats.text.xml_text import well_formed
-from poe_kinematics.model.tree import Tree, TreeJoint
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 
 from ..conversions import write_pose
 from ..display.description import CHECK_PERIOD, DescriptionTopic
@@ -25,7 +25,7 @@ UNPAINTED = "0.75 0.77 0.8 1"  # RViz would paint it red
 class WholeRobot:
     """The links go by the URDF's names, which the kinematics node leaves alone."""
 
-    def __init__(self, node: Node, tree: Tree, parameters: Mapping[str, Any]) -> None:
+    def __init__(self, node: Node, tree: LinkTree, parameters: Mapping[str, Any]) -> None:
         self._tree, self._topic, self._is_ours = tree, DescriptionTopic(node), False
         robot = well_formed(parameters["robot_description"])[1]
         if faults := _locate_files(robot, packages_in(parameters)):

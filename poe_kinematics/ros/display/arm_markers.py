@@ -5,7 +5,7 @@ from rclpy.node import Node
 from visualization_msgs.msg import Marker
 
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.model.drawing import Drawing
 from poe_kinematics.model.lines import Line, length_along
 

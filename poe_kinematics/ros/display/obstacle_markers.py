@@ -9,9 +9,9 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.lie import inverse
+from poe_kinematics.model.articulated import model_of
 
 from ..conversions import to_pose
 from ..world import LiveWorld, World

@@ -10,7 +10,6 @@ import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject
 
 from poe_kinematics import Chain, KinematicsError
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.scene import (
     MissingGeometry,
@@ -20,6 +19,7 @@ from poe_kinematics.collision.scene import (
     with_margin,
     with_multi_dof_joints,
 )
+from poe_kinematics.model.articulated import model_of
 
 from ..refusal import Refusal, unavailable
 from ..runtime.rclpy_internals import Logger

@@ -7,9 +7,9 @@ from itertools import chain, combinations
 from moveit_msgs.msg import AllowedCollisionMatrix, PlanningScene
 
 from poe_kinematics import InputError
-from poe_kinematics.chain import model_of
 from poe_kinematics.collision.scene import Scene, with_rules
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
+from poe_kinematics.model.articulated import model_of
 
 from ..state.serial_robot import Robot
 

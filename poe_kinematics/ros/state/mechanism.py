@@ -8,7 +8,7 @@ import numpy as np
 from poe_kinematics import IkResult
 from poe_kinematics.errors import unknown_name
 from poe_kinematics.formats.srdf import Srdf
-from poe_kinematics.model.tree import Step, TreeJoint
+from poe_kinematics.model.link_tree import Step, TreeJoint
 
 from ..refusal import ErrorCode, Refusal
 

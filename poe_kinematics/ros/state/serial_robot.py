@@ -14,9 +14,9 @@ from poe_kinematics.formats.parameters import model_from_parameters
 from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.formats.write_urdf import urdf_of
 from poe_kinematics.kernels.arrays import rigid_pose
+from poe_kinematics.model.link_tree import Step
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import with_fixed_link
-from poe_kinematics.model.tree import Step
 
 from ..refusal import ErrorCode, Refusal
 from .mechanism import HeldFrame, Mechanism, Options, Tip

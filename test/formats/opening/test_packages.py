@@ -7,10 +7,10 @@ import pytest
 
 from descriptions import REACHING, package, write, xacro
 from poe_kinematics import Chain, InputError, ModelError
-from poe_kinematics.chain import model_of
 from poe_kinematics.cli.main import main
 from poe_kinematics.formats import packages
 from poe_kinematics.formats.packages import Packages
+from poe_kinematics.model.articulated import model_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

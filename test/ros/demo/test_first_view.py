@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from poe_kinematics import Chain
-from poe_kinematics.chain import model_of
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.ros.demo.sway import Sway
 from poe_kinematics.ros.demo.view import fitted_view
 from poe_kinematics.ros.display.arm_markers import size_of

@@ -80,9 +80,24 @@ class Step(NamedTuple):
         return T if self.forwards else lie.inverse(T)
 
 
-class Tree:
-    def __init__(self, links: Sequence[str], joints: Sequence[TreeJoint], tf_names: dict[str, str]) -> None:
+class Fault(NamedTuple):
+    """What a tree cannot represent, such as a closed loop. It is fatal only if one of its joints is used."""
+
+    joints: frozenset[str]
+    cause: str
+    line: int | None = None
+
+
+class LinkTree:
+    def __init__(
+        self,
+        links: Sequence[str],
+        joints: Sequence[TreeJoint],
+        tf_names: dict[str, str],
+        faults: Iterable[Fault] = (),
+    ) -> None:
         """A link is the child of one joint at most, and every mimic leads to a joint that is driven."""
+        self.faults = tuple(faults)
         self.tf_names = tf_names  # of the links that we may publish
         self.links = tuple(links)
         self.joints = {joint.name: joint for joint in joints}
@@ -123,10 +138,13 @@ class Tree:
             self.joint_above[link].parent if self.foreign_links and link not in self.foreign_links else link
         )
 
-    def with_joints(self, joints: Iterable[TreeJoint]) -> "Tree":
+    def with_joints(self, joints: Iterable[TreeJoint]) -> "LinkTree":
         """They replace those of the same names."""
         changed = self.joints | {joint.name: joint for joint in joints}
-        return Tree(self.links, list(changed.values()), self.tf_names)
+        return LinkTree(self.links, list(changed.values()), self.tf_names, self.faults)
+
+    def with_faults(self, faults: Iterable[Fault]) -> "LinkTree":
+        return LinkTree(self.links, list(self.joints.values()), self.tf_names, (*self.faults, *faults))
 
     def pose(self, link: str, positions: Mapping[str, float], base: str | None = None) -> Array:
         """T_base_link. A joint that has no position is at zero."""
