@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.formats.any_file import model_from_file
+from poe_kinematics.formats.any_file import Source, model_from_source
 from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh.rows import model_from_dh
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.saving import save_model
-from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.tool_offset import with_tool
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.formats.xacro.arguments import Arguments
@@ -68,7 +67,7 @@ class Chain(Kinematics, Articulated):
     @classmethod
     def load(
         cls,
-        source: str | os.PathLike[str],
+        source: Source,
         base: str | None = None,
         tip: str | None = None,
         *,
@@ -92,7 +91,7 @@ class Chain(Kinematics, Articulated):
         6
         """
         choices = Choices(base, tip, arguments, package_paths, srdf, group, soft_limits, convention, degrees)
-        return cls(model_from_file(robot_file(os.fspath(source)), choices))
+        return cls(model_from_source(source, choices))
 
     @classmethod
     def from_screws(

@@ -1,17 +1,26 @@
 """A robot file of any format → Model."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.formats.choices import Choices, refuse_what_needs_a_urdf
+from poe_kinematics.formats.choices import Choices, File, refuse_what_needs_a_urdf
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.dh.table_file import model_from_dh_file
+from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.formats.urdf.bodies import UrdfBodies
 from poe_kinematics.model.model import Model
+
+Source = File  # what `load` takes
+
+
+def model_from_source(source: Source, choices: Choices) -> Model:
+    """From a file, or the name of a shipped config."""
+    return model_from_file(robot_file(os.fspath(source)), choices)
 
 
 def model_from_file(path: Path, choices: Choices) -> Model:
