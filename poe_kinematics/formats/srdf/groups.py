@@ -1,11 +1,11 @@
-"""The base and the tip of an SRDF's group, whether it lists a chain, joints, links or other groups."""
+"""The base and the tips of an SRDF's group, whether it lists a chain, joints, links or other groups."""
 
 import xml.etree.ElementTree as ET
 from contextlib import suppress
 
 from poe_kinematics.errors import ModelError, at_line, line_number, unknown_name
 from poe_kinematics.formats.text.xml_text import required
-from poe_kinematics.model.link_tree import LinkTree
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 from poe_kinematics.model.tips import by_likelihood, jaws_between
 
 
@@ -30,41 +30,54 @@ class Groups:
         return list(arms.values())
 
     def joints(self, name: str) -> set[str]:
-        """To MoveIt a joint brings its child, and a link brings the joint above it."""
-        links = {link for member in self._members(name, set()) for link in self._links_of(member)}
-        return {self._tree.joint_above[link].name for link in links & self._tree.joint_above.keys()}
+        """Those that move it. A mimic joint stands for the one that drives it."""
+        return {self._tree.drivers[joint.name].joint for joint in self._joints(name) if joint.moves}
 
     def ends(self, name: str) -> tuple[str, str]:
-        members, tree = self._members(name, set()), self._tree
-        if len(members) == 1 and members[0].tag == "chain":
-            return self._chain_ends(members[0])
-        links = dict.fromkeys(link for member in members for link in self._links_of(member))
-        joints = [tree.joint_above[link] for link in links if link in tree.joint_above]
-        if not (moving := [joint for joint in joints if joint.moves]):
-            raise ModelError(f"the group {name!r} has no joint that moves", line_number(self._groups[name]))
-        driven = [joint for joint in moving if not joint.mimic] or moving
-        last = max(driven, key=lambda joint: len(tree.ancestry(joint.child)))
-        way = tree.ancestry(last.child)
-        if astray := [joint.name for joint in driven if joint not in way]:
+        """Of a group that is one chain."""
+        if len(tips := self.span(name)[1]) > 1:
             parts = [each.get("name", "") for each in self._groups[name].findall("group")]
             advice = f"; its parts are {', '.join(parts)}" if parts else ""
-            cause = f"the group {name!r} is not one chain: {astray[0]!r} and {last.name!r} branch{advice}"
+            cause = f"the group {name!r} is not one chain: it branches to {', '.join(tips)}{advice}"
             raise ModelError(cause, line_number(self._groups[name]))
+        return self.base_and_tips(name)[0], tips[0]
 
-        first = [joint for joint in way if joint in joints][-1]
+    def base_and_tips(self, name: str) -> tuple[str, tuple[str, ...]]:
+        """Of a group that has every joint between them. A Chain or a Tree would move any other too."""
+        (base, tips), joints = self.span(name), self.joints(name)
+        for joint in (step.joint for tip in tips for step in self._tree.path(base, tip)):
+            if joint.moves and not joint.mimic and joint.name not in joints:
+                cause = f"the group {name!r} skips {joint.name!r}, which lies between its joints"
+                raise ModelError(cause, line_number(self._groups[name]))
+        return base, tips
+
+    def span(self, name: str) -> tuple[str, tuple[str, ...]]:
+        """The link from which all of its joints hang, and the end of each branch."""
+        members, tree = self._members(name, set()), self._tree
+        if len(members) == 1 and members[0].tag == "chain":
+            base, tip = self._chain_ends(members[0])
+            return base, (tip,)
+        joints = self._joints(name)
+        if not (moving := [joint for joint in joints if joint.moves]):
+            raise ModelError(f"the group {name!r} has no joint that moves", line_number(self._groups[name]))
+        ways = [tree.ancestry(joint.child) for joint in [j for j in moving if not j.mimic] or moving]
+        limbs = [way for way in ways if not any(way[0] in other[1:] for other in ways)]
+        tips = tuple(self._tip([joint.child for joint in joints], way[0].child) for way in limbs)
+
+        trunk = [joint for joint in limbs[0] if all(joint in way for way in limbs)]
+        if not (own := [joint for joint in trunk if joint in joints]):
+            return trunk[0].child if trunk else tree.root, tips
+        first = own[-1]
         is_a_listed_base = not first.moves and any(
             member.tag == "link" and member.get("name") == first.child for member in members
         )
-        base, tip = first.child if is_a_listed_base else first.parent, self._tip(list(links), last.child)
-        for step in tree.path(base, tip):
-            if step.joint.moves and not step.joint.mimic and step.joint not in joints:
-                cause = f"the group {name!r} skips {step.joint.name!r}, which lies between its joints"
-                raise ModelError(cause, line_number(self._groups[name]))
-        return base, tip
+        return first.child if is_a_listed_base else first.parent, tips
 
-    def base_and_tips(self, name: str) -> tuple[str, tuple[str, ...]]:
-        base, tip = self.ends(name)
-        return base, (tip,)
+    def _joints(self, name: str) -> list[TreeJoint]:
+        """To MoveIt a joint brings its child, and a link brings the joint above it."""
+        links = (link for member in self._members(name, set()) for link in self._links_of(member))
+        above = self._tree.joint_above
+        return [above[link] for link in dict.fromkeys(links) if link in above]
 
     def _tip(self, links: list[str], last_moved: str) -> str:
         """The outermost of the links. Of several, the one that carries the hand, or else the best named."""

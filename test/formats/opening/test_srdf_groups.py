@@ -7,6 +7,8 @@ import pytest
 from descriptions import arm_of, limb, write, xacro
 from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.cli.main import main
+from poe_kinematics.formats.srdf import Semantics
+from poe_kinematics.model.articulated import model_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -94,6 +96,30 @@ def test_what_is_given_overrides_the_group_and_one_arm_needs_no_name():
 def test_a_group_that_gives_no_arm(text, group, cause):
     with pytest.raises(ModelError, match=cause):
         ends(text, group=group)
+
+
+def base_and_tips(members):
+    text = srdf(it=members, arm=chain("l1", "flange"), hand=HAND)
+    return Semantics(text, "it").base_and_tips(model_of(Chain.from_urdf(URDF, tip="flange")).tree)
+
+
+@pytest.mark.parametrize(
+    ("members", "base"),
+    [
+        (HAND, "flange"),
+        (listing("link", ["flange", "left_finger", "right_finger"]), "flange"),
+        (listing("group", ["arm", "hand"]), "l1"),
+        (listing("group", ["hand", "arm"]) + listing("joint", ["j1"]), "base"),
+        (chain("l4", "left_finger") + chain("l5", "right_finger"), "l4"),
+    ],
+)
+def test_a_group_that_branches_has_a_tip_on_each_branch(members, base):
+    assert base_and_tips(members) == (base, ("left_finger", "right_finger"))
+
+
+def test_a_group_that_branches_may_not_skip_a_joint():
+    with pytest.raises(ModelError, match="skips 'j6'"):
+        base_and_tips(HAND + listing("joint", ["j5"]))
 
 
 def test_a_group_needs_an_srdf_and_an_srdf_a_urdf():
