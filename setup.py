@@ -114,6 +114,7 @@ setup(
     install_requires=[line for line in REQUIREMENTS.read_text().splitlines() if not line.startswith("#")],
     extras_require={
         "collisions": ["coal"],
+        "mujoco": ["mujoco>=3.3"],
         "plot": ["matplotlib"],
         "view": ["viser>=1.1", "trimesh", "pycollada"],
     },

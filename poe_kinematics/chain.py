@@ -12,11 +12,11 @@ from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.any_file import Source, model_from_source
 from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
+from poe_kinematics.formats.descriptions import model_from_description
 from poe_kinematics.formats.dh.rows import model_from_dh
 from poe_kinematics.formats.joint_limits import read_joint_limits, with_joint_limits
 from poe_kinematics.formats.saving import save_model
 from poe_kinematics.formats.tool_offset import with_tool
-from poe_kinematics.formats.urdf import model_from_urdf
 from poe_kinematics.formats.xacro.arguments import Arguments
 from poe_kinematics.ik.accepted import accepted_rows
 from poe_kinematics.ik.anatomy import anatomy_of
@@ -79,7 +79,7 @@ class Chain(Kinematics, Articulated):
         degrees: bool = False,
         soft_limits: bool = False,
     ) -> Chain:
-        """From what the command line takes: a shipped name, or a URDF, xacro, YAML or DH (CSV) file.
+        """From a shipped name, a URDF, xacro, MJCF, YAML or DH (CSV) file, or a mujoco.MjModel.
 
         arguments: of a xacro file, such as {"ur_type": "ur5e"}.
         package_paths: more folders in which to seek what `$(find …)` and package:// name.
@@ -120,7 +120,7 @@ class Chain(Kinematics, Articulated):
     ) -> Chain:
         """From a .urdf or .xacro file, or XML text. The keywords are load's."""
         choices = Choices(base, tip, arguments, package_paths, srdf, group, soft_limits)
-        return cls(model_from_urdf(source, choices))
+        return cls(model_from_description(source, choices))
 
     @classmethod
     def from_dh(

@@ -7,6 +7,7 @@ from pathlib import Path
 from poe_kinematics.cli.arguments import load_model
 from poe_kinematics.cli.output import check_output, write_output
 from poe_kinematics.formats.any_file import other_format
+from poe_kinematics.formats.mjcf import MjcfBodies
 from poe_kinematics.formats.saving import FORMATS, text_of
 from poe_kinematics.model.units import check_units
 
@@ -25,6 +26,6 @@ def run(arguments: Namespace) -> int:
     by_name = arguments.output and FORMATS.get(arguments.output.suffix.lower())
     kind = arguments.to or by_name or other_format(arguments.robot, model)
     write_output(arguments.output, text_of(model, kind, arguments.output))
-    if kind == "yaml" and "<geometry" in model.bodies.description:
+    if kind == "yaml" and ("<geometry" in model.bodies.description or isinstance(model.bodies, MjcfBodies)):
         warnings.warn("a screw table has no shapes or meshes; a .urdf output keeps them", stacklevel=1)
     return 0

@@ -21,6 +21,7 @@ class ArmParts:
 
     `allowed` pairs are not checked, and `exempt` links may touch any object. `samples` are configurations
     from all over the arm's range. `growths` are those of the padded links. `root` stands on the floor.
+    If `meshes_are_solid`, the second of a pair of links may lie inside the first.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class ArmParts:
         samples: Array,
         growths: Mapping[str, Growth],
         root: Link,
+        meshes_are_solid: bool,
     ) -> None:
         self._parts, self._allowed, self._samples = list(links), allowed, samples
         self._mentioned, self._still = {name for pair in allowed for name in pair}, ((), root.axes)
@@ -46,7 +48,8 @@ class ArmParts:
             self._parts += [Part(held.name, Solid(shape), link) for shape in held.shapes]
             carriers += [held.link] * len(held.shapes)
             held_pairs += product(others, range(first, len(self._parts)))
-        self._link_pairs, self._held_pairs = self._checked(link_pairs), self._checked(held_pairs)
+        own, foreign = ([], [*held_pairs, *link_pairs]) if meshes_are_solid else (link_pairs, held_pairs)
+        self._own_pairs, self._foreign_pairs = self._checked(own), self._checked(foreign)
         self._pads: dict[int, float] = {}
         for part, carrier in zip(self._parts.copy(), carriers, strict=True):
             if carrier in growths:
@@ -75,8 +78,8 @@ class ArmParts:
         return Contacts(
             self._samples.shape[1],
             [*self._parts, *obstacles],
-            np.concatenate([self._link_pairs, between]) if between else self._link_pairs,
-            np.concatenate([self._held_pairs, pairs.reshape(-1, 2).compress(is_checked.ravel(), axis=0)]),
+            np.concatenate([self._own_pairs, between]) if between else self._own_pairs,
+            np.concatenate([self._foreign_pairs, pairs.reshape(-1, 2).compress(is_checked.ravel(), axis=0)]),
             joint_names,
             margin,
             self.always_within,
@@ -86,7 +89,7 @@ class ArmParts:
     def always_within(self, margin: float) -> set[Pair]:
         """The pairs that are this close by design. Whichever thread works them out finds the same."""
         if margin not in self._always_within:
-            pairs = [(i, j) for i, j in [*self._held_pairs.tolist(), *self._link_pairs.tolist()]]
+            pairs = [(i, j) for i, j in [*self._foreign_pairs.tolist(), *self._own_pairs.tolist()]]
             self._always_within[margin] = pairs_always_within(margin, self._parts, pairs, self._samples)
         return self._always_within[margin]
 

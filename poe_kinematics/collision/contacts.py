@@ -32,7 +32,7 @@ def _no_pairs(margin: float) -> set[Pair]:
 
 
 class Contacts:
-    """`own` pairs are two links or two obstacles. In a `foreign` pair, the second may lie inside the first.
+    """In a `foreign` pair, the second may lie inside the first. In an `own` pair, only surfaces count.
 
     `always_within(margin)` gives the pairs that are so close by design: they only have to not touch.
     `pads` are the parts that stand for another's padding, each with what it adds to the margin. They come

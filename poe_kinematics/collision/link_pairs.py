@@ -17,7 +17,39 @@ _SAMPLES = 200  # links that are close in this many random configurations always
 
 
 class LinkPairs:
-    """A pair is skipped only if no configuration changes the verdict on it. `skipped` says why, at home."""
+    """The pairs that the arm moves against each other. `skipped` says why the others are not checked."""
+
+    meshes_are_solid = False  # to other links, as they are to obstacles
+
+    def __init__(self, solids: Sequence[tuple[str, Solid]], posing: Posing) -> None:
+        self._solids = solids
+        parts = self.parts(posing.links({}))
+        every = {*combinations(range(len(parts)), 2)}
+        as_one = {(i, j) for i, j in every if parts[i].link.axes == parts[j].link.axes}
+        self._checked = sorted(every - as_one)
+        self.skipped = dict.fromkeys(
+            map(self._links_of, as_one), "the arm does not move them against each other"
+        )
+
+    def parts(self, links: Mapping[str, Link]) -> list[Part]:
+        return [Part(name, solid, links[name]) for name, solid in self._solids]
+
+    def to_check(self, parts: Sequence[Part]) -> list[Pair]:
+        """With the joints outside the chain where these parts have them."""
+        return self._checked
+
+    def _skip(self, pairs: Collection[Pair], why: str) -> None:
+        self._checked = [pair for pair in self._checked if pair not in pairs]
+        self.skipped |= dict.fromkeys(
+            {*map(self._links_of, pairs)} - {*map(self._links_of, self._checked)}, why
+        )
+
+    def _links_of(self, pair: Pair) -> LinkPair:
+        return frozenset(self._solids[index][0] for index in pair)
+
+
+class SampledPairs(LinkPairs):
+    """A pair is skipped only if no configuration changes the verdict on it. `skipped` holds at home."""
 
     def __init__(
         self,
@@ -26,33 +58,31 @@ class LinkPairs:
         neighbours: Collection[LinkPair],
         samples: Array,
     ) -> None:
-        self._solids, self._samples = solids, samples
-        parts = self.parts(posing.links({}))
-        every = {*combinations(range(len(parts)), 2)}
-        as_one = {(i, j) for i, j in every if parts[i].link.axes == parts[j].link.axes}
-        adjacent = [pair for pair in every - as_one if self._links_of(pair) in neighbours]
+        super().__init__(solids, posing)
+        self._samples, parts = samples, self.parts(posing.links({}))
+        adjacent = [pair for pair in self._checked if self._links_of(pair) in neighbours]
         joined = pairs_always_within(posing.model.bodies.joint_gap, parts, adjacent, samples)
-        touching = pairs_always_within(0.0, parts, [*every - as_one - joined], samples)
-        self._checked = sorted(every - as_one - joined - touching)
+        self._skip(joined, "they always meet at their joint")
+        touching = pairs_always_within(0.0, parts, self._checked, samples)
+        self._skip(touching, "they always touch")
         self._touching_at_home = [pair for pair in touching if posing.moves_apart(*self._links_of(pair))]
-        reasons = {
-            "the arm does not move them against each other": as_one,
-            "they always meet at their joint": joined,
-            "they always touch": touching,
-        }
-        self.skipped = {self._links_of(pair): why for why, pairs in reasons.items() for pair in pairs}
-
-    def parts(self, links: Mapping[str, Link]) -> list[Part]:
-        return [Part(name, solid, links[name]) for name, solid in self._solids]
 
     def to_check(self, parts: Sequence[Part]) -> list[Pair]:
-        """With the joints outside the chain where these parts have them."""
         if not (doubtful := self._touching_at_home):
             return self._checked
         return self._checked + sorted({*doubtful} - pairs_always_within(0.0, parts, doubtful, self._samples))
 
-    def _links_of(self, pair: Pair) -> LinkPair:
-        return frozenset(self._solids[index][0] for index in pair)
+
+class StatedPairs(LinkPairs):
+    """Those that an MJCF has checked. Its meshes are convex, so only the larger of two can hold the other."""
+
+    meshes_are_solid = True
+
+    def __init__(self, solids: Sequence[tuple[str, Solid]], posing: Posing, matrix: Array) -> None:
+        super().__init__(solids, posing)
+        self._skip({pair for pair in self._checked if not matrix[pair]}, "MuJoCo does not check them")
+        volumes = [0 if s.corners is None else np.linalg.det(s.corners).sum() / 6 for _, s in solids]
+        self._checked = sorted((i, j) if volumes[i] >= volumes[j] else (j, i) for i, j in self._checked)
 
 
 def pairs_always_within(

@@ -6,23 +6,23 @@ from poe_kinematics.errors import KinematicsError
 from poe_kinematics.model.figures import Figure, Figures
 
 
-def link_shapes(figures: Figures) -> tuple[dict[str, list[Shape]], dict[str, str]]:
-    """The shapes in each link's own frame, and for a link whose shape cannot be had, the reason."""
-    shapes: dict[str, list[Shape]] = {}
+def link_shapes(figures: Figures) -> tuple[dict[int, tuple[str, Shape]], dict[str, str]]:
+    """By its figure's place, each link and shape; and for a link whose shape cannot be had, the reason."""
+    shapes: dict[int, tuple[str, Shape]] = {}
     missing: dict[str, str] = {}
-    for link, read in figures:
+    for place, (link, read) in enumerate(figures):
         try:
-            shape = shape_of(read())
-            shapes.setdefault(link, []).append(shape)
+            shapes[place] = link, shape_of(read())
         except KinematicsError as error:
             missing.setdefault(link, str(error))
     return shapes, missing
 
 
 def shape_of(figure: Figure) -> Shape:
-    kind, size, pose, file, _ = figure
+    kind, size, pose, file, _, mesh = figure
     if kind == "mesh":
-        return Shape.mesh(*read_mesh(file, size), pose)
+        vertices, triangles = mesh or read_mesh(file, size)
+        return Shape.mesh(vertices, triangles, pose)
     if kind == "box":
         return Shape.box(size, pose)
     if kind == "sphere":

@@ -13,11 +13,11 @@ from poe_kinematics.collision.arm_parts import ArmParts
 from poe_kinematics.collision.attached import Attached, fingerprint
 from poe_kinematics.collision.coal_library import import_coal
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.collision.link_pairs import LinkPairs, sample_configurations
+from poe_kinematics.collision.link_pairs import LinkPairs, SampledPairs, StatedPairs, sample_configurations
 from poe_kinematics.collision.link_shapes import link_shapes
 from poe_kinematics.collision.padding import Growth, growth_of_links
 from poe_kinematics.collision.parts import Part
-from poe_kinematics.collision.posing import Posing
+from poe_kinematics.collision.posing import Posing, Positions
 from poe_kinematics.collision.shapes import Shape, have_equal_arrays
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.errors import InputError, KinematicsError, unknown_name
@@ -52,7 +52,7 @@ class Scene:
 
     srdf: a path or XML text, whose disabled pairs of links are not checked. By default, the arm's own.
     package_paths: more folders in which to look for package:// meshes, before the arm's own.
-    link_radius: of the capsules around the links of an arm that has no URDF.
+    link_radius: of the capsules around the links of an arm that has no URDF or MJCF.
     margin: in metres. Two bodies that are nearer than this count as in collision.
     """
 
@@ -69,10 +69,8 @@ class Scene:
         self._margin = _checked_margin(margin)
         model = model_of(arm)
         self._arm, self._posing, bodies = arm, Posing(model), model.bodies
-        by_link, self._missing = link_shapes(bodies.collisions(model, link_radius, package_paths))
-        self._solids = [
-            (link, Solid(shape, is_link=True)) for link, shapes in by_link.items() for shape in shapes
-        ]
+        shapes, self._missing = link_shapes(bodies.collisions(model, link_radius, package_paths))
+        self._solids = [(link, Solid(shape, is_link=True)) for link, shape in shapes.values()]
         self._obstacles: dict[str, _Obstacle] = {}
         self._allowed = Allowed()
         self._growths: dict[str, Growth] = {}
@@ -81,9 +79,16 @@ class Scene:
         parsed = None if srdf is None else Srdf(srdf)
         self._srdf = self._rules = disabled_by(parsed, arm.link_names) if parsed else CollisionRules()
         self._named_states = parsed.named_states() if parsed else []
-        neighbours = bodies.neighbours(model, link_radius, {*by_link, *self._missing}) - self._srdf.enabled
         self._samples = sample_configurations(arm)
-        self._link_pairs = LinkPairs(self._solids, self._posing, neighbours, self._samples)
+        self._link_pairs: LinkPairs
+        if bodies.contact_matrix is None:
+            solid = {*shaped_links(self), *self._missing}
+            neighbours = bodies.neighbours(model, link_radius, solid) - self._srdf.enabled
+            self._link_pairs = SampledPairs(self._solids, self._posing, neighbours, self._samples)
+        else:
+            self._link_pairs = StatedPairs(
+                self._solids, self._posing, bodies.contact_matrix[[*shapes]][:, [*shapes]]
+            )
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 
@@ -128,12 +133,11 @@ class Scene:
         """From now on, these two are not checked against each other: links, obstacles or attached objects."""
         self._allowed = self._allowed.with_pair(a, b, self._arm.link_names, self.obstacles)
 
-    def checker(
-        self, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
-    ) -> Contacts:
+    def checker(self, attached: Iterable[Attached] = (), positions: Positions | None = None) -> Contacts:
         """For `accept=`: whether q is free, among the obstacles as they are now.
 
-        positions: of the URDF's joints outside the chain. The default is zero, clipped to the limits.
+        positions: of the joints outside the chain. The default is zero, or an MJCF's ref, within the limits.
+            That of a floating joint is its child's 4×4 pose in its parent.
         """
         attached, obstacles = list(attached), self._obstacles.copy()
         if self._missing and (attached or obstacles):
@@ -149,7 +153,7 @@ class Scene:
         return checker
 
     def distance(
-        self, q: Joints, attached: Iterable[Attached] = (), positions: Mapping[str, float] | None = None
+        self, q: Joints, attached: Iterable[Attached] = (), positions: Positions | None = None
     ) -> float:
         """The least distance over the pairs that `checker` checks, in metres. The margin is not taken off.
 
@@ -177,6 +181,7 @@ class Scene:
             self._samples,
             growths,
             links[self._posing.model.tree.root],
+            self._link_pairs.meshes_are_solid,
         )
         self._last_arm_parts = source, arm
         return arm

@@ -24,7 +24,7 @@ from poe_kinematics.model.model import Model
 
 
 def model_from_config(path: File, choices: Choices) -> Model:
-    """If the file holds or names a URDF, the choices take the place of its own."""
+    """If the file holds or names a URDF or an MJCF, the choices take the place of its own."""
     parameters = read_config(path)
     if not heeds_the_group(parameters):
         parameters.pop("group_name", None)
@@ -36,8 +36,9 @@ def model_from_config(path: File, choices: Choices) -> Model:
         refuse_what_needs_a_urdf(choices)
     with within(path):
         folder = Path(path).expanduser().resolve().parent
+        tips = choices.tip if isinstance(choices.tip, tuple) else None
         return model_from_parameters(
-            with_files_read(parameters), folder, insists_on_group=bool(choices.group)
+            with_files_read(parameters), folder, insists_on_group=bool(choices.group), tips=tips
         )
 
 
@@ -53,7 +54,7 @@ def _overridden(parameters: dict[str, Any], choices: Choices) -> dict[str, Any]:
     ]
     chosen = {
         "base_frame": choices.base,
-        "tip_frame": choices.tip,
+        "tip_frame": None if isinstance(choices.tip, tuple) else choices.tip,
         "group_name": choices.group,
         SRDF: choices.srdf and os.fspath(choices.srdf),
         "xacro_arguments": as_one_text(arguments),

@@ -10,7 +10,7 @@ import numpy as np
 from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import numbers
 from poe_kinematics.kernels.arrays import real_array, rigid_pose
-from poe_kinematics.model.branch import model_between
+from poe_kinematics.model.branch import model_spanning
 from poe_kinematics.model.displaced import with_tip_at
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
@@ -37,18 +37,20 @@ def read_tool_offset(value: Any) -> Array:
     return pose_from_rpy(position, turn if count == 6 else np.zeros(3))
 
 
-def with_tool(model: Model, T_tip_tool: Any) -> Model:
-    """From a pose, or from three numbers for a tool that is parallel to the tip."""
+def with_tool(model: Model, T_tip_tool: Any, tip: str | None = None) -> Model:
+    """From a pose, or from three numbers for a tool that is parallel to the tip: by default, the first."""
     given = real_array(T_tip_tool, "T_tip_tool")
     pose = pose_from_rpy(given, np.zeros(3)) if given.shape == (3,) else rigid_pose(given, "T_tip_tool")
-    tree, tip = model.tree, model.tip_frame
+    tree, tip = model.tree, tip or model.tip_frame
     if tip not in tree.foreign_links:  # a screw table's tip, or an earlier tool
         return with_tip_at(model, pose, slight=0)
     # Others read the same URDF, so its links stay where they are, and the tool gets one of its own.
     tool = tree.tf_names[tip]  # it takes over the TF name of its parent
     tf_names = {link: name for link, name in tree.tf_names.items() if link != tip} | {tool: tool}
     tree = with_fixed_link(tree, tip, tool, pose, tf_names)
-    return model_between(tree, model.base_frame, tool, model.bodies)
+    return model_spanning(
+        tree, model.base_frame, [tool if end == tip else end for end in model.tips], model.bodies
+    )
 
 
 def ending_at_the_mount(model: Model) -> Model:

@@ -1,17 +1,16 @@
 """Model → the node's YAML file."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import yaml
 
 from poe_kinematics.formats.named_files import SRDF
-from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.numbers import tidy
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.tool_offset import ending_at_the_mount
-from poe_kinematics.formats.urdf.rewrite import rewritten_urdf
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of
@@ -70,7 +69,7 @@ def config_of(model: Model) -> str:
     return _document(parameters)
 
 
-def config_holding_urdf(model: Model) -> str:
+def config_holding_urdf(model: Model, urdf_of: Callable[[Model], str]) -> str:
     """With the SRDF too, so that only the meshes are in other files."""
     mounted, srdf, offset = ending_at_the_mount(model), model.bodies.srdf, []
     if mounted.tip_frame not in model.tree.tf_names:  # the tool has taken its name in TF, as tool_offset does
@@ -80,7 +79,7 @@ def config_holding_urdf(model: Model) -> str:
         "base_frame": _Name(model.base_frame),
         "tip_frame": _Name(model.tip_frame),
         "tool_offset": offset,
-        "robot_description": _Lines(rewritten_urdf(model, Packages())),
+        "robot_description": _Lines(urdf_of(model)),
         SRDF: srdf and _Lines(srdf if is_xml(srdf) else read_text(srdf)),
     }
     return _document(parameters)

@@ -2,7 +2,7 @@
 
 import math
 import xml.etree.ElementTree as ET
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -39,25 +39,29 @@ def urdf_of(model: Model) -> str:
         link, onwards = ET.SubElement(robot, "link", name=links[index + 1]), strides[index + 1]
         _add_cylinder(link, onwards / 2, onwards, radius, "link")
         _add_cylinder(link, np.zeros(3), 4 * radius * line.direction, 1.5 * radius, "joint")
-        element = _add_joint(robot, axis.name, links[index], links[index + 1], strides[index])
+        element = add_joint(robot, axis.name, links[index], links[index + 1], strides[index])
         _set_motion(element, line, axis, model.joints[axis.joint])
 
     ET.SubElement(robot, "link", name=model.tip_frame)
     mount = unused(f"{model.tip_frame}_joint", [*names, *(joint.name for joint in model.joints)])
-    _add_joint(robot, mount, links[-1], model.tip_frame, strides[-1], rpy_of(home))
+    add_joint(robot, mount, links[-1], model.tip_frame, strides[-1], rpy_of(home))
     for index, joint in enumerate(model.joints):
         if joint.name not in names:  # only its followers are in the chain, but it must exist
             stub = unused(f"{joint.name}_link", [element.attrib["name"] for element in robot.iter("link")])
             ET.SubElement(robot, "link", name=stub)
             line = next(line for axis, line in zip(axes, lines, strict=True) if axis.joint == index)
-            _set_motion(_add_joint(robot, joint.name, links[0], stub, np.zeros(3)), line, None, joint)
+            _set_motion(add_joint(robot, joint.name, links[0], stub, np.zeros(3)), line, None, joint)
     if any(joint.name not in names for joint in model.joints):  # a stub could be taken for the tip
         ET.SubElement(robot, ENDS, base=model.base_frame, tip=model.tip_frame)
+    return document_of(robot)
+
+
+def document_of(robot: ET.Element) -> str:
     ET.indent(robot)
     return f'<?xml version="1.0"?>\n{ET.tostring(robot, encoding="unicode")}\n'
 
 
-def _add_joint(
+def add_joint(
     robot: ET.Element, name: str, parent: str, child: str, xyz: Array, rpy: Iterable[float] = (0, 0, 0)
 ) -> ET.Element:
     joint = ET.SubElement(robot, "joint", name=name, type="fixed")
@@ -79,17 +83,22 @@ def _set_motion(element: ET.Element, line: Line, axis: Axis | None, driver: Join
     is_continuous = ends == [-math.inf, math.inf] and not line.slides and not soft
     element.set("type", "prismatic" if line.slides else "continuous" if is_continuous else "revolute")
     ET.SubElement(element, "axis", xyz=spaced(line.direction))
-    speed = ratio * driver.speed if driver.speed < math.inf else 0
-    limit = ET.SubElement(element, "limit", effort="0", velocity=str(speed))
-    if not is_continuous:
-        limit.attrib |= finite_range("lower", "upper", ends)
-    # Without version="1.2", for which older parsers refuse the whole file. They skip these attributes.
-    for key, rate in ("acceleration", driver.acceleration), ("jerk", driver.jerk):
-        if rate < math.inf:
-            limit.set(key, str(ratio * rate))
+    add_limit(element, ends, ratio * driver.speed, ratio * driver.acceleration, ratio * driver.jerk)
     if soft:
         safety = ET.SubElement(element, "safety_controller", k_velocity="0")  # urdfdom insists on this gain
         safety.attrib |= finite_range("soft_lower_limit", "soft_upper_limit", soft)
+
+
+def add_limit(
+    joint: ET.Element, ends: Sequence[float], speed: float, acceleration: float, jerk: float
+) -> None:
+    limit = ET.SubElement(joint, "limit", effort="0", velocity=str(speed if speed < math.inf else 0))
+    if joint.get("type") != "continuous":
+        limit.attrib |= finite_range("lower", "upper", ends)
+    # Without version="1.2", for which older parsers refuse the whole file. They skip these attributes.
+    for key, rate in ("acceleration", acceleration), ("jerk", jerk):
+        if rate < math.inf:
+            limit.set(key, str(rate))
 
 
 def _add_cylinder(link: ET.Element, centre: Array, span: Array, radius: float, colour: str) -> None:

@@ -5,10 +5,18 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from poe_kinematics.types import Array
 
 Colour = tuple[int, int, int]
 Folders = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+class Mesh(NamedTuple):
+    vertices: Array
+    triangles: NDArray[np.integer]
 
 
 class Figure(NamedTuple):
@@ -17,6 +25,7 @@ class Figure(NamedTuple):
     pose: Array
     file: Path = Path()  # of a mesh
     colour: Colour | None = None
+    mesh: Mesh | None = None  # in place of a file
 
 
 Figures = Iterable[tuple[str, Callable[[], Figure]]]  # a link, and a call that may fail for that link alone

@@ -1,7 +1,7 @@
 """The one model of a robot: joints, and for each link the screws that move it and its home pose."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -90,9 +90,11 @@ class Link:
 class Bodies(Protocol):
     """What the links are made of. It is read when it is needed, so a flaw in it spares the kinematics."""
 
-    description: str  # for robot_state_publisher and RViz; if it is empty, we must generate one
+    description: str  # its own URDF, for robot_state_publisher and RViz; if it is empty, we generate one
     srdf: str | None  # the one that the robot was opened with: its text, or its path
     joint_gap: float  # metres: neighbours that never part by more than this touch by design
+    contact_matrix: Array | None  # which of `collisions` to check against which, if the description says
+    keyframes: Mapping[str, Mapping[str, float]]  # named states, by joint
 
     def collisions(self, model: "Model", radius: float, package_paths: Folders) -> Figures:
         """`radius` is for links that have to be sketched."""

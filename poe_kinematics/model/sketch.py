@@ -1,8 +1,9 @@
 """Bodies for an arm that has none: capsules along its skeleton, with no looks and no mass."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
 from itertools import combinations
+from types import MappingProxyType
 
 import numpy as np
 
@@ -20,6 +21,8 @@ class Sketch:
     description = ""
     srdf: str | None = None
     joint_gap = 1e6  # any: nothing is known of how a slide carries its link
+    contact_matrix: Array | None = None
+    keyframes: Mapping[str, Mapping[str, float]] = MappingProxyType({})
 
     def collisions(self, model: Model, radius: float, package_paths: Folders) -> Figures:
         """Each moving link reaches from its own axis to the next, and the last one to the tip."""

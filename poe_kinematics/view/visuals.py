@@ -40,7 +40,8 @@ def read_visuals(model: Model, package_paths: Folders = ()) -> Visuals:
     for name, read in model.bodies.visuals(package_paths):
         try:
             figure = read()
-            meshes = _read_meshes(figure) if figure.kind == "mesh" else [_primitive(shape_of(figure))]
+            is_in_a_file = figure.kind == "mesh" and figure.mesh is None
+            meshes = _read_meshes(figure) if is_in_a_file else [_primitive(shape_of(figure))]
         except KinematicsError as error:
             missing.setdefault(name, str(error))
             continue

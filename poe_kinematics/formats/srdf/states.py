@@ -1,6 +1,6 @@
-"""An SRDF's named states."""
+"""An SRDF's named states, which an MJCF's keyframes join."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from poe_kinematics.errors import InputError, unknown_name
@@ -11,6 +11,15 @@ class NamedState(NamedTuple):
     name: str
     group: str
     values: dict[str, str]  # by joint, as written: a fault in one state must not spoil the file
+
+
+def with_keyframes(
+    states: Sequence[NamedState], keyframes: Mapping[str, Mapping[str, float]]
+) -> list[NamedState]:
+    """An SRDF's state hides a keyframe of the same name."""
+    taken = {state.name for state in states}
+    texts = {name: {joint: str(value) for joint, value in key.items()} for name, key in keyframes.items()}
+    return [*states, *(NamedState(name, "", values) for name, values in texts.items() if name not in taken)]
 
 
 def joints_of_state(states: Sequence[NamedState], name: str, joints: Collection[str]) -> dict[str, float]:

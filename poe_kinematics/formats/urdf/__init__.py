@@ -1,6 +1,6 @@
 """URDF → Model."""
 
-from poe_kinematics.formats.urdf.files import model_from_urdf
+from poe_kinematics.formats.urdf.files import read_description
 from poe_kinematics.formats.urdf.robot import parse_urdf
 
-__all__ = ["model_from_urdf", "parse_urdf"]
+__all__ = ["parse_urdf", "read_description"]

@@ -2,8 +2,9 @@
 
 import warnings
 import xml.etree.ElementTree as ET
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
+from types import MappingProxyType
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _SIZES = {"sphere": ["radius"], "cylinder": ["radius", "length"], "capsule": ["r
 
 class UrdfBodies:
     joint_gap = 0.005  # makers' meshes leave up to 4 mm for a bearing
+    contact_matrix: Array | None = None
+    keyframes: Mapping[str, Mapping[str, float]] = MappingProxyType({})
 
     def __init__(
         self, text: str, packages: Packages, srdf: str | None, robot: ET.Element | None = None

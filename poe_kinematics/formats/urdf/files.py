@@ -5,17 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poe_kinematics.errors import InputError, within
-from poe_kinematics.formats.choices import Choices, File, needs_its_srdf, only_for_xacro
+from poe_kinematics.formats.choices import Choices, File, only_for_xacro
 from poe_kinematics.formats.packages import Packages
-from poe_kinematics.formats.srdf import Semantics
 from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.xml_text import is_xml
-from poe_kinematics.formats.urdf.robot import parse_urdf
 from poe_kinematics.formats.xacro.arguments import check_all_were_used, read_arguments
 from poe_kinematics.formats.xacro.expand import Expansion, is_xacro
 from poe_kinematics.model.figures import Folders
-from poe_kinematics.model.limits import with_soft_limits
-from poe_kinematics.model.model import Model
 
 
 class Description(NamedTuple):
@@ -24,17 +20,6 @@ class Description(NamedTuple):
     urdf: str
     packages: Packages
     srdf: str | None  # its text if it was xacro, or else as it was given
-
-
-def model_from_urdf(source: File, choices: Choices) -> Model:
-    """From XML text, or from the path of a URDF or xacro file."""
-    if choices.group and choices.srdf is None:
-        raise InputError(needs_its_srdf(choices.group))
-    urdf, packages, srdf = read_description(source, choices)
-    semantics = None if srdf is None else Semantics(srdf, choices.group, picks_a_group=True)
-    place = "" if is_xml(source) else source
-    model = parse_urdf(urdf, choices.base, choices.tip, packages, semantics, place, is_xacro(source))
-    return with_soft_limits(model) if choices.soft_limits else model
 
 
 def read_description(source: File, choices: Choices) -> Description:

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.formats.srdf import Srdf, joints_of_state
+from poe_kinematics.formats.srdf import Srdf, joints_of_state, with_keyframes
 from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
 from poe_kinematics.kernels.collision.collision_filter import FREE
@@ -151,8 +151,11 @@ def _nearest(rules: MoveRules, rows: Array) -> Array:
 
 
 def _named_state(rules: MoveRules, name: str) -> dict[str, float]:
-    """From the SRDF of the checker's scene, or else from the arm's own."""
-    states, source = rules.checker.named_states if rules.checker else (), model_of(rules.arm).bodies.srdf
-    if not states and source is None:
-        raise InputError(f"the state {name!r} needs an SRDF: open the arm or its scene with srdf=")
-    return joints_of_state(states or Srdf(source or "").named_states(), name, rules.arm.joint_names)
+    """From the SRDF of the checker's scene, or else from the arm's own; or an MJCF's keyframe."""
+    states, bodies = [*rules.checker.named_states] if rules.checker else [], model_of(rules.arm).bodies
+    if not states and bodies.srdf is not None:
+        states = Srdf(bodies.srdf).named_states()
+    elif not (states or bodies.keyframes):
+        cure = "open the arm or its scene with srdf="
+        raise InputError(f"the state {name!r} needs an SRDF, or an MJCF's keyframe: {cure}")
+    return joints_of_state(with_keyframes(states, bodies.keyframes), name, rules.arm.joint_names)
