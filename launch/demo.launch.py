@@ -35,8 +35,8 @@ def nodes(context: LaunchContext) -> list[Action]:
     )
     model = read_model(parameters)
     described = {"publish_description": "true"} | parameters
-    # The node describes a screw table. A URDF's links are left to the make-believe arm, which has them all.
-    for_node = parameters | {"publish_description": "false"} if model.bodies.description else described
+    # The node describes a screw table. Other robots are left to the make-believe arm, which has all links.
+    for_node = parameters | {"publish_description": "false"} if model.tree.foreign_links else described
     controller = context.launch_configurations["controller"] or CONTROLLER
     for_arm = described | {"controller": controller, "plan_to_target": "true"}
     actions = [

@@ -1,4 +1,4 @@
-"""The kinematics node, for a config file or a URDF. With a controller, also the execution node.
+"""The kinematics node, for a config file, a URDF or an MJCF. With a controller, also the execution node.
 
 ros2 launch poe_kinematics kinematics.launch.py config:=ur5e
 ros2 launch poe_kinematics kinematics.launch.py urdf:=ur.urdf.xacro xacro_arguments:="ur_type:=ur5e"

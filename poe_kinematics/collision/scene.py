@@ -25,10 +25,9 @@ from poe_kinematics.formats.srdf import CollisionRules, Srdf, disabled_by
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
 from poe_kinematics.model.articulated import Articulated, model_of
-from poe_kinematics.model.branch import model_spanning
 from poe_kinematics.model.figures import Folders
 from poe_kinematics.model.model import Link, LinkPair
-from poe_kinematics.types import Array, Joints
+from poe_kinematics.types import Joints
 
 
 class MissingGeometry(KinematicsError):
@@ -246,16 +245,6 @@ def obstacles_by_link(scene: Scene) -> dict[str, list[Shape]]:
 
 def shaped_links(scene: Scene) -> set[str]:
     return {link for link, _ in scene._solids}
-
-
-def with_multi_dof_joints(scene: Scene, T_parent_child: Mapping[str, Array]) -> Scene:
-    """A copy in which these planar or floating joints are not at their origins, but as given."""
-    twin, model = copy(scene), scene._posing.model
-    tree = model.tree.with_joints(
-        replace(model.tree.joints[name], origin=T) for name, T in T_parent_child.items()
-    )
-    twin._posing = Posing(model_spanning(tree, model.base_frame, model.tips, model.bodies))
-    return twin
 
 
 def explain_missing(missing: Mapping[str, str]) -> str:

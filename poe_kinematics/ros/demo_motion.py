@@ -31,7 +31,7 @@ OWN_PARAMETERS = {
 
 
 class DemoMotion(NodeWithOverrides):
-    """Takes the kinematics node's parameters too. Here publish_description is for a URDF."""
+    """Takes the kinematics node's parameters too. Here publish_description is for a URDF or an MJCF."""
 
     def __init__(self) -> None:
         super().__init__("demo_motion")
@@ -56,8 +56,8 @@ class DemoMotion(NodeWithOverrides):
                 self, controller_name(own["controller"]), self._names, self._q
             )
         self._whole_robot: WholeRobot | None = None
-        if (model := model_of(arm)).bodies.description and declared.settings.publish_description:
-            self._whole_robot = WholeRobot(self, model.tree, declared.model)
+        if (model := model_of(arm)).tree.foreign_links and declared.settings.publish_description:
+            self._whole_robot = WholeRobot(self, model, declared.model)
         self.create_subscription(JointState, "poe_kinematics/target/preview", self._follow, 1)
         self._publisher = self.create_publisher(JointState, "joint_states", 10)
         self.create_timer(1 / RATE, self._publish)

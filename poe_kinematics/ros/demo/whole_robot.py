@@ -1,7 +1,9 @@
 """robot_state_publisher's job in the demo: a URDF whose meshes RViz can find, and every link on /tf."""
 
+import tempfile
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
@@ -13,7 +15,9 @@ from poe_kinematics import ModelError
 from poe_kinematics.formats.packages import Packages
 from poe_kinematics.formats.parameters import packages_in
 from poe_kinematics.formats.text.xml_text import well_formed
-from poe_kinematics.model.link_tree import LinkTree, TreeJoint
+from poe_kinematics.formats.write_tree import urdf_of_tree
+from poe_kinematics.model.link_tree import TreeJoint
+from poe_kinematics.model.model import Model
 
 from ..conversions import write_pose
 from ..display.description import CHECK_PERIOD, DescriptionTopic
@@ -25,15 +29,16 @@ UNPAINTED = "0.75 0.77 0.8 1"  # RViz would paint it red
 class WholeRobot:
     """The links go by the URDF's names, which the kinematics node leaves alone."""
 
-    def __init__(self, node: Node, tree: LinkTree, parameters: Mapping[str, Any]) -> None:
-        self._tree, self._topic, self._is_ours = tree, DescriptionTopic(node), False
-        robot = well_formed(parameters["robot_description"])[1]
+    def __init__(self, node: Node, model: Model, parameters: Mapping[str, Any]) -> None:
+        self._tree, self._topic, self._is_ours = model.tree, DescriptionTopic(node), False
+        self._meshes = tempfile.TemporaryDirectory(prefix="poe_kinematics_")  # an MJCF's, for RViz to read
+        robot = well_formed(model.bodies.description or urdf_of_tree(model, Path(self._meshes.name)))[1]
         if faults := _locate_files(robot, packages_in(parameters)):
             node.get_logger().warning(f"RViz will lack {len(faults)} of the robot's files: {faults[0]}")
         _paint(robot)
         self._urdf = ET.tostring(robot, encoding="unicode")
-        links = {link.get("name") for link in robot.findall("link")}  # the tree also has the node's tool
-        self._edges = {joint: _edge(joint) for joint in tree.joints.values() if joint.child in links}
+        links = model.tree.foreign_links  # the tree also has the node's tool
+        self._edges = {joint: _edge(joint) for joint in model.tree.joints.values() if joint.child in links}
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         steady_timer(node, CHECK_PERIOD, self._offer)
 

@@ -20,8 +20,8 @@ def setting(default: str | bool | float | None, description: str) -> Any:
 @dataclass(frozen=True)
 class Settings:
     config_file: str = setting("", "A YAML file of these parameters, which the node reads itself.")
-    robot_description: str = setting("", "The robot as URDF text.")
-    urdf: str = setting("", "The robot as a URDF or xacro file.")
+    robot_description: str = setting("", "The robot as URDF or MJCF text.")
+    urdf: str = setting("", "The robot as a URDF, xacro or MJCF file.")
     xacro_arguments: str = setting("", "The xacro file's arguments, such as 'ur_type:=ur5e name:=ur'.")
     base_frame: str = setting("", "The link at which the arm starts.")
     tip_frame: str = setting("", "The link at which the arm ends.")

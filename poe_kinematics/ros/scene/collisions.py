@@ -17,7 +17,6 @@ from poe_kinematics.collision.scene import (
     explain_missing,
     shaped_links,
     with_margin,
-    with_multi_dof_joints,
 )
 from poe_kinematics.model.articulated import model_of
 
@@ -199,12 +198,10 @@ class Collisions:
         for name, (parts, T_chassis_object) in located.items():
             if name not in kept:
                 scene.add(name, placed(parts, T_chassis_object), self._robot.chassis)
-        if multi_dof:
-            scene = with_multi_dof_joints(scene, multi_dof)
         held_names = [each.name for each in held]
         scene = rules.applied_to(with_margin(scene, margin), self._robot, [*located, *held_names])
         try:
-            check = scene.checker([each.on(self._robot, held_names) for each in held], others)
+            check = scene.checker([each.on(self._robot, held_names) for each in held], others | multi_dof)
         except MissingGeometry as error:
             raise unavailable(str(error)) from None
         return MadeCheck(check, scene, inputs)

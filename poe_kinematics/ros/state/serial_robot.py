@@ -130,6 +130,8 @@ class Robot(Mechanism):
         """For robot_description. Raises ModelError if the robot needs none, or can have none."""
         if self._model.bodies.description:
             raise ModelError("the model is a URDF already, which is robot_state_publisher's to publish")
+        if self._tree.foreign_links:
+            raise ModelError("the model is an MJCF; convert it to a URDF for robot_state_publisher")
         return urdf_of(self._model)
 
     def _find_joints_between(self, a: str, b: str) -> tuple[str, ...]:
