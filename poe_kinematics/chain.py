@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.any_file import Source, model_from_source
 from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
@@ -26,12 +25,10 @@ from poe_kinematics.ik.configurations import NAMES
 from poe_kinematics.ik.goals import POSE
 from poe_kinematics.ik.options import Options, Solvers, flag
 from poe_kinematics.ik.result import IkBatch, IkResult, Status, explained
-from poe_kinematics.ik.side_links import PosedLink, SideLink
-from poe_kinematics.kernels.forward import Kinematics, one_configuration
+from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.kernels.solver import Solver
 from poe_kinematics.model.articulated import Articulated, read_only
 from poe_kinematics.model.figures import Folders
-from poe_kinematics.model.lines import compile_link
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.screws import model_from_screws
 from poe_kinematics.model.units import check_units
@@ -41,7 +38,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Chain(Kinematics, Articulated):
+class Chain(Articulated):
     """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
 
     >>> home = [[1, 0, 0, 2], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]  # two links of 1 m, along x
@@ -54,14 +51,13 @@ class Chain(Kinematics, Articulated):
     array([ 90., -90.])
     """
 
-    __slots__ = ("__weakref__", "_anatomy", "_links", "_model", "_solvers")
+    __slots__ = ("_anatomy", "_solvers")
 
     def __init__(self, model: Model) -> None:
         """Use load, or one of the from_… methods."""
         check_units(model)
-        self._model, self._anatomy = model, anatomy_of(model)
-        super().__init__(self._anatomy.lines, model.tip.drives, model.tip.home, self.dof, self.joint_names)
-        self._links: dict[str, tuple[Kinematics, SideLink]] = {}
+        super().__init__(model)
+        self._anatomy = anatomy_of(model)
         self._solvers = Solvers(model.joints, self._anatomy)
 
     @classmethod
@@ -261,18 +257,6 @@ class Chain(Kinematics, Articulated):
         """
         solver = self._solvers.with_options(goal, options)
         return solve_batch(solver, targets, seeds, threads, accept, flag(keep_going, "keep_going"))
-
-    def _kinematics_of(self, link: str, q: Joints | None) -> Kinematics | PosedLink:
-        """For fk and jacobian, which are inherited. q is None if it is a plain array."""
-        if type(link) is not str or link not in self._links:
-            if not isinstance(link, str) or link not in self._model.links:
-                raise InputError(unknown_name("link", link, self._model.links))
-            self._links[link] = compile_link(self._model.links[link], self.dof), SideLink(self._model, link)
-        in_chain, on_the_side = self._links[link]
-        return in_chain if q is None else on_the_side.posed_by(q) or in_chain
-
-    def __reduce__(self) -> tuple[type[Chain], tuple[Model]]:
-        return type(self), (self._model,)
 
     def __repr__(self) -> str:
         return f"<Chain from {self.base_frame!r} to {self.tip_frame!r}: {self.family}>"

@@ -91,10 +91,7 @@ class Solvers:
         if not isinstance(method := options.get("method", "auto"), str) or method not in METHODS:
             raise InputError(unknown_name("method", method, METHODS))
 
-        lower, upper = [joint.lower for joint in self._joints], [joint.upper for joint in self._joints]
-        locks = [(index, (value, value)) for index, value in self._by_index(options.get("locked"), "locked")]
-        for index, bounds in [*self._by_index(options.get("limits"), "limits"), *locks]:
-            lower[index], upper[index] = _narrow(self._names[index], lower[index], upper[index], bounds)
+        lower, upper = narrowed_limits(self._joints, options)
         locked = frozenset(index for index, value in enumerate(lower) if value == upper[index])
 
         setup = self._setup_for(conditions, locked)
@@ -110,7 +107,7 @@ class Solvers:
             given["configuration"] = Configuration(self.branches, name)
         if (rest := options.get("rest")) is not None:
             given["rest_posture"] = real_array(in_order(rest, "rest", self._names), "rest").tolist()
-        given["weights"] = _weights(options.get("weights"), len(lower))
+        given["weights"] = read_weights(options.get("weights"), len(lower))
         setup = setup._replace(lower=lower, upper=upper, method=method, **given)
         return Solver(self._anatomy.kinematics, setup, self._names)
 
@@ -119,16 +116,6 @@ class Solvers:
             task = task_of(self._anatomy, conditions, locked)
             self._recognised[conditions, locked] = task.setup(plans_for(task))
         return self._recognised[conditions, locked]
-
-    def _by_index(self, by_name: Mapping[str, Any] | None, what: str) -> list[tuple[int, Any]]:
-        if by_name is None:
-            return []
-        if not isinstance(by_name, Mapping):
-            raise InputError(f"{what} must be a mapping from joint names, not {by_name!r:.80}")
-        for name in by_name:
-            if name not in self._names:
-                raise InputError(f"{what}: {unknown_name('joint', name, self._names)}")
-        return [(self._names.index(name), value) for name, value in by_name.items()]
 
 
 def without(options: Options, *names: str) -> Options:
@@ -139,6 +126,27 @@ def check_keywords(given: Iterable[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known:
             raise InputError(unknown_name("keyword", name, known))
+
+
+def narrowed_limits(joints: Sequence[Joint], options: Options) -> tuple[list[float], list[float]]:
+    """The lower and the upper ones, under `limits` and `locked`."""
+    names = [joint.name for joint in joints]
+    lower, upper = [joint.lower for joint in joints], [joint.upper for joint in joints]
+    locks = [(index, (value, value)) for index, value in _by_index(options.get("locked"), "locked", names)]
+    for index, bounds in [*_by_index(options.get("limits"), "limits", names), *locks]:
+        lower[index], upper[index] = _narrow(names[index], lower[index], upper[index], bounds)
+    return lower, upper
+
+
+def _by_index(by_name: Mapping[str, Any] | None, what: str, names: list[str]) -> list[tuple[int, Any]]:
+    if by_name is None:
+        return []
+    if not isinstance(by_name, Mapping):
+        raise InputError(f"{what} must be a mapping from joint names, not {by_name!r:.80}")
+    for name in by_name:
+        if name not in names:
+            raise InputError(f"{what}: {unknown_name('joint', name, names)}")
+    return [(names.index(name), value) for name, value in by_name.items()]
 
 
 def _narrow(name: str, lower: float, upper: float, bounds: Any) -> tuple[float, float]:
@@ -152,7 +160,7 @@ def _narrow(name: str, lower: float, upper: float, bounds: Any) -> tuple[float, 
     return max(low, lower), min(high, upper)
 
 
-def _weights(weights: ArrayLike | None, dof: int) -> list[float]:
+def read_weights(weights: ArrayLike | None, dof: int) -> list[float]:
     if weights is None:
         return [1.0] * dof
     values = real_array(weights, "weights")

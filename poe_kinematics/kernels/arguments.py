@@ -1,10 +1,13 @@
 """The plain values from which the kernels are built. Nothing here knows where they came from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from poe_kinematics.types import Accept, Array
+from poe_kinematics.types import Accept, Array, Indices
+
+if TYPE_CHECKING:
+    from poe_kinematics.kernels.solver import Solver
 
 
 class Line(NamedTuple):
@@ -78,3 +81,26 @@ class Setup(NamedTuple):
     def has_self_motion(self) -> bool:
         """Whether some joints can move while the goal stays met."""
         return self.freedom > 0 or any(self.lower[joint] < self.upper[joint] for joint in self.fixed)
+
+
+class JointSpace(NamedTuple):
+    """What a Setup says of the joints, for those of a whole tree."""
+
+    lower: list[float]
+    upper: list[float]
+    weights: list[float]
+    periodic: Collection[int]
+    sliding: Collection[int]
+    size: float
+    rest_posture: list[float] | None = None
+
+
+class Limb(NamedTuple):
+    """The chain to one tip of a tree. tree/limbs.pxd explains the fields."""
+
+    tip: str
+    solver: "Solver"
+    alone: "Solver"
+    joints: Indices
+    own: Collection[int]
+    rows: Sequence[int]

@@ -1,6 +1,6 @@
 # The caller's `accept`, as the solvers see it.
 
-from .algebra.vectors cimport MAX_JOINTS
+from .algebra.vectors cimport MAX_TREE_JOINTS
 from .interrupts cimport Interrupts
 from .compiled_filter cimport CompiledFilter
 
@@ -19,7 +19,7 @@ cdef class FilterCall:
     cdef int dof
     cdef object first_verdict  # what `accept` said of the first q that was refused; None if not yet asked
     cdef bint has_refused
-    cdef double first_refused[MAX_JOINTS]  # by `accept`
+    cdef double first_refused[MAX_TREE_JOINTS]  # by `accept`
     cdef object error
 
     # Begin a new problem.

@@ -4,7 +4,7 @@ cdef enum Frame:
     SPACE, BODY, BASE  # BASE has the base's axes, and the velocity of the tip
 
 ctypedef struct Arm:
-    int dof
+    int dof  # of a tree's link, up to MAX_TREE_JOINTS
     int axis_count  # more than dof where there are mimic joints
     bint is_direct  # axis i moves by q[i]
     Axis axes[MAX_JOINTS]  # in the base frame, at q = 0
@@ -21,6 +21,8 @@ cdef Pose pose_at(const Arm* arm, const double* q) noexcept nogil
 cdef Pose jacobian_at(const Arm* arm, const double* q, Frame frame, Twist* columns) noexcept nogil
 # The same in the frame BASE, but with the columns and the pose along the axes of another frame.
 cdef Pose jacobian_along(const Arm* arm, const double* q, const Pose* axes, Twist* columns) noexcept nogil
+# For the kernels whose arrays hold only a chain's joints. Raises ValueError if it has more.
+cdef int check_chain(const Arm* arm) except -1
 # From "space", "body" or "base". Raises InputError for anything else.
 cdef Frame read_frame(object name) except *
 # From an arguments.Line. Raises InputError for a vector of the wrong shape or out of range.

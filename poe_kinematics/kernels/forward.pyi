@@ -4,6 +4,7 @@ from poe_kinematics.kernels.arguments import Line
 from poe_kinematics.types import Array, Joints
 
 JOINT_LIMIT: int
+TREE_JOINT_LIMIT: int
 
 class Kinematics:
     def __init__(

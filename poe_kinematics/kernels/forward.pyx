@@ -8,7 +8,8 @@ cimport numpy as cnp
 
 from .algebra.angles cimport move_by
 from .algebra.vectors cimport (
-    Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale, sub, unrotate
+    MAX_TREE_JOINTS, Axis, Move, Pose, Twist, Vec, add, between, compose, cross, frame_on, identity, scale,
+    sub, unrotate
 )
 from .arrays cimport (
     LARGEST_NUMBER, all_within, as_joints, check_count, check_vector, data, load_vec, new_array, read_pose,
@@ -20,7 +21,7 @@ import numpy as np
 
 from poe_kinematics.errors import InputError, unknown_name
 
-JOINT_LIMIT = MAX_JOINTS
+JOINT_LIMIT, TREE_JOINT_LIMIT = MAX_JOINTS, MAX_TREE_JOINTS
 cdef dict FRAMES = {"space": SPACE, "body": BODY, "base": BASE}
 
 
@@ -102,6 +103,12 @@ cdef Pose jacobian_along(const Arm* arm, const double* q, const Pose* axes, Twis
     return jacobian_from(arm, between(&turned, &arm.links[0]), q, BASE, columns)
 
 
+cdef int check_chain(const Arm* arm) except -1:
+    if arm.dof > MAX_JOINTS:
+        raise ValueError(f"a chain has at most {JOINT_LIMIT} joints, not {arm.dof}")
+    return 0
+
+
 cdef Frame read_frame(object name) except *:
     if not isinstance(name, str) or name not in FRAMES:
         raise InputError(unknown_name("frame", name, FRAMES))
@@ -120,7 +127,7 @@ cdef class Kinematics:
 
     def __init__(self, lines, drives, home, int dof, names=()):
         """A drive is the joint that moves a line, and its multiplier."""
-        if max(len(lines), dof) > MAX_JOINTS or not all([0 <= joint < dof for joint, _ in drives]):
+        if len(lines) > MAX_JOINTS or dof > MAX_TREE_JOINTS or not all([0 <= j < dof for j, _ in drives]):
             raise InputError(f"a chain has at most {JOINT_LIMIT} axes, each driven by one of its joints")
         self.arm.dof, self.arm.axis_count, self.names = dof, len(lines), tuple(names)
         self.arm.is_direct = [tuple(drive) for drive in drives] == [(joint, 1) for joint in range(dof)]
@@ -215,7 +222,7 @@ cdef Py_ssize_t check_rows(cnp.ndarray rows, int dof) except -1:
 
 
 cdef inline void store_jacobian(const Arm* arm, const double* q, Frame frame, double* J) noexcept nogil:
-    cdef Twist[MAX_JOINTS] columns
+    cdef Twist[MAX_TREE_JOINTS] columns
     cdef int row, joint
     jacobian_at(arm, q, frame, columns)
     for joint in range(arm.dof):

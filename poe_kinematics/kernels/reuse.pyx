@@ -10,7 +10,7 @@ cdef inline bint is_number(value):
     return isinstance(value, (float, int))
 
 
-cdef object frozen(value):
+cpdef object frozen(value):
     """A value that cannot change behind our back; or a new object, which equals nothing."""
     if value is None or isinstance(value, (float, int, str)):
         return value
@@ -18,8 +18,8 @@ cdef object frozen(value):
         value = value.tolist()
     if isinstance(value, (list, tuple)) and all([is_number(item) for item in value]):
         return tuple(value)
-    if type(value) is dict and all([is_number(item) for item in value.values()]):
-        return dict(value)
+    if type(value) is dict:
+        return {key: frozen(item) for key, item in value.items()}
     return object()
 
 

@@ -1,7 +1,9 @@
-from .algebra.vectors cimport Pose
+from .algebra.vectors cimport Mask, Pose
 from .filter cimport FilterCall
 from .problem cimport Problem, Setup
 from .scratch cimport Scratch
+
+cdef Mask as_mask(joints) except? 0
 
 
 cdef class Solver:

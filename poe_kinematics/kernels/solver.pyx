@@ -11,7 +11,7 @@ from .arrays cimport (
     read_pose, read_vector, store_vec
 )
 from .filter cimport FilterCall, accepts
-from .forward cimport Kinematics, read_axis
+from .forward cimport Kinematics, check_chain, read_axis
 from .gil cimport Release, release_for, take_back
 from .interrupts cimport Interrupts, check_interrupts
 from .pipeline cimport solve_all, solve_and_rest, solve_nearby
@@ -66,6 +66,7 @@ cdef class Solver:
     def __init__(self, Kinematics kinematics not None, setup, joint_names=()):
         cdef Setup* out = &self.compiled
         self.read_from, self.joint_names = setup, tuple(joint_names)
+        check_chain(&kinematics.arm)
         out.arm = kinematics.arm
         out.goal = {"pose": POSE, "position": POSITION, "axis": AXIS}[setup.goal]
         out.roll, out.ignored, out.explains = setup.roll, as_mask(setup.ignored), setup.explains

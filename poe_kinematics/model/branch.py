@@ -47,7 +47,7 @@ def _joints_between(tree: LinkTree, base: str, tips: Sequence[str]) -> list[str]
                 f"choose a base beyond it, such as {joint.child!r}",
                 joint.line,
             )
-    check_joint_count(len(path))
+    check_joint_count(max(sum(step.joint.moves for step in tree.path(base, tip)) for tip in tips))
     return driven_joints({joint.name: tree.drivers[joint.name].joint for joint in path})
 
 

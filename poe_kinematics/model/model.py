@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from poe_kinematics.errors import ModelError
-from poe_kinematics.kernels.forward import JOINT_LIMIT
+from poe_kinematics.kernels.forward import JOINT_LIMIT, TREE_JOINT_LIMIT
 from poe_kinematics.model.figures import Figures, Folders, Inertial
 from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.types import Array
@@ -121,6 +121,9 @@ class Model:
     other_tips: tuple[str, ...] = ()  # a Chain has none
 
     def __post_init__(self) -> None:
+        refuse_repeats("tip", self.tips)
+        if len(self.joints) > TREE_JOINT_LIMIT:
+            raise ModelError(f"{len(self.joints)} joints move the tips, and the most is {TREE_JOINT_LIMIT}")
         for tip in self.tips:
             if not self.links[tip].axes:
                 raise ModelError(f"no joint moves between {self.base_frame!r} and {tip!r}")

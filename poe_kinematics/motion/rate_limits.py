@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.arrays import real_array
+from poe_kinematics.model.articulated import Articulated
 from poe_kinematics.types import Array
 
 
 def rate_limits(
-    arm: Chain, speeds: ArrayLike, accelerations: ArrayLike, jerks: ArrayLike
+    arm: Articulated, speeds: ArrayLike, accelerations: ArrayLike, jerks: ArrayLike
 ) -> tuple[Array, Array, Array]:
     """From the three keywords. An unknown speed or acceleration is 1, and an unknown jerk infinite."""
     return (

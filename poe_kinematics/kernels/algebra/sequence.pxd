@@ -2,16 +2,18 @@
 
 from libc.math cimport floor, sqrt
 
-from .vectors cimport MAX_JOINTS
+from .vectors cimport MAX_TREE_JOINTS
 
 cdef extern from *:
     """
     static const double PRIMES[] = {
         2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53,
-        59, 61, 67, 71, 73, 79, 83, 89, 97, 101, 103, 107, 109, 113, 127, 131
+        59, 61, 67, 71, 73, 79, 83, 89, 97, 101, 103, 107, 109, 113, 127, 131,
+        137, 139, 149, 151, 157, 163, 167, 173, 179, 181, 191, 193, 197, 199, 211, 223,
+        227, 229, 233, 239, 241, 251, 257, 263, 269, 271, 277, 281, 283, 293, 307, 311
     };
     """
-    const double PRIMES[MAX_JOINTS]
+    const double PRIMES[MAX_TREE_JOINTS]
 
 
 cdef inline double evenly(int number, int coordinate) noexcept nogil:

@@ -3,9 +3,10 @@
 from libc.math cimport fabs, sqrt
 
 cdef enum:
-    MAX_JOINTS = 32
+    MAX_JOINTS = 32  # of a chain, and on the way to any one link
+    MAX_TREE_JOINTS = 64
 
-ctypedef unsigned int Mask  # one bit a joint
+ctypedef unsigned long long Mask  # one bit a joint
 
 ctypedef struct Vec:
     double x, y, z

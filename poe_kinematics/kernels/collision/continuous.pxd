@@ -1,6 +1,6 @@
 cimport cython
 
-from ..algebra.vectors cimport MAX_JOINTS, Pose
+from ..algebra.vectors cimport MAX_TREE_JOINTS, Pose
 from ..interrupts cimport Interrupts
 from .boxes cimport Ball
 from .layout cimport Layout
@@ -18,8 +18,8 @@ ctypedef struct Stretch:
     bint is_whole, can_be_halved
     const Pose* first  # the motion of each body since q = 0, at its start
     const Pose* last
-    double[MAX_JOINTS] change  # how far each joint ends from where it starts
-    double[MAX_JOINTS] detour  # how far it strays from the straight line between the two
+    double[MAX_TREE_JOINTS] change  # how far each joint ends from where it starts
+    double[MAX_TREE_JOINTS] detour  # how far it strays from the straight line between the two
 
 # A part over a stretch, as a body sees it.
 ctypedef struct View:
@@ -36,7 +36,7 @@ cdef class ContinuousCheck:
     cdef Layout layout
     cdef const double* distances  # for each pair
     cdef Py_ssize_t foreign_count
-    cdef double[MAX_JOINTS] lowest, highest
+    cdef double[MAX_TREE_JOINTS] lowest, highest
     cdef Lever* levers  # part × axis: against the base
     cdef int most_axes
     cdef Pose* motions  # depth × body: at the stops of the stretches, and last at their start

@@ -166,7 +166,7 @@ cdef class ContinuousCheck:
 
         cdef const Arm* down = self.layout.bodies[part.body].arm
         cdef const Arm* up = self.layout.bodies[body].arm
-        cdef Lever[2 * MAX_JOINTS] across
+        cdef Lever[2 * MAX_TREE_JOINTS] across
         cdef const Lever* levers = self.levers + watched.moving * self.most_axes
         cdef int i, count = down.axis_count - watched.shared
         if up.axis_count > watched.shared:  # they are on two branches
@@ -205,7 +205,7 @@ cdef class ContinuousCheck:
         return surrounds(moving.tree, still.tree, &inverse)
 
     cdef const Pose* motions_at(self, double place, int slot) noexcept nogil:
-        cdef double[MAX_JOINTS] q
+        cdef double[MAX_TREE_JOINTS] q
         cdef Pose* motions = self.motions + slot * self.layout.body_count
         configuration(&self.line, place, q)
         self.layout.move_bodies(q, motions)
@@ -226,7 +226,7 @@ cdef inline Pose relative(const Part* still, const Pose* motion, const Part* mov
 
 cdef void measure(Stretch* stretch, const Polyline* line) noexcept nogil:
     """Fill in its change and its detour. Each row is compared with the nearest point of the straight line."""
-    cdef double[MAX_JOINTS] first, span
+    cdef double[MAX_TREE_JOINTS] first, span
     cdef double squared = 0, share
     cdef const double* q
     cdef Py_ssize_t row

@@ -1,6 +1,6 @@
 cimport cython
 
-from ..algebra.vectors cimport MAX_JOINTS, Pose
+from ..algebra.vectors cimport MAX_TREE_JOINTS, Pose
 from .continuous cimport Polyline
 from .layout cimport Layout, Part
 
@@ -11,14 +11,14 @@ cdef class PairMotion:
     cdef Layout layout
     cdef Polyline line
     cdef double* odometers  # row × joint: how far the joint has gone, there and back
-    cdef double[MAX_JOINTS] lowest, highest  # of each joint
+    cdef double[MAX_TREE_JOINTS] lowest, highest  # of each joint
     cdef tuple owners  # of the rows and the odometers
 
     # The pair that is watched. The joints that carry both parts do not count.
     cdef const Part* still
     cdef const Part* moving
-    cdef double[MAX_JOINTS] levers  # the most that any point of the moving part goes, per unit of a joint
-    cdef double[MAX_JOINTS] turns  # the most that it turns
+    cdef double[MAX_TREE_JOINTS] levers  # the most that a point of the moving part goes, per unit of a joint
+    cdef double[MAX_TREE_JOINTS] turns  # the most that it turns
 
     # The methods below are about this pair.
     cdef void watch(self, Py_ssize_t pair) noexcept nogil

@@ -43,7 +43,7 @@ cdef class PairMotion:
 
     cdef void watch(self, Py_ssize_t pair) noexcept nogil:
         cdef Watched watched = self.layout.watched[pair]
-        cdef Lever[2 * MAX_JOINTS] levers
+        cdef Lever[2 * MAX_TREE_JOINTS] levers
         self.still, self.moving = &self.layout.parts[watched.still], &self.layout.parts[watched.moving]
         cdef int i, count = find_levers(
             &self.moving.capsule, self.layout.bodies[self.moving.body].arm,
@@ -77,7 +77,7 @@ cdef class PairMotion:
         return before + (goal - gone) / (self.travel(after) - gone)
 
     cdef double chord(self, double start, double stop, double* bulge) noexcept nogil:
-        cdef double[MAX_JOINTS] first, last
+        cdef double[MAX_TREE_JOINTS] first, last
         cdef double length = 0, angle = 0, deviation = 0, off, share, straight
         cdef Py_ssize_t row
         cdef int j
@@ -109,7 +109,7 @@ cdef class PairMotion:
         return min(max(norm(one), norm(other)) + by_turning, length)
 
     cdef Pose pose_of(self, const Part* part, double place) noexcept nogil:
-        cdef double[MAX_JOINTS] q
+        cdef double[MAX_TREE_JOINTS] q
         configuration(&self.line, place, q)
         cdef Pose moved = self.motion_of(part, q)
         return compose(&moved, &part.home)

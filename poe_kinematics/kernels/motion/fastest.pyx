@@ -12,14 +12,14 @@ as that allows. This is Pham and Pham's reachability analysis (TOPP-RA), with no
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
-from ..algebra.vectors cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_TREE_JOINTS
 from ..arrays cimport as_doubles, data
 from ..gil cimport Release, release_for, take_back
 
 ctypedef struct Span:
     int count
-    double before[2 * MAX_JOINTS]  # positive, and in units of the limit
-    double after[2 * MAX_JOINTS]
+    double before[2 * MAX_TREE_JOINTS]  # positive, and in units of the limit
+    double after[2 * MAX_TREE_JOINTS]
     double most  # for x at both ends
 
 
@@ -64,7 +64,7 @@ def fastest_squared_rates(knots, slopes, limits, ceilings):
     """x at each knot, given q' there, (N, n), and the most x that the speed limits allow."""
     cdef Py_ssize_t k, count = len(knots)
     cdef int dof = len(limits)
-    if dof > MAX_JOINTS or count < 2:
+    if dof > MAX_TREE_JOINTS or count < 2:
         raise ValueError(f"{count} knots and {dof} joints make no path")
     cdef cnp.ndarray s = as_doubles(knots, "knots").reshape(count)
     cdef cnp.ndarray dq = as_doubles(slopes, "slopes").reshape(count, dof)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport sqrt
 
-from ..algebra.vectors cimport MAX_JOINTS, Twist
+from ..algebra.vectors cimport MAX_TREE_JOINTS, Twist
 from ..collision.collision_filter cimport CollisionFilter
 from ..collision.continuous cimport ContinuousCheck
 from ..filter cimport FilterCall
@@ -13,11 +13,11 @@ from ..forward cimport Kinematics
 cdef class FreeSpace:
     cdef Kinematics arm
     cdef int dof
-    cdef double[MAX_JOINTS] lower, upper, weights
+    cdef double[MAX_TREE_JOINTS] lower, upper, weights
     cdef CollisionFilter obstacles  # or None, as is the next
     cdef ContinuousCheck check
     cdef FilterCall others  # the filters that can only be asked, or None
-    cdef double[MAX_JOINTS] strides  # the most that a joint moves between two questions to them
+    cdef double[MAX_TREE_JOINTS] strides  # the most that a joint moves between two questions to them
     cdef bint is_levelled
     cdef Twist in_tool, in_base  # two directions, which levelling brings together. The second may be zero
 

@@ -15,7 +15,7 @@ from ..arrays cimport LARGEST_NUMBER, as_doubles, data, load_vec, read_vector
 from ..collision.continuous cimport Polyline
 from ..compiled_filter cimport ACCEPTED
 from ..filter cimport accepts
-from ..forward cimport BASE, jacobian_at
+from ..forward cimport BASE, check_chain, jacobian_at
 
 cdef enum:
     LEVELLING_STEPS = 12
@@ -35,7 +35,7 @@ cdef class FreeSpace:
         self, Kinematics arm not None, start, bounds, weights, CollisionFilter obstacles, accept, strides,
         levelling,
     ):
-        cdef double[MAX_JOINTS] lowest, highest
+        cdef double[MAX_TREE_JOINTS] lowest, highest
         self.arm, self.dof, self.obstacles = arm, arm.arm.dof, obstacles
         read_vector(bounds[0], "lower", self.dof, LARGEST_NUMBER, self.lower)
         read_vector(bounds[1], "upper", self.dof, LARGEST_NUMBER, self.upper)
@@ -53,6 +53,7 @@ cdef class FreeSpace:
             self.others = FilterCall(accept, self.dof)
         cdef cnp.ndarray directions
         if levelling is not None:
+            check_chain(&arm.arm)
             directions, self.is_levelled = as_doubles(levelling, "levelling").reshape(12), True
             self.in_tool = Twist(load_vec(data(directions)), load_vec(data(directions) + 3))
             self.in_base = Twist(load_vec(data(directions) + 6), load_vec(data(directions) + 9))
@@ -69,7 +70,7 @@ cdef class FreeSpace:
 
     def accepted_samples(self, int count):
         """How many of so many configurations, each levelled, the sampled filters accept."""
-        cdef double[MAX_JOINTS] q
+        cdef double[MAX_TREE_JOINTS] q
         cdef int j, number, accepted = 0
         for number in range(1, count + 1):
             for j in range(self.dof):
@@ -91,8 +92,8 @@ cdef class FreeSpace:
 
     cdef bint level(self, double* q) noexcept nogil:
         """By damped Gauss–Newton steps."""
-        cdef Twist[MAX_JOINTS] J
-        cdef double[MAX_JOINTS] step
+        cdef Twist[MAX_TREE_JOINTS] J
+        cdef double[MAX_TREE_JOINTS] step
         cdef Twist now, error
         cdef Normal system
         cdef Mask locked = 0
@@ -110,7 +111,7 @@ cdef class FreeSpace:
                 J[j] = Twist(cross(J[j].w, now.w), cross(J[j].w, now.v))
                 step[j] = twist_dot(&J[j], &error)
                 if q[j] == (self.upper[j] if step[j] > 0 else self.lower[j]):
-                    locked |= 1u << j
+                    locked |= <Mask> 1 << j
             factorise(&system, J, self.dof, locked, DAMPING, NULL, NULL)
             substitute(&system, self.dof, step, step)
             for j in range(self.dof):
@@ -128,7 +129,7 @@ cdef class FreeSpace:
 
     cdef bint is_accepted_along(self, const double* start, const double* end) except -1 nogil:
         """The end first, and then coarse steps before fine ones, so that a refusal comes early."""
-        cdef double[MAX_JOINTS] q
+        cdef double[MAX_TREE_JOINTS] q
         cdef double strides = 0
         cdef Py_ssize_t count, step, gap = 1
         cdef int j

@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 
-from ..algebra.vectors cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_TREE_JOINTS
 from ..arrays cimport as_doubles, data
 from .free_space cimport FreeSpace, distance, interpolate
 
@@ -27,8 +27,8 @@ def rounding_radii(FreeSpace space not None, rows, most, double least):
 
 
 cdef bint can_round(FreeSpace space, const double* corner, double radius) except -1 nogil:
-    cdef double[(ARC_CHORDS + 1) * MAX_JOINTS] arc
-    cdef double[MAX_JOINTS] begin, end, one, other
+    cdef double[(ARC_CHORDS + 1) * MAX_TREE_JOINTS] arc
+    cdef double[MAX_TREE_JOINTS] begin, end, one, other
     cdef int i, dof = space.dof
     interpolate(dof, corner, corner - dof, radius / distance(space, corner, corner - dof), begin)
     interpolate(dof, corner, corner + dof, radius / distance(space, corner, corner + dof), end)

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..algebra.sequence cimport next_uniform
-from ..algebra.vectors cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_TREE_JOINTS
 from ..arrays cimport as_doubles, data
 from ..interrupts cimport Interrupts, check_interrupts, rough_time
 from .free_space cimport FreeSpace, distance, interpolate, squared_distance
@@ -100,7 +100,7 @@ cdef class Search:
 
     cdef bint take_turn(self, Tree growing, Tree other) except -1 nogil:
         """True if the newest nodes of the two are then the same."""
-        cdef double[MAX_JOINTS] sample
+        cdef double[MAX_TREE_JOINTS] sample
         self.draw(growing, sample)
         cdef int node = self.extend(growing, growing.nearest(sample), sample, False)
         if node == NONE:
@@ -125,7 +125,7 @@ cdef class Search:
 
     cdef int extend(self, Tree tree, int node, const double* target, bint is_free) except -2 nogil:
         """One step from the node towards a target, which may be known to be free. The new node, or NONE."""
-        cdef double[2 * MAX_JOINTS] edge
+        cdef double[2 * MAX_TREE_JOINTS] edge
         cdef int dof = self.space.dof
         cdef double* new = edge + dof
         cdef double gap = distance(self.space, tree.node(node), target)

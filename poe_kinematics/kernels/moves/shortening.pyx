@@ -9,7 +9,7 @@ cimport numpy as cnp
 from libc.string cimport memcpy, memmove
 
 from ..algebra.sequence cimport next_uniform
-from ..algebra.vectors cimport MAX_JOINTS, Mask
+from ..algebra.vectors cimport MAX_TREE_JOINTS, Mask
 from ..arrays cimport data
 from ..interrupts cimport Interrupts, check_interrupts
 from .free_space cimport FreeSpace, distance, interpolate
@@ -67,7 +67,7 @@ cdef class Path:
 
     cdef bint is_free(self, const double* rows, int count) except -1 nogil:
         """A few configurations refuse most shortcuts for less than a proof would cost."""
-        cdef double[MAX_JOINTS] q
+        cdef double[MAX_TREE_JOINTS] q
         cdef int i
         check_interrupts(&self.interrupts)
         for i in range(1, count - 1):
@@ -103,7 +103,9 @@ cdef class Path:
             one, other = self.random_place(), self.random_place()
             joints, pull = ALL_JOINTS, 1
             if next_uniform(&self.state) > self.whole_share:
-                joints = <Mask> (next_uniform(&self.state) * ALL_JOINTS)
+                joints = 0
+                for _ in range(0, self.dof, 32):  # a draw is good for so many bits
+                    joints = joints << 32 | <Mask> (next_uniform(&self.state) * 4294967295.0)
                 pull = min(0.3 + next_uniform(&self.state), 1)
             tries -= self.try_shortcut(min(one, other), max(one, other), joints, pull)
         return 0
@@ -141,7 +143,7 @@ cdef class Path:
 
     cdef bint straighten(self, double* rows, int count, Mask joints, double pull) noexcept nogil:
         """Draw these joints that share of the way to their straight line. False if levelling fails."""
-        cdef double[MAX_JOINTS] previous, straight
+        cdef double[MAX_TREE_JOINTS] previous, straight
         cdef double whole = self.length(rows, count), gone = 0
         cdef int i, j, dof = self.dof
         cdef double* q

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, sqrt
 
-from ..algebra.vectors cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_TREE_JOINTS
 from ..velocity.terms cimport Bounds
 from .ramp cimport Motion, Rates, ratio
 
@@ -16,7 +16,7 @@ cdef inline double time_to_stop(const Rates* rates, const double* velocity) noex
 
 cdef inline double horizon_of(const Rates* rates, const Motion* motion) noexcept nogil:
     """A tenth of a second more than it takes to stop. An acceleration must first be undone."""
-    cdef double[MAX_JOINTS] peak
+    cdef double[MAX_TREE_JOINTS] peak
     cdef int j
     for j in range(rates.dof):
         peak[j] = motion.velocity[j] + motion.change[j] * fabs(motion.change[j]) / rates.jerk[j]

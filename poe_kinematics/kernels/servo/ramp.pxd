@@ -1,19 +1,19 @@
 from libc.math cimport fabs
 
-from ..algebra.vectors cimport MAX_JOINTS
+from ..algebra.vectors cimport MAX_TREE_JOINTS
 
 ctypedef struct Rates:  # the limits, as differences of velocities that are one period apart
     int dof
     double period
-    double speed[MAX_JOINTS]
-    double change[MAX_JOINTS]  # acceleration · period
-    double jerk[MAX_JOINTS]  # jerk · period²
+    double speed[MAX_TREE_JOINTS]
+    double change[MAX_TREE_JOINTS]  # acceleration · period
+    double jerk[MAX_TREE_JOINTS]  # jerk · period²
 
 ctypedef struct Motion:
-    double q[MAX_JOINTS]
-    double velocity[MAX_JOINTS]  # over the last period
-    double change[MAX_JOINTS]  # of the velocity, since the period before
-    double bend[MAX_JOINTS]  # the part of that change which only keeps the tool on its line
+    double q[MAX_TREE_JOINTS]
+    double velocity[MAX_TREE_JOINTS]  # over the last period
+    double change[MAX_TREE_JOINTS]  # of the velocity, since the period before
+    double bend[MAX_TREE_JOINTS]  # the part of that change which only keeps the tool on its line
 
 # One period on: the velocity follows `bend`, and nears `wanted` as fast as it can without overshooting.
 cdef void ramp(const Rates* rates, Motion* motion, const double* wanted, const double* bend) noexcept nogil

@@ -11,7 +11,7 @@ cdef double ROUNDING = 1e-13  # rad/s
 
 cdef void ramp(const Rates* rates, Motion* motion, const double* wanted, const double* bend) noexcept nogil:
     """All joints take the same share of their way, so that the tool keeps its direction."""
-    cdef double[MAX_JOINTS] turn, gap, start
+    cdef double[MAX_TREE_JOINTS] turn, gap, start
     cdef double change, share = INFINITY, jerk = INFINITY, pace = 1
     cdef int j, dof = rates.dof
     cdef double kept = min(FOR_BENDS / ratio(bend, rates.change, dof), 1)
@@ -69,7 +69,7 @@ cdef inline double landing(double change, double room, double jerk) noexcept nog
 
 cdef void brake(const Rates* rates, Motion* motion) noexcept nogil:
     """The way keeps its curvature, so the bend fades with the square of the speed."""
-    cdef double[MAX_JOINTS] before, bend, zero
+    cdef double[MAX_TREE_JOINTS] before, bend, zero
     cdef int j, dof = rates.dof
     for j in range(dof):
         before[j], zero[j] = motion.velocity[j] - motion.change[j], 0

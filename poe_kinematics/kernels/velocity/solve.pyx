@@ -6,7 +6,7 @@ from scipy.linalg.cython_lapack cimport dposv, dpotf2
 
 from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
 from ..arrays cimport LARGEST_NUMBER, data, load_vec, new_array, read_pose, read_vector, store_vec
-from ..forward cimport Kinematics, jacobian_at, read_frame
+from ..forward cimport Kinematics, check_chain, jacobian_at, read_frame
 from .limited cimport limit_velocity
 from .task cimport AXIS, POSE, POSITION, way_between
 from .terms cimport Answer, Request
@@ -24,6 +24,7 @@ def exact_velocity(Kinematics arm not None, q, twist, frame, double least):
     cdef double[6] V, b
     cdef double[36] gram, lowered
     cdef int i, j, k, info, one = 1, dof = arm.arm.dof, size = min(dof, 6)
+    check_chain(&arm.arm)
     read_vector(q, "q", dof, LARGEST_NUMBER, values)
     read_vector(twist, "the twist", 6, LARGEST_NUMBER, V)
     jacobian_at(&arm.arm, values, read_frame(frame), <Twist*> &J[0][0])
@@ -70,6 +71,7 @@ cdef class LimitedArm:
     """An arm with its position limits, and the singular value at which it is to stop."""
 
     def __init__(self, Kinematics arm not None, lower, upper, double least_sigma):
+        check_chain(&arm.arm)
         self.arm = arm.arm
         read_vector(lower, "lower", self.arm.dof, INFINITY, self.bounds.lower)
         read_vector(upper, "upper", self.arm.dof, INFINITY, self.bounds.upper)

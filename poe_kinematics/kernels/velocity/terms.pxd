@@ -1,5 +1,5 @@
 from ..algebra.svd cimport Svd, Wide, inner
-from ..algebra.vectors cimport MAX_JOINTS, Pose, Twist
+from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Pose, Twist
 from ..forward cimport Arm, Frame
 from .task cimport Goal, base_twist
 
@@ -8,9 +8,9 @@ cdef enum Restraint:  # why a command is given less than it asks. ServoStatus be
     OBSTACLE, ARM_BEHIND
 
 ctypedef struct Bounds:
-    double lower[MAX_JOINTS]
-    double upper[MAX_JOINTS]
-    double speed[MAX_JOINTS]
+    double lower[MAX_TREE_JOINTS]
+    double upper[MAX_TREE_JOINTS]
+    double speed[MAX_TREE_JOINTS]
     double horizon  # no joint reaches a limit within these seconds; 0 leaves the position limits out
     double singular_horizon  # no singular value reaches `least_sigma` within these
     double least_sigma

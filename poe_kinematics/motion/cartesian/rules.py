@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from poe_kinematics.chain import Chain
 from poe_kinematics.ik.goals import Conditions
 from poe_kinematics.kernels.arguments import Tolerance as AxisTolerance
 from poe_kinematics.kernels.motion.gaps import gaps
@@ -22,6 +23,7 @@ EXACT = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class PathRules(Rules):
+    arm: Chain
     tolerance: Tolerance = field(kw_only=True)
 
     @cached_property

@@ -4,19 +4,22 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import takewhile
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
+from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.formats.srdf import Srdf, joints_of_state, with_keyframes
-from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
+from poe_kinematics.ik.tree.request import TreeOptions
+from poe_kinematics.ik.tree.solve import solve
 from poe_kinematics.kernels.collision.collision_filter import FREE
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.moves.tuning import TUNING
+from poe_kinematics.tree import Tree, request_of
 from poe_kinematics.types import Array, Joints, Poses
 
 ROUNDING = 1e-4  # a joint's target that is so far outside a limit, as 3.1416 is, means the limit
@@ -29,7 +32,7 @@ class Goals(NamedTuple):
     rows: Array  # those with whole turns added, nearest first
 
 
-class Room:
+class WithRoom:
     """A filter: `accept`, and so much room from the obstacles that an edge can end there."""
 
     def __init__(self, rules: MoveRules, clearance: float = 1.05 * TUNING.least_clearance) -> None:
@@ -57,12 +60,14 @@ def goals_for(rules: MoveRules, target: Any) -> Goals:
     arm = rules.arm
     if isinstance(target, str):
         target = _named_state(rules, target)
+    if isinstance(arm, Tree) and isinstance(target, Mapping) and not all(map(_is_a_number, target.values())):
+        return pose_goals(rules, target)
     if isinstance(target, Mapping):  # joints that it leaves out stay, so a misspelt one must not pass
         for name in target.keys() - set(arm.joint_names):
             raise InputError(f"the target: {unknown_name('joint', name, arm.joint_names)}")
         return joint_goals(rules, dict(zip(arm.joint_names, rules.start, strict=True)) | dict(target))
     shape = np.shape(np.array(target, dtype=object))
-    is_a_position = shape == (3,) and rules.goal == "position"
+    is_a_position = shape == (3,) and rules.goal == "position" and isinstance(arm, Chain)
     if len(shape) == 1 and not is_a_position:
         return joint_goals(rules, target)
     return pose_goals(rules, target)
@@ -75,41 +80,61 @@ def joint_goals(rules: MoveRules, target: Joints) -> Goals:
     for joint in np.flatnonzero(np.abs(q - within) > ROUNDING):
         reason = explain_limit(rules.arm.joint_names[joint], q[joint], lower[joint], upper[joint])
         raise Blocked("goal", Rejection(Status.OUTSIDE_LIMITS, reason))
-    if not (verdict := Room(rules).from_obstacles(within)) and not _stays(rules, within):
+    if not (verdict := WithRoom(rules).from_obstacles(within)) and not _stays(rules, within):
         raise Blocked("goal", verdict)
-    endless = [
-        joint for joint in rules.plain_solver.setup.periodic if upper[joint] - lower[joint] == math.inf
-    ]
+    endless = [joint for joint in rules.joint_space.periodic if upper[joint] - lower[joint] == math.inf]
     return _accepted(rules, within[None], endless)
 
 
-def pose_goals(rules: MoveRules, target: Poses) -> Goals:
-    """A redundant arm has a sample of its solutions. If none of those will do, ik looks between them."""
-    room, solver = Room(rules), rules.plain_solver
-    sample = solver.all(target, rules.start)
-    if solver.setup.rest_posture is not None and solver.setup.has_self_motion and len(sample):
-        sample = _distinct(solver.nearest(target, q)[1] for q in sample)
-    options = rules.options | Options(configuration=rules.configuration.name if rules.configuration else None)
+def pose_goals(rules: MoveRules, target: Any) -> Goals:
+    """From a sample of the solutions. If none of those will do, ik looks between them."""
+    arm, room = rules.arm, WithRoom(rules)
+    options: Any = rules.options | (
+        {"configuration": rules.configuration.name} if rules.configuration else {}
+    )
+    sample = _sample_of_tree(rules, arm, target) if isinstance(arm, Tree) else _sample_of_chain(rules, target)
     if len(postures := sample[[room.is_clear(q) or _stays(rules, q) for q in sample]]):
         with suppress(Blocked):
-            return _accepted(rules, postures, solver.setup.periodic)
+            return _accepted(rules, postures, rules.joint_space.periodic)
 
-    def solutions(seeds: Iterable[Array], accept: Room) -> Iterator[IkResult]:
-        return (rules.arm.ik(target, seed, rules.goal, accept, **options) for seed in seeds)
+    def solutions(seeds: Iterable[Array], accept: WithRoom) -> Iterator[IkResult]:
+        return (arm.ik(target, seed, rules.goal, accept, **options) for seed in seeds)
 
     if not (nearest := next(solutions([rules.start], room))):
         raise Blocked("goal", Rejection(nearest.status, nearest.reason))
     # Each lies just where the room ends, and the nearest may be in a pocket that has no way in.
     seeds = [rules.start, *sample[: TUNING.seeds]]
-    found = [*takewhile(bool, solutions(seeds, Room(rules, 2 * TUNING.clearance)))]
+    found = [*takewhile(bool, solutions(seeds, WithRoom(rules, 2 * TUNING.clearance)))]
     found = found or [nearest, *takewhile(bool, solutions(seeds[1:], room))]
-    return _accepted(rules, _distinct(result.q for result in found), solver.setup.periodic)
+    return _accepted(rules, _distinct(result.q for result in found), rules.joint_space.periodic)
+
+
+def _sample_of_chain(rules: MoveRules, target: Poses) -> Array:
+    solver = rules.plain_solver
+    sample = solver.all(target, rules.start)
+    if solver.setup.rest_posture is not None and solver.setup.has_self_motion and len(sample):
+        return _distinct(solver.nearest(target, q)[1] for q in sample)
+    return sample
+
+
+def _sample_of_tree(rules: MoveRules, tree: Tree, targets: Any) -> Array:
+    """From the start, and from seeds ever farther from it. The limbs that have no target stay."""
+    request = request_of(tree, targets, rules.goal, cast(TreeOptions, rules.options))
+    offsets = np.random.default_rng(0).uniform(-1, 1, (TUNING.tree_seeds, tree.dof))
+    offsets[:, request.idle] = 0
+    seeds = rules.start + offsets * np.linspace(0, math.pi, len(offsets))[:, None]
+    results = takewhile(bool, (solve(request, targets, seed, None) for seed in seeds))
+    return _distinct(result.q for result in results).reshape(-1, tree.dof)
+
+
+def _is_a_number(value: object) -> bool:
+    return not (hasattr(value, "as_matrix") or np.shape(np.array(value, dtype=object)))
 
 
 def in_configuration_of_start(rules: MoveRules, goals: Goals) -> Goals | None:
     """Those that have the start's name, if the nearest has."""
-    name = rules.arm.configuration(rules.start)
-    is_alike = [rules.arm.configuration(q) == name for q in goals.rows]
+    name = rules.chain.configuration(rules.start)
+    is_alike = [rules.chain.configuration(q) == name for q in goals.rows]
     return goals._replace(rows=goals.rows[is_alike]) if is_alike[0] else None
 
 
@@ -129,7 +154,7 @@ def _stays(rules: MoveRules, q: Array) -> bool:
 
 def _accepted(rules: MoveRules, postures: Array, turning: Collection[int]) -> Goals:
     """Each posture, with each of these joints turned either way to it, as the limits and the filter allow."""
-    rows, lower, upper = postures.copy(), rules.plain_solver.setup.lower, rules.plain_solver.setup.upper
+    rows, lower, upper = postures.copy(), rules.joint_space.lower, rules.joint_space.upper
     for joint in turning:
         if upper[joint] - lower[joint] < math.tau:
             continue

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.chain import Chain
 from poe_kinematics.ik.options import LONGEST_TIMEOUT, Options, UntimedOptions, positive
 from poe_kinematics.kernels.forward import one_configuration
 from poe_kinematics.motion.moves.goals import goals_for, in_configuration_of_start
 from poe_kinematics.motion.moves.planner import check_start, move_to
 from poe_kinematics.motion.moves.rules import Blocked, MoveRules
 from poe_kinematics.motion.rate_limits import rate_limits
-from poe_kinematics.motion.trajectory.rules import one_filter
+from poe_kinematics.motion.trajectory.rules import joint_space_of, one_filter
 from poe_kinematics.motion.trajectory.trajectory import Trajectory, at_rest
+from poe_kinematics.tree import Tree
 from poe_kinematics.types import Accept, Joints, Poses
 
 if TYPE_CHECKING:
@@ -24,10 +25,10 @@ if TYPE_CHECKING:
 
 
 def plan_move(
-    arm: Chain,
+    arm: Chain | Tree,
     start: Joints,
-    target: Joints | Poses | str,
-    goal: str = "pose",
+    target: Joints | Poses | Mapping[str, Poses] | str,
+    goal: str | Mapping[str, str] = "pose",
     accept: Accept | Sequence[Accept] | None = None,
     timeout: float = 5,
     *,
@@ -38,11 +39,11 @@ def plan_move(
 ) -> Trajectory:
     """From rest at `start` to rest at the target, by a short, free way, as fast as the limits allow.
 
-    target: joints, a pose of the tip, or the name of a state in the SRDF.
+    target: joints, a pose of the tip, or the name of a state in the SRDF. A Tree takes poses by tip.
     accept: a filter, or a list of them. The whole motion is proved free for a scene's checker.
     timeout: the seconds after which the search gives up.
     configuration: that of the goal. An arm that starts in the same one also keeps to it on the way.
-    The limits are as for plan_cartesian, and the other keywords are those of Chain.ik.
+    The limits are as for plan_cartesian, and the other keywords are those of the arm's ik.
     A failure stays at the start, with a fraction of 0 and the reason.
 
     >>> arm, start = Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0]
@@ -50,7 +51,7 @@ def plan_move(
     >>> trajectory.fraction, round(float(trajectory.times[-1]), 1)
     (1.0, 2.0)
     """
-    solver_of(arm, goal, of_ik := Options(**options))  # which checks the options before they are read
+    joint_space_of(arm, goal, of_ik := Options(**options))  # which checks the options before they are read
     timeout, start = positive(timeout, "timeout", LONGEST_TIMEOUT), one_configuration(arm, start, "the start")
     limits = rate_limits(arm, speed_limits, acceleration_limits, jerk_limits)
     rules = MoveRules(arm, start, goal, of_ik, one_filter(accept), *limits)

@@ -28,11 +28,11 @@ class MoveRules(Rules):
     @cached_property
     def slides(self) -> Array:
         """Whether each joint does."""
-        return np.array([joint in self.plain_solver.setup.sliding for joint in range(self.arm.dof)])
+        return np.array([joint in self.joint_space.sliding for joint in range(self.arm.dof)])
 
     @cached_property
     def weights(self) -> Array:
-        return np.array(self.plain_solver.setup.weights)
+        return np.array(self.joint_space.weights)
 
     @property
     def allowance(self) -> float:
@@ -47,5 +47,5 @@ class MoveRules(Rules):
         return np.sqrt((rows - others) ** 2 @ self.weights)
 
     def coarseness(self, q: Array, on_curve: Array) -> float:
-        levers = np.where(self.slides, 1.0, self.plain_solver.setup.size)
+        levers = np.where(self.slides, 1.0, self.joint_space.size)
         return math.sqrt((np.abs(q - on_curve) @ levers).max() / self.stray)

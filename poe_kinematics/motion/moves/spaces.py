@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from poe_kinematics.chain import Chain
 from poe_kinematics.kernels.moves.free_space import FreeSpace
 from poe_kinematics.lie import inverse, log
 from poe_kinematics.motion.moves.goals import Goals
@@ -20,7 +21,7 @@ class Spaces:
         self._rules, self._origin, self._goals = rules, origin, goals
         self.strides = TUNING.filter_stride * np.where(rules.slides, 0.5, 1.0)
         # How far a joint may go beyond where it starts and may end. Limits of ±1e16 are as good as none.
-        ends, setup = np.vstack([origin, goals.rows]), rules.plain_solver.setup
+        ends, setup = np.vstack([origin, goals.rows]), rules.joint_space
         beyond = np.where(rules.slides, 10 * max(setup.size, 1), 1.5 * math.pi)
         self._bounds = np.clip(
             [ends.min(axis=0) - beyond, ends.max(axis=0) + beyond], setup.lower, setup.upper
@@ -63,7 +64,7 @@ class Spaces:
     @cached_property
     def _levelling(self) -> Array | None:
         """A filter does not say what it wants, so the likely ones are tried, and one is kept if it helps."""
-        if self._rules.filter is None:
+        if self._rules.filter is None or not isinstance(self._rules.arm, Chain):
             return None
         first, last = self._rules.arm.fk(np.array([self._origin, self._goals.rows[0]]))
         best, most = None, 2 * self._space(0.0, None).accepted_samples(TUNING.probes) + 1

@@ -12,6 +12,7 @@ class Tuning(NamedTuple):
     filter_stride: float = 0.04  # radians between the search's questions to a filter; half that in metres
 
     seeds: int = 12  # from which ik looks for more goals, where a sample of the solutions has none
+    tree_seeds: int = 8  # from which the solutions of a tree are sampled
     straight_goals: int = 16  # the nearest, to which a straight line is tried
 
     # The search. Each new one has twice the turns and the goals of the last, and less clearance.

@@ -4,19 +4,25 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from typing import Any, cast
 
 import numpy as np
 
 from poe_kinematics.chain import Chain, solver_of
 from poe_kinematics.collision.contacts import Contacts
+from poe_kinematics.errors import InputError
 from poe_kinematics.ik.configurations import Configuration
 from poe_kinematics.ik.options import Options, without
 from poe_kinematics.ik.regions import AllOf, all_of
+from poe_kinematics.ik.tree.request import TreeOptions
+from poe_kinematics.kernels.arguments import JointSpace, Setup
 from poe_kinematics.kernels.filter import check_accept
+from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.kernels.solver import Solver
+from poe_kinematics.model.articulated import tips_of
 from poe_kinematics.motion.trajectory.curves import lengths
+from poe_kinematics.tree import Tree, request_of
 from poe_kinematics.types import Accept, Array
 
 TURN_PER_STEP = 3.5  # radians for each metre of max_step, as in MoveIt
@@ -25,10 +31,10 @@ SLACK_TURNING, SLACK_SLIDING = 0.1, 0.01  # a start may be so many radians or me
 
 @dataclass(frozen=True, eq=False)
 class Rules(ABC):
-    arm: Chain
+    arm: Chain | Tree
     start: Array
-    goal: str
-    options: Options  # those of Chain.ik
+    goal: Any  # as for the arm's ik, as are the options
+    options: Options
     accept: Accept | None
     speeds: Array
     accelerations: Array
@@ -41,7 +47,7 @@ class Rules(ABC):
     def __post_init__(self) -> None:
         """A configuration moves from the options into `accept`, so that it is checked as any filter is."""
         if self.options.get("configuration") is not None:
-            configuration = solver_of(self.arm, self.goal, self.options).configuration
+            configuration = solver_of(self.chain, self.goal, self.options).configuration
             object.__setattr__(self, "accept", all_of([configuration, *self.checks]))
             object.__setattr__(self, "options", without(self.options, "configuration"))
 
@@ -49,14 +55,29 @@ class Rules(ABC):
     def coarseness(self, q: Array, on_curve: Array) -> float:
         """By what factor the points q are too far apart in time. Each should be at its row of `on_curve`."""
 
+    @property
+    def chain(self) -> Chain:
+        """The arm, for what only a chain can do."""
+        if not isinstance(self.arm, Chain):
+            raise InputError("configurations and Cartesian paths are for a Chain, and this is a Tree")
+        return self.arm
+
     @cached_property
     def plain_solver(self) -> Solver:
-        return solver_of(self.arm, self.goal, self.options)
+        return solver_of(self.chain, self.goal, self.options)
+
+    @cached_property
+    def joint_space(self) -> Setup | JointSpace:
+        return joint_space_of(self.arm, self.goal, self.options)
+
+    @cached_property
+    def tips(self) -> list[Kinematics]:
+        return tips_of(self.arm)
 
     @cached_property
     def limits(self) -> tuple[Array, Array]:
         """A joint that starts outside its limits may stay there or come back, but go no farther."""
-        setup = self.plain_solver.setup
+        setup = self.joint_space
         return np.minimum(setup.lower, self.start), np.maximum(setup.upper, self.start)
 
     @property
@@ -82,10 +103,14 @@ class Rules(ABC):
 
     def tool_shifts(self, q: Array) -> Array:
         """How far the link whose speed is limited moves from each row to the next."""
-        return lengths(np.diff(self.arm.fk(q, self.speed_link)[:, :3, 3], axis=0))
+        return self.tip_shifts(q) if self.speed_link is None else _shifts(self.arm.fk(q, self.speed_link))
+
+    def tip_shifts(self, q: Array) -> Array:
+        """How far any tip moves from each row to the next."""
+        return reduce(np.maximum, (_shifts(tip.fk(q)) for tip in self.tips))
 
     def fault_of_start(self) -> str:
-        setup = self.plain_solver.setup
+        setup = self.joint_space
         for joint, (name, value) in enumerate(zip(self.arm.joint_names, self.start, strict=True)):
             lower, upper = setup.lower[joint], setup.upper[joint]
             slack = SLACK_SLIDING if joint in setup.sliding else SLACK_TURNING
@@ -94,9 +119,20 @@ class Rules(ABC):
                     f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"
                 )
         if self.configuration and not self.configuration.borders_on(self.start):
-            name = self.arm.configuration(self.start)
+            name = self.chain.configuration(self.start)
             return f"the arm starts in the configuration {name!r}, not in {self.configuration.name!r}"
         return ""
+
+
+def joint_space_of(arm: Chain | Tree, goal: Any, options: Options) -> Setup | JointSpace:
+    """This checks the goal and the options."""
+    if isinstance(arm, Tree):
+        return request_of(arm, dict.fromkeys(arm.tips), goal, cast(TreeOptions, options)).space
+    return solver_of(arm, goal, options).setup
+
+
+def _shifts(poses: Array) -> Array:
+    return lengths(np.diff(poses[:, :3, 3], axis=0))
 
 
 def one_filter(accept: Accept | Sequence[Accept] | None) -> Accept | None:

@@ -8,7 +8,7 @@ from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.ik.result import Rejection, explain_rejection
 from poe_kinematics.kernels.motion.gaps import gaps
 from poe_kinematics.kernels.motion.piecewise import subdivided
-from poe_kinematics.motion.trajectory.curves import Polyline, lengths
+from poe_kinematics.motion.trajectory.curves import Polyline
 from poe_kinematics.motion.trajectory.rules import TURN_PER_STEP, Rules
 from poe_kinematics.motion.trajectory.timing import READINGS
 from poe_kinematics.motion.trajectory.trajectory import Trajectory
@@ -79,9 +79,9 @@ def _sweep(rules: Rules, check: Contacts, q: Array, allowance: float) -> Refused
 def _ask(rules: Rules, accept: Accept, q: Array) -> Refused | None:
     """A filter knows no distances, so it is asked at every point, and at short steps between them."""
     rows = np.arange(len(q), dtype=np.float64)
-    shifts = lengths(np.diff(rules.arm.fk(q)[:, :3, 3], axis=0))
+    shifts = rules.tip_shifts(q)
     turns = np.abs(np.diff(q, axis=0)).max(axis=1)
-    swings = 0.3 * rules.plain_solver.setup.size * turns  # of an elbow, or a hand
+    swings = 0.3 * rules.joint_space.size * turns  # of an elbow, or a hand
     travel = np.append(0, np.cumsum(np.maximum(shifts, swings)))
     points = np.append(rows[:-1:READINGS], rows[-1])
     asked = subdivided(points, 1 + (np.diff(travel[points.astype(int)]) / FILTER_STEP).astype(np.intp))
@@ -95,8 +95,8 @@ def _ask(rules: Rules, accept: Accept, q: Array) -> Refused | None:
 
 
 def _row_after(distance: float, rules: Rules, q: Array) -> float:
-    """Where the tool has come so far, with turning counted as for max_step; or the last row."""
-    poses = rules.arm.fk(q)
-    steps = gaps(poses[:-1], poses[1:], "pose")
-    travel = np.cumsum(np.maximum(lengths(steps[:, :3]) / TURN_PER_STEP, lengths(steps[:, 3:])))
+    """Where a tool has come so far, with turning counted as for max_step; or the last row."""
+    steps = np.array([gaps(poses[:-1], poses[1:], "pose") for poses in (tip.fk(q) for tip in rules.tips)])
+    turns, shifts = np.linalg.norm(steps.reshape(len(steps), -1, 2, 3), axis=3).max(axis=0).T
+    travel = np.cumsum(np.maximum(turns / TURN_PER_STEP, shifts))
     return float(np.interp(distance, np.append(0, travel), np.arange(len(q))))

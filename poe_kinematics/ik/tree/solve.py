@@ -1,0 +1,89 @@
+"""A tree's nearest solution. Each group of limbs is solved on its own, until a filter ties them together."""
+
+import math
+from collections.abc import Mapping
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poe_kinematics.errors import InputError
+from poe_kinematics.ik.result import IkResult, Status, explain_rejection, explained
+from poe_kinematics.ik.tree.accepted import nearest_accepted
+from poe_kinematics.ik.tree.request import Group, Request
+from poe_kinematics.kernels.arguments import Limb
+from poe_kinematics.kernels.filter import check_accept
+from poe_kinematics.types import Accept, Array
+
+Targets = Mapping[str, Any]
+RESTARTS, MORE_RESTARTS = 24, 600  # the latter only if each tip can be reached on its own
+
+
+class Miss(NamedTuple):
+    status: Status
+    reason: str
+
+
+def solve(request: Request, targets: Targets, seed: Array, accept: Accept | None) -> IkResult:
+    deadline, q, misses = monotonic() + request.timeout, seed.copy(), []
+    if accept is not None:
+        check_accept(accept)
+    if len(idle := request.idle):
+        space = request.space
+        q[idle] = np.clip(space.rest_posture or seed, space.lower, space.upper)[idle]
+    for group in request.groups:
+        if len(group.limbs) == 1:
+            misses += _solve_limb(group.limbs[0], targets, seed, q)
+        else:
+            misses += _solve_together(group, targets, seed, q, deadline)
+    if accept is not None and not (misses or (verdict := accept(q.copy()))):
+        if (accepted := nearest_accepted(request, targets, seed, q, accept, deadline)) is None:
+            rejection = explain_rejection(verdict)
+            misses.append(Miss(rejection.status, rejection.reason))
+        else:
+            q = accepted
+    result = IkResult(q, *request.whole.worst_errors(targets, q))
+    if misses:
+        result.status, result.reason = misses[0].status, "; ".join(miss.reason for miss in misses)
+    return result
+
+
+def _solve_limb(limb: Limb, targets: Targets, seed: Array, q: Array) -> list[Miss]:
+    """It writes its joints into q, as does the next."""
+    try:
+        code, values, shift, turn, why = limb.solver.nearest(targets[limb.tip], seed[limb.joints])
+    except InputError as error:
+        raise InputError(f"tip {limb.tip!r}: {error}") from None
+    q[limb.joints] = values
+    if not code:
+        return []
+    failure = explained(IkResult(values, shift, turn), Status(code), why, limb.solver)
+    return [Miss(failure.status, f"tip {limb.tip!r} misses its target: {failure.reason}")]
+
+
+def _solve_together(group: Group, targets: Targets, seed: Array, q: Array, deadline: float) -> list[Miss]:
+    is_solved, found = group.solver.nearest(targets, seed, RESTARTS, deadline - monotonic())
+    misses = []
+    if not is_solved:
+        alone = {limb.tip: _solve_limb(limb, targets, seed, q) for limb in group.limbs}
+        if not (misses := [miss for each in alone.values() for miss in each]):
+            is_solved, found = group.solver.nearest(
+                targets, seed, MORE_RESTARTS, deadline - monotonic(), found
+            )
+        if not is_solved:
+            found = group.solver.closest(targets, found, [tip for tip, each in alone.items() if each])
+            misses = misses or [_miss_together(group, targets, found)]
+    q[group.joints] = found[group.joints]
+    return misses
+
+
+def _miss_together(group: Group, targets: Targets, q: Array) -> Miss:
+    errors = dict(zip(group.solver.tips, group.solver.errors(targets, q), strict=True))
+    least = min(1, math.nextafter(max(share for *_, share in errors.values()), 0))
+    gaps = ", and ".join(
+        f"tip {tip!r} misses by {shift:.3g} m and {turn:.3g} rad"
+        for tip, (shift, turn, share) in errors.items()
+        if share > least
+    )
+    cause = "each target can be reached alone, but no solution was found for all at once"
+    return Miss(Status.NOT_CONVERGED, f"not converged: {cause}; at the closest, {gaps}")

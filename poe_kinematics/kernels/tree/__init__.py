@@ -1,0 +1,1 @@
+"""Inverse kinematics for several tips at once."""

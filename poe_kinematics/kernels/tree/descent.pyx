@@ -1,0 +1,120 @@
+"""Of the endless solutions, the one nearest to a reference: the seed, or a rest posture."""
+
+from libc.math cimport INFINITY, fabs
+
+from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Pose
+from ..filter cimport accepts
+from ..forward cimport pose_at
+from ..problem cimport EXACT, bit
+from .newton cimport converge, stack_up, take_step
+from .limbs cimport MAX_TIPS, Limb, TreeSetup, clamp, copy, distance, of_limb
+from .tolerances cimport share_used
+
+cdef double CLOSE_BY = 0.5  # radians or metres, of any one joint
+cdef double CONTRACTION = 0.5  # steps that shrink more slowly show that the problem is not nearly linear
+cdef double SETTLED = 3e-4  # after a step this short, the distance is within 1e-7 of the least
+cdef double STRIDE = 0.3  # a longer step might be a jump to another branch
+cdef double FILTER_RESOLUTION = 1e-3
+cdef int MAX_STEPS = 200
+
+
+cdef bint solve_close_by(TreeProblem* problem, double* q) noexcept nogil:
+    """Each step goes to the point nearest to the seed at which the linearised errors vanish."""
+    cdef double[MAX_TREE_JOINTS] pull, before
+    cdef double length = INFINITY, longest = INFINITY, farthest = 0
+    cdef int j
+    clamp(problem, problem.seed, q)
+    while length > SETTLED:
+        stack_up(problem, q, &problem.here)
+        for j in range(problem.setup.dof):
+            before[j], pull[j] = q[j], problem.seed[j] - q[j]
+        take_step(problem, &problem.here, q, pull, 0.01 * problem.here.residual ** 2, q)
+        length = distance(problem, before, q)
+        if not length <= longest:
+            return False
+        longest = CONTRACTION * (length if longest == INFINITY else longest)
+    for j in range(problem.setup.dof):
+        farthest = max(farthest, fabs(q[j] - problem.seed[j]))
+    return farthest < CLOSE_BY and converge(problem, q, 0.5) <= EXACT
+
+
+cdef void descend(TreeProblem* problem, const double* reference, double enough, double* q) noexcept nogil:
+    cdef const TreeSetup* setup = problem.setup
+    cdef const Limb* limb
+    cdef Pose[MAX_TIPS] targets
+    cdef double[MAX_JOINTS] values
+    cdef double[MAX_TREE_JOINTS] start
+    cdef int i, j
+    copy(problem, q, start)
+    stack_up(problem, q, &problem.here)
+    for i in range(setup.limb_count):  # a solution that is only within its tolerances becomes an exact one
+        limb, targets[i] = &setup.limbs[i], problem.limbs[i].target
+        if problem.here.residual > EXACT:
+            problem.limbs[i].target = pose_at(&limb.setup.arm, of_limb(limb, q, values))
+    slide(problem, reference, ~setup.locked, enough, q)
+    if problem.filter:  # what it stops must not hold up the rest
+        for i in range(setup.limb_count):
+            slide(problem, reference, setup.limbs[i].own, enough, q)
+        for j in range(setup.dof):
+            slide(problem, reference, setup.idle & bit(j), enough, q)
+    for i in range(setup.limb_count):
+        problem.limbs[i].target = targets[i]
+    if share_used(problem, q) > 1:
+        copy(problem, start, q)
+
+
+cdef void slide(
+    TreeProblem* problem, const double* reference, Mask moving, double enough, double* q
+) noexcept nogil:
+    """Projected gradient descent, with Barzilai and Borwein's step lengths."""
+    cdef const TreeSetup* setup = problem.setup
+    cdef double[MAX_TREE_JOINTS] way, last_way, last_q
+    cdef double length, moved, eased, share = 1
+    cdef int j, steps
+    problem.held = setup.locked | ~moving
+    if moving:
+        stack_up(problem, q, &problem.here)
+    for steps in range(MAX_STEPS if moving else 0):
+        for j in range(setup.dof):
+            way[j] = reference[j] - q[j]
+        take_step(problem, &problem.here, q, way, 0, way)
+        length, moved, eased = distance(problem, q, way), 0, 0
+        for j in range(setup.dof):
+            way[j] -= q[j]
+            if steps:
+                moved += setup.weights[j] * (q[j] - last_q[j]) ** 2
+                eased += setup.weights[j] * (q[j] - last_q[j]) * (last_way[j] - way[j])
+            last_q[j], last_way[j] = q[j], way[j]
+        if steps:
+            share = moved / eased if eased > moved / 20 else 20
+        if length < enough or not step_along(problem, reference, way, share, enough, q):
+            break
+    problem.held = setup.locked
+
+
+cdef bint step_along(
+    TreeProblem* problem, const double* reference, const double* way, double share, double enough, double* q
+) noexcept nogil:
+    """Take this share of the way, or less, and return to the solutions. False if nothing is gained."""
+    cdef double[MAX_TREE_JOINTS] trial, straight
+    cdef double longest = 0, before = distance(problem, q, reference)
+    cdef int j, dof = problem.setup.dof
+    for j in range(dof):
+        longest = max(longest, fabs(way[j]))
+    share = min(share, STRIDE / longest)
+    while share * longest > enough / 10:
+        for j in range(dof):
+            straight[j] = q[j] + share * way[j]
+        clamp(problem, straight, trial)
+        if (
+            converge(problem, trial, 0.5) <= EXACT
+            and distance(problem, trial, reference) < before
+            and distance(problem, trial, straight) < distance(problem, q, straight)
+        ):
+            if accepts(problem.filter, trial):
+                copy(problem, trial, q)
+                return True
+            if share * longest < FILTER_RESOLUTION:
+                break
+        share /= 3
+    return False

@@ -1,0 +1,148 @@
+"""Newton–Raphson on the stacked errors of all tips, within the joints' limits.
+
+A tree has more joints than conditions, and most joints move one tip. So the step is found from the small
+system (J W⁻¹ Jᵀ + damping) y = error - J pull, as pull + W⁻¹ Jᵀ y. W holds the joints' weights.
+"""
+
+from libc.math cimport sqrt
+from libc.string cimport memset
+
+from ..algebra.svd cimport inner
+from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Mask
+from ..problem cimport CONVERGED, bit
+from ..search.residual cimport Local, linearise
+from .limbs cimport MAX_TIPS, Limb, TreeSetup, copy, distance, of_limb
+
+cdef double FIRST_DAMPING = 0.1  # of the squared residual
+cdef double LEAST_DAMPING = 1e-13
+cdef int MAX_STEPS = 80
+cdef int PATIENCE = 4
+cdef int RELEASES = 3  # passes in which a joint may leave the active set. More could go round in circles
+
+
+cdef void stack_up(const TreeProblem* problem, const double* q, Stack* stack) noexcept nogil:
+    cdef const TreeSetup* setup = problem.setup
+    cdef const Limb* limb
+    cdef double[MAX_JOINTS] values
+    cdef double weight
+    cdef Local local
+    cdef int i, j, k, row
+    for i in range(setup.limb_count):
+        limb = &setup.limbs[i]
+        linearise(&problem.limbs[i], of_limb(limb, q, values), False, &local)
+        for k in range(limb.row_count):
+            row = limb.first_row + k
+            weight = problem.row_weights[row]
+            stack.error[row] = weight * (<double*> &local.error)[limb.rows[k]]
+            for j in range(limb.setup.arm.dof):
+                stack.J[limb.joints[j] * setup.row_count + row] = (
+                    weight * (<double*> &local.J[j])[limb.rows[k]]
+                )
+    stack.residual = sqrt(inner(stack.error, stack.error, setup.row_count))
+
+
+cdef inline void solve_in_place(double* gram, int size, double least_pivot, double* b) noexcept nogil:
+    """By Gaussian elimination on the upper triangle of a positive definite matrix."""
+    cdef double* upper
+    cdef double factor
+    cdef int i, j, k
+    for i in range(size):
+        upper = gram + i * size
+        upper[i] = 1 / max(upper[i], least_pivot)
+        for j in range(i + 1, size):
+            factor = upper[j] * upper[i]
+            b[j] -= factor * b[i]
+            for k in range(j, size):
+                gram[j * size + k] -= factor * upper[k]
+    for i in reversed(range(size)):
+        upper = gram + i * size
+        b[i] = (b[i] - inner(upper + i + 1, b + i + 1, size - i - 1)) * upper[i]
+
+
+cdef inline void find_multipliers(
+    const TreeProblem* problem, const Stack* stack, Mask held, const double* step, double damping, double* y
+) noexcept nogil:
+    """For the error that this step leaves, which the joints that are not held are to mend."""
+    cdef const TreeSetup* setup = problem.setup
+    cdef const double* column
+    cdef double* gram = problem.gram
+    cdef double entry, mobility
+    cdef int i, j, k, end, rows = setup.row_count
+    memset(gram, 0, rows * rows * sizeof(double))
+    for i in range(rows):
+        y[i], gram[i * rows + i] = stack.error[i], damping
+    for j in range(setup.dof):
+        column, end, mobility = stack.J + j * rows, setup.end_row[j], 1 / setup.weights[j]
+        for i in range(setup.first_row[j], end):
+            y[i] -= column[i] * step[j]
+            if not held & bit(j):
+                entry = column[i] * mobility
+                for k in range(i, end):
+                    gram[i * rows + k] += entry * column[k]
+    solve_in_place(gram, rows, damping, y)
+
+
+cdef void take_step(
+    const TreeProblem* problem, const Stack* stack, const double* q, const double* pull, double damping,
+    double* to
+) noexcept nogil:
+    """The active set holds the joints that would pass a limit. The others make up for them."""
+    cdef const TreeSetup* setup = problem.setup
+    cdef double[MAX_TREE_JOINTS] step, ends
+    cdef double[6 * MAX_TIPS] y
+    cdef double end
+    cdef Mask active = problem.held
+    cdef bint has_changed = True
+    cdef int j, first, passes = 0
+    for j in range(setup.dof):
+        ends[j] = q[j]
+        if not setup.lower[j] < q[j] < setup.upper[j]:
+            active |= bit(j)
+    while has_changed:
+        for j in range(setup.dof):
+            step[j] = ends[j] - q[j] if active & bit(j) else pull[j] if pull else 0
+        find_multipliers(problem, stack, active, step, damping + LEAST_DAMPING, y)
+        has_changed, passes = False, passes + 1
+        for j in range(setup.dof):
+            if (problem.held if passes <= RELEASES else active) & bit(j):
+                continue
+            first = setup.first_row[j]
+            end = inner(stack.J + j * setup.row_count + first, y + first, setup.end_row[j] - first)
+            end = q[j] + (pull[j] if pull else 0) + end / setup.weights[j]
+            if active & bit(j):  # it stays on its limit, or else is let go
+                if not (end > ends[j] if ends[j] == setup.lower[j] else end < ends[j]):
+                    continue
+            else:
+                ends[j] = min(max(end, setup.lower[j]), setup.upper[j])
+                if setup.lower[j] <= end <= setup.upper[j]:
+                    continue
+                ends[j] = setup.upper[j] if end > q[j] else setup.lower[j]
+            active, has_changed = active ^ bit(j), True
+    copy(problem, ends, to)
+
+
+cdef double converge(TreeProblem* problem, double* q, double stall) noexcept nogil:
+    """Levenberg–Marquardt, with a damping that vanishes with the residual."""
+    cdef double[MAX_TREE_JOINTS] trial
+    cdef double residual, length, damping = FIRST_DAMPING
+    cdef Stack spare
+    cdef int idle = 0
+    stack_up(problem, q, &problem.here)
+    for _ in range(MAX_STEPS):
+        residual = problem.here.residual
+        if not residual > CONVERGED or idle == PATIENCE:
+            break
+        take_step(problem, &problem.here, q, NULL, damping * residual * residual, trial)
+        stack_up(problem, trial, &problem.there)
+        idle = 0 if problem.there.residual < stall * residual else idle + 1
+        if problem.there.residual < residual:
+            copy(problem, trial, q)
+            spare, damping = problem.here, damping / 2
+            problem.here, problem.there = problem.there, spare
+            continue
+        length = distance(problem, q, trial)
+        if length < CONVERGED:
+            break
+        # At a near singularity, only a damping as large as its σ² shortens the step.
+        damping = max(5 * damping, min(0.1 / (length * length), 1e3 * damping))
+    return problem.here.residual
