@@ -11,6 +11,7 @@ from poe_kinematics.formats.text.encodings import read_text
 from poe_kinematics.formats.text.numbers import tidy
 from poe_kinematics.formats.text.xml_text import is_xml
 from poe_kinematics.formats.tool_offset import ending_at_the_mount
+from poe_kinematics.formats.write_tree import srdf_of_tree
 from poe_kinematics.model.lines import Line, skeleton
 from poe_kinematics.model.model import Model
 from poe_kinematics.model.poses import quaternion_of
@@ -72,6 +73,7 @@ def config_of(model: Model) -> str:
 def config_holding_urdf(model: Model, urdf_of: Callable[[Model], str]) -> str:
     """With the SRDF too, so that only the meshes are in other files."""
     mounted, srdf, offset = ending_at_the_mount(model), model.bodies.srdf, []
+    srdf = srdf_of_tree(model, srdf and (srdf if is_xml(srdf) else read_text(srdf)))
     if mounted.tip_frame not in model.tree.tf_names:  # the tool has taken its name in TF, as tool_offset does
         T_tip_tool, model = model.tree.joint_above[model.tip_frame].origin, mounted
         offset = _floats([*T_tip_tool[:3, 3], *quaternion_of(T_tip_tool)])
@@ -80,7 +82,7 @@ def config_holding_urdf(model: Model, urdf_of: Callable[[Model], str]) -> str:
         "tip_frame": _Name(model.tip_frame),
         "tool_offset": offset,
         "robot_description": _Lines(urdf_of(model)),
-        SRDF: srdf and _Lines(srdf if is_xml(srdf) else read_text(srdf)),
+        SRDF: srdf and _Lines(srdf),
     }
     return _document(parameters)
 

@@ -4,6 +4,7 @@ import hashlib
 import warnings
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from poe_kinematics import lie
 from poe_kinematics.errors import ModelError
 from poe_kinematics.formats.text.numbers import spaced
+from poe_kinematics.formats.text.xml_text import parse_robot
 from poe_kinematics.formats.urdf.robot import ENDS
 from poe_kinematics.formats.urdf.tags import check_fits_xml
 from poe_kinematics.formats.write_urdf import add_joint, add_limit, document_of
@@ -54,6 +56,25 @@ def urdf_of_tree(model: Model, mesh_folder: Path | None) -> str:
             leader, multiplier, offset = joint.mimic
             ET.SubElement(element, "mimic", joint=leader, multiplier=str(multiplier), offset=str(offset))
     ET.SubElement(robot, ENDS, base=model.base_frame, tip=model.tip_frame)
+    return document_of(robot)
+
+
+def srdf_of_tree(model: Model, srdf: str | None) -> str | None:
+    """The SRDF's text, with what a URDF cannot say: the keyframes, and the links that never collide."""
+    bodies = model.bodies
+    if bodies.contact_matrix is None:
+        return srdf
+    robot = parse_robot(srdf, "an SRDF") if srdf else ET.Element("robot", name=model.tip_frame)
+    links = [link for link, _ in bodies.collisions(model, 0, ())][: len(bodies.contact_matrix)]
+    checked = {(links[i], links[j]) for i, j in np.argwhere(bodies.contact_matrix)}
+    for a, b in combinations(dict.fromkeys(links), 2):
+        if (a, b) not in checked:
+            ET.SubElement(robot, "disable_collisions", link1=a, link2=b)
+    taken = {state.get("name") for state in robot.findall("group_state")}
+    for name in (name for name in bodies.keyframes if name not in taken):
+        state = ET.SubElement(robot, "group_state", name=name)
+        for joint in model.joints:
+            ET.SubElement(state, "joint", name=joint.name, value=str(bodies.keyframes[name][joint.name]))
     return document_of(robot)
 
 

@@ -42,7 +42,7 @@ def compare_with_mujoco(seed, kinds):
     return verdicts
 
 
-@pytest.mark.filterwarnings("ignore:.*gripper")
+@pytest.mark.filterwarnings("ignore:.*gripper", "ignore:.*are they degrees")
 @pytest.mark.parametrize(
     ("kinds", "seeds"),
     [

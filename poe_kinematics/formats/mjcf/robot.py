@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poe_kinematics.errors import warn_at, within
+from poe_kinematics.errors import ModelError, warn_at, within
 from poe_kinematics.formats.choices import Tips
 from poe_kinematics.formats.ends import model_with_ends
 from poe_kinematics.formats.mjcf.bodies import MjcfBodies
@@ -19,9 +19,12 @@ def model_from_mujoco(
 ) -> Model:
     """`place` is for faults to name."""
     with within(place):
-        names = Names(m)
-        tree = constrained(tree_of(m, names), m, names)
-        bodies = MjcfBodies(m, names, semantics.source if semantics else None)
+        try:
+            names = Names(m)
+            tree = constrained(tree_of(m, names), m, names)
+            bodies = MjcfBodies(m, names, semantics.source if semantics else None)
+        except UnicodeDecodeError as error:
+            raise ModelError(f"the name {error.object!r} is not UTF-8; save included files as UTF-8") from None
         free = m.jnt_bodyid[[word_for("mjtJoint", kind) == "free" for kind in m.jnt_type]]
         loose = names.of_bodies([*free, *np.flatnonzero(m.body_mocapid >= 0)])
         model = model_with_ends(tree, bodies, base, tip, semantics, loose)

@@ -15,6 +15,7 @@ from poe_kinematics import Chain, InputError, ModelError
 from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Scene, Shape
 from poe_kinematics.model.articulated import model_of
+from poe_kinematics.motion import plan_move
 from random_mjcf import PRIMITIVES, mjcf, mujoco, mujoco_pose, posed, random_mjcf
 
 ARM = """<?xml version="1.0"?>
@@ -84,6 +85,12 @@ def test_a_fault_names_the_file_and_the_cause_and_mujoco_leaves_no_trace(file, t
     assert [path.name for path in file.parents[1].iterdir()] == ["robot"]
 
 
+def test_an_included_file_must_be_utf_8(file):
+    file.with_name("ansi.xml").write_bytes(mjcf('<body name="größe"/>').encode("cp1252"))
+    with pytest.raises(ModelError, match="save included files as UTF-8"):
+        Chain.load(write(file, ARM.replace("<worldbody>", '<include file="ansi.xml"/><worldbody>')))
+
+
 def test_without_mujoco_the_message_names_the_extra_and_a_pickled_arm_still_works(file, monkeypatch):
     saved = pickle.dumps(Chain.load(file))
     monkeypatch.setitem(sys.modules, "mujoco", None)
@@ -147,6 +154,18 @@ def test_a_saved_arm_keeps_its_joints_its_tool_and_its_shapes(name, seed, tmp_pa
         assert distance_to_a_ball(again, q, others) == pytest.approx(
             distance_to_a_ball(arm, q, others), abs=1e-5
         )
+
+
+def test_a_saved_config_keeps_the_exclusions_and_the_keyframes(tmp_path):
+    pytest.importorskip("coal")
+    balls = [f'<body name="at{x}"><geom size="0.1" pos="{x} 0 0"/></body>' for x in (1, 2)]
+    world = f'{"".join(balls)}<body name="cart"><joint type="slide" axis="1 0 0"/><geom size="0.1"/></body>'
+    rest = '<contact><exclude body1="cart" body2="at1"/></contact><keyframe><key name="out" qpos="1.5"/></keyframe>'
+    Chain.load(write(tmp_path / "cart.xml", mjcf(world, rest))).save(tmp_path / "cart.yaml")
+    checker = Scene(arm := Chain.load(tmp_path / "cart.yaml")).checker()
+    assert checker([1]) and not checker([2])
+    move = plan_move(arm, [0], "out", accept=checker, speed_limits=1, acceleration_limits=1)
+    assert_close(move.q[-1], [1.5])
 
 
 @pytest.mark.filterwarnings("ignore:.*gripper")
