@@ -1,6 +1,7 @@
 """Which pairs of links are worth checking against each other."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.parts import Pair, Part
 from poe_kinematics.collision.posing import Posing
+from poe_kinematics.collision.shapes import Shape
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.model.articulated import Articulated
 from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Array
 
 _SAMPLES = 200  # links that are close in this many random configurations always are
+_GRAZE = 1e-4  # metres: solids that part when they are this much smaller do not overlap
 
 
 class LinkPairs:
@@ -78,11 +81,30 @@ class StatedPairs(LinkPairs):
 
     meshes_are_solid = True
 
-    def __init__(self, solids: Sequence[tuple[str, Solid]], posing: Posing, matrix: Array) -> None:
+    def __init__(self, solids: Sequence[tuple[str, Solid]], posing: Posing, matrix: Array, samples: Array) -> None:
         super().__init__(solids, posing)
         self._skip({pair for pair in self._checked if not matrix[pair]}, "MuJoCo does not check them")
         volumes = [0 if s.corners is None else np.linalg.det(s.corners).sum() / 6 for _, s in solids]
         self._checked = sorted((i, j) if volumes[i] >= volumes[j] else (j, i) for i, j in self._checked)
+        # By each solid's own name, since another of the same link may well collide.
+        parts = [Part(str(n), part.solid, part.link) for n, part in enumerate(self.parts(posing.links({})))]
+        close = pairs_always_within(posing.model.bodies.joint_gap, parts, self._checked, samples)
+        close = {pair for pair in close if not posing.moves_apart(*self._links_of(pair))}
+        self._skip({pair for pair in close if _only_graze([parts[i] for i in pair], samples)}, "they only ever graze")
+
+
+def _only_graze(parts: Sequence[Part], samples: Array) -> bool:
+    """As a link does that turns on its base. MuJoCo lets it, but no motion could be proved free."""
+    shrunk = [Part(part.name, Solid(_shrunk(part.solid.shape), is_link=True), part.link) for part in parts]
+    return all(map(Contacts(samples.shape[1], shrunk, (), [(0, 1)]), samples))
+
+
+def _shrunk(shape: Shape) -> Shape:
+    if shape.vertices is None or shape.triangles is None:
+        return replace(shape, size=tuple(max(length - _GRAZE, length / 2) for length in shape.size))
+    outwards = shape.vertices - shape.vertices.mean(axis=0)
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    return Shape.mesh(shape.vertices - _GRAZE * outwards, shape.triangles, shape.pose)
 
 
 def pairs_always_within(

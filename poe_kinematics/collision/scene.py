@@ -85,9 +85,8 @@ class Scene:
             neighbours = bodies.neighbours(model, link_radius, solid) - self._srdf.enabled
             self._link_pairs = SampledPairs(self._solids, self._posing, neighbours, self._samples)
         else:
-            self._link_pairs = StatedPairs(
-                self._solids, self._posing, bodies.contact_matrix[[*shapes]][:, [*shapes]]
-            )
+            matrix = bodies.contact_matrix[[*shapes]][:, [*shapes]]
+            self._link_pairs = StatedPairs(self._solids, self._posing, matrix, self._samples)
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 

@@ -95,6 +95,15 @@ def test_a_mesh_is_solid_whichever_link_has_it(own, is_carried):
     ]
 
 
+@pytest.mark.parametrize("own", ['type="box" size="0.05 0.05 0.05"', 'type="mesh" mesh="cube"'])
+@pytest.mark.parametrize(("gap", "is_free"), [(1e-4, True), (0, True), (-1e-3, False)])
+def test_a_link_may_graze_the_world_all_the_time_but_not_sink_into_it(own, gap, is_free):
+    world = f'<geom type="plane" size="1 1 1" pos="0 0 {-0.05 - gap}"/><geom size="0.01" pos="2 0 0"/>'
+    arm = probe(world, f'<asset><mesh name="cube" vertex="{corners(0.05)}"/></asset>', f"<geom {own}/>")
+    checker = Scene(arm).checker()
+    assert bool(checker.along([[0], [1]])) == is_free and not checker([2])
+
+
 def test_a_mesh_counts_as_its_convex_hull():
     """Two tetrahedra, with the probe between them."""
     points = [np.vstack([np.eye(3), -np.ones(3)]) / 5 + [2, y, 0] for y in (-1, 1)]

@@ -19,7 +19,7 @@ class MjcfBodies:
     """Plain copies: it is pickled and used without MuJoCo."""
 
     description = ""
-    joint_gap = 0.0
+    joint_gap = 0.001  # with more room than this, a motion can be proved free
 
     def __init__(self, m: MjModel, names: Names, srdf: str | None) -> None:
         self.srdf, self._geoms = srdf, geoms_of(m, names)

@@ -160,7 +160,8 @@ def test_a_saved_config_keeps_the_exclusions_and_the_keyframes(tmp_path):
     pytest.importorskip("coal")
     balls = [f'<body name="at{x}"><geom size="0.1" pos="{x} 0 0"/></body>' for x in (1, 2)]
     world = f'{"".join(balls)}<body name="cart"><joint type="slide" axis="1 0 0"/><geom size="0.1"/></body>'
-    rest = '<contact><exclude body1="cart" body2="at1"/></contact><keyframe><key name="out" qpos="1.5"/></keyframe>'
+    rest = '<contact><exclude body1="cart" body2="at1"/></contact>'
+    rest += '<keyframe><key name="out" qpos="1.5"/></keyframe>'
     Chain.load(write(tmp_path / "cart.xml", mjcf(world, rest))).save(tmp_path / "cart.yaml")
     checker = Scene(arm := Chain.load(tmp_path / "cart.yaml")).checker()
     assert checker([1]) and not checker([2])
