@@ -81,7 +81,9 @@ class StatedPairs(LinkPairs):
 
     meshes_are_solid = True
 
-    def __init__(self, solids: Sequence[tuple[str, Solid]], posing: Posing, matrix: Array, samples: Array) -> None:
+    def __init__(
+        self, solids: Sequence[tuple[str, Solid]], posing: Posing, matrix: Array, samples: Array
+    ) -> None:
         super().__init__(solids, posing)
         self._skip({pair for pair in self._checked if not matrix[pair]}, "MuJoCo does not check them")
         volumes = [0 if s.corners is None else np.linalg.det(s.corners).sum() / 6 for _, s in solids]
@@ -90,7 +92,9 @@ class StatedPairs(LinkPairs):
         parts = [Part(str(n), part.solid, part.link) for n, part in enumerate(self.parts(posing.links({})))]
         close = pairs_always_within(posing.model.bodies.joint_gap, parts, self._checked, samples)
         close = {pair for pair in close if not posing.moves_apart(*self._links_of(pair))}
-        self._skip({pair for pair in close if _only_graze([parts[i] for i in pair], samples)}, "they only ever graze")
+        self._skip(
+            {pair for pair in close if _only_graze([parts[i] for i in pair], samples)}, "they only ever graze"
+        )
 
 
 def _only_graze(parts: Sequence[Part], samples: Array) -> bool:

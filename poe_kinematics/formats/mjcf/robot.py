@@ -24,7 +24,9 @@ def model_from_mujoco(
             tree = constrained(tree_of(m, names), m, names)
             bodies = MjcfBodies(m, names, semantics.source if semantics else None)
         except UnicodeDecodeError as error:
-            raise ModelError(f"the name {error.object!r} is not UTF-8; save included files as UTF-8") from None
+            raise ModelError(
+                f"the name {error.object!r} is not UTF-8; save included files as UTF-8"
+            ) from None
         free = m.jnt_bodyid[[word_for("mjtJoint", kind) == "free" for kind in m.jnt_type]]
         loose = names.of_bodies([*free, *np.flatnonzero(m.body_mocapid >= 0)])
         model = model_with_ends(tree, bodies, base, tip, semantics, loose)
