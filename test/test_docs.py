@@ -24,6 +24,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if ">>>" in p.read_text("utf-8")], ids=lambda p: p.name)
 def test_the_python_examples(page, tmp_path, monkeypatch):
+    if ">>> import mujoco" in page.read_text("utf-8"):
+        pytest.importorskip("mujoco")
     monkeypatch.chdir(tmp_path)  # they must work outside the checkout
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
     assert doctest.testfile(str(page), module_relative=False, optionflags=flags, encoding="utf-8").failed == 0

@@ -59,7 +59,7 @@ def add_robot(parser: ArgumentParser) -> None:
     parser.add_argument(
         "robot",
         metavar="ROBOT",
-        help="a URDF, xacro, MJCF, YAML or DH (CSV) file, or a shipped config. Then, xacro's NAME:=VALUE",
+        help="a URDF, xacro, MJCF, YAML or DH (CSV) file, or a shipped config; then xacro's NAME:=VALUE",
     )
     parser.add_argument("--base", metavar="LINK", help="where the arm starts (default: the root)")
     parser.add_argument("--tip", metavar="LINK", help="where it ends (default: the one sensible choice)")

@@ -77,7 +77,7 @@ class SampledPairs(LinkPairs):
 
 
 class StatedPairs(LinkPairs):
-    """Those that an MJCF has checked. Its meshes are convex, so only the larger of two can hold the other."""
+    """Those that MuJoCo checks. Its meshes are convex, so only the larger of two can hold the other."""
 
     meshes_are_solid = True
 
@@ -88,17 +88,18 @@ class StatedPairs(LinkPairs):
         self._skip({pair for pair in self._checked if not matrix[pair]}, "MuJoCo does not check them")
         volumes = [0 if s.corners is None else np.linalg.det(s.corners).sum() / 6 for _, s in solids]
         self._checked = sorted((i, j) if volumes[i] >= volumes[j] else (j, i) for i, j in self._checked)
-        # By each solid's own name, since another of the same link may well collide.
+        self._skip(self._grazing(posing, samples), "they only ever graze")
+
+    def _grazing(self, posing: Posing, samples: Array) -> set[Pair]:
+        """As a link does that turns on its base. MuJoCo lets it, but no motion could be proved free."""
+        # Each solid gets a name of its own, since another of the same link may well collide.
         parts = [Part(str(n), part.solid, part.link) for n, part in enumerate(self.parts(posing.links({})))]
         close = pairs_always_within(posing.model.bodies.joint_gap, parts, self._checked, samples)
         close = {pair for pair in close if not posing.moves_apart(*self._links_of(pair))}
-        self._skip(
-            {pair for pair in close if _only_graze([parts[i] for i in pair], samples)}, "they only ever graze"
-        )
+        return {pair for pair in close if _never_overlap([parts[index] for index in pair], samples)}
 
 
-def _only_graze(parts: Sequence[Part], samples: Array) -> bool:
-    """As a link does that turns on its base. MuJoCo lets it, but no motion could be proved free."""
+def _never_overlap(parts: Sequence[Part], samples: Array) -> bool:
     shrunk = [Part(part.name, Solid(_shrunk(part.solid.shape), is_link=True), part.link) for part in parts]
     return all(map(Contacts(samples.shape[1], shrunk, (), [(0, 1)]), samples))
 
