@@ -47,11 +47,8 @@ class Posing:
         last_values, links = self._last
         if values != last_values:
             moved = [replace(tree.joints[name], origin=np.array(T)) for name, T in poses.items()]
-            moved += [
-                replace(j, kind="fixed", origin=tree.pose(j.child, values, j.parent), mimic=None)
-                for j in self._outside
-            ]
-            links = model_spanning(tree.with_joints(moved), model.base_frame, model.tips, model.bodies).links
+            posed = tree.with_joints(moved).with_fixed(self._outside, values)
+            links = model_spanning(posed, model.base_frame, model.tips, model.bodies).links
             self._last = values, links
         return links
 

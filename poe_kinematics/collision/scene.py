@@ -26,6 +26,7 @@ from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
 from poe_kinematics.ik.options import positive
 from poe_kinematics.model.articulated import Articulated, model_of
 from poe_kinematics.model.figures import Folders
+from poe_kinematics.model.link_tree import LinkTree
 from poe_kinematics.model.model import Link, LinkPair
 from poe_kinematics.types import Joints
 
@@ -78,15 +79,12 @@ class Scene:
         parsed = None if srdf is None else Srdf(srdf)
         self._srdf = self._rules = disabled_by(parsed, arm.link_names) if parsed else CollisionRules()
         self._named_states = parsed.named_states() if parsed else []
-        self._samples = sample_configurations(arm)
-        self._link_pairs: LinkPairs
+        self._samples, self._figures = sample_configurations(arm), [*shapes]
+        self._neighbours: set[LinkPair] = set()
         if bodies.contact_matrix is None:
             solid = {*shaped_links(self), *self._missing}
-            neighbours = bodies.neighbours(model, link_radius, solid) - self._srdf.enabled
-            self._link_pairs = SampledPairs(self._solids, self._posing, neighbours, self._samples)
-        else:
-            matrix = bodies.contact_matrix[[*shapes]][:, [*shapes]]
-            self._link_pairs = StatedPairs(self._solids, self._posing, matrix, self._samples)
+            self._neighbours = bodies.neighbours(model, link_radius, solid) - self._srdf.enabled
+        self._link_pairs = self._pairs_of_links()
         if self._missing:
             warnings.warn(f"obstacles cannot be avoided: {explain_missing(self._missing)}", stacklevel=2)
 
@@ -159,6 +157,11 @@ class Scene:
         """
         return self.checker(attached, positions).distance(q)
 
+    def _pairs_of_links(self) -> LinkPairs:
+        if (matrix := self._posing.model.bodies.contact_matrix) is None:
+            return SampledPairs(self._solids, self._posing, self._neighbours, self._samples)
+        return StatedPairs(self._solids, self._posing, matrix[self._figures][:, self._figures], self._samples)
+
     def _arm_parts(self, attached: Sequence[Attached], links: Mapping[str, Link]) -> ArmParts:
         """They are kept, since most new checkers differ from the last only in their obstacles."""
         for held in attached:
@@ -214,6 +217,18 @@ def with_rules(
     twin._allowed = Allowed(frozenset(allowed))
     twin._rules = scene._srdf if rows is None else scene._srdf.overruled_for(rows)
     twin._growths = growth_of_links(scene._arm.link_names, padding, scale)
+    return twin
+
+
+def with_arm(scene: Scene, arm: Articulated, tree: LinkTree) -> Scene:
+    """For another Chain or Tree of the same robot: it shares the links' solids, and has no obstacles.
+
+    The arm may take as fixed a joint that moves in `tree`. That is then one outside the chain.
+    """
+    twin = copy(scene)
+    twin._arm, twin._posing = arm, Posing(replace(model_of(arm), tree=tree))
+    twin._obstacles, twin._last_arm_parts, twin._samples = {}, None, sample_configurations(arm)
+    twin._link_pairs = twin._pairs_of_links()
     return twin
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -142,6 +142,13 @@ class LinkTree:
         """They replace those of the same names."""
         changed = self.joints | {joint.name: joint for joint in joints}
         return LinkTree(self.links, list(changed.values()), self.tf_names, self.faults)
+
+    def with_fixed(self, joints: Iterable[TreeJoint], positions: Mapping[str, float]) -> "LinkTree":
+        """These joints become fixed, where the positions put them."""
+        return self.with_joints(
+            replace(joint, kind="fixed", origin=self.pose(joint.child, positions, joint.parent), mimic=None)
+            for joint in joints
+        )
 
     def with_faults(self, faults: Iterable[Fault]) -> "LinkTree":
         return LinkTree(self.links, list(self.joints.values()), self.tf_names, (*self.faults, *faults))
