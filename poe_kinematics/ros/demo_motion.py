@@ -36,7 +36,9 @@ class DemoMotion(NodeWithOverrides):
     def __init__(self) -> None:
         super().__init__("demo_motion")
         declared, own = self._declare()
-        arm = Robot(declared.model, overlays=declared.overlays).arm
+        settings = declared.settings
+        robot = Robot(declared.model, overlays=declared.overlays, srdf=settings.robot_description_semantic)
+        arm, group = robot.arm, settings.group_name or next(iter(robot.arms), "")
         self._names, self._other_joints = list(arm.joint_names), standing(arm)
         self._sway, self._ticks = Sway(arm), 0
         self._q, self._is_swaying = self._sway.rest, "controller" not in own
@@ -46,8 +48,8 @@ class DemoMotion(NodeWithOverrides):
         if truth(own.get("plan_to_target", False), "parameter 'plan_to_target'"):
             if "controller" not in own:
                 raise ModelError("parameter 'plan_to_target' needs a controller")
-            self._moves, self._is_swaying = TargetMoves(self, arm, declared.settings.group_name), True
-            offer_obstacle(self, arm, self._sway, declared.settings)
+            self._moves, self._is_swaying = TargetMoves(self, arm, group), True
+            offer_obstacle(self, arm, self._sway, settings)
         if "initial_positions" in own:
             self._q = numbers(own["initial_positions"], arm.dof, "parameter 'initial_positions'")
             self._is_swaying = False
@@ -56,7 +58,7 @@ class DemoMotion(NodeWithOverrides):
                 self, controller_name(own["controller"]), self._names, self._q
             )
         self._whole_robot: WholeRobot | None = None
-        if (model := model_of(arm)).tree.foreign_links and declared.settings.publish_description:
+        if (model := model_of(arm)).tree.foreign_links and settings.publish_description:
             self._whole_robot = WholeRobot(self, model, declared.model)
         self.create_subscription(JointState, "poe_kinematics/target/preview", self._follow, 1)
         self._publisher = self.create_publisher(JointState, "joint_states", 10)

@@ -42,8 +42,9 @@ def _frames(world: World, used_at: dict[str, float]) -> Report:
 
 
 def _joint_states(world: World) -> Report:
-    joints = world.robot.joint_names
-    values = {"age (s)": f"{world.age(joints):.3f}", "missing joints": ", ".join(world.missing_joints)}
+    joints = world.followed_joints
+    missing = ", ".join(name for name in joints if name not in world.reported)
+    values = {"age (s)": f"{world.age(joints):.3f}", "missing joints": missing}
     if why := world.staleness(joints):
         return Report("joint_states", ERROR if world.settings.stale_is_error else WARN, why, values)
     return Report("joint_states", OK, "up to date", values)

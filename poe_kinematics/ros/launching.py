@@ -13,8 +13,9 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from poe_kinematics.errors import within
 from poe_kinematics.formats.config import read_config
-from poe_kinematics.formats.named_files import with_files_read
-from poe_kinematics.formats.parameters import heeds_the_group, model_from_parameters
+from poe_kinematics.formats.named_files import SRDF, with_files_read
+from poe_kinematics.formats.overlays import Overlays
+from poe_kinematics.formats.parameters import heeds_the_group
 from poe_kinematics.formats.shipped import robot_file
 from poe_kinematics.model.model import Model
 from poe_kinematics.parallel.config import describes_parallel
@@ -23,6 +24,7 @@ from .execution.settings import ExecutionSettings
 from .runtime.parameters import TOOL_OFFSET, laid_over_the_file, model_sources
 from .runtime.settings import Settings
 from .runtime.transport import transport_variables
+from .state.opening import open_model
 
 CONFIG = {"config": "A config file, or the name of a shipped one, such as ur5e."}
 PASSED_ON = {"use_sim_time": "Take the time from /clock.", "tool_offset": TOOL_OFFSET} | {
@@ -94,4 +96,5 @@ def read_model(parameters: dict[str, str]) -> Model:
         values.pop("group_name", None)
     with within(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the node logs them
-        return model_from_parameters(with_files_read(values))
+        values = with_files_read(values)
+        return Overlays(values).laid_over(open_model(values, values.get(SRDF, ""))[0])

@@ -11,7 +11,9 @@ from std_msgs.msg import String
 
 from poe_kinematics import KinematicsError, ModelError
 from poe_kinematics.errors import within
+from poe_kinematics.formats.named_files import SRDF
 from poe_kinematics.formats.overlays import PLANNING
+from poe_kinematics.formats.srdf import Srdf
 from poe_kinematics.parallel.config import PARALLEL_KEYS, describes_parallel
 
 from .conflicts import Conflicts
@@ -34,7 +36,7 @@ from .runtime.parameters import (
 )
 from .runtime.process import give_up, run
 from .runtime.rclpy_internals import PartlySpunNode
-from .runtime.settings import Settings, arm_settings_in
+from .runtime.settings import NEED_OWN_ARM, Settings, arm_settings_in
 from .runtime.workers import Workers
 from .services.check_state_validity import CheckStateValidity
 from .services.compute_cartesian_path import ComputeCartesianPath
@@ -96,7 +98,7 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             robot = Robot(
                 parameters, settings.end_effector_frame, self._overlays, settings.robot_description_semantic
             )
-            settings.check_for(robot.arm)
+            _check(settings, parameters, robot)
             unused, owner = sorted(parameters.keys() & PARALLEL_KEYS), "parallel mechanisms"
         if old and settings.velocity_control and robot.joint_names != old.joint_names:
             raise ModelError("with velocity_control the joints cannot change: its commands go by their order")
@@ -106,7 +108,9 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             self._connect(robot, settings)
             for name in unused:
                 self.get_logger().warning(f"{name} has no effect: it is for {owner} only")
-        self.get_logger().info(f"serving {robot.base_frame} → {robot.tip_frame}: {robot.family}")
+        own_arm = f"{robot.base_frame} → {robot.tip_frame}: {robot.family}"
+        groups = f"the groups {settings.group_name or ', '.join(robot.groups)}"
+        self.get_logger().info(f"serving {own_arm if robot.is_own_arm else groups}")
 
     def _connect(self, robot: Mechanism, settings: Settings) -> None:
         poses = PosePublisher(self, settings.publish_links)
@@ -157,6 +161,8 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             if unset := [name for name, value in changed.items() if value is None]:
                 raise ModelError(f"{unset[0]} cannot be deleted")
             settings = with_changes(self._settings, changed)
+            if changed.get(SRDF):
+                Srdf(changed[SRDF])  # a faulty one must not replace one that works
             if model_sources(self._model_parameters) and not model_sources(parameters):
                 raise ModelError("robot_description is empty")
             if parameters != self._model_parameters and model_sources(parameters):
@@ -164,7 +170,7 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             elif self._world and settings != self._settings:
                 if not isinstance(robot := self._world.now.robot, Robot):
                     raise ModelError(f"{min(changed.keys() & LIVE_SETTINGS)} is for arms only")
-                settings.check_for(robot.arm)
+                _check(settings, parameters, robot)
                 self._world.replace_settings(settings)
         except KinematicsError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -182,6 +188,13 @@ class KinematicsNode(NodeWithOverrides, PartlySpunNode):
             self.get_logger().error(f"refused a new robot_description, and kept the old one: {result.reason}")
         else:
             give_up(ModelError(result.reason))
+
+
+def _check(settings: Settings, parameters: dict[str, Any], robot: Robot) -> None:
+    for name in () if robot.is_own_arm else (*NEED_OWN_ARM, "tool_offset"):
+        if getattr(settings, name, None) or name in parameters:
+            raise ModelError(f"{name} is for the node's own arm: say which with tip_frame")
+    settings.check_for(robot.arm)
 
 
 def _has_own_messages() -> bool:

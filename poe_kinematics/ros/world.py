@@ -27,6 +27,7 @@ from .scene.obstacles import Obstacles, object_frame
 from .scene.scene_state import SceneState
 from .state.answers import LastAnswers
 from .state.frames import Anchor, anchor, in_base
+from .state.groups import Group, Groups
 from .state.joint_states import by_name, drop_non_finite
 from .state.mechanism import HeldFrame, Mechanism, Tip
 from .state.pose_publisher import PosePublisher
@@ -45,6 +46,8 @@ class World(State[AnyRobot]):
     stamps: Mapping[str, int] = field(default_factory=dict)  # of each joint's last report
     scene_may_lag: bool = False  # for a request that has not waited for the scene's messages
     attached: Sequence[AttachedCollisionObject] = ()  # a request's own
+    can_wait: bool = True  # whether a request's thread may wait for the geometry to load
+    groups: Groups | None = None  # only arms have them
 
     @property
     def obstacles(self) -> Obstacles:
@@ -53,6 +56,30 @@ class World(State[AnyRobot]):
     @property
     def attachments(self) -> Attachments:
         return self.scene.attachments
+
+    @property
+    def followed_joints(self) -> Sequence[str]:
+        """Those of the arms that go on TF."""
+        return self.groups.followed_joints if self.groups else self.robot.joint_names
+
+    def moving(self, name: str, link: str = "") -> "World[Robot]":
+        """As an SRDF's group sees it, or that group's chain to a link."""
+        assert self.groups and self.collisions
+        group = self.groups.get(name, link)
+        world: World = self.with_changes(
+            robot=group,
+            collisions=self.collisions.of_group(group),
+            settings=self.settings.for_group(moves_own_arm=self.groups.moves_own_arm(group)),
+        )
+        return world
+
+    def along_chain_to(self, name: str) -> "World[Robot]":
+        """With only the joints that move this link or held frame, as a path of it needs."""
+        world: World = self
+        if not isinstance(group := self.robot, Group) or group.ends_at(tip := self.tip(name)):
+            return world
+        world = self.moving(group.name, group.tree.body(group.link_of(tip)))
+        return world.with_changes(robot=world.robot.standing_at(self.positions))
 
     def anchor(self, frame_id: str) -> Anchor:
         """A link, a frame of TF, or else one of the scene's: an object, a subframe or a fixed frame."""
@@ -130,13 +157,11 @@ class LiveWorld:
         """`now`, for a request that may turn out to need the scene."""
         return self._latest.with_changes(frames=Frames(self.tf), scene_may_lag=True)
 
-    def up_to_date(self, budget: float, since: float, to_check: bool) -> World:
+    def up_to_date(self, budget: float, since: float) -> World:
         """`now`, once the scene has all that came before a request, which came at `since`."""
-        can_wait, collisions = budget == math.inf, self._latest.collisions
-        if to_check and collisions and collisions.is_loading and not can_wait:
-            raise TakesLonger
+        can_wait = budget == math.inf
         if self.feed.catch_up(min(budget, LONGEST_WAIT), since):
-            return self.now
+            return self._latest.with_changes(frames=Frames(self.tf), can_wait=can_wait)
         why = UNANSWERED if self.feed.awaits_move_group else "the scene's messages are still being read"
         raise unavailable(why) if can_wait else TakesLonger
 
@@ -146,6 +171,7 @@ class LiveWorld:
         if self._latest.collisions:
             self._latest.collisions.cancel_loading()
         collisions = Collisions(robot, settings, self._log) if isinstance(robot, Robot) else None
+        groups = Groups(robot) if isinstance(robot, Robot) else None
         self.tf.only_count(robot.tf_frames.values())
         with self._writing:
             world = self._latest
@@ -154,6 +180,7 @@ class LiveWorld:
                 robot=robot,
                 settings=settings,
                 collisions=collisions,
+                groups=groups,
                 announce=_once(self._log.info),
                 reported=kept,
                 heard_at={name: world.heard_at[name] for name in kept},
@@ -186,7 +213,7 @@ class LiveWorld:
                 if not values:  # velocities or efforts alone say nothing of where the arm is
                     return
                 positions = by_name(names, values)
-                drop_non_finite(positions, robot.joint_names)
+                drop_non_finite(positions, world.followed_joints)
             except (InputError, ValueError) as error:
                 self._log.warning(f"dropped a joint state: {error}", throttle_duration_sec=5.0)
                 return
@@ -194,7 +221,7 @@ class LiveWorld:
                 return
             fresh = self._held_back | fresh
             reported, q = {**world.reported, **fresh}, None
-            if reported.keys() >= {*robot.joint_names} and not positions.keys().isdisjoint(robot.joint_names):
+            if _has_moved(robot, positions, reported):
                 try:
                     robot = robot.moved_to(q := robot.q_of(reported))
                 except Unattainable as error:
@@ -211,6 +238,14 @@ class LiveWorld:
                 self._settle()
             if q is not None:  # only now, so that a caller who has seen this TF gets this state
                 self._poses.publish(robot, stamp, q)
+            for arm in world.groups.other_arms if world.groups else ():
+                if _has_moved(arm, positions, reported):
+                    self._poses.publish(arm, stamp, arm.q_of(reported))
+
+
+def _has_moved(arm: Mechanism, heard: Mapping[str, float], reported: Mapping[str, float]) -> bool:
+    """Whether there is news of its joints, and all of them are known."""
+    return reported.keys() >= {*arm.joint_names} and not heard.keys().isdisjoint(arm.joint_names)
 
 
 def _once(log: Callable[[str], object]) -> Callable[[str], None]:

@@ -52,6 +52,10 @@ class Srdf:
         )
         return rules, exempt.union(*disabled, *enabled).difference(links)
 
+    @property
+    def group_names(self) -> list[str]:
+        return [group.get("name", "") for group in self._robot.findall("group")]
+
     def groups(self, tree: LinkTree) -> Groups:
         return Groups(self._robot, tree)
 

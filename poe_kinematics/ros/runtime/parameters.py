@@ -61,7 +61,7 @@ ROBOT_KEYS = MODEL_KEYS | PARALLEL_KEYS | {PLANNING, *OWN_KEYS}
 SETTING_TYPES = {setting.name: type(setting.default) for setting in fields(Settings)}
 KNOWN_NAMES = {*ROBOT_KEYS, *SETTING_TYPES}
 # These two kinds may be set while the node runs. The others are read-only.
-LIVE_MODEL = {"robot_description", "base_frame", "tip_frame", "tool_offset"}
+LIVE_MODEL = {"robot_description", "base_frame", "tip_frame", "tool_offset", SRDF}
 LIVE_SETTINGS = {"collision_margin", *(name for name in SETTING_TYPES if name.startswith(("ik_", "path_")))}
 RANGES = {  # any other number must be positive
     "collision_margin": (0, LARGEST_NUMBER),
@@ -143,8 +143,8 @@ def declare_parameters(node: NodeWithOverrides) -> Declared:
 
 
 def with_changes(settings: Settings, values: Mapping[str, Any]) -> Settings:
-    """Those of the values that are LIVE_SETTINGS, read as they are at the start."""
-    changed = values.keys() & LIVE_SETTINGS
+    """Those of the values that are LIVE_SETTINGS or the SRDF, read as they are at the start."""
+    changed = values.keys() & {*LIVE_SETTINGS, SRDF}
     return replace(settings, **{name: _convert(name, values[name], SETTING_TYPES[name]) for name in changed})
 
 

@@ -1,6 +1,6 @@
 """The node's parameters that do not describe the robot, with their defaults and descriptions."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from poe_kinematics import Chain, InputError, ModelError
@@ -11,6 +11,7 @@ from poe_kinematics.ik.goals import TOLERANCES
 EACH_AXIS = "Or three, for the target's axes, with .inf for a free one."
 REST = "a posture for spare joints, such as '0 -0.3 0 -2.2 0 1.9 0.8'."
 CONFIGURATION = "the branch to keep to, such as 'front up no-flip', or some of its words."
+POSTURES, CONFIGURATIONS = ("ik_rest", "path_rest"), ("ik_configuration", "path_configuration")
 
 
 def setting(default: str | bool | float | None, description: str) -> Any:
@@ -30,7 +31,7 @@ class Settings:
     publish_description: bool = setting(
         False, "Publish a screw table as robot_description, and its links on /tf."
     )
-    group_name: str = setting("", "The MoveIt group to serve. Without tip_frame, it gives the arm's ends.")
+    group_name: str = setting("", "The only group to serve. Without tip_frame, it gives the arm's ends.")
     stale_after: float = setting(1.0, "Seconds after which a joint state or a transform on /tf is stale.")
     stale_is_error: bool = setting(False, "Refuse the requests that would rely on a stale or missing state.")
     workspace_map: str = setting("", "A saved workspace map (.npz), to show as markers on ~/workspace.")
@@ -107,6 +108,14 @@ class Settings:
         options = {"rest": rest, "configuration": getattr(self, f"{use}_configuration")}
         return self.tolerances_of(use) | {name: value for name, value in options.items() if value}
 
+    def for_group(self, moves_own_arm: bool) -> "Settings":
+        """Postures and configurations are those of the node's own arm. A configuration is a promise, so it
+        stays for a group that moves that arm, which must keep to it or refuse.
+        """
+        names = POSTURES if moves_own_arm else POSTURES + CONFIGURATIONS
+        dropped: dict[str, Any] = {name: "" for name in names if getattr(self, name)}
+        return replace(self, **dropped) if dropped else self
+
     def check_for(self, arm: Chain) -> None:
         """Raises for settings with which this arm would have to refuse every request."""
         for use in "ik", "path":
@@ -119,6 +128,8 @@ class Settings:
                 except InputError as error:
                     raise ModelError(f"parameter '{use}_configuration': {error}") from None
 
+
+NEED_OWN_ARM = ("end_effector_frame", "velocity_control", *POSTURES, *CONFIGURATIONS)
 
 # The settings that every mechanism honours. The others are for arms.
 SHARED_SETTINGS = {"config_file", "base_frame", "tip_frame", "end_effector_frame", "publish_links"}

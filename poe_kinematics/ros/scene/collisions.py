@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject
 
-from poe_kinematics import Chain, KinematicsError
+from poe_kinematics import KinematicsError
 from poe_kinematics.collision.contacts import Contacts
 from poe_kinematics.collision.scene import (
     MissingGeometry,
     Scene,
     explain_missing,
     shaped_links,
+    with_arm,
     with_margin,
 )
-from poe_kinematics.model.articulated import model_of
 
 from ..refusal import Refusal, unavailable
 from ..runtime.rclpy_internals import Logger
@@ -70,15 +70,19 @@ class MadeCheck(NamedTuple):
 
 
 class Collisions:
-    """For one robot. It keeps two checks, so as not to make the same one again.
+    """For one robot, or one group of it. It keeps two checks, so as not to make the same one again.
 
     One is for the live state, and one for the last request that brought joints or objects of its own. Each
     is replaced whole, so threads need no lock, and none waits for another.
     """
 
-    def __init__(self, robot: Robot, settings: Settings, log: Logger) -> None:
+    def __init__(
+        self, robot: Robot, settings: Settings, log: Logger, whole: "Collisions | None" = None
+    ) -> None:
+        """A group's takes the links' solids from the `whole` robot's."""
         self._robot, self._settings, self._log = robot, settings, log
-        joints = model_of(robot.arm).tree.joints
+        self._whole, self._of_groups = whole or self, dict[Robot, Collisions]()
+        joints = robot.tree.joints
         self._jitter = {
             name: SLIDE_JITTER if joints[name].kind == "prismatic" else TURN_JITTER
             for name in robot.home
@@ -89,7 +93,13 @@ class Collisions:
         # The last one whose obstacles no state can move. With the same scene, there is nothing to compare.
         self._still: tuple[SceneState, MadeCheck, list[str]] | None = None
         self._fixed_frames = {*robot.chassis_frames, *([""] if robot.root == robot.chassis else [])}
-        self._geometry = _LOADER.submit(self._load, robot.arm)
+        self._geometry = _LOADER.submit(self._share if whole else self._load)
+
+    def of_group(self, group: Robot) -> "Collisions":
+        known = self._whole._of_groups
+        return known.get(group) or known.setdefault(
+            group, Collisions(group, self._settings, self._log, self._whole)
+        )
 
     def cancel_loading(self) -> None:
         self._geometry.cancel()
@@ -206,12 +216,12 @@ class Collisions:
             raise unavailable(str(error)) from None
         return MadeCheck(check, scene, inputs)
 
-    def _load(self, arm: Chain) -> LoadedScene:
+    def _load(self) -> LoadedScene:
         settings = self._settings
         warnings.filterwarnings("ignore", module=__name__)  # the log says the same, below
         try:
             scene = Scene(
-                arm,
+                self._robot.articulated,
                 srdf=settings.robot_description_semantic or None,
                 link_radius=settings.link_radius,
             )
@@ -219,10 +229,18 @@ class Collisions:
             shortcoming = str(error) if isinstance(error, KinematicsError) else repr(error)
             self._log.warning(f"collisions cannot be checked: {shortcoming}")
             return LoadedScene(None, shortcoming)
-        steps = (step for link in shaped_links(scene) for step in self._robot.multi_dof_steps(link))
         shortcoming = explain_missing(scene.missing) if scene.missing else ""
         if shortcoming:
             self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
+        return self._loaded(scene, shortcoming)
+
+    def _share(self) -> LoadedScene:
+        scene, shortcoming, *_ = loaded = self._whole._geometry.result()
+        robot = self._robot
+        return self._loaded(with_arm(scene, robot.articulated, robot.tree), shortcoming) if scene else loaded
+
+    def _loaded(self, scene: Scene, shortcoming: str) -> LoadedScene:
+        steps = (step for link in shaped_links(scene) for step in self._robot.multi_dof_steps(link))
         return LoadedScene(
             scene,
             shortcoming,

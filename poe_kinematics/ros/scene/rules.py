@@ -9,7 +9,6 @@ from moveit_msgs.msg import AllowedCollisionMatrix, PlanningScene
 from poe_kinematics import InputError
 from poe_kinematics.collision.scene import Scene, with_rules
 from poe_kinematics.formats.text.numbers import LARGEST_NUMBER
-from poe_kinematics.model.articulated import model_of
 
 from ..state.serial_robot import Robot
 
@@ -83,7 +82,7 @@ class Rules:
         return self.entries, self.defaults, padding, scale, self.faults
 
     def applied_to(self, scene: Scene, robot: Robot, objects: Sequence[str]) -> Scene:
-        links = robot.arm.link_names
+        links = robot.articulated.link_names
         pairs: Iterable[Iterable[str]] = self.entries
         if open_to_all := [name for name, verdict in self.defaults.items() if verdict]:
             pairs = [*pairs, *((a, b) for a in open_to_all for b in (*links, *objects) if a != b)]
@@ -113,8 +112,8 @@ def _greater(a: Mapping[str, float], b: Mapping[str, float]) -> dict[str, float]
 
 def _by_link(values: Mapping[str, float], robot: Robot) -> dict[str, float]:
     """MoveIt knows a screw table's links by a URDF's names. Those that it does not name get the greatest."""
-    links = robot.arm.link_names
+    links = robot.articulated.link_names
     strangers = [value for name, value in values.items() if name not in links]
-    knows_our_names = bool(model_of(robot.arm).tree.foreign_links)
+    knows_our_names = bool(robot.tree.foreign_links)
     unnamed = dict.fromkeys(links, max(strangers)) if strangers and not knows_our_names else {}
     return unnamed | {name: value for name, value in values.items() if name in links}

@@ -12,12 +12,15 @@ from ..world import World
 from .filters import filters_for
 from .joint_constraints import meets
 from .link_constraints import link_checks, refuse_visibility
-from .requests import check_group, with_robot_state
+from .requests import with_robot_state
 from .service import Service
 
 
 class CheckStateValidity(Service):
     kind, name = GetStateValidity, "check_state_validity"
+
+    def group_name(self, world: World, request: GetStateValidity.Request) -> str:
+        return request.group_name
 
     def avoids_collisions(self, request: GetStateValidity.Request) -> bool:
         return True
@@ -35,7 +38,6 @@ class CheckStateValidity(Service):
         notes: list[str],
         budget: float,
     ) -> None:
-        check_group(world, request.group_name)
         refuse_visibility(request.constraints)
         world = with_robot_state(world, request.robot_state, notes)
         robot, q = world.robot, np.array(world.q)
@@ -45,7 +47,7 @@ class CheckStateValidity(Service):
         if checker := filters_for(world, notes, avoid_collisions=True).get("accept"):
             pairs = dict.fromkeys(map(checker.bodies_of, checker.too_close(q)))
             response.contacts = [_contact(world, a, b) for a, b in pairs]
-        is_legal = np.abs(q - np.clip(q, robot.arm.lower, robot.arm.upper)).max() <= ROUNDING
+        is_legal = np.abs(q - np.clip(q, robot.articulated.lower, robot.articulated.upper)).max() <= ROUNDING
         response.valid = bool(is_legal and all(results) and not response.contacts)
 
 

@@ -15,7 +15,7 @@ from ..state.answers import PlannedPath
 from ..state.serial_robot import Robot
 from ..world import World
 from .filters import filters_for
-from .requests import check_group, joints_to_hold, with_robot_state
+from .requests import joints_to_hold, with_robot_state
 from .service import Service
 from .trajectories import path_planner, path_rules, write_start_state, write_trajectory
 
@@ -26,6 +26,10 @@ SECONDS_PER_WAYPOINT, SECONDS_PER_STEP = 3e-3, 1e-4  # roughly
 
 class ComputeCartesianPath(Service):
     kind, name, queue = GetCartesianPath, "compute_cartesian_path", 100
+    tries_own_arm_first = True
+
+    def group_name(self, world: World, request: Request) -> str:
+        return request.group_name
 
     def avoids_collisions(self, request: Request) -> bool:
         return request.avoid_collisions
@@ -40,11 +44,10 @@ class ComputeCartesianPath(Service):
     ) -> None:
         if SECONDS_PER_WAYPOINT * len(request.waypoints) > budget:
             raise TakesLonger
-        check_group(world, request.group_name)
         if not request.max_step > 0:
             raise Refusal(ErrorCode.FAILURE, f"max_step must be above zero, not {request.max_step:g}")
+        world = with_robot_state(world, request.start_state, notes).along_chain_to(request.link_name)
         robot = world.robot
-        world = with_robot_state(world, request.start_state, notes)
         arm = robot.arm_to(tip := world.tip(request.link_name))
         write_start_state(world, request, response.start_state, notes)
         if not request.waypoints:
@@ -57,7 +60,7 @@ class ComputeCartesianPath(Service):
         if _likely_seconds(request, np.concatenate([[arm.fk(world.q)], waypoints])) > budget:
             raise TakesLonger
         filters = filters_for(world, notes, request.path_constraints, request.avoid_collisions)
-        held = joints_to_hold(world, request.header.frame_id, notes)
+        held = joints_to_hold(world, request.header.frame_id, tip, notes)
         rules = path_rules(world, request, arm, filters, held, request.max_step, notes)
         trajectory = path_planner(world, rules, waypoints, world.settings.path_blend_radius).plan(
             _jumps(request)

@@ -7,7 +7,7 @@ from moveit_msgs.msg import Constraints
 from poe_kinematics import InputError
 from poe_kinematics.ik.regions import Check, all_of
 
-from ..refusal import unavailable
+from ..refusal import TakesLonger, unavailable
 from ..state.serial_robot import Robot
 from ..world import World
 from .joint_constraints import joint_windows
@@ -41,6 +41,8 @@ def filters_for(
             raise unavailable(NO_GEOMETRY)
         notes.append(f"collisions were not checked: {NO_GEOMETRY}")
     elif avoid_collisions and world.collisions:
+        if not world.can_wait and world.collisions.is_loading:
+            raise TakesLonger
         checks += filter(None, [world.collisions.checker(world, world.scene, world.attached, notes)])
     if checks:
         keywords["accept"] = all_of(checks)

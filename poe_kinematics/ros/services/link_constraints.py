@@ -54,7 +54,7 @@ def _check(
 ) -> Check:
     """`is_met` is given T_frame_link."""
     robot, frame_id = state.robot, constraint.header.frame_id.lstrip("/")
-    name = constraint.link_name or robot.arm.tip_frame
+    name = constraint.link_name or robot.tip_frame
     link = state.link_or_held_frame(name)
     frame = Anchor(robot.base_frame, state.in_base(frame_id)) if is_goal else _frame(frame_id, state)
     state.rely_on(robot.joints_between(frame.link, link.link))

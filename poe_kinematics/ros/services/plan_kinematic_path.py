@@ -23,8 +23,8 @@ from ..state.serial_robot import Robot
 from ..world import World
 from .circle import Circle
 from .filters import filters_for
-from .goal_constraints import Goal
-from .requests import LONGEST_TIMEOUT, check_group, with_robot_state
+from .goal_constraints import Goal, first_link
+from .requests import LONGEST_TIMEOUT, with_robot_state
 from .service import BRIEF, Service
 from .trajectories import path_planner, path_rules, speed_rules, write_start_state, write_trajectory
 
@@ -50,6 +50,9 @@ Result = TypeVar("Result")
 class PlanKinematicPath(Service):
     kind, name, queue = GetMotionPlan, "plan_kinematic_path", 100
 
+    def group_name(self, world: World, request: GetMotionPlan.Request) -> str:
+        return request.motion_plan_request.group_name
+
     def avoids_collisions(self, request: GetMotionPlan.Request) -> bool:
         return True
 
@@ -71,11 +74,12 @@ class PlanKinematicPath(Service):
         is_slow = on_links or len(query.goal_constraints) > 10  # they are checked in Python
         if budget < (math.inf if is_slow else BRIEF):
             raise TakesLonger
-        check_group(world, query.group_name)
         kind, timeout = _kind_of_motion(query, notes), _timeout(query, notes)
         world = with_robot_state(world, query.start_state, notes)
         write_start_state(world, query, plan.trajectory_start, notes)
         circle = Circle(query.path_constraints, world) if kind == "CIRC" else None
+        if (circle or kind == "LIN") and query.goal_constraints:
+            world = world.along_chain_to(first_link(query.goal_constraints[0], circle.link if circle else ""))
         goals = _goals(world, query, notes, circle.link if circle else "")
         filters = filters_for(
             world, notes, circle.other_constraints if circle else query.path_constraints, True
@@ -93,9 +97,9 @@ class PlanKinematicPath(Service):
             raise Refusal(code, str(blocked)) from None
 
         robot, tip = world.robot, goals[0].tip
-        self._world.last_answers.path = PlannedPath(
-            robot, tip, robot.arm_to(tip).fk(trajectory.q[-1:]), trajectory
-        )
+        if robot.is_own_arm:
+            T_base_end = robot.arm_to(tip).fk(trajectory.q[-1:])
+            self._world.last_answers.path = PlannedPath(robot, tip, T_base_end, trajectory)
         write_trajectory(robot, trajectory, plan.trajectory, notes)
         plan.group_name, plan.planning_time = query.group_name, time.monotonic() - began
 
@@ -154,7 +158,7 @@ def _move(
     kind: str,
     timeout: float,
 ) -> Trajectory:
-    arm, options = world.robot.arm_to(goals[0].tip), Options(limits=filters.get("limits"))
+    arm, options = goals[0].arm, Options(limits=filters.get("limits"))
     speeds = speed_rules(world, query, arm, notes)
     rules = MoveRules(arm, np.array(world.q), "pose", options, filters.get("accept"), *speeds)
     check_start(rules)

@@ -1,11 +1,13 @@
 """The parts that the requests have in common."""
 
+from collections.abc import Sequence
+
 from moveit_msgs.msg import RobotState
 
 from poe_kinematics import InputError
-from poe_kinematics.errors import unknown_name
 
-from ..refusal import ErrorCode, Refusal
+from ..state.groups import Group
+from ..state.mechanism import Tip
 from ..state.multi_dof import with_multi_dof
 from ..world import World
 
@@ -17,21 +19,6 @@ def check_timeout(seconds: float) -> None:
         raise InputError(f"the timeout must be from 0 to {LONGEST_TIMEOUT:g} s, not {seconds:g}")
 
 
-def check_group(world: World, asked: str) -> None:
-    """With neither a group_name nor an SRDF, any group is accepted."""
-    served, robot = world.settings.group_name, world.robot
-    if served and asked != served:
-        raise Refusal(ErrorCode.INVALID_GROUP_NAME, f"this node serves the group '{served}', not '{asked}'")
-    if served or not (asked and robot.groups):
-        return
-    if asked not in robot.groups:
-        raise Refusal(ErrorCode.INVALID_GROUP_NAME, unknown_name("group", asked, robot.groups))
-    joints = robot.groups[asked]
-    if joints is not None and (outside := [name for name in robot.joint_names if name not in joints]):
-        reason = f"this node's arm moves {', '.join(outside)}, which the group '{asked}' does not have"
-        raise Refusal(ErrorCode.INVALID_GROUP_NAME, reason)
-
-
 def with_robot_state(world: World, message: RobotState, notes: list[str]) -> World:
     """The world with the request's joint positions and attached objects."""
     if attached := message.attached_collision_objects:
@@ -41,15 +28,25 @@ def with_robot_state(world: World, message: RobotState, notes: list[str]) -> Wor
     return with_multi_dof(world, message.multi_dof_joint_state).overlaid_with(message.joint_state, notes)
 
 
-def joints_to_hold(world: World, frame_id: str, notes: list[str]) -> dict[str, float]:
-    """Targets count from the arm's base. So one on the floor is met only if a positioner stands still."""
+def joints_to_hold(world: World, frame_id: str, tip: Tip, notes: list[str]) -> dict[str, float]:
+    """Targets count from the base. So one in another frame is met only if that frame stands still.
+
+    The node's own arm holds only a positioner, for a target on the floor. A group holds any frame,
+    except one that goes where the tip goes: a target in that can only count from where it is now.
+    """
     robot = world.robot
-    if not robot.joints_under_base(robot.root):
-        return {}
-    held = {name: world.positions[name] for name in robot.joints_under_base(world.anchor(frame_id).link)}
-    if held:
-        notes.append(
-            f"{', '.join(held)} did not move, since the target is on the floor; "
-            f"to use every joint, give it in '{robot.base_frame}'"
+    if isinstance(robot, Group):
+        of_frame, of_tip = (
+            [name for name in robot.joints_between(robot.base_frame, link) if name in robot.joint_names]
+            for link in (world.anchor(frame_id).link, robot.link_of(tip))
         )
-    return held
+        joints: Sequence[str] = [] if {*of_frame} >= {*of_tip} else of_frame
+        where = f"in '{frame_id or robot.root}'"
+    elif robot.joints_under_base(robot.root):
+        joints, where = robot.joints_under_base(world.anchor(frame_id).link), "on the floor"
+    else:
+        return {}
+    held, advice = ", ".join(joints), f"to use every joint, give it in '{robot.base_frame}'"
+    if held and (note := f"{held} did not move, since the target is {where}; {advice}") not in notes:
+        notes.append(note)
+    return {name: world.positions[name] for name in joints}

@@ -18,6 +18,7 @@ from ..refusal import ErrorCode, NeedsScene, Refusal, TakesLonger
 from ..runtime.callback_thread import CallbackThread, Reply
 from ..runtime.workers import MOST_IN_HAND, Workers
 from ..world import LiveWorld, World
+from .group_choice import as_group, own_arm_first
 
 # The seconds that a request may take in its service's own thread, and then as a brief job of the workers.
 # When it proves too long for one, it starts anew in the next. As a long job it may take any time.
@@ -30,6 +31,7 @@ class Service:
     kind: Any
     name: str
     queue = 1024  # requests that may wait to be read; fewer where the replies can be large
+    tries_own_arm_first = False
 
     def __init__(self, node: Node, thread: CallbackThread, world: LiveWorld, workers: Workers) -> None:
         self.calls = self.failures = 0
@@ -40,9 +42,14 @@ class Service:
     def avoids_collisions(self, request: Any) -> bool:
         return False
 
+    def group_name(self, world: World, request: Any) -> str | None:
+        """None if the request is for no group."""
+        return None
+
     def answer(self, world: World, request: Any, response: Any, notes: list[str], budget: float) -> None:
         """Fill in the response, and add a note for each part of the request that had no effect.
 
+        The world is as the request's group sees it.
         Raise TakesLonger rather than work for much more than `budget` seconds.
         """
         raise NotImplementedError
@@ -88,10 +95,17 @@ class Service:
             self.answer(world, request, response, notes, budget)
             return response, notes
 
-        if not (is_checked := self.avoids_collisions(request)):
+        def answer_for_group(world: World) -> tuple[Any, list[str]]:
+            if (name := self.group_name(world, request)) is None:
+                return answer_in(world)
+            if self.tries_own_arm_first:
+                return own_arm_first(world, name, answer_in)
+            return answer_in(as_group(world, name))
+
+        if not self.avoids_collisions(request):
             with suppress(NeedsScene):
-                return answer_in(self._world.without_waiting())
-        return answer_in(self._world.up_to_date(budget, since, is_checked))
+                return answer_for_group(self._world.without_waiting())
+        return answer_for_group(self._world.up_to_date(budget, since))
 
     def _hand_on(self, attempt: Callable[[float], None], spent: float) -> None:
         length, budget = ("brief", BRIEF) if spent == AT_ONCE else ("long", math.inf)

@@ -41,6 +41,9 @@ free_in_steps(IKResult)
 class SolveIKService(Service):
     kind, name, queue = SolveIK, "~/solve_ik", 100
 
+    def group_name(self, world: World, request: SolveIK.Request) -> str:
+        return request.group_name or world.settings.group_name
+
     def avoids_collisions(self, request: SolveIK.Request) -> bool:
         return request.avoid_collisions
 
@@ -60,9 +63,10 @@ class SolveIKService(Service):
             raise TakesLonger
         check_timeout(request.timeout)
         options = _solver_options(request)
-        robot, link = world.robot, world.tip(request.link_name)
-        world = world.overlaid_with(request.seed, notes)
-        if held := joints_to_hold(world, request.frame_id, notes):
+        link = world.tip(request.link_name)
+        world = world.along_chain_to(request.link_name).overlaid_with(request.seed, notes)
+        robot: Mechanism = world.robot
+        if held := joints_to_hold(world, request.frame_id, link, notes):
             locked = options["locked"] = held | options.get("locked", {})
             world = world.with_changes(requested={**world.requested, **{name: locked[name] for name in held}})
         seed, T_base_frame = world.q, world.in_base(request.frame_id)

@@ -9,8 +9,9 @@ from moveit_msgs.msg import MotionPlanRequest, RobotState, RobotTrajectory
 from moveit_msgs.srv import GetCartesianPath
 from trajectory_msgs.msg import JointTrajectoryPoint
 
-from poe_kinematics import Chain, InputError
+from poe_kinematics import Chain, InputError, Tree
 from poe_kinematics.ik.options import Options
+from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion import Trajectory
 from poe_kinematics.motion.cartesian.planner import Planner
 from poe_kinematics.motion.cartesian.program import program_of
@@ -52,7 +53,7 @@ def write_trajectory(
 
 
 def speed_rules(
-    world: World[Robot], request: Request, arm: Chain, notes: list[str]
+    world: World[Robot], request: Request, arm: Chain | Tree, notes: list[str]
 ) -> tuple[Array, Array, Array, float, str | None]:
     """The fields of Rules from `speeds` to `speed_link`."""
     speeds = known_or(world.settings.max_joint_speed, arm.speed_limits)
@@ -109,15 +110,16 @@ def _scaling(request: Request, name: str, notes: list[str]) -> float:
     return 1.0
 
 
-def _tool_speed(robot: Robot, request: Request, arm: Chain) -> tuple[float, str | None]:
+def _tool_speed(robot: Robot, request: Request, arm: Chain | Tree) -> tuple[float, str | None]:
     speed = getattr(request, "max_cartesian_speed", 0.0)  # Humble's request for a path has none
     if math.isnan(speed):
         raise InputError("max_cartesian_speed is not a number")
     if speed <= 0:
         return math.inf, None
     field = "cartesian_speed_end_effector_link" if IS_HUMBLE else "cartesian_speed_limited_link"
-    name = getattr(request, field) or arm.tip_frame
-    if name == arm.tip_frame:  # which may be a held object
+    tips = model_of(arm).tips
+    name = getattr(request, field) or (tips[0] if len(tips) == 1 else robot.link(robot.tip_frame))
+    if name in tips:  # which may be a held object
         return speed, name
     if name not in robot.links:
         raise Refusal(ErrorCode.INVALID_LINK_NAME, f"{field} {name!r} does not exist")

@@ -47,6 +47,8 @@ class Mechanism(Protocol):
     multi_dof: dict[str, TreeJoint]  # the planar and floating joints, with an SRDF's virtual one
     srdf: Srdf | None  # if there is one, and it can be read
     groups: dict[str, set[str] | None]  # an SRDF's, with their joints if those are known
+    is_own_arm: bool = True  # whether it is what a request moves that names no group
+    skipped: tuple[str, ...] = ()  # the joints that lie between a group's own, and stand still
 
     def q_of(self, positions: Mapping[str, float]) -> list[float]:
         return [positions[name] for name in self.joint_names]
@@ -56,6 +58,10 @@ class Mechanism(Protocol):
 
     def moved_to(self, q: list[float]) -> "Mechanism":
         """The robot, once the real one is at q. Raises Unattainable if it cannot be there."""
+        return self
+
+    def standing_at(self, positions: Mapping[str, float]) -> "Mechanism":
+        """The robot, with its skipped joints there."""
         return self
 
     def follow(self, q: list[float], links: Iterable[str]) -> dict[str, np.ndarray]:

@@ -37,7 +37,7 @@ class PosePublisher:
                 self._node.get_logger().warning("joint states have no stamp: using the node's time")
             stamp = self._node.get_clock().now().nanoseconds
         links = self.links_by_frame(robot) if self._tf.get_subscription_count() > self.hears_itself else {}
-        is_pose_read = self._pose.get_subscription_count() > 0
+        is_pose_read = robot.is_own_arm and self._pose.get_subscription_count() > 0
         if not (links or is_pose_read):
             return
         poses = robot.follow(q, links.values() or [robot.tip_frame])  # the tip is always among the links

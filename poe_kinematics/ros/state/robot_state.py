@@ -107,7 +107,9 @@ class State(Generic[AnyRobot]):
                 raise Refusal(ErrorCode.INVALID_ROBOT_STATE, f"{text}; the tip is moved by {joints}")
             notes.append(text)  # most likely a gripper's
         state = self.with_changes(requested=requested, notes=notes)
-        state.rely_on(robot.joint_names)
+        if robot.skipped:
+            state = state.with_changes(robot=robot.standing_at(state.positions))
+        state.rely_on(robot.joint_names + robot.skipped)
         if unknown := [name for name in self.missing_joints if name not in requested]:
             self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")
         return state

@@ -38,7 +38,7 @@ def private_uses(source):
     stored = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     own = stored | {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)}
     own |= {"_exit", "_replace"}  # public in os and in NamedTuple
-    own |= {"_node", "_world", "_takers"}  # inherited from our own classes
+    own |= {"_node", "_world", "_takers", "_model", "_take"}  # inherited from our own classes
     uses = {node.attr for node in attributes if node.attr.startswith("_") and node.attr not in own}
     uses = {name for name in uses if not name.endswith("__")}
     uses |= {node.attr for node in attributes} & {"handle", "impl"} | stored & {"send_response", "__del__"}

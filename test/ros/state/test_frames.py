@@ -222,9 +222,9 @@ def test_a_multi_dof_state_that_cannot_be_used_is_refused(vehicle, state, reason
         ("arm", 1, ""),
         ("all", 1, ""),
         ("nonsense", -15, "arm, all, hand"),
-        ("hand", -15, "j1, j2"),
+        ("hand", -31, "out of reach"),
     ],
 )
-def test_with_an_srdf_the_group_must_have_the_arm(vehicle, group, code, reason):
+def test_with_an_srdf_the_group_must_be_one_of_its_own(vehicle, group, code, reason):
     outcome = compute_ik(vehicle, frame="floor", group_name=group).error_code
     assert outcome.val == code and reason in outcome.message
