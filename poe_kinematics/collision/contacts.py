@@ -143,6 +143,13 @@ class Contacts:
         a, b = self._parts_of(number)
         return a.name, b.name
 
+    def carriers_of(self, number: int) -> tuple[int, int]:
+        """The joints that carry its moving part and not its still one, and the reverse: one bit for each."""
+        still, moving = (
+            sum({1 << axis.joint for axis in part.link.axes}) for part in self._still_and_moving(number)
+        )
+        return moving & ~still, still & ~moving
+
     def widened_margins(self, margin: float) -> Array:
         """For each pair: no less than this one, unless it is closer by design. The first call is slow."""
         if (margins := self._widened.get(margin)) is None:

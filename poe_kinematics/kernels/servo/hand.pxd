@@ -11,3 +11,5 @@ ctypedef struct Hand:  # begin with `is_known` false
 cdef void hear(Hand* hand, const Pose* pose, double period) noexcept nogil
 # Where the hand will be so many seconds from now, if it keeps its velocity.
 cdef Pose pose_ahead(const Hand* hand, double seconds) noexcept nogil
+# The pose after a BASE twist: it turns about its own origin, which goes straight.
+cdef Pose moved(const Pose* T, Twist way) noexcept nogil

@@ -56,7 +56,6 @@ cdef inline Vec clipped(Vec v, double length) noexcept nogil:
 
 
 cdef Pose moved(const Pose* T, Twist way) noexcept nogil:
-    """It turns about its own origin, which goes straight."""
     cdef Pose turn = exp_twist(Twist(way.w, Vec(0, 0, 0)))
     cdef Pose there = compose(&turn, T)
     there.p = add(T.p, way.v)

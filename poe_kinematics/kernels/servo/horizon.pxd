@@ -6,6 +6,12 @@ from ..algebra.vectors cimport MAX_TREE_JOINTS
 from ..velocity.terms cimport Bounds
 from .ramp cimport Motion, Rates, ratio
 
+cdef extern from *:
+    """
+    #define SMOOTHING 0.06  /* seconds, of the horizon and of a normal: either could see-saw with the speed */
+    """
+    const double SMOOTHING
+
 
 cdef inline double time_to_stop(const Rates* rates, const double* velocity) noexcept nogil:
     """v/a + a/j, or 2 √(v/j) if the acceleration never reaches its limit."""

@@ -5,6 +5,8 @@ from .limbs cimport TreeProblem
 
 # The largest share of its tolerance that any error takes up: at most 1 for a success.
 cdef double share_used(const TreeProblem* problem, const double* q) noexcept nogil
+# Write each row's tolerance, in the units of the stack. That of a soft error is infinite.
+cdef void find_rooms(const TreeProblem* problem, double* rooms) noexcept nogil
 # The norm of the soft errors.
 cdef double soft_error(TreeProblem* problem, const double* q) noexcept nogil
 # From the least sum of squares, where `converge` has left q, trade the errors against each other until each

@@ -12,6 +12,7 @@ from poe_kinematics.chain import Chain
 from poe_kinematics.motion.servo.history import SAME_PLACE, History, Retreat, distance
 from poe_kinematics.motion.servo.readings import Readings
 from poe_kinematics.motion.servo.step import Fault, ServoStatus
+from poe_kinematics.tree import Tree
 from poe_kinematics.types import Array, Joints
 
 MOST_LEAD = 0.04  # of the setpoint over an arm that stands
@@ -25,7 +26,7 @@ MOST_PULL = 0.15  # rad/s
 class Governor:
     """`observe` each reading, and `tick` after each period."""
 
-    def __init__(self, arm: Chain, q: Array, period: float, timeout: float) -> None:
+    def __init__(self, arm: Chain | Tree, q: Array, period: float, timeout: float) -> None:
         self._arm, self._period, self._timeout = arm, period, timeout
         self._readings, self._now = Readings(arm, q, period, timeout), 0.0
         self.start_anew()

@@ -7,11 +7,11 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError
-from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.kernels.forward import one_configuration
-from poe_kinematics.model.articulated import model_of
 from poe_kinematics.motion.servo.history import SAME_PLACE, distance
 from poe_kinematics.motion.servo.step import Fault, ServoStatus
+from poe_kinematics.motion.trajectory.rules import joint_space_of
+from poe_kinematics.tree import Tree
 from poe_kinematics.types import Array, Joints
 
 STEADY = 0.08  # seconds for which readings must agree, to show an arm at rest
@@ -19,9 +19,9 @@ SMOOTHING = 0.05  # seconds, of the arm's speed
 
 
 class Readings:
-    def __init__(self, arm: Chain, q: Array, period: float, timeout: float) -> None:
+    def __init__(self, arm: Chain | Tree, q: Array, period: float, timeout: float) -> None:
         self._arm, self._period, self._timeout = arm, period, timeout
-        periodic = np.isin(np.arange(arm.dof), list(anatomy_of(model_of(arm)).periodic))
+        periodic = np.isin(np.arange(arm.dof), list(joint_space_of(arm, "pose", {}).periodic))
         self._wraps = periodic & np.isinf(arm.upper - arm.lower)
         self.q = self._still_at = q
         self.age = self.speed = self._still_for = 0.0

@@ -1,7 +1,7 @@
 """Servo: a twist, a pose or joint velocities in, and one safe command out, each period."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,15 +14,15 @@ from poe_kinematics.ik.goals import TOLERANCES
 from poe_kinematics.ik.options import check_keywords, positive
 from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.kernels.forward import one_configuration
-from poe_kinematics.kernels.servo.setpoint import Setpoint
-from poe_kinematics.motion.projection import GoalProjection
 from poe_kinematics.motion.rate_limits import rate_limits
 from poe_kinematics.motion.servo.governor import Governor
 from poe_kinematics.motion.servo.obstacles import Filter, Obstacles
+from poe_kinematics.motion.servo.steering import ChainSteering, TreeSteering
 from poe_kinematics.motion.servo.step import REASONS, Fault, ServoStatus, ServoStep
-from poe_kinematics.motion.velocity import limited_arm
+from poe_kinematics.tree import Tree
 from poe_kinematics.types import Accept, Array, Joints
 
+Command = ArrayLike | Mapping[str, ArrayLike]
 OK = ServoStatus.OK
 
 
@@ -31,13 +31,14 @@ class Servo:
 
     Every position is within the limits and passes `accept`, and so does the way in which it could brake.
     A command that cannot be used makes it brake, and the step says why.
+    A Tree takes its poses and twists by tip, and a tip that is left out is free.
 
     accept: a scene's checker, or any other filter. It may be replaced between two periods.
     rest: a posture, to which spare joints go as near as they can.
     speed_limits, acceleration_limits, jerk_limits: "model", or one number, or one for each joint.
     An unknown speed or acceleration is 1, and an unknown jerk is infinite.
     timeout: seconds after which the last reading given to `observe` is stale.
-    The other keywords are the two tolerances of Chain.ik, for `follow`.
+    The other keywords are the two tolerances of the arm's ik, for `follow`.
 
     >>> servo = Servo(Chain.load("ur5e"), [0, -1.2, 1.6, -1.97, -1.57, 0], acceleration_limits=5)
     >>> servo.jog_joints([1, 0, 0, 0, 0, 0]).velocities
@@ -46,10 +47,10 @@ class Servo:
 
     def __init__(
         self,
-        arm: Chain,
+        arm: Chain | Tree,
         q: Joints,
         period: float = 0.01,
-        goal: str = "pose",
+        goal: str | Mapping[str, str] = "pose",
         accept: Accept | None = None,
         rest: Joints | None = None,
         speed_limits: ArrayLike = "model",
@@ -60,19 +61,15 @@ class Servo:
         **tolerances: Any,
     ) -> None:
         check_keywords(tolerances, TOLERANCES)
-        projection = GoalProjection(arm, goal, tolerances)  # type: ignore[arg-type]
-        self._arm, self._goal, self._replace_pose = (
-            arm,
-            goal,
-            None if projection.is_plain else projection.pose,
-        )
+        self._arm, self._goal = arm, goal
         self._period, self._timeout = positive(period, "period", 1e3), positive(timeout, "timeout")
         rates = rate_limits(arm, speed_limits, acceleration_limits, jerk_limits)
         posture = None if rest is None else one_configuration(arm, rest, "rest")
-        is_position_first = goal == "position_first"
-        self._setpoint = Setpoint(
-            limited_arm(arm), rates, self._period, projection.goal, is_position_first, posture
+        steering = rates, self._period, goal, tolerances, posture
+        self._steering = (
+            TreeSteering(arm, *steering) if isinstance(arm, Tree) else ChainSteering(arm, *steering)
         )
+        self._setpoint = self._steering.setpoint
         self._setpoint.start_at(one_configuration(arm, q, "q"))
         self._governor: Governor | None = None
         self.accept = accept
@@ -89,18 +86,18 @@ class Servo:
             obstacles = Obstacles(accept) if isinstance(accept, Contacts) else Filter(accept)
         self._accept, self._obstacles = accept, obstacles
 
-    def follow(self, T_base_target: ArrayLike, feed_forward: bool = True) -> ServoStep:
+    def follow(self, T_base_target: Command, feed_forward: bool = True) -> ServoStep:
         """Go to a pose, and keep up with it as it moves.
 
         A target that is given from where the arm is would run away with it: turn `feed_forward` off for that.
         """
         if not feed_forward:
             self._setpoint.aim_rest()  # which forgets the target's past
-        return self._obey(self._setpoint.aim_pose, T_base_target, self._replace_pose)
+        return self._obey(self._steering.aim_pose, T_base_target)
 
-    def jog(self, twist: ArrayLike, frame: str = "base") -> ServoStep:
+    def jog(self, twist: Command, frame: str = "base") -> ServoStep:
         """Give the tip a twist (ω, v) in one of the Jacobian's frames, or a share of it."""
-        return self._obey(self._setpoint.aim_twist, twist, frame)
+        return self._obey(self._steering.aim_twist, twist, frame)
 
     def jog_joints(self, velocities: ArrayLike) -> ServoStep:
         """Give the joints these velocities, or the same share of each."""
@@ -160,7 +157,9 @@ class Servo:
             return ServoStep(q, velocities, OK, "")
         status, joint = ServoStatus(self._setpoint.restraint), self._arm.joint_names[self._setpoint.joint]
         obstacle = self._obstacles and self._obstacles.reason
-        reason = REASONS[status].format(joint=joint, goal=self._goal, obstacle=obstacle)
+        reason = REASONS[status].format(
+            joint=joint, goal=self._goal, obstacle=obstacle, target=self._steering.target
+        )
         return ServoStep(q, velocities, status, reason)
 
 

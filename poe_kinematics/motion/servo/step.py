@@ -39,7 +39,7 @@ REASONS = {
     ServoStatus.JOINT_LIMIT: "{joint} is near its position limit",
     ServoStatus.SINGULARITY: "the arm is near a singularity or the edge of its reach",
     ServoStatus.TOO_FEW_JOINTS: "the joints cannot give this twist with the goal '{goal}'",
-    ServoStatus.OUT_OF_REACH: "the pose is out of reach from here",
+    ServoStatus.OUT_OF_REACH: "{target} is out of reach from here",
     ServoStatus.OBSTACLE: "{obstacle}",
     ServoStatus.ARM_BEHIND: "the arm does not follow the commands",
 }
