@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from ..algebra.sequence cimport evenly
 from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Pose
 from ..filter cimport accepts
 from ..forward cimport pose_at
@@ -12,6 +13,8 @@ from .tolerances cimport share_used
 
 cdef double CLOSE_BY = 0.5  # radians or metres, of any one joint
 cdef double CONTRACTION = 0.5  # steps that shrink more slowly show that the problem is not nearly linear
+cdef double NEARLY_SINGULAR = 0.3  # of the distance from the seed, over the least singular value
+cdef double TINY = 1e-6
 cdef double SETTLED = 3e-4  # after a step this short, the distance is within 1e-7 of the least
 cdef double STRIDE = 0.3  # a longer step might be a jump to another branch
 cdef double FILTER_RESOLUTION = 1e-3
@@ -35,7 +38,36 @@ cdef bint solve_close_by(TreeProblem* problem, double* q) noexcept nogil:
         longest = CONTRACTION * (length if longest == INFINITY else longest)
     for j in range(problem.setup.dof):
         farthest = max(farthest, fabs(q[j] - problem.seed[j]))
-    return farthest < CLOSE_BY and converge(problem, q, 0.5) <= EXACT
+    return farthest < CLOSE_BY and converge(problem, q, 0.5) <= EXACT and not may_have_twin(problem, q)
+
+
+cdef bint may_have_twin(TreeProblem* problem, const double* q) noexcept nogil:
+    """Near a singularity, a solution has a twin along its weakest direction, which may be nearer the seed.
+
+    Then the errors change their sign on the way there. `problem.here` is that at q, and is spoilt.
+    """
+    cdef const TreeSetup* setup = problem.setup
+    cdef double[MAX_TREE_JOINTS] weakest, probe
+    cdef double along = 0, back = 0
+    cdef int j, row
+    for row in range(setup.row_count):  # an error in no special direction is mended mostly along that one
+        problem.here.error[row] = TINY * (2 * evenly(row + 1, 0) - 1)
+    take_step(problem, &problem.here, q, NULL, 1e-10, weakest)
+    cdef double length = distance(problem, q, weakest)
+    if length / TINY * distance(problem, q, problem.seed) < NEARLY_SINGULAR:
+        return False
+    for j in range(setup.dof):
+        weakest[j] = (weakest[j] - q[j]) / length
+        along += setup.weights[j] * weakest[j] * (problem.seed[j] - q[j])
+    for j in range(setup.dof):  # a twin that is nearer lies within twice this part of the way to the seed
+        probe[j] = q[j] + 4 * along * weakest[j]
+    stack_up(problem, probe, &problem.there)
+    for row in range(setup.row_count):
+        problem.here.error[row] = problem.there.error[row]
+    take_step(problem, &problem.here, q, NULL, 1e-10, probe)
+    for j in range(setup.dof):
+        back += setup.weights[j] * weakest[j] * (q[j] - probe[j])
+    return back * along < along * along
 
 
 cdef void descend(TreeProblem* problem, const double* reference, double enough, double* q) noexcept nogil:
