@@ -11,7 +11,7 @@ from std_msgs.msg import Header
 from descriptions import joint, pinocchio_pose
 from tools.probe import Probe
 
-from ..oracle import assert_close, pose
+from ..oracle import assert_close, joint_state, pose
 from ..scene.scene_client import Cell
 from ..services.test_compute_ik import compute_ik, solution_of
 
@@ -72,7 +72,7 @@ def running(folder, state=NOW, **parameters):
     (folder / "config.yaml").write_text(yaml.safe_dump(parameters))
     with Probe() as probe:
         probe.start_node(config_file=folder / "config.yaml", serve_planning=True, serve_planning_scene=True)
-        probe.move_to(state, state.values())
+        probe.wait_until(lambda: probe.publish(joint_state(state)) or probe.tf)  # the first may be lost
         yield Cell(probe)
         assert "Traceback" not in probe.log
 
