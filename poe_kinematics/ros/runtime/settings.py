@@ -1,6 +1,7 @@
 """The node's parameters that do not describe the robot, with their defaults and descriptions."""
 
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 from poe_kinematics import Chain, InputError, ModelError
@@ -107,6 +108,11 @@ class Settings:
         rest = [float(word) for word in getattr(self, f"{use}_rest").split()]
         options = {"rest": rest, "configuration": getattr(self, f"{use}_configuration")}
         return self.tolerances_of(use) | {name: value for name, value in options.items() if value}
+
+    @cached_property
+    def for_compute_ik(self) -> dict[str, Any]:
+        """Its keywords of ik, with the goal."""
+        return self.options_of("ik") | ({} if self.ik_goal == "pose" else {"goal": self.ik_goal})
 
     def for_group(self, moves_own_arm: bool) -> "Settings":
         """Postures and configurations are those of the node's own arm. A configuration is a promise, so it

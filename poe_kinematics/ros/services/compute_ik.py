@@ -44,7 +44,9 @@ class ComputeIK(Service):
 
         poses = _poses(query, isinstance(world.robot, Group), notes)
         world = with_robot_state(world, query.robot_state, notes)
-        robot, targets, held, why_held = world.robot, {}, dict[str, float](), list[str]()
+        robot, targets = world.robot, {}
+        held: dict[str, float] = {}
+        why_held: list[str] = []
         for name, stamped in poses:
             tip, frame, pose = world.tip(name), stamped.header.frame_id, stamped.pose
             targets[tip] = world.in_base(frame).dot(to_matrix(pose.position, pose.orientation))
@@ -53,9 +55,7 @@ class ComputeIK(Service):
         if held:
             options["locked"] = held
             notes += why_held
-        options |= {"timeout": min(timeout, budget), **world.settings.options_of("ik")}
-        if world.settings.ik_goal != "pose":
-            options["goal"] = world.settings.ik_goal
+        options |= {"timeout": min(timeout, budget), **world.settings.for_compute_ik}
         seed, start = world.q, time.monotonic()
         if len(poses) == 1:
             result = robot.solve(tip, targets[tip], seed, options)

@@ -24,6 +24,8 @@ from .group_choice import as_group, own_arm_first
 # When it proves too long for one, it starts anew in the next. As a long job it may take any time.
 AT_ONCE, BRIEF = 0.002, 0.25
 
+Answer = tuple[Any, list[str]]  # a response, and its notes
+
 
 class Service:
     """Counts and times its calls. A subclass writes `answer` for the good case, and raises for any other."""
@@ -87,25 +89,25 @@ class Service:
             self.total_seconds += seconds
             self.longest_seconds = max(self.longest_seconds, seconds)
 
-    def _answered(self, request: Any, since: float, budget: float) -> tuple[Any, list[str]]:
-        """The response and its notes. A request waits for the scene only if it needs that."""
+    def _answered(self, request: Any, since: float, budget: float) -> Answer:
+        """A request waits for the scene only if it needs that."""
+        if not self.avoids_collisions(request):
+            with suppress(NeedsScene):
+                return self._answer_for_group(self._world.without_waiting(), request, budget)
+        return self._answer_for_group(self._world.up_to_date(budget, since), request, budget)
 
-        def answer_in(world: World) -> tuple[Any, list[str]]:
-            response, notes = self.kind.Response(), list[str]()
+    def _answer_for_group(self, world: World, request: Any, budget: float) -> Answer:
+        def answer_in(world: World) -> Answer:
+            response = self.kind.Response()
+            notes: list[str] = []
             self.answer(world, request, response, notes, budget)
             return response, notes
 
-        def answer_for_group(world: World) -> tuple[Any, list[str]]:
-            if (name := self.group_name(world, request)) is None:
-                return answer_in(world)
-            if self.tries_own_arm_first:
-                return own_arm_first(world, name, answer_in)
-            return answer_in(as_group(world, name))
-
-        if not self.avoids_collisions(request):
-            with suppress(NeedsScene):
-                return answer_for_group(self._world.without_waiting())
-        return answer_for_group(self._world.up_to_date(budget, since))
+        if (name := self.group_name(world, request)) is None:
+            return answer_in(world)
+        if self.tries_own_arm_first:
+            return own_arm_first(world, name, answer_in)
+        return answer_in(as_group(world, name))
 
     def _hand_on(self, attempt: Callable[[float], None], spent: float) -> None:
         length, budget = ("brief", BRIEF) if spent == AT_ONCE else ("long", math.inf)
