@@ -42,9 +42,8 @@ def _frames(world: World, used_at: dict[str, float]) -> Report:
 
 
 def _joint_states(world: World) -> Report:
-    joints = world.followed_joints
-    missing = ", ".join(name for name in joints if name not in world.reported)
-    values = {"age (s)": f"{world.age(joints):.3f}", "missing joints": missing}
+    joints = world.robot.followed_joints
+    values = {"age (s)": f"{world.age(joints):.3f}", "missing joints": ", ".join(world.missing_joints)}
     if why := world.staleness(joints):
         return Report("joint_states", ERROR if world.settings.stale_is_error else WARN, why, values)
     return Report("joint_states", OK, "up to date", values)

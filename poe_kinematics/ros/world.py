@@ -57,11 +57,6 @@ class World(State[AnyRobot]):
     def attachments(self) -> Attachments:
         return self.scene.attachments
 
-    @property
-    def followed_joints(self) -> Sequence[str]:
-        """Those of the arms that go on TF."""
-        return self.groups.followed_joints if self.groups else self.robot.joint_names
-
     def moving(self, name: str, link: str = "") -> "World[Robot]":
         """As an SRDF's group sees it, or that group's chain to a link."""
         assert self.groups and self.collisions
@@ -213,7 +208,7 @@ class LiveWorld:
                 if not values:  # velocities or efforts alone say nothing of where the arm is
                     return
                 positions = by_name(names, values)
-                drop_non_finite(positions, world.followed_joints)
+                drop_non_finite(positions, robot.followed_joints)
             except (InputError, ValueError) as error:
                 self._log.warning(f"dropped a joint state: {error}", throttle_duration_sec=5.0)
                 return

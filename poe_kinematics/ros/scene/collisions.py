@@ -81,7 +81,7 @@ class Collisions:
     ) -> None:
         """A group's takes the links' solids from the `whole` robot's."""
         self._robot, self._settings, self._log = robot, settings, log
-        self._whole, self._of_groups = whole or self, dict[Robot, Collisions]()
+        self._of_groups: dict[Robot, Collisions] = {}
         joints = robot.tree.joints
         self._jitter = {
             name: SLIDE_JITTER if joints[name].kind == "prismatic" else TURN_JITTER
@@ -93,13 +93,11 @@ class Collisions:
         # The last one whose obstacles no state can move. With the same scene, there is nothing to compare.
         self._still: tuple[SceneState, MadeCheck, list[str]] | None = None
         self._fixed_frames = {*robot.chassis_frames, *([""] if robot.root == robot.chassis else [])}
-        self._geometry = _LOADER.submit(self._share if whole else self._load)
+        self._geometry = _LOADER.submit(self._share, whole) if whole else _LOADER.submit(self._load)
 
     def of_group(self, group: Robot) -> "Collisions":
-        known = self._whole._of_groups
-        return known.get(group) or known.setdefault(
-            group, Collisions(group, self._settings, self._log, self._whole)
-        )
+        known = self._of_groups
+        return known.get(group) or known.setdefault(group, Collisions(group, self._settings, self._log, self))
 
     def cancel_loading(self) -> None:
         self._geometry.cancel()
@@ -234,8 +232,8 @@ class Collisions:
             self._log.warning(f"{shortcoming}. Requests with obstacles to avoid will be refused")
         return self._loaded(scene, shortcoming)
 
-    def _share(self) -> LoadedScene:
-        scene, shortcoming, *_ = loaded = self._whole._geometry.result()
+    def _share(self, whole: "Collisions") -> LoadedScene:
+        scene, shortcoming, *_ = loaded = whole._geometry.result()
         robot = self._robot
         return self._loaded(with_arm(scene, robot.articulated, robot.tree), shortcoming) if scene else loaded
 

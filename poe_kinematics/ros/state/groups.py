@@ -87,7 +87,10 @@ class Group(Robot):
             if isinstance(tip, HeldFrame):
                 model = with_held_frame(model, tip)
         first, *others = dict.fromkeys([*model.tips, *map(self.name_of, tips)])
-        return Tree(replace(model, tip_frame=first, other_tips=tuple(others)))
+        try:
+            return Tree(replace(model, tip_frame=first, other_tips=tuple(others)))
+        except ModelError as error:  # they are too many
+            raise Refusal(ErrorCode.INVALID_LINK_NAME, str(error)) from None
 
     def _make_standing_at(self, *values: float) -> "Group":
         twin = copy(self)
@@ -119,9 +122,6 @@ class Groups:
                 if arm.tip_frame in arm.tf_frames:
                     self.other_arms.append(arm)
                     published |= {*arm.tf_frames}
-        self.followed_joints = [
-            *dict.fromkeys(name for arm in (robot, *self.other_arms) for name in arm.joint_names)
-        ]
 
     def moves_own_arm(self, group: Group) -> bool:
         return not {*group.joint_names}.isdisjoint(self._robot.joint_names)

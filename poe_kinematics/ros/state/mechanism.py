@@ -37,6 +37,7 @@ class Mechanism(Protocol):
     tip_frame: str
     family: str  # in words
     joint_names: tuple[str, ...]  # those that move the tip, in the order of q
+    followed_joints: tuple[str, ...]  # those, and the other arms' if the node has none of its own
     home: dict[str, float]  # every joint's position until it is reported
     links: dict[str, str]  # by their own names, and by those in TF
     tf_frames: dict[str, str]  # the TF name of each link that may be published

@@ -21,6 +21,7 @@ class ParallelRobot(Mechanism):
         self.root = self.chassis = self.base_frame = base = model.base_frame
         self.tip_frame = tip = model.tip_frame
         self.family, self.joint_names = model.family, model.mechanism.joint_names
+        self.followed_joints = self.joint_names
         self.home = dict(zip(self.joint_names, model.home_q.tolist(), strict=True))
         if end_effector_frame == base:
             raise ModelError(f"{base!r} already names a link; choose another end_effector_frame")

@@ -55,7 +55,7 @@ class State(Generic[AnyRobot]):
 
     @property
     def missing_joints(self) -> list[str]:
-        return [name for name in self.robot.joint_names if name not in self.reported]
+        return [name for name in self.robot.followed_joints if name not in self.reported]
 
     def age(self, joints: Sequence[str]) -> float:
         """Seconds since the least recently reported of these joints was heard of."""
@@ -74,8 +74,9 @@ class State(Generic[AnyRobot]):
 
     def doubt(self, joints: Sequence[str]) -> str:
         """As `staleness`, but an old state will do unless stale_is_error is set."""
-        is_strict = self.settings.stale_is_error
-        return self.staleness(joints if is_strict else [name for name in joints if name not in self.reported])
+        if not self.settings.stale_is_error:
+            joints = [name for name in joints if name not in self.reported]
+        return self.staleness(joints) if joints else ""
 
     def rely_on(self, joints: Sequence[str]) -> None:
         """An answer depends on where these joints are. What nobody has told is refused, or noted."""
@@ -110,6 +111,8 @@ class State(Generic[AnyRobot]):
         if robot.skipped:
             state = state.with_changes(robot=robot.standing_at(state.positions))
         state.rely_on(robot.joint_names + robot.skipped)
-        if unknown := [name for name in self.missing_joints if name not in requested]:
+        if unknown := [
+            name for name in robot.joint_names if name not in self.reported and name not in requested
+        ]:
             self.announce(f"no state has arrived for {', '.join(unknown)}: using the home configuration")
         return state

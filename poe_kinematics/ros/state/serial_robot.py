@@ -58,12 +58,14 @@ class Robot(Mechanism):
                     self.multi_dof[joint.name] = joint
                 elif joint:
                     self.virtual_parent = joint.parent
+        of_arms = {name for arm in self.arms for name in self.groups[arm] or ()}
+        self.followed_joints += tuple(sorted(of_arms - {*self.joint_names}))
 
     def _take(self, tree: LinkTree, model: Model) -> None:
         """All that depends on which joints move."""
         self._move(model)
         self.tree, self.base_frame, self.tip_frame = tree, model.base_frame, model.tip_frame
-        self.joint_names = self.articulated.joint_names
+        self.followed_joints = self.joint_names = self.articulated.joint_names
         self.root, self.mimics, self.home = tree.root, tree.mimics, tree.home
         self._is_all_arm = all(driver.joint in self.joint_names for driver in tree.drivers.values())
         on_the_way = [step.end for step in tree.path(self.base_frame, self.tip_frame)]

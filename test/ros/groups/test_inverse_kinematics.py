@@ -63,6 +63,13 @@ def test_what_a_group_cannot_do(cell, group, links, code, words):
     assert_refused(ask(cell, group, dict.fromkeys(links, shifted(np.eye(4), 9, 0, 0))), code, words)
 
 
+def test_too_many_poses(cell):
+    pens = [held(box([0, 0, 0], "left_tool", f"pen {number}"), "left_tool") for number in range(70)]
+    poses = {pen.object.id: np.eye(4) for pen in pens}
+    reply = ask(cell, "both", poses, robot_state=RobotState(attached_collision_objects=pens))
+    assert_refused(reply, Code.INVALID_LINK_NAME, "the most is")
+
+
 def test_each_pose_needs_its_link(cell):
     reply = compute_ik(cell.probe, group_name="both", pose_stamped_vector=[stamped(np.eye(4))] * 2)
     assert_refused(reply, Code.INVALID_LINK_NAME, "2 poses and ik_link_names has 0")

@@ -14,6 +14,7 @@ from poe_kinematics.ros.state.groups import Groups
 from poe_kinematics.ros.state.robot_state import State
 from poe_kinematics.ros.state.serial_robot import Robot
 
+from ..diagnoses import diagnosis
 from ..oracle import assert_close, pose
 from ..services.test_cartesian_path import plan as plan_path
 from ..services.test_cartesian_path import shifted
@@ -104,6 +105,7 @@ def test_each_group_needs_its_own_joint_states_and_follows_a_new_robot(tmp_path)
         probe, right, left = cell.probe, poses_at(NOW, ["right_tool"]), poses_at(NOW, ["left_tool"])
         assert_solved(ask(cell, "right", right), known)
         assert_refused(ask(cell, "left", left), Code.ROBOT_STATE_STALE, "left_j1")
+        assert "left_j1" in diagnosis(probe, "joint_states", "no state has arrived").message
         probe.move_to(LEFT, [NOW[name] for name in LEFT])
         assert_refused(ask(cell, "both", right), Code.ROBOT_STATE_STALE, "slide")
 
