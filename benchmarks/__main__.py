@@ -14,7 +14,7 @@ from poe_kinematics import KinematicsError
 IK_MODULES = ["ik.closed_form", "ik.six_joints", "ik.seven_joints", "ik.goals", "ik.misses"]
 MODULES = [
     *IK_MODULES,
-    *("ik.locked_joint", "ik.scaling", "ik.workspace", "collisions"),
+    *("ik.locked_joint", "ik.scaling", "ik.trees", "ik.workspace", "collisions"),
     *("motion.paths", "motion.trajectories", "motion.seams", "motion.moves"),
     *("motion.jogging", "motion.servo", "calibration"),
     *("node.service", "node.node_costs", "node.command_gaps"),

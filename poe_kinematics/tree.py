@@ -112,6 +112,8 @@ class Tree(Articulated):
         request = request_of(self, targets, goal, options)
         if seed is None:
             seed = np.clip(0.0, request.space.lower, request.space.upper)
+        if accept is None and request.close_by and (answer := request.close_by.solve(targets, seed)):
+            return IkResult(*answer)
         return solve(request, targets, one_configuration(self, seed, "the seed"), accept)
 
     def __repr__(self) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 import mink
-import mujoco
 import numpy as np
 import ruckig
 
 from benchmarks.catalogue import EXAMPLE_ROBOTS
 from benchmarks.collisions import FINGERS, ROBOTS
+from benchmarks.mink_model import mink_model
 from benchmarks.tables import Row, compared, print_comparisons
 from benchmarks.timing import Runner, race, require
 from poe_kinematics import Chain
@@ -38,16 +38,11 @@ class Mink:
     """With the same limits of position and speed. It has none of acceleration or jerk."""
 
     def __init__(self) -> None:
-        spec = mujoco.MjSpec()
-        spec.compiler.degree, body = False, spec.worldbody
-        for name, (w, v), *ends in zip(
-            ARM.joint_names, ARM.screws.reshape(-1, 2, 3), ARM.lower, ARM.upper, strict=True
-        ):
-            body = body.add_body(mass=1, inertia=[1, 1, 1], ipos=[0, 0, 0], explicitinertial=True)
-            body.add_joint(name=name, axis=w, pos=np.cross(w, v), range=ends)
-        body.add_site(name="tip", pos=ARM.home[:3, 3], quat=mink.SO3.from_matrix(ARM.home[:3, :3]).wxyz)
-        model = spec.compile()
-        self.configuration, self.task = mink.Configuration(model, START), mink.FrameTask("tip", "site", 1, 1)
+        model = mink_model(ARM)
+        self.configuration, self.task = (
+            mink.Configuration(model, START),
+            mink.FrameTask(ARM.tip_frame, "site", 1, 1),
+        )
         speeds = mink.VelocityLimit(model, dict.fromkeys(ARM.joint_names, SPEED))
         self.limits = [mink.ConfigurationLimit(model), speeds]
 

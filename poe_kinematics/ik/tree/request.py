@@ -26,6 +26,7 @@ from poe_kinematics.kernels.arguments import JointSpace, Limb
 from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.held_values import in_order
 from poe_kinematics.kernels.reuse import frozen
+from poe_kinematics.kernels.tree.close_by import CloseBy
 from poe_kinematics.kernels.tree.solver import TreeSolver
 from poe_kinematics.model.model import Link, Model
 from poe_kinematics.types import Indices, Joints
@@ -58,6 +59,7 @@ class Request:
     space: JointSpace
     groups: list[Group]
     whole: TreeSolver  # of all the limbs, which a filter ties together
+    close_by: CloseBy | None  # None with a rest posture, of which it knows nothing
     idle: Indices  # the joints that move none of the tips
     timeout: float
     explains: bool
@@ -106,12 +108,19 @@ class Requests:
             for tip in self._branches
             if tip in tips
         ]
-        groups = [
-            Group(tied, np.unique(np.concatenate([limb.joints for limb in tied])), TreeSolver(tied, space))
-            for tied in _tied_by(shared, limbs)
-        ]
+        groups = [_group(tied, space) for tied in _tied_by(shared, limbs)]
+        whole = TreeSolver(limbs, space, list(range(len(self._joints))))
+        close_by = CloseBy((group.solver for group in groups), whole, self._names)
         idle = np.array([joint for joint in range(len(self._joints)) if joint not in users], dtype=np.intp)
-        return Request(space, groups, TreeSolver(limbs, space), idle, timeout, common["explain"])
+        return Request(
+            space,
+            groups,
+            whole,
+            close_by if space.rest_posture is None else None,
+            idle,
+            timeout,
+            common["explain"],
+        )
 
     def _space(self, options: Options) -> JointSpace:
         everything, rest = frozenset(range(len(self._joints))), options.get("rest")
@@ -167,6 +176,11 @@ def _of_tip(value: Any, tip: str, default: Any) -> Any:
 def _tolerances(options: Mapping[str, Any], tip: str) -> Options:
     given = {name: _of_tip(options[name], tip, ...) for name in TOLERANCES if name in options}
     return cast(Options, {name: value for name, value in given.items() if value is not ...})
+
+
+def _group(limbs: list[Limb], space: JointSpace) -> Group:
+    joints = np.unique(np.concatenate([limb.joints for limb in limbs]))
+    return Group(limbs, joints, TreeSolver(limbs, space, joints.tolist()))
 
 
 def _tied_by(shared: set[int], limbs: list[Limb]) -> list[list[Limb]]:

@@ -107,7 +107,8 @@ cdef class TreeSetpoint(Setpoint):
             if solver.compiled.dof != self.rates.dof:
                 raise ValueError(f"the solver is for {solver.compiled.dof} joints, not {self.rates.dof}")
             self.forget_command()
-            self.scratch = solver.begin(&self.problem)
+            self.scratch = Scratch.__new__(Scratch)
+            solver.begin(&self.problem, &self.scratch.arena)
             self.solver, self.setup, self.problem.setup, self.worst = solver, solver.compiled, &self.setup, 0
         return 0
 

@@ -1,33 +1,31 @@
 """Of the endless solutions, the one nearest to a reference: the seed, or a rest posture."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from ..algebra.sequence cimport evenly
 from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Pose
 from ..filter cimport accepts
 from ..forward cimport pose_at
 from ..problem cimport EXACT, bit
-from .newton cimport converge, stack_up, take_step
+from .newton cimport converge, mend, stack_errors, stack_up, take_step
 from .limbs cimport MAX_TIPS, Limb, TreeSetup, clamp, copy, distance, of_limb
 from .tolerances cimport share_used
 
 cdef double CLOSE_BY = 0.5  # radians or metres, of any one joint
 cdef double CONTRACTION = 0.5  # steps that shrink more slowly show that the problem is not nearly linear
 cdef double NEARLY_SINGULAR = 0.3  # of the distance from the seed, over the least singular value
-cdef double TINY = 1e-6
-cdef double SETTLED = 3e-4  # after a step this short, the distance is within 1e-7 of the least
 cdef double STRIDE = 0.3  # a longer step might be a jump to another branch
 cdef double FILTER_RESOLUTION = 1e-3
 cdef int MAX_STEPS = 200
 
 
-cdef bint solve_close_by(TreeProblem* problem, double* q) noexcept nogil:
+cdef bint solve_close_by(TreeProblem* problem, double settled, double* q) noexcept nogil:
     """Each step goes to the point nearest to the seed at which the linearised errors vanish."""
     cdef double[MAX_TREE_JOINTS] pull, before
     cdef double length = INFINITY, longest = INFINITY, farthest = 0
     cdef int j
     clamp(problem, problem.seed, q)
-    while length > SETTLED:
+    while length > settled:
         stack_up(problem, q, &problem.here)
         for j in range(problem.setup.dof):
             before[j], pull[j] = q[j], problem.seed[j] - q[j]
@@ -35,38 +33,53 @@ cdef bint solve_close_by(TreeProblem* problem, double* q) noexcept nogil:
         length = distance(problem, before, q)
         if not length <= longest:
             return False
-        longest = CONTRACTION * (length if longest == INFINITY else longest)
+        longest = length if longest == INFINITY else CONTRACTION * longest
     for j in range(problem.setup.dof):
         farthest = max(farthest, fabs(q[j] - problem.seed[j]))
-    return farthest < CLOSE_BY and converge(problem, q, 0.5) <= EXACT and not may_have_twin(problem, q)
+    return farthest < CLOSE_BY and polish(problem, q) and not may_have_twin(problem, q)
 
 
-cdef bint may_have_twin(TreeProblem* problem, const double* q) noexcept nogil:
+cdef bint polish(const TreeProblem* problem, double* q) noexcept nogil:
+    """After a short step, whose Jacobian still serves. Returns whether q is a solution then."""
+    cdef double[6 * MAX_TIPS] errors
+    cdef double[MAX_TREE_JOINTS] step
+    cdef double residual
+    cdef int j
+    for _ in range(3):
+        residual = stack_errors(problem, q, errors)
+        mend(problem, &problem.here, errors, step)
+        for j in range(problem.setup.dof):
+            q[j] += step[j]
+        clamp(problem, q, q)
+        if residual < EXACT / 10:  # each step gains three digits or more
+            return True
+    return False
+
+
+cdef bint may_have_twin(const TreeProblem* problem, const double* q) noexcept nogil:
     """Near a singularity, a solution has a twin along its weakest direction, which may be nearer the seed.
 
-    Then the errors change their sign on the way there. `problem.here` is that at q, and is spoilt.
+    Then the errors change their sign on the way there.
     """
     cdef const TreeSetup* setup = problem.setup
+    cdef double[6 * MAX_TIPS] errors
     cdef double[MAX_TREE_JOINTS] weakest, probe
-    cdef double along = 0, back = 0
+    cdef double gain = 0, along = 0, back = 0
     cdef int j, row
     for row in range(setup.row_count):  # an error in no special direction is mended mostly along that one
-        problem.here.error[row] = TINY * (2 * evenly(row + 1, 0) - 1)
-    take_step(problem, &problem.here, q, NULL, 1e-10, weakest)
-    cdef double length = distance(problem, q, weakest)
-    if length / TINY * distance(problem, q, problem.seed) < NEARLY_SINGULAR:
-        return False
+        errors[row] = 2 * evenly(row + 1, 0) - 1
+    mend(problem, &problem.here, errors, weakest)
     for j in range(setup.dof):
-        weakest[j] = (weakest[j] - q[j]) / length
+        gain += setup.weights[j] * weakest[j] * weakest[j]
         along += setup.weights[j] * weakest[j] * (problem.seed[j] - q[j])
+    if sqrt(gain) * distance(problem, q, problem.seed) < NEARLY_SINGULAR:
+        return False
     for j in range(setup.dof):  # a twin that is nearer lies within twice this part of the way to the seed
-        probe[j] = q[j] + 4 * along * weakest[j]
-    stack_up(problem, probe, &problem.there)
-    for row in range(setup.row_count):
-        problem.here.error[row] = problem.there.error[row]
-    take_step(problem, &problem.here, q, NULL, 1e-10, probe)
+        probe[j] = q[j] + 4 * along / gain * weakest[j]
+    stack_errors(problem, probe, errors)
+    mend(problem, &problem.here, errors, probe)
     for j in range(setup.dof):
-        back += setup.weights[j] * weakest[j] * (q[j] - probe[j])
+        back -= setup.weights[j] * weakest[j] * probe[j]
     return back * along < along * along
 
 

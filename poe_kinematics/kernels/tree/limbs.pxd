@@ -44,8 +44,9 @@ ctypedef struct TreeProblem:
     Mask yielding  # limbs whose errors are only to be small, once the others' are within their tolerances
     Filter* filter  # or NULL
     Arena* scratch
-    Stack here, there  # working space, as is the next
+    Stack here, there  # working space, as are the next two
     double* gram
+    Mask active  # the joints that the last step held, or left on a limit
     double seed[MAX_TREE_JOINTS]  # what "nearest" is measured from; it may be outside the limits
 
 

@@ -8,9 +8,9 @@ from libc.math cimport sqrt
 from libc.string cimport memset
 
 from ..algebra.svd cimport inner
-from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Mask
-from ..problem cimport CONVERGED, bit
-from ..search.residual cimport Local, linearise
+from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Mask, Twist, scale
+from ..problem cimport CONVERGED, LEVER, bit
+from ..search.residual cimport Local, error_at, linearise
 from .limbs cimport MAX_TIPS, Limb, TreeSetup, copy, distance, of_limb
 
 cdef double FIRST_DAMPING = 0.1  # of the squared residual
@@ -41,8 +41,23 @@ cdef void stack_up(const TreeProblem* problem, const double* q, Stack* stack) no
     stack.residual = sqrt(inner(stack.error, stack.error, setup.row_count))
 
 
-cdef inline void solve_in_place(double* gram, int size, double least_pivot, double* b) noexcept nogil:
-    """By Gaussian elimination on the upper triangle of a positive definite matrix."""
+cdef double stack_errors(const TreeProblem* problem, const double* q, double* errors) noexcept nogil:
+    cdef const Limb* limb
+    cdef double[MAX_JOINTS] values
+    cdef Twist error
+    cdef int i, k, row
+    for i in range(problem.setup.limb_count):
+        limb = &problem.setup.limbs[i]
+        error = error_at(&problem.limbs[i], of_limb(limb, q, values))
+        error.v = scale(1 / (LEVER * limb.setup.size), error.v)
+        for k in range(limb.row_count):
+            row = limb.first_row + k
+            errors[row] = problem.row_weights[row] * (<double*> &error)[limb.rows[k]]
+    return sqrt(inner(errors, errors, problem.setup.row_count))
+
+
+cdef inline void factorise(double* gram, int size, double least_pivot) noexcept nogil:
+    """LDLᵀ of a positive definite matrix, in place. Its upper triangle holds D Lᵀ, and its diagonal 1/D."""
     cdef double* upper
     cdef double factor
     cdef int i, j, k
@@ -51,12 +66,31 @@ cdef inline void solve_in_place(double* gram, int size, double least_pivot, doub
         upper[i] = 1 / max(upper[i], least_pivot)
         for j in range(i + 1, size):
             factor = upper[j] * upper[i]
-            b[j] -= factor * b[i]
             for k in range(j, size):
                 gram[j * size + k] -= factor * upper[k]
-    for i in reversed(range(size)):
+
+
+cdef inline void substitute(const double* gram, int size, double* b) noexcept nogil:
+    cdef const double* upper
+    cdef double factor
+    cdef int i, j
+    for i in range(size):
         upper = gram + i * size
-        b[i] = (b[i] - inner(upper + i + 1, b + i + 1, size - i - 1)) * upper[i]
+        factor = b[i] * upper[i]
+        for j in range(i + 1, size):
+            b[j] -= factor * upper[j]
+    for i in reversed(range(size)):
+        factor = b[i] = b[i] * gram[i * size + i]
+        for j in range(i):
+            b[j] -= factor * gram[j * size + i]
+
+
+cdef inline double response(
+    const TreeSetup* setup, const Stack* stack, const double* y, int joint
+) noexcept nogil:
+    """Its entry of W⁻¹ Jᵀ y."""
+    cdef int first = setup.first_row[joint], count = setup.end_row[joint] - first
+    return inner(stack.J + joint * setup.row_count + first, y + first, count) / setup.weights[joint]
 
 
 cdef inline void find_multipliers(
@@ -79,11 +113,12 @@ cdef inline void find_multipliers(
                 entry = column[i] * mobility
                 for k in range(i, end):
                     gram[i * rows + k] += entry * column[k]
-    solve_in_place(gram, rows, damping, y)
+    factorise(gram, rows, damping)
+    substitute(gram, rows, y)
 
 
 cdef void take_step(
-    const TreeProblem* problem, const Stack* stack, const double* q, const double* pull, double damping,
+    TreeProblem* problem, const Stack* stack, const double* q, const double* pull, double damping,
     double* to
 ) noexcept nogil:
     """The active set holds the joints that would pass a limit. The others make up for them."""
@@ -93,7 +128,7 @@ cdef void take_step(
     cdef double end
     cdef Mask active = problem.held
     cdef bint has_changed = True
-    cdef int j, first, passes = 0
+    cdef int j, passes = 0
     for j in range(setup.dof):
         ends[j] = q[j]
         if not setup.lower[j] < q[j] < setup.upper[j]:
@@ -106,9 +141,7 @@ cdef void take_step(
         for j in range(setup.dof):
             if (problem.held if passes <= RELEASES else active) & bit(j):
                 continue
-            first = setup.first_row[j]
-            end = inner(stack.J + j * setup.row_count + first, y + first, setup.end_row[j] - first)
-            end = q[j] + (pull[j] if pull else 0) + end / setup.weights[j]
+            end = q[j] + (pull[j] if pull else 0) + response(setup, stack, y, j)
             if active & bit(j):  # it stays on its limit, or else is let go
                 if not (end > ends[j] if ends[j] == setup.lower[j] else end < ends[j]):
                     continue
@@ -119,6 +152,14 @@ cdef void take_step(
                 ends[j] = setup.upper[j] if end > q[j] else setup.lower[j]
             active, has_changed = active ^ bit(j), True
     copy(problem, ends, to)
+    problem.active = active
+
+
+cdef void mend(const TreeProblem* problem, const Stack* stack, double* errors, double* step) noexcept nogil:
+    cdef int j
+    substitute(problem.gram, problem.setup.row_count, errors)
+    for j in range(problem.setup.dof):
+        step[j] = 0 if problem.active & bit(j) else response(problem.setup, stack, errors, j)
 
 
 cdef double converge(TreeProblem* problem, double* q, double stall) noexcept nogil:

@@ -6,3 +6,8 @@ from .limbs cimport TreeProblem
 cdef bint search(
     TreeProblem* problem, const double* start, int restarts, double deadline, double* q
 ) except -1 nogil
+# Give a limb the solution that its own solver finds nearest to the seed, or else return False. Alone, it
+# leaves the shared joints where q has them.
+cdef bint solve_limb(
+    const TreeProblem* problem, int number, bint is_alone, const double* seed, double* q
+) noexcept nogil

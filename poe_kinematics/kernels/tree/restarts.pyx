@@ -171,14 +171,13 @@ cdef double mend_limbs(TreeProblem* problem, unsigned long long* state, double* 
 cdef bint solve_limb(
     const TreeProblem* problem, int number, bint is_alone, const double* seed, double* q
 ) noexcept nogil:
-    """Give the limb its solution nearest to the seed, if it has one. Alone, it moves no shared joint."""
     cdef const Limb* limb = &problem.setup.limbs[number]
     cdef Setup* setup = <Setup*> borrow(problem.scratch, sizeof(Setup))
     cdef Problem chain
     cdef Answer answer
     cdef int j
     setup[0] = limb.alone[0] if is_alone else limb.setup[0]
-    setup.explains, setup.timeout, setup.position_only = False, 0, NULL
+    setup.explains, setup.position_only = False, NULL
     chain.setup, chain.filter, chain.scratch = setup, NULL, problem.scratch
     chain.target = problem.limbs[number].target
     of_limb(limb, seed, chain.seed)

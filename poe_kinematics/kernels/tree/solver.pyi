@@ -7,7 +7,7 @@ TIP_LIMIT: int
 
 class TreeSolver:
     tips: tuple[str, ...]
-    def __init__(self, limbs: Sequence[Limb], space: JointSpace) -> None: ...
+    def __init__(self, limbs: Sequence[Limb], space: JointSpace, joints: list[int]) -> None: ...
     def nearest(
         self,
         targets: Mapping[str, object],

@@ -9,12 +9,12 @@ from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Mask, Pose
 from ..arrays cimport LARGEST_SEED, data, new_array, read_vector
 from ..filter cimport FilterCall
 from ..problem cimport Problem, bit, now
-from ..scratch cimport borrow
+from ..scratch cimport Scratch, borrow
 from ..search.residual cimport Errors, errors_at
 from ..solver cimport Solver, as_mask
-from .descent cimport descend, solve_close_by
+from .descent cimport SETTLED, descend, solve_close_by
 from .newton cimport converge
-from .limbs cimport MAX_TIPS, Limb, Stack, clamp, of_limb
+from .limbs cimport MAX_TIPS, Limb, Stack, clamp, copy, of_limb
 from .restarts cimport search
 from .tolerances cimport fit_tolerances, share_used
 
@@ -24,15 +24,16 @@ TIP_LIMIT = MAX_TIPS
 cdef double AT_REST = 1e-6
 
 
-cdef int read_limb(given, Limb* limb, TreeSetup* tree) except -1:
+cdef int read_limb(given, list joints, Limb* limb, TreeSetup* tree) except -1:
     cdef int j
     limb.setup, limb.alone = &(<Solver?> given.solver).compiled, &(<Solver?> given.alone).compiled
-    limb.own, limb.first_row, limb.row_count = as_mask(given.own), tree.row_count, len(given.rows)
+    limb.own = as_mask([joints.index(joint) for joint in given.own])
+    limb.first_row, limb.row_count = tree.row_count, len(given.rows)
     tree.row_count += limb.row_count
     for k, row in enumerate(given.rows):
         limb.rows[k] = row
-    for k, j in enumerate(given.joints.tolist()):
-        limb.joints[k] = j
+    for k, joint in enumerate(given.joints.tolist()):
+        limb.joints[k] = j = joints.index(joint)
         if tree.idle & bit(j):
             tree.first_row[j] = limb.first_row
         tree.idle, tree.end_row[j] = tree.idle & ~bit(j), tree.row_count
@@ -47,31 +48,31 @@ cdef inline double* zeros(TreeProblem* problem, int count) noexcept:
 cdef class TreeSolver:
     """Some limbs of a tree, to be solved together. It never changes, so threads may share it."""
 
-    def __init__(self, limbs, space):
-        """From arguments.Limb for each, and an arguments.JointSpace."""
+    def __init__(self, limbs, space, list joints not None):
+        """From arguments.Limb for each, and an arguments.JointSpace, of which it may move these joints."""
         cdef TreeSetup* out = &self.compiled
-        if len(limbs) > MAX_TIPS or len(space.lower) > MAX_TREE_JOINTS:
+        cdef int j
+        if len(limbs) > MAX_TIPS or not max(joints) < len(space.lower) <= MAX_TREE_JOINTS:
             raise ValueError(f"{len(limbs)} limbs and {len(space.lower)} joints are too many")
-        out.dof, out.limb_count, out.idle = len(space.lower), len(limbs), ~(<Mask> 0)
-        out.periodic = as_mask(space.periodic)
-        for j in range(out.dof):
-            out.lower[j], out.upper[j], out.weights[j] = space.lower[j], space.upper[j], space.weights[j]
+        self.whole_dof, out.dof, out.limb_count, out.idle = len(space.lower), len(joints), len(limbs), ~(<Mask> 0)
+        for j, place in enumerate(joints):
+            self.places[j], out.weights[j] = place, space.weights[place]
+            out.lower[j], out.upper[j] = space.lower[place], space.upper[place]
             out.locked |= bit(j) if out.lower[j] == out.upper[j] else 0
-            out.span[j] = out.upper[j] - out.lower[j]
-            if out.span[j] > 2 * M_PI and j in space.periodic:
+            out.periodic |= bit(j) if place in space.periodic else 0
+            out.span[j] = min(out.upper[j] - out.lower[j], 4 * max(space.size, 2))
+            if out.span[j] > 2 * M_PI and place in space.periodic:
                 out.span[j] = M_PI
-            out.span[j] = min(out.span[j], 4 * max(space.size, 2))
         for i, limb in enumerate(limbs):
-            read_limb(limb, &out.limbs[i], out)
+            read_limb(limb, joints, &out.limbs[i], out)
         self.owners, self.rest = tuple(limbs), space.rest_posture
         self.tips = tuple([limb.tip for limb in limbs])
         self.solvers = tuple([limb.solver for limb in limbs])
         self.target_names = tuple([f"the target of {tip!r}" for tip in self.tips])
 
-    cdef Scratch begin(self, TreeProblem* problem):
-        cdef Scratch scratch = Scratch.__new__(Scratch)
+    cdef void begin(self, TreeProblem* problem, Arena* arena) noexcept:
         cdef int i, rows = self.compiled.row_count, entries = rows * self.compiled.dof
-        problem.setup, problem.filter, problem.scratch = &self.compiled, NULL, &scratch.arena
+        problem.setup, problem.filter, problem.scratch = &self.compiled, NULL, arena
         problem.held, problem.yielding = self.compiled.locked, 0
         problem.limbs = <Problem*> borrow(problem.scratch, self.compiled.limb_count * sizeof(Problem))
         problem.here = Stack(zeros(problem, entries), zeros(problem, rows), 0)
@@ -81,7 +82,22 @@ cdef class TreeSolver:
             problem.row_weights[i] = 1
         for i in range(self.compiled.limb_count):
             problem.limbs[i].setup = self.compiled.limbs[i].setup
-        return scratch
+
+    cdef int read_joints(self, object q, str name, double* out) except -1:
+        cdef double[MAX_TREE_JOINTS] whole
+        cdef int j
+        read_vector(q, name, self.whole_dof, LARGEST_SEED, whole)
+        for j in range(self.compiled.dof):
+            out[j] = whole[self.places[j]]
+        return 0
+
+    cdef object with_joints(self, object q, const double* values):
+        cdef cnp.ndarray whole = new_array(1, self.whole_dof, 0, 0)
+        cdef int j
+        read_vector(q, "q", self.whole_dof, INFINITY, data(whole))
+        for j in range(self.compiled.dof):
+            data(whole)[self.places[j]] = values[j]
+        return whole
 
     cdef int read_targets(self, object targets, TreeProblem* problem) except -1:
         cdef int i
@@ -96,25 +112,24 @@ cdef class TreeSolver:
     def nearest(self, targets, seed, int restarts, double seconds, start=None, accept=None):
         """Whether it has found a solution, and q: that, or else the closest miss.
 
-        It looks first at `start`, by default the seed, and last it goes to the rest posture.
+        It looks first at `start`, by default the seed, and last it goes to the rest posture. `accept` sees
+        only the joints that it may move.
         """
         cdef TreeProblem problem
-        cdef double[MAX_TREE_JOINTS] first, rest
-        cdef int dof = self.compiled.dof
-        cdef cnp.ndarray q = new_array(1, dof, 0, 0)
-        cdef double* values = data(q)
-        cdef FilterCall call = None if accept is None else FilterCall(accept, dof)
+        cdef double[MAX_TREE_JOINTS] first, rest, values
+        cdef FilterCall call = None if accept is None else FilterCall(accept, self.compiled.dof)
         cdef const double* start_at = NULL
         cdef const double* rest_at = NULL
         cdef bint is_solved
-        _scratch = self.begin(&problem)
+        cdef Scratch scratch = Scratch.__new__(Scratch)
+        self.begin(&problem, &scratch.arena)
         self.read_targets(targets, &problem)
-        read_vector(seed, "the seed", dof, LARGEST_SEED, problem.seed)
+        self.read_joints(seed, "the seed", problem.seed)
         if start is not None:
-            read_vector(start, "the start", dof, LARGEST_SEED, first)
+            self.read_joints(start, "the start", first)
             start_at = first
         if self.rest is not None:
-            read_vector(self.rest, "rest", dof, LARGEST_SEED, rest)
+            self.read_joints(self.rest, "rest", rest)
             rest_at = rest
         if call is not None:
             problem.filter = &call.filter
@@ -125,7 +140,7 @@ cdef class TreeSolver:
                 is_solved = solve(&problem, start_at, rest_at, restarts, seconds, values)
         if call is not None:
             call.raise_error()
-        return is_solved, q
+        return is_solved, self.with_joints(seed, values)
 
     def closest(self, targets, start, yielding):
         """From a miss: the tips that do not yield on their targets, and the others as near as they come.
@@ -133,18 +148,16 @@ cdef class TreeSolver:
         If that cannot be had, the least sum of squares.
         """
         cdef TreeProblem problem
-        cdef double[MAX_TREE_JOINTS] fitted
-        cdef cnp.ndarray q = new_array(1, self.compiled.dof, 0, 0)
-        _scratch = self.begin(&problem)
+        cdef double[MAX_TREE_JOINTS] least, fitted
+        cdef Scratch scratch = Scratch.__new__(Scratch)
+        self.begin(&problem, &scratch.arena)
         self.read_targets(targets, &problem)
-        read_vector(start, "the start", self.compiled.dof, INFINITY, fitted)
+        self.read_joints(start, "the start", least)
         problem.yielding = as_mask([self.tips.index(tip) for tip in yielding])
-        clamp(&problem, fitted, fitted)
-        converge(&problem, fitted, 1 - 1e-5)
-        clamp(&problem, fitted, data(q))
-        if fit_tolerances(&problem, fitted):
-            clamp(&problem, fitted, data(q))
-        return q
+        clamp(&problem, least, least)
+        converge(&problem, least, 1 - 1e-5)
+        copy(&problem, least, fitted)
+        return self.with_joints(start, &fitted[0] if fit_tolerances(&problem, fitted) else &least[0])
 
     def errors(self, targets, q):
         """For each tip: the position's error, the orientation's, and the largest share of a tolerance."""
@@ -167,7 +180,7 @@ cdef class TreeSolver:
         cdef double[MAX_JOINTS] own
         cdef Problem problem
         cdef int i
-        read_vector(q, "q", self.compiled.dof, INFINITY, values)
+        self.read_joints(q, "q", values)
         for i in range(self.compiled.limb_count):
             problem.setup = self.compiled.limbs[i].setup
             self.read_target(targets, i, &problem.target)
@@ -179,7 +192,7 @@ cdef bint solve(
     TreeProblem* problem, const double* start, const double* rest, int restarts, double seconds, double* q
 ) except -1 nogil:
     cdef bint is_plain = start == NULL and problem.filter == NULL
-    if not (is_plain and solve_close_by(problem, q) and share_used(problem, q) <= 1):
+    if not (is_plain and solve_close_by(problem, SETTLED, q) and share_used(problem, q) <= 1):
         if not search(problem, start if start else problem.seed, restarts, now() + seconds, q):
             return False
     if rest:
