@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from poe_kinematics.errors import InputError
 from poe_kinematics.formats.any_file import Source, model_from_source
 from poe_kinematics.formats.choices import Choices
 from poe_kinematics.formats.config import model_from_config
@@ -265,8 +266,15 @@ class Chain(Articulated):
 # For this package's own use.
 
 
+def as_chain(arm: object) -> Chain:
+    """For what has one tip in mind. A Tree would pass for its first limb."""
+    if not isinstance(arm, Chain):
+        raise InputError(f"the arm must be a Chain, not {arm!r:.80}")
+    return arm
+
+
 def solver_of(arm: Chain, goal: str, options: Options) -> Solver:
-    return arm._solvers.with_options(goal, options)
+    return as_chain(arm)._solvers.with_options(goal, options)
 
 
 def has_configurations(arm: Chain) -> bool:

@@ -51,7 +51,7 @@ class Rig:
         return np.array([step.q for step in self.steps[-last:] if step.q is not None])
 
     def run(self, seconds, aim=None, check=None):
-        """`aim` is a twist, a pose, a function of time that gives one, or None for no command."""
+        """`aim` is a twist or a pose, perhaps by tip; a function of time that gives one; or None for none."""
         self.servo.accept, rows, first = check, [self.q], len(self.steps)
         for t in np.arange(round(seconds / PERIOD)) * PERIOD:
             self._report()
@@ -64,9 +64,10 @@ class Rig:
     def _command(self, aim):
         if aim is None:
             return self.servo.stop()
-        if isinstance(aim, dict):
+        if isinstance(aim, dict) and "joints" in aim:
             return self.servo.jog_joints(aim["joints"])
-        return self.servo.jog(aim) if np.ndim(aim) == 1 else self.servo.follow(aim)
+        is_a_twist = np.ndim(next(iter(aim.values())) if isinstance(aim, dict) else aim) == 1
+        return self.servo.jog(aim) if is_a_twist else self.servo.follow(aim)
 
     def _report(self):
         traits = self.traits

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from trees import two_hands
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
@@ -40,3 +42,12 @@ def test_place_the_base_finds_a_place_from_which_the_seam_is_welded(capsys):
     rows = [arm.ik_all(T, configuration=example["CONFIGURATION"])[0] for T in poses]
     least = min(np.linalg.svd(arm.jacobian(q, "body"), compute_uv=False)[-1] for q in rows)
     assert least == pytest.approx(score, abs=0.002) and score > 0.1
+
+
+def test_two_hands_carry_the_box_without_changing_their_grip(capsys):
+    pytest.importorskip("coal")
+    rows = runpy.run_path(str(EXAMPLES / "two_hands.py"))["main"]()
+    assert "Too far: tip 'left_hand' misses its target: out of reach" in capsys.readouterr().out
+    left, right = np.transpose([[*two_hands().fk(q).values()] for q in rows], (1, 0, 2, 3))
+    assert left[-1, :3, 3] - left[0, :3, 3] == pytest.approx([0, 0.1, 0.1], abs=0.005)
+    assert np.abs(left - right - (left - right)[0]).max() < 1e-3

@@ -1,10 +1,23 @@
 """Robots that branch, and Pinocchio's verdict on an answer for one."""
 
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 import pinocchio as pin
 
 from descriptions import robot, write
 from poe_kinematics import Tree
+
+TWO_HANDS = Path(__file__).parents[1] / "examples/two_hands.urdf"
+BEAD = '<collision><geometry><sphere radius="0.001"/></geometry></collision>'
+LEFT, RIGHT = "left_hand", "right_hand"
+READY = np.array([0, 0.1, -0.3, 0.2, 0, -1.3, 0, 0, 0, -0.3, -0.2, 0, -1.3, 0, 0, 0])  # hands in front
+
+
+@cache
+def two_hands():
+    return Judged(TWO_HANDS, "pelvis", [LEFT, RIGHT])
 
 
 def random_limb(rng, prefix, parent, count, reach=2.8, sliding=0.1):
@@ -16,7 +29,8 @@ def random_limb(rng, prefix, parent, count, reach=2.8, sliding=0.1):
         xyz, rpy, axis = (" ".join(map(str, row)) for row in rng.uniform(-1, 1, (3, 3)) * [[0.2], [3], [1]])
         lower, upper = rng.uniform(0.5, 1, 2) * [-1, 1] * (0.3 if kind == "prismatic" else reach)
         parts.append(
-            f'<link name="{child}"/><joint name="to_{child}" type="{kind}"><parent link="{parent}"/>'
+            f'<link name="{child}">{BEAD}</link>'
+            f'<joint name="to_{child}" type="{kind}"><parent link="{parent}"/>'
             f'<child link="{child}"/><origin xyz="{xyz}" rpy="{rpy}"/><axis xyz="{axis}"/>'
             f'<limit lower="{lower}" upper="{upper}" effort="1" velocity="2"/></joint>'
         )
@@ -69,3 +83,18 @@ class Judged:
     def reaches(self, q, targets, goal="pose", tolerances=(1e-5, 1e-4)):
         is_legal = ((self.robot.lower <= q) & (q <= self.robot.upper)).all()
         return bool(is_legal and (np.array([*self.errors(q, targets, goal).values()]) <= tolerances).all())
+
+
+class Collisions:
+    """Pinocchio's verdict on the robot with two hands. It checks all its shapes against each other."""
+
+    def __init__(self):
+        self._model = pin.buildModelFromUrdf(str(TWO_HANDS))
+        self._shapes = pin.buildGeomFromUrdf(self._model, str(TWO_HANDS), pin.COLLISION)
+        self._shapes.addAllCollisionPairs()
+        self._data = self._model.createData(), pin.GeometryData(self._shapes)
+
+    def is_free(self, q):
+        """By their distances: its plain test misses shallow overlaps of two cylinders."""
+        pin.computeDistances(self._model, self._data[0], self._shapes, self._data[1], q)
+        return min(result.min_distance for result in self._data[1].distanceResults) > 0

@@ -28,7 +28,7 @@ from poe_kinematics.calibration.measurements import (
 from poe_kinematics.calibration.problem import Problem
 from poe_kinematics.calibration.result import Calibration, Details
 from poe_kinematics.calibration.undetermined import in_words
-from poe_kinematics.chain import Chain
+from poe_kinematics.chain import Chain, as_chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of
 from poe_kinematics.model.articulated import model_of
@@ -43,7 +43,7 @@ def calibrate(arm: Chain, q: Joints, measured: Poses, *, only: str | None = None
     only: "offsets" fits the joints' zeros but not their axes, and "tool" leaves the joints alone.
     Rows that cannot give a sound arm raise an InputError that names the cause.
     """
-    return _calibration(arm, from_an_instrument(joint_rows(arm, q), measured), only)
+    return _calibration(arm, from_an_instrument(joint_rows(as_chain(arm), q), measured), only)
 
 
 def calibrate_at_points(
@@ -59,7 +59,7 @@ def calibrate_at_points(
     distances: {(label, label): metres}. With none, the arm keeps its scale. `only` is as in calibrate.
     """
     return _calibration(
-        arm, at_points(joint_rows(arm, q), labels, {} if distances is None else distances), only
+        arm, at_points(joint_rows(as_chain(arm), q), labels, {} if distances is None else distances), only
     )
 
 

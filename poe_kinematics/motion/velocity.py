@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_kinematics import lie
-from poe_kinematics.chain import Chain
+from poe_kinematics.chain import Chain, as_chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.ik.anatomy import anatomy_of, scaled_jacobians
 from poe_kinematics.ik.goals import ROWS
@@ -76,7 +76,7 @@ def solve_velocity(
     may_bend: bool = False,
 ) -> Array:
     """joint_velocity. With may_bend, limits do not stop an arm with too few joints from doing what it can."""
-    q = one_configuration(arm, q, "q")
+    q = one_configuration(as_chain(arm), q, "q")
     if not isinstance(goal, str) or goal not in ROWS:
         raise InputError(unknown_name("goal", goal, ROWS))
     if type(null_gain) is not float and not isinstance(null_gain, Real):
@@ -137,7 +137,7 @@ def manipulability(arm: Chain, q: Joints, part: str = "all") -> Manipulability:
     """
     if not isinstance(part, str) or part not in PARTS:
         raise InputError(unknown_name("part", part, PARTS))
-    J, rank = arm.jacobian(q, "body")[..., PARTS[part], :], _dimensions(arm)[part]
+    J, rank = as_chain(arm).jacobian(q, "body")[..., PARTS[part], :], _dimensions(arm)[part]
     sigma = np.linalg.svd(J, compute_uv=False)[..., :rank] if rank else np.zeros((*J.shape[:-2], 1))
     if sigma.ndim == 1:  # plain floats are several times as fast
         values = sigma.tolist()

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from poe_kinematics.chain import Chain
+from poe_kinematics.chain import Chain, as_chain
 from poe_kinematics.collision import Attached, Scene
 from poe_kinematics.errors import InputError
 from poe_kinematics.kernels.forward import one_configuration
@@ -37,8 +37,7 @@ def show(
     attached, positions: as for the scene's checker.
     block: whether to wait for Ctrl-C. By default a script does, and a notebook or a prompt does not.
     """
-    if not isinstance(arm, Chain):
-        raise InputError(f"arm must be a Chain, not {arm!r:.80}")
+    as_chain(arm)
     if not isinstance(scene, Scene | None):
         advice = "; give that as trajectory=" * isinstance(scene, Trajectory)
         raise InputError(f"scene must be a Scene, not a {type(scene).__name__}{advice}")

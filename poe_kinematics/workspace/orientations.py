@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 
 from poe_kinematics import lie
-from poe_kinematics.chain import Chain
+from poe_kinematics.chain import Chain, as_chain
 from poe_kinematics.errors import InputError, unknown_name
 from poe_kinematics.model.poses import pose_from_quaternion, pose_from_rpy
 from poe_kinematics.types import Array
@@ -20,7 +20,7 @@ def spread_orientations(arm: Chain, count: int | None = None, goal: str = "pose"
         raise InputError(unknown_name("goal", goal, ["pose", "axis"]))
     if count is not None and not (isinstance(count, Integral) and 0 < count <= MOST):
         raise InputError(f"orientations must be a whole number from 1 to {MOST}, not {count!r}")
-    home, origin = arm.home.copy(), np.zeros(3)
+    home, origin = as_chain(arm).home.copy(), np.zeros(3)
     home[:3, 3] = 0
     axes = [screw[:3] for screw in arm.screws if screw[:3].any()]
     if not axes:

@@ -24,6 +24,8 @@ from poe_kinematics.motion import (
     plan_cartesian,
     plan_move,
 )
+from trees import READY as HANDS_READY
+from trees import two_hands
 
 IS_SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")  # which pads every frame
 STACK = (512 if IS_SANITIZED else 128) * 1024
@@ -73,6 +75,16 @@ def motions(_):
     assert not arm.ik(poses[0], READY, accept=scene.checker(), position_tolerance=0.01)
 
 
+def a_tree(rng):
+    tree, q = two_hands().robot, two_hands().sample(rng)
+    check, targets = Scene(tree).checker(), tree.fk(HANDS_READY + 0.1)
+    assert tree.ik(tree.fk(q), HANDS_READY, rest=HANDS_READY)
+    assert not tree.ik(targets, q, accept=lambda _: False, position_tolerance=0.01)
+    assert not tree.ik(targets | {tree.tips[0]: pose(20 * X)}, q)
+    assert plan_move(tree, HANDS_READY, targets, accept=check).fraction == 1
+    assert Servo(tree, HANDS_READY, accept=check).follow(targets).velocities.any()
+
+
 def deep_trees(_):
     """Pieces that lie in one place cannot be told apart, which makes every cut as lopsided as it may be."""
     mesh = around_mesh(np.eye(3), np.tile([0, 1, 2], (100_000, 1)))
@@ -120,6 +132,7 @@ if __name__ == "__main__":
             batches,
             a_filter_that_solves,
             motions,
+            a_tree,
             deep_trees,
             a_proof_in_deep_trees,
             an_octree,

@@ -22,7 +22,7 @@ OLD_BUILD_TOOLS = "Cython==3.0.8", "setuptools==68.1.2", "wheel==0.42.0"
 OLD_PINOCCHIO = "pin==2.7.0"  # later ones need NumPy 2, as coal does
 NEED_COAL = "collision", "motion/moves", "meshed_robots.py", "workcells.py", "test_docs.py"
 NEED_COAL += "motion/cartesian/test_path_obstacles.py", "motion/servo/test_jog_obstacles.py"
-NEED_COAL += ("motion/cartesian/test_clamps.py",)
+NEED_COAL += "motion/cartesian/test_clamps.py", "motion/trees", "ik/tree/test_whole_robots.py"
 NEED_COAL += "motion/servo/test_disobedient_arms.py", "motion/servo/test_promises.py"
 
 # The platform's height above the base, at these joint values.

@@ -42,6 +42,19 @@ def joints_of_state(states: Sequence[NamedState], name: str, joints: Collection[
     return _numbers(first)
 
 
+def joints_of_limbs(states: Sequence[NamedState], name: str, limbs: Sequence[set[str]]) -> dict[str, float]:
+    """The same for each limb's joints, since each arm of a robot may have its own state of this name."""
+    named = {joint for state in states if state.name == name for joint in state.values}
+    values: dict[str, float] = {}
+    for joints in [limb for limb in limbs if limb & named] or [set().union(*limbs)]:
+        for joint, value in joints_of_state(states, name, joints).items():
+            if values.setdefault(joint, value) != value:
+                raise InputError(
+                    f"the limbs' states {name!r} differ in the joint {joint!r}, which they share"
+                )
+    return values
+
+
 def _numbers(state: NamedState) -> dict[str, float]:
     what = f"in the SRDF's state {state.name!r}, the value of"
     return {joint: number(text, f"{what} {joint!r}") for joint, text in state.values.items()}

@@ -8,14 +8,14 @@ cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
 from ..algebra.least_squares cimport twist_dot
+from ..algebra.sequence cimport evenly
 from ..algebra.vectors cimport MAX_JOINTS, MAX_TREE_JOINTS, Mask, Pose, Twist, Vec, rotate, scale
 from ..arrays cimport data, load_vec
 from ..forward cimport pose_at, read_frame
-from ..limits cimport NEAR_LIMIT
 from ..problem cimport Problem, bit
 from ..scratch cimport Scratch
 from ..search.residual cimport error_at
-from ..tree.limbs cimport MAX_TIPS, Limb, Stack, TreeProblem, TreeSetup, clamp, copy, of_limb
+from ..tree.limbs cimport MAX_TIPS, Limb, Stack, TreeProblem, TreeSetup, clamp, copy, distance, of_limb
 from ..tree.newton cimport stack_up, take_step
 from ..tree.solver cimport TreeSolver
 from ..tree.tolerances cimport find_rooms
@@ -40,7 +40,7 @@ cdef double LIGHTEST = 0.03  # the weight of an error that has ample room
 cdef double DAMPING = 1e-3  # σ², under which a way is not straightened
 cdef double CURVATURE = 2.5  # the most that a Jacobian changes for each radian, in the units of the stack
 cdef double FOR_BENDS = 0.5  # of the limits of acceleration
-cdef double NUDGE = 1e-5  # radians
+cdef double NUDGE = 0.1  # radians
 cdef int STEPS = 24, HALVINGS = 16, SLIDES = 2
 
 
@@ -273,25 +273,36 @@ cdef class TreeSetpoint(Setpoint):
                 self.restraint, self.joint = JOINT_LIMIT, j
 
     cdef double solve(self, const double* q, double urge, double* end) noexcept:
-        """For the problem's targets, from a share of the way to the rest posture. Returns the residual.
-
-        The steps take no decisions, so that the answer changes smoothly from period to period. A damping
-        in proportion to the residual keeps a limb steady that stretches for what it cannot reach.
-        """
-        cdef Stack* stack = &self.problem.here
-        cdef int j, steps
+        """For the problem's targets, from a share of the way to the rest posture. Returns the residual."""
+        cdef double[MAX_TREE_JOINTS] bent
+        cdef double nudge
+        cdef int j
         for j in range(self.rates.dof):
             end[j] = q[j] + urge * min(max(self.rest[j] - q[j], -1), 1)
-        for steps in range(STEPS + 1):
-            clamp(&self.problem, end, end)
-            stack_up(&self.problem, end, stack)
-            if stack.residual < 1e-10 or steps == STEPS:
+        cdef double residual = self.converge(end)
+        if residual < SLACK or distance(&self.problem, q, end) > NUDGE / 50:
+            return residual
+        for j in range(self.rates.dof):  # an elbow that is exactly straight does not know which way to bend
+            nudge = 0 if self.setup.idle & bit(j) else NUDGE * evenly(j + 1, 0)
+            bent[j] = end[j] + (nudge if end[j] - nudge < self.setup.lower[j] else -nudge)
+        if self.converge(bent) < (1 - SLACK) * residual:
+            copy(&self.problem, bent, end)
+        stack_up(&self.problem, end, &self.problem.here)
+        return self.problem.here.residual
+
+    cdef double converge(self, double* q) noexcept:
+        """The steps take no decisions, so that the answer changes smoothly from period to period.
+
+        A damping in proportion to the residual keeps a limb steady that stretches for what it cannot reach.
+        """
+        cdef Stack* stack = &self.problem.here
+        clamp(&self.problem, q, q)
+        stack_up(&self.problem, q, stack)
+        for _ in range(STEPS):
+            if stack.residual < 1e-10:
                 break
-            take_step(&self.problem, stack, end, NULL, CURVATURE * stack.residual, end)
-            if steps == 1 and stack.residual > SLACK:  # a straight elbow does not know which way to bend
-                for j in range(self.rates.dof):
-                    if not self.setup.idle & bit(j):
-                        end[j] += NUDGE if end[j] - self.limits.lower[j] < NEAR_LIMIT else -NUDGE
+            take_step(&self.problem, stack, q, NULL, CURVATURE * stack.residual, q)
+            stack_up(&self.problem, q, stack)
         return stack.residual
 
     cdef double set_out(self, const double* q, const double* end, double seconds) noexcept:

@@ -10,7 +10,7 @@ import numpy as np
 
 from poe_kinematics.chain import Chain
 from poe_kinematics.errors import InputError, unknown_name
-from poe_kinematics.formats.srdf import Srdf, joints_of_state, with_keyframes
+from poe_kinematics.formats.srdf import Srdf, joints_of_limbs, with_keyframes
 from poe_kinematics.ik.result import IkResult, Rejection, Status, explain_limit
 from poe_kinematics.ik.tree.request import TreeOptions
 from poe_kinematics.ik.tree.solve import solve
@@ -177,10 +177,12 @@ def _nearest(rules: MoveRules, rows: Array) -> Array:
 
 def _named_state(rules: MoveRules, name: str) -> dict[str, float]:
     """From the SRDF of the checker's scene, or else from the arm's own; or an MJCF's keyframe."""
-    states, bodies = [*rules.checker.named_states] if rules.checker else [], model_of(rules.arm).bodies
+    model = model_of(rules.arm)
+    states, bodies = [*rules.checker.named_states] if rules.checker else [], model.bodies
     if not states and bodies.srdf is not None:
         states = Srdf(bodies.srdf).named_states()
     elif not (states or bodies.keyframes):
         cure = "open the arm or its scene with srdf="
         raise InputError(f"the state {name!r} needs an SRDF, or an MJCF's keyframe: {cure}")
-    return joints_of_state(with_keyframes(states, bodies.keyframes), name, rules.arm.joint_names)
+    limbs = [{model.joints[axis.joint].name for axis in model.links[tip].axes} for tip in model.tips]
+    return joints_of_limbs(with_keyframes(states, bodies.keyframes), name, limbs)

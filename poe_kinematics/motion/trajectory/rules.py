@@ -9,9 +9,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from poe_kinematics.chain import Chain, solver_of
+from poe_kinematics.chain import Chain, as_chain, solver_of
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.errors import InputError
 from poe_kinematics.ik.configurations import Configuration
 from poe_kinematics.ik.options import Options, without
 from poe_kinematics.ik.regions import AllOf, all_of
@@ -58,9 +57,7 @@ class Rules(ABC):
     @property
     def chain(self) -> Chain:
         """The arm, for what only a chain can do."""
-        if not isinstance(self.arm, Chain):
-            raise InputError("configurations and Cartesian paths are for a Chain, and this is a Tree")
-        return self.arm
+        return as_chain(self.arm)
 
     @cached_property
     def plain_solver(self) -> Solver:
