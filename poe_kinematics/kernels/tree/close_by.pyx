@@ -1,4 +1,4 @@
-"""The usual call of a control loop, in one piece: every group of limbs has a solution that needs no restarts."""
+"""The usual call of a control loop, in one piece: every group of limbs is solved without restarts."""
 
 cimport cython
 cimport numpy as cnp

@@ -54,7 +54,8 @@ cdef class TreeSolver:
         cdef int j
         if len(limbs) > MAX_TIPS or not max(joints) < len(space.lower) <= MAX_TREE_JOINTS:
             raise ValueError(f"{len(limbs)} limbs and {len(space.lower)} joints are too many")
-        self.whole_dof, out.dof, out.limb_count, out.idle = len(space.lower), len(joints), len(limbs), ~(<Mask> 0)
+        self.whole_dof, out.dof, out.limb_count = len(space.lower), len(joints), len(limbs)
+        out.idle = ~(<Mask> 0)
         for j, place in enumerate(joints):
             self.places[j], out.weights[j] = place, space.weights[place]
             out.lower[j], out.upper[j] = space.lower[place], space.upper[place]
