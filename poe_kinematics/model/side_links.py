@@ -12,6 +12,7 @@ from poe_kinematics.kernels.arrays import real_array
 from poe_kinematics.kernels.forward import Kinematics
 from poe_kinematics.model.branch import model_between
 from poe_kinematics.model.lines import compile_link
+from poe_kinematics.model.link_tree import LinkTree, TreeJoint
 from poe_kinematics.model.model import Model
 from poe_kinematics.types import Array
 
@@ -22,15 +23,15 @@ class SideLink:
     def __init__(self, model: Model, link: str) -> None:
         self._model, self._link = model, link
         self.own = {joint.name: index for index, joint in enumerate(model.joints)}
-        way = [step.joint.name for step in model.tree.path(model.base_frame, link) if step.joint.moves]
-        drivers = {name: model.tree.drivers[name] for name in way}
+        way = [step.joint for step in model.tree.path(model.base_frame, link)]
+        drivers = {joint.name: model.tree.drivers[joint.name] for joint in way if _has_an_axis(joint)}
         self._others = {name: driver for name, driver in drivers.items() if driver.joint not in self.own}
 
     @cached_property
     def compiled(self) -> tuple[Kinematics, list[str]]:
-        """And the names of its joints. A floating or planar one has no single value, and stays at zero."""
-        model, joints = self._model, self._model.tree.joints.values()
-        tree = model.tree.with_joints(replace(joint, kind="fixed") for joint in joints if joint.is_multi_dof)
+        """And the names of its joints. A fault such as a closed loop rules out a chain, but not a pose."""
+        model = self._model
+        tree = LinkTree(model.tree.links, [*map(_for_poses, model.tree.joints.values())], model.tree.tf_names)
         branch = model_between(tree, model.base_frame, self._link, model.bodies)
         return compile_link(branch.tip, len(branch.joints)), [joint.name for joint in branch.joints]
 
@@ -54,6 +55,16 @@ class SideLink:
             elif name in q and multiplier:
                 values[driver] = (real_array(q[name], f"joint {name!r}") - offset) / multiplier
         return values
+
+
+def _has_an_axis(joint: TreeJoint) -> bool:
+    """A floating or planar one has no single axis, and a faulty one may have none."""
+    return joint.moves and bool(joint.axis.any())
+
+
+def _for_poses(joint: TreeJoint) -> TreeJoint:
+    """Without its limits, which may be faulty. One that has no axis stays at zero."""
+    return replace(joint, kind=joint.kind if _has_an_axis(joint) else "fixed", lower=-np.inf, upper=np.inf)
 
 
 @dataclass(frozen=True)

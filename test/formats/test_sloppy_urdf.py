@@ -94,6 +94,27 @@ def test_a_loop_is_fatal_only_on_the_chain():
         Chain.from_urdf(text, tip="beside")
 
 
+@pytest.mark.filterwarnings("ignore:.*off the chain")
+@pytest.mark.parametrize(
+    ("text", "side"),
+    [
+        (CLEAN.replace("</robot>", joint("closing", "revolute", "l1", "beyond") + "</robot>"), 0.4),
+        (with_fault(LIMIT, ""), 0.4),
+        (with_fault('lower="-2"', 'lower="3"'), 0.4),
+        (with_fault("</joint>", '<mimic joint="nothing"/></joint>'), 0.4),
+        (with_fault('<axis xyz="0 0 1"/>', '<axis xyz="0 0 0"/>'), 0.0),
+    ],
+    ids=["loop", "no limits", "empty range", "unknown leader", "no axis"],
+)
+def test_a_link_beyond_a_fault_off_the_chain_has_a_pose_for_a_whole_state(text, side):
+    arm, clean = Chain.from_urdf(text, tip="l3"), Chain.from_urdf(CLEAN, tip="l3")
+    state = {"j1": 0.1, "j2": 0.2, "j3": 0.3, "side": 0.4, "outer": 0.5}
+    moved = state | {"side": side}
+    for link in "beside", "beyond":
+        assert_close(arm.fk(state, link), pinocchio_pose(CLEAN, moved, "base", link))
+        assert_close(arm.jacobian(state, link=link), clean.jacobian(moved, link=link))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "warning"),
     [
