@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from poe_kinematics.errors import InputError, unknown_name
+from poe_kinematics.errors import InputError, ModelError, unknown_name
 from poe_kinematics.formats.choices import Choices, refuse_what_needs_a_urdf
 from poe_kinematics.formats.config import model_from_config
 from poe_kinematics.formats.descriptions import Source, model_from_description
@@ -28,8 +28,10 @@ def model_from_source(source: Source, choices: Choices) -> Model:
 def model_from_file(path: Path, choices: Choices) -> Model:
     if choices.convention and not is_dh_table(path):
         raise InputError("--convention is for a DH table, which is a .csv file")
-    if path.suffix.lower() in (".urdf", ".xacro") or is_xml(read_text(path)):
+    if path.suffix.lower() in (".urdf", ".xacro") or is_xml(text := read_text(path)):
         return model_from_description(path, choices)
+    if path.suffix.lower() == ".xml" and not text.strip():
+        raise ModelError(f"{path}: it is empty; expected a URDF or an MJCF")
     if is_dh_table(path):
         refuse_what_needs_a_urdf(choices)
         model = model_from_dh_file(path, choices.convention, choices.degrees)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from arms import assert_close, configured
-from poe_kinematics import Chain, InputError
+from poe_kinematics import Chain, InputError, ModelError
 
 URDF = """<robot name="arm"><link name="a"/><link name="b"/><link name="c"/>
 <joint name="ab" type="continuous"><parent link="a"/><child link="b"/></joint>
@@ -18,6 +18,13 @@ def test_a_shipped_name_is_found_from_any_folder():
     assert_close(Chain.load("ur5e").screws, configured("ur5e").screws, 0)
     with pytest.raises(InputError, match="did you mean 'ur5e'"):
         Chain.load("ur5ee")
+
+
+@pytest.mark.parametrize("text", ["", " \n"])
+def test_an_empty_xml_file_is_said_to_be_empty(tmp_path, text):
+    (tmp_path / "arm.xml").write_text(text)
+    with pytest.raises(ModelError, match=r"arm\.xml: it is empty"):
+        Chain.load("arm.xml")
 
 
 @pytest.mark.parametrize("name", ["arm.urdf", "arm.xacro", "arm.xml", "ur5e"])
