@@ -44,7 +44,7 @@ def fit_robustly(problem: Problem, needed_rows: int) -> Fit:
             fit = replace(fit, x=(x := solve(problem, fit, good)))
 
             scores, used = _studentised_residuals(problem, fit, J)
-            noise, spread = _noise(problem, x, good, used), _spread(problem, fit)
+            noise, spread = _noise(problem, x, good, used), _spread(fit)
             allowance = 1 + 10 / max(problem.width * good.sum() - used, 1)  # few rows tell the noise poorly
             good = _agreeing(problem, x, scores, medians * allowance, needed_rows)
             # Rows near the limit come and go, and the first stage does not wait for those.
@@ -176,6 +176,6 @@ def _noise(problem: Problem, x: Array, good: Mask, used: float) -> Array:
     return np.maximum(shares, max(1e-4 * shares.max(), _LEAST_NOISE)) * _units(problem)
 
 
-def _spread(problem: Problem, fit: Fit) -> float:
+def _spread(fit: Fit) -> float:
     errors = fit.directions.of_joints @ fit.x
     return max(float(np.sqrt(np.mean(errors**2))), _LEAST_SPREAD) if len(errors) else 1.0

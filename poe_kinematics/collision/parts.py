@@ -15,7 +15,6 @@ from poe_kinematics.types import Array
 
 Pair = tuple[int, int]  # places in a list of parts
 Axes = tuple[Axis, ...]
-WORLD = Link((), np.eye(4))  # the arm's base
 
 
 class Part:

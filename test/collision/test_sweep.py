@@ -15,7 +15,7 @@ from meshed_robots import ROBOTS, SHARE, for_each_meshed_robot
 from poe_kinematics import Chain
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.contacts import Contacts
-from poe_kinematics.collision.parts import WORLD, Part
+from poe_kinematics.collision.parts import Part
 from poe_kinematics.collision.solids import Solid
 from poe_kinematics.errors import InputError
 from poe_kinematics.model.articulated import model_of
@@ -202,7 +202,7 @@ def test_random_tumbling_agrees_with_coal_at_close_samples(load):
         rows = rng.normal(0, 0.6, (4, 3))
         obstacle = obstacle.moved(arm.fk(at(rows, 1.5)) @ pose(rng.normal(0, 0.1, 3), rng.normal(size=3)))
         held, still = Solid(LOADS[load]), Solid(obstacle)
-        parts = [Part("load", held, model_of(arm).tip), Part("obstacle", still, WORLD)]
+        parts = [Part("load", held, model_of(arm).tip), Part("obstacle", still, Link((), np.eye(4)))]
 
         def is_within(q, distance, arm=arm, held=held, still=still):
             request, T, U = coal.CollisionRequest(), arm.fk(q) @ held.pose, still.pose

@@ -51,7 +51,7 @@ def find_columns(table: Table, joint_names: Sequence[str], layout: Layout) -> Co
         label = label or _column_of_text(table, free)
         free = [key for key in free if key != label]
         if not joints:
-            joints, beyond = _by_their_place(table, free, len(joint_names), bool(position or label))
+            joints, beyond = _by_their_place(free, len(joint_names), bool(position or label))
             position = position or beyond
     joints = joints or _joints_by_heading(table, joint_names, free)
     if not (position or layout.label):
@@ -90,9 +90,7 @@ def _column_of_text(table: Table, keys: list[str]) -> str | None:
     return named[0] if len(named) == 1 else None
 
 
-def _by_their_place(
-    table: Table, keys: list[str], dof: int, joints_alone: bool
-) -> tuple[list[str], list[str]]:
+def _by_their_place(keys: list[str], dof: int, joints_alone: bool) -> tuple[list[str], list[str]]:
     if len(keys) == dof or (len(keys) == dof + 3 and not joints_alone):
         return keys[:dof], keys[dof:]
     raise ModelError(

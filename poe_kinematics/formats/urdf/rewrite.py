@@ -38,7 +38,7 @@ def rewritten_urdf(model: Model, seen_from: Packages) -> str:
     tags = list(tags_of(source.description))
     edits = [*_joint_edits(model, source, tags), *_address_edits(source, tags, seen_from)]
     edits += [Edit(tag.start, tag.end, "") for tag in tags if tag.path == f"robot/{ENDS}"]
-    added = "".join(f"  {element}\n" for element in _new_elements(model, source))
+    added = "".join(f"  {element}\n" for element in _new_elements(model))
     text = edited(source.description, [*edits, Edit(tags[-1].start, tags[-1].start, added)])
     declared = r"""(\A\s*<\?xml[^>]*?encoding\s*=\s*["'])(?!utf-8)[^"']*"""
     return re.sub(declared, r"\1UTF-8", text, flags=re.IGNORECASE)
@@ -117,7 +117,7 @@ def _file_at(address: str, packages: Packages) -> str | None:
     return None
 
 
-def _new_elements(model: Model, source: UrdfBodies) -> Iterator[str]:
+def _new_elements(model: Model) -> Iterator[str]:
     """The link of a tool; and the arm's ends, unless they are those that any reader would take."""
     tree, base, tip = model.tree, model.base_frame, model.tip_frame
     if tip not in tree.foreign_links:

@@ -1,5 +1,5 @@
 from ..algebra.least_squares cimport Row
-from ..algebra.vectors cimport MAX_JOINTS, Mask
+from ..algebra.vectors cimport Mask
 from ..problem cimport CONVERGED, Problem, Setup
 from .residual cimport Local
 
@@ -9,7 +9,8 @@ cdef void take_step(
     const Setup* setup, const Local* local, Mask held, Mask unlimited, double damping, const Row* bend,
     double* q
 ) noexcept nogil
-# Write the joint motion that mends a unit error in no special direction, and return its length.
+# Write the joint motion that mends a unit error in no special direction, and return its length: the
+# sensitivity, which is roughly 1 / the least singular value, the self-motion aside.
 cdef double weakest_direction(const Problem* problem, const Local* local, double* direction) noexcept nogil
 # Move q towards a solution close by, until the residual is under `enough`, and return that residual. `local`
 # is left as it is there. `held` and fixed joints stay, and limits count only if `bounded`. A step may make
@@ -18,12 +19,6 @@ cdef double weakest_direction(const Problem* problem, const Local* local, double
 cdef double converge_to(
     double enough, const Problem* problem, double* q, Mask held, bint bounded, int patience, Local* local
 ) noexcept nogil
-
-
-cdef inline double sensitivity(const Problem* problem, const Local* local) noexcept nogil:
-    """Roughly 1 / the least singular value, the self-motion aside."""
-    cdef double[MAX_JOINTS] direction
-    return weakest_direction(problem, local, direction)
 
 
 cdef inline double converge(

@@ -30,9 +30,6 @@ class Tolerance(NamedTuple):
         turns, shifts = lengths(gaps[:, :3]), lengths(gaps[:, 3:])
         return np.maximum(turns / self.orientation, shifts / self.position)
 
-    def times(self, share: float) -> "Tolerance":
-        return Tolerance(share * self.position, share * self.orientation)
-
 
 def tolerance_of(path_tolerance: float, options: Options) -> Tolerance:
     """Either part is widened by ik's tolerance for it: by the least, if there is one for each axis."""
