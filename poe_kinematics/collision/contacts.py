@@ -122,9 +122,6 @@ class Contacts:
         foreign = foreign[~np.isin(foreign[:, 0], list(self._pads))]
         return Contacts(self.compiled.dof, self._parts, own, foreign, self._joint_names)
 
-    def margin_of(self, number: int) -> float:
-        return float(self._margins[number])
-
     def rejection(self, number: int) -> Rejection:
         if (known := self._rejections.get(number)) is None:
             a, b = self.names_of(number)
@@ -204,18 +201,16 @@ class Contacts:
 
     def _settle(self, number: int, q: Array) -> bool:
         """Whether a pair that the compiled filter has left in doubt is too close."""
+        # Without contacts, coal forgets a capsule's radius when its axis is within TOUCH of the other solid.
+        margin = max(float(self._margins[number]), TOUCH)
         if self._is_for_coal(number):
-            return self._ask_coal(number, q)
-        return self.query(number).is_within(
-            self._relative_pose(number, q), max(self.margin_of(number), TOUCH)
-        )
+            return self._ask_coal(number, q, margin)
+        return self.query(number).is_within(self._relative_pose(number, q), margin)
 
-    def _ask_coal(self, number: int, q: Array) -> bool:
+    def _ask_coal(self, number: int, q: Array, margin: float) -> bool:
         coal = import_coal()
         request = coal.CollisionRequest()
-        request.enable_contact = False
-        # Without contacts, coal forgets a capsule's radius when its axis is within TOUCH of the other solid.
-        request.security_margin = max(self.margin_of(number), TOUCH)
+        request.enable_contact, request.security_margin = False, margin
         placed: list[Any] = []
         for part in self._parts_of(number):
             T = part.pose(q)

@@ -194,12 +194,8 @@ cdef class Solver:
         copy(&problem, answer.q, data(q))
         return None if answer.status else q
 
-    def shares(self, targets, rows):
-        """For each target, the largest share of a tolerance that its row of joint values takes up."""
-        return self.errors(targets, rows)[:, 2]
-
     def errors(self, targets, rows):
-        """(N, 3): the position's error, the orientation's, and the share. Infinite for a bad target."""
+        """(N, 3): the error of position, of orientation, and as a share of a tolerance. Inf if no pose."""
         cdef Problem problem
         cdef Errors at
         cdef cnp.ndarray goals = as_doubles(targets, "targets").reshape(len(rows), 16)

@@ -77,7 +77,7 @@ class PathRules(Rules):
         """What the lines are drawn in. It may hold more than the goal asks for."""
         return self.conditions.plain_goal
 
-    def judge(self, share: float = 1.0) -> Solver:
+    def solver_within(self, share: float) -> Solver:
         """Its tolerances are this share of what is promised."""
         setup, (lower, upper) = self.plain_solver.setup, self.limits
         position, orientation = (_entrywise(operator.mul, each, share) for each in self._promised)

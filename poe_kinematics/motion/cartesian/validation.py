@@ -22,7 +22,8 @@ def first_violation_of_motion(rules: PathRules, program: Program, motion: ToolMo
     tool_speeds = program.speeds.least_on(places) if program.speeds.is_limited else np.inf
     found = broken_limits(rules, motion.trajectory, motion.times, q, tool_speeds)
     poses = program.lines.poses_at(places)
-    for row in np.flatnonzero(~(rules.judge().shares(poses, q) <= 1))[:1]:
+    _, _, shares = rules.solver_within(1.0).errors(poses, q).T
+    for row in np.flatnonzero(~(shares <= 1))[:1]:
         turn, shift = lengths(rules.gaps_to(poses[[row]], q[[row]]).reshape(2, 3))
         found.append((row, f"the tool would be {shift:.3g} m and {turn:.3g} rad off its line"))
     return min((Violation(places[row], reason) for row, reason in found), default=None)

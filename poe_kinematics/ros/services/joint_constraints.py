@@ -52,7 +52,7 @@ def _window(constraint: JointConstraint, robot: Robot, seed: dict[str, float]) -
         raise InputError(f"the constraint on '{name}' needs a finite position and tolerances of zero or more")
     lower, upper = centre - below, centre + above
 
-    if robot.is_continuous(name):  # its angle counts modulo a turn: take the window nearest the seed
+    if robot.tree.is_continuous(name):  # its angle counts modulo a turn: take the window nearest the seed
         if upper - lower >= math.tau:
             return name, -math.inf, math.inf
         turns = round((robot.position_of(name, seed) - (lower + upper) / 2) / math.tau)

@@ -153,9 +153,6 @@ class Robot(Mechanism):
             return mimic.multiplier * self.position_of(mimic.joint, positions) + mimic.offset
         return positions[joint]
 
-    def is_continuous(self, joint: str) -> bool:
-        return self.tree.is_continuous(joint)
-
     def generated_urdf(self) -> str:
         """For robot_description. Raises ModelError if the robot needs none, or can have none."""
         if self._model.bodies.description:

@@ -36,7 +36,7 @@ class Staircase:
     def __init__(self, rules: PathRules, lines: Lines) -> None:
         places, self.spacing = _rungs(lines)
         self._rules, self._space, poses = rules, _free_space(rules), lines.poses_at(places)
-        self._judge = rules.judge(USABLE)
+        self._solver = rules.solver_within(USABLE)
         starts_free = rules.accept is None or rules.accept(rules.start.copy())
         self._unchecked = 1 if starts_free else math.ceil(WAY_OUT / self.spacing)
 
@@ -51,7 +51,7 @@ class Staircase:
         self.places, self.poses, self._ahead = places[:reached], poses[:reached], poses[reached : reached + 2]
 
     def room_at(self, poses: Array) -> Room:
-        return Room(self._judge, self._space, poses, self._rules.room, self._unchecked)
+        return Room(self._solver, self._space, poses, self._rules.room, self._unchecked)
 
     @cached_property
     def obstruction(self) -> str:
