@@ -18,7 +18,7 @@ from poe_kinematics.motion.trajectory.curves import lengths
 from poe_kinematics.motion.trajectory.timing import BLUR, Timed
 from poe_kinematics.motion.trajectory.tool_speeds import ToolSpeeds
 from poe_kinematics.motion.trajectory.trajectory import Slowdown
-from poe_kinematics.motion.trajectory.validation import readings
+from poe_kinematics.motion.trajectory.validation import Readings
 from poe_kinematics.types import Array
 
 RATES = "speed", "acceleration", "jerk"
@@ -27,17 +27,14 @@ SINGULAR = 0.1  # a singular value
 SWINGING = 8  # a joint's motion ÷ the tool's, in radians and sizes of the arm
 
 
-class ToolMotion:
+class ToolMotion(Readings):
     """What the tool does from each of a trajectory's readings to the next."""
 
-    def __init__(self, rules: PathRules, lines: Lines, timed: Timed) -> None:
-        self._rules, self._lines, self.trajectory = rules, lines, timed.trajectory
-        self.times, self.q = readings(timed.trajectory)
-        self.places = timed.places_at(self.times)
+    _rules: PathRules
 
-    @cached_property
-    def speeds(self) -> Array:
-        return self._rules.tool_shifts(self.q) / np.diff(self.times)
+    def __init__(self, rules: PathRules, lines: Lines, timed: Timed) -> None:
+        super().__init__(rules, timed.trajectory)
+        self._lines, self.places = lines, timed.places_at(self.times)
 
     def swings_at_a_singularity(self, steps: slice = slice(None)) -> bool:
         """Whether it makes the joints move far for a little motion of the tool."""

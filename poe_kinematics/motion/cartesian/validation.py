@@ -20,7 +20,7 @@ def first_violation_of_motion(rules: PathRules, program: Program, motion: ToolMo
     """Of the tolerance, or of a limit."""
     places, q = motion.places, motion.q
     tool_speeds = program.speeds.least_on(places) if program.speeds.is_limited else np.inf
-    found = broken_limits(rules, motion.trajectory, motion.times, q, tool_speeds)
+    found = broken_limits(rules, motion, tool_speeds)
     poses = program.lines.poses_at(places)
     _, _, shares = rules.solver_within(1.0).errors(poses, q).T
     for row in np.flatnonzero(~(shares <= 1))[:1]:

@@ -23,7 +23,7 @@ from poe_kinematics.motion.moves.way_out import way_out
 from poe_kinematics.motion.trajectory.rules import Rules
 from poe_kinematics.motion.trajectory.timing import time_curve
 from poe_kinematics.motion.trajectory.trajectory import Trajectory, at_rest
-from poe_kinematics.motion.trajectory.validation import broken_limits, first_refusal, readings
+from poe_kinematics.motion.trajectory.validation import Readings, broken_limits, first_refusal
 from poe_kinematics.types import Array
 
 MOST_REFINEMENTS = 3  # each is fourfold, and the last asks a filter as often as the final check does
@@ -88,14 +88,13 @@ class MovePlanner:
         rules, spaces, rows = self._rules, self._spaces, np.array([*self._lead, *way])
         rows = rows[np.append(rules.distances(rows[1:], rows[:-1]) > SAME / 2, True)]
         curve = rounded(rules, spaces.for_corners(attempt) if len(rows) > 2 else None, rows)
-        trajectory = time_curve(rules, curve).trajectory
-        t, q = readings(trajectory)
-        if broken := broken_limits(rules, trajectory, t, q, rules.tool_speed):
+        readings = Readings(rules, time_curve(rules, curve).trajectory)
+        if broken := broken_limits(rules, readings, rules.tool_speed):
             self._flaw = broken[0][1]
-        elif refused := first_refusal(rules, q, rules.allowance):
+        elif refused := first_refusal(rules, readings.q, rules.allowance):
             self._flaw = refused.rejection.reason
         else:
-            return trajectory
+            return readings.trajectory
         if self._refinements < MOST_REFINEMENTS:
             self._rules, spaces.strides = replace(rules, stray=rules.stray / 4), spaces.strides / 4
             self._refinements += 1

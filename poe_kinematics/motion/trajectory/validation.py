@@ -1,5 +1,6 @@
 """The check of a finished trajectory. It reads the curve that the controller runs."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,21 +25,27 @@ class Refused(NamedTuple):
     rejection: Rejection
 
 
-def readings(trajectory: Trajectory) -> tuple[Array, Array]:
-    """The times at which it is checked, and q at each."""
-    t = subdivided(trajectory.times, READINGS)
-    return t, trajectory.at(t)
+class Readings:
+    """The times at which a trajectory is checked, and q at each."""
+
+    def __init__(self, rules: Rules, trajectory: Trajectory) -> None:
+        self._rules, self.trajectory = rules, trajectory
+        self.times = subdivided(trajectory.times, READINGS)
+        self.q = trajectory.at(self.times)
+
+    @cached_property
+    def speeds(self) -> Array:
+        """The tool's, from each reading to the next."""
+        return self._rules.tool_shifts(self.q) / np.diff(self.times)
 
 
-def broken_limits(
-    rules: Rules, trajectory: Trajectory, t: Array, q: Array, tool_speeds: float | Array
-) -> list[tuple[int, str]]:
+def broken_limits(rules: Rules, readings: Readings, tool_speeds: float | Array) -> list[tuple[int, str]]:
     """For each kind of limit that is passed, the first reading at which it is, and the words for that.
 
     `tool_speeds` is one limit, or one from each reading to the next.
     """
-    velocities, accelerations, jerks = (trajectory.at(t, derivative) for derivative in (1, 2, 3))
-    lower, upper = rules.limits
+    velocities, accelerations, jerks = (readings.trajectory.at(readings.times, order) for order in (1, 2, 3))
+    q, (lower, upper) = readings.q, rules.limits
     found = []
     for what, is_kept in {
         "position": (lower - 1e-9 <= q) & (q <= upper + 1e-9),
@@ -50,7 +57,7 @@ def broken_limits(
             row, joint = np.argwhere(~is_kept)[0]
             found.append((row, f"joint {rules.arm.joint_names[joint]!r} would pass its {what} limit"))
     if np.min(tool_speeds) < np.inf:
-        too_fast = np.flatnonzero(rules.tool_shifts(q) > OVERSHOOT * tool_speeds * np.diff(t))
+        too_fast = np.flatnonzero(readings.speeds > OVERSHOOT * tool_speeds)
         found += [(row, "the tool would go faster than it was asked to") for row in too_fast[:1]]
     return found
 
