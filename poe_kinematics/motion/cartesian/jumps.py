@@ -30,8 +30,7 @@ def first_jump(
     q[0] = rules.start
     steps = np.abs(np.diff(q, axis=0))
 
-    slides = np.isin(np.arange(rules.arm.dof), list(rules.solver.setup.sliding))
-    most = np.where(slides, thresholds.prismatic, thresholds.revolute)
+    most = np.where(rules.slides, thresholds.prismatic, thresholds.revolute)
     too_far = ((most > 0) & (steps > most)).any(axis=1)
     if thresholds.relative > 0:
         too_far |= steps.sum(axis=1) > thresholds.relative * steps.sum(axis=1).mean()

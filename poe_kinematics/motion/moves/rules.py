@@ -26,11 +26,6 @@ class MoveRules(Rules):
     stray: float = field(default=TUNING.stray, kw_only=True)
 
     @cached_property
-    def slides(self) -> Array:
-        """Whether each joint does."""
-        return np.array([joint in self.joint_space.sliding for joint in range(self.arm.dof)])
-
-    @cached_property
     def weights(self) -> Array:
         return np.array(self.joint_space.weights)
 

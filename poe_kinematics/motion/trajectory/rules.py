@@ -68,6 +68,11 @@ class Rules(ABC):
         return joint_space_of(self.arm, self.goal, self.options)
 
     @cached_property
+    def slides(self) -> Array:
+        """Whether each joint does."""
+        return np.array([joint in self.joint_space.sliding for joint in range(self.arm.dof)])
+
+    @cached_property
     def tips(self) -> list[Kinematics]:
         return tips_of(self.arm)
 
@@ -110,7 +115,7 @@ class Rules(ABC):
         setup = self.joint_space
         for joint, (name, value) in enumerate(zip(self.arm.joint_names, self.start, strict=True)):
             lower, upper = setup.lower[joint], setup.upper[joint]
-            slack = SLACK_SLIDING if joint in setup.sliding else SLACK_TURNING
+            slack = SLACK_SLIDING if self.slides[joint] else SLACK_TURNING
             if not lower - slack <= value <= upper + slack:
                 return (
                     f"joint {name!r} starts at {value:.4g}, far outside its limits [{lower:.4g}, {upper:.4g}]"

@@ -12,6 +12,7 @@ from poe_kinematics.kernels.moves.free_space import FreeSpace
 from poe_kinematics.motion.cartesian.lines import NOISE_WEIGHT, Lines
 from poe_kinematics.motion.cartesian.look_ahead.grids import grids_of
 from poe_kinematics.motion.cartesian.rules import PathRules
+from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.motion.path import why_not_onwards
 from poe_kinematics.motion.trajectory.curves import lengths
 from poe_kinematics.motion.trajectory.validation import WAY_OUT, first_refusal
@@ -23,7 +24,6 @@ FEWEST_RUNGS, MOST_RUNGS = 20, 20_000
 SHARP = math.cos(0.4)
 USABLE = 0.998  # of a tolerance
 CLEARANCE = 2e-4  # metres beyond the margins, for the little that the finished curve strays
-FILTER_STRIDE = 0.04  # radians between two questions to a filter
 PATIENCE, LAST_PATIENCE = 8_000, 120_000  # cells with no progress, before the next grid, or giving up
 
 
@@ -86,5 +86,5 @@ def _free_space(rules: PathRules) -> FreeSpace:
     far, ones = 100 * max(rules.plain_solver.setup.size, 1), np.ones(rules.arm.dof)
     bounds = np.clip([rules.start - far, rules.start + far], *rules.limits)
     return FreeSpace(
-        rules.arm, rules.start, bounds, ones, obstacles, rules.filter, FILTER_STRIDE * ones, None
+        rules.arm, rules.start, bounds, ones, obstacles, rules.filter, TUNING.filter_stride * ones, None
     )
