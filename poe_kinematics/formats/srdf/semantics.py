@@ -2,8 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -117,11 +117,7 @@ class Semantics:
         """The group's base and tip, in place of those that are not given."""
         if not (self.group or self.picks_a_group):
             return base, tip
-        srdf = Srdf(self.source)
-        with within(srdf.name):
-            groups = srdf.groups(tree)
-            if self.group and self.group not in groups.names:
-                raise ModelError(unknown_name("group", self.group, groups.names))
+        with self._groups(tree) as groups:
             arms = [self.group] if self.group else [] if tip else groups.arms()
             if len(arms) == 1:
                 own_base, own_tip = groups.ends(arms[0])
@@ -132,9 +128,16 @@ class Semantics:
 
     def base_and_tips(self, tree: LinkTree) -> tuple[str, tuple[str, ...]]:
         """Of the group, which may branch."""
+        assert self.group
+        with self._groups(tree) as groups:
+            return groups.base_and_tips(self.group)
+
+    @contextmanager
+    def _groups(self, tree: LinkTree) -> Iterator[Groups]:
+        """Any fault meanwhile names the SRDF."""
         srdf = Srdf(self.source)
         with within(srdf.name):
             groups = srdf.groups(tree)
-            if self.group not in groups.names:
-                raise ModelError(unknown_name("group", str(self.group), groups.names))
-            return groups.base_and_tips(self.group)
+            if self.group and self.group not in groups.names:
+                raise ModelError(unknown_name("group", self.group, groups.names))
+            yield groups

@@ -6,6 +6,7 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from poe_kinematics.collision.shapes import Shape
+from poe_kinematics.model.poses import directions_across
 
 from .coarsening import fewer_cubes, fewer_triangles
 from .marker_shapes import Colour, cubes, solid, triangles
@@ -63,10 +64,8 @@ def _at(position: np.ndarray | list[float]) -> np.ndarray:
 
 def _on_plane(normal: np.ndarray, offset: float) -> np.ndarray:
     """At the plane's point nearest to the origin, with z along the normal."""
-    x = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
-    x /= np.linalg.norm(x)
     T = _at(-offset * normal)
-    T[:3, :3] = np.column_stack([x, np.cross(normal, x), normal])
+    T[:3, :3] = np.column_stack([*directions_across(normal), normal])
     return T
 
 

@@ -6,7 +6,6 @@ from moveit_msgs.srv import GetStateValidity
 
 from poe_kinematics.motion.moves.goals import ROUNDING
 
-from ..refusal import ErrorCode
 from ..state.serial_robot import Robot
 from ..world import World
 from .filters import filters_for
@@ -26,9 +25,8 @@ class CheckStateValidity(Service):
         return True
 
     def report(self, response: GetStateValidity.Response, code: int, message: str) -> None:
-        """The response has room for neither. A refusal is in the log already, and leaves `valid` false."""
-        if message and code == ErrorCode.SUCCESS:
-            self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
+        """The response has room for neither. A refusal leaves `valid` false."""
+        self.log_notes(code, message)
 
     def answer(
         self,

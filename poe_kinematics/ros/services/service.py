@@ -64,7 +64,12 @@ class Service:
         outcome.val = code
         if message and hasattr(outcome, "message"):
             outcome.message, outcome.source = message, self._node.get_name()
-        elif message and code == ErrorCode.SUCCESS:  # Humble has only the code. Refusals are logged anyway.
+        else:  # Humble has only the code
+            self.log_notes(code, message)
+
+    def log_notes(self, code: int, message: str) -> None:
+        """For a response that has no room for them. A refusal is in the log already."""
+        if message and code == ErrorCode.SUCCESS:
             self._node.get_logger().warning(f"{self.name}: {message}", throttle_duration_sec=1.0)
 
     def _receive(self, request: Any, reply: Reply) -> None:
