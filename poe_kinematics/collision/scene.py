@@ -142,7 +142,7 @@ class Scene:
         arm = self._arm_parts(attached, links)
         if attached:
             self._allowed = self._allowed.having_attached(held.name for held in attached)
-        self._allowed.warn_of_strangers([*self._arm.link_names, *obstacles])
+        self._allowed.warn_of_unknown([*self._arm.link_names, *obstacles])
         parts = [part for obstacle in obstacles.values() for part in obstacle.placed(links).parts]
         checker = arm.among(parts, self._margin, self._arm.joint_names)
         checker.named_states = self._named_states

@@ -1,1 +1,1 @@
-"""Robot files in and out: URDF, xacro, SRDF, YAML and DH. No code above this folder asks which it was."""
+"""Robot files in and out: URDF, xacro, MJCF, SRDF, YAML and DH. No code above asks which it was."""

@@ -69,7 +69,7 @@ def with_files_read(parameters: Mapping[str, Any]) -> dict[str, Any]:
     except InputError as error:
         raise ModelError(str(error)) from None
     if urdf:
-        found["robot_description"] = text = FileText(description.urdf)
+        found["robot_description"] = text = FileText(description.text)
         text.path = urdf
         found["urdf_folder"] = found.get("urdf_folder") or str(description.packages.folder)
     return found | ({SRDF: description.srdf} if description.srdf else {})

@@ -17,7 +17,7 @@ from poe_kinematics.model.figures import Folders
 class Description(NamedTuple):
     """With xacro's work done."""
 
-    urdf: str
+    text: str  # a URDF or an MJCF
     packages: Packages
     srdf: str | None  # its text if it was xacro, or else as it was given
 
@@ -33,13 +33,13 @@ def read_description(source: File, choices: Choices) -> Description:
 
     if arguments and not (is_xacro(source) or is_xacro(choices.srdf)):
         raise InputError(only_for_xacro(arguments))
-    urdf = str(source) if is_xml(source) else expanded(source) if is_xacro(source) else read_text(source)
+    text = str(source) if is_xml(source) else expanded(source) if is_xacro(source) else read_text(source)
     srdf = None if choices.srdf is None else os.fspath(choices.srdf)
     if srdf and not is_xml(srdf):
         srdf = expanded(srdf) if is_xacro(srdf) else os.path.abspath(os.path.expanduser(srdf))
     with within("" if is_xml(source) else source):
         check_all_were_used(arguments, sought)
-    return Description(urdf, packages_around(source, choices.package_paths), srdf)
+    return Description(text, packages_around(source, choices.package_paths), srdf)
 
 
 def packages_around(source: File, package_paths: Folders = ()) -> Packages:

@@ -22,7 +22,7 @@ from poe_kinematics.motion.moves.tuning import TUNING
 from poe_kinematics.tree import Tree, request_of
 from poe_kinematics.types import Array, Joints, Poses
 
-ROUNDING = 1e-4  # a joint's target that is so far outside a limit, as 3.1416 is, means the limit
+LIMIT_ROUNDING = 1e-4  # a joint's target that is so far outside a limit, as 3.1416 is, means the limit
 MOST_GOALS = 256
 SAME = 1e-9  # a goal so near the start is the start
 
@@ -77,7 +77,7 @@ def joint_goals(rules: MoveRules, target: Joints) -> Goals:
     """A continuous joint may go either way round."""
     q, (lower, upper) = one_configuration(rules.arm, target, "the target"), rules.limits
     within = np.clip(q, lower, upper)
-    for joint in np.flatnonzero(np.abs(q - within) > ROUNDING):
+    for joint in np.flatnonzero(np.abs(q - within) > LIMIT_ROUNDING):
         reason = explain_limit(rules.arm.joint_names[joint], q[joint], lower[joint], upper[joint])
         raise Blocked("goal", Rejection(Status.OUTSIDE_LIMITS, reason))
     if not (verdict := WithRoom(rules).from_obstacles(within)) and not _stays(rules, within):

@@ -13,7 +13,7 @@ from poe_kinematics.types import Array
 
 LENGTHS = (0.02, 0.005, 0.08, 0.3, 1.0)  # in joint space, in the order in which they are tried
 RANDOM_DIRECTIONS = 40
-READINGS = 20  # of a step, by which the check tells how far the tool has come
+ROWS = 20  # of a step, by which the check tells how far the tool has come
 
 
 def way_out(rules: MoveRules, goal: Array, deadline: float) -> Array:
@@ -24,7 +24,7 @@ def way_out(rules: MoveRules, goal: Array, deadline: float) -> Array:
     directions = [each / size for each in _directions(rules, goal) if (size := np.linalg.norm(each)) > 1e-9]
     steps = (np.clip(start + length * each, *rules.limits) for length in LENGTHS for each in directions)
     for end in chain([goal], steps):
-        if room(end) and first_refusal(rules, np.linspace(start, end, READINGS), rules.allowance) is None:
+        if room(end) and first_refusal(rules, np.linspace(start, end, ROWS), rules.allowance) is None:
             return np.array([start, end])
         if time.monotonic() > deadline:
             break

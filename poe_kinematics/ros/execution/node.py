@@ -25,7 +25,7 @@ from ..runtime.process import run
 from .controller import Controller
 from .execution import Execution
 from .joint_monitor import JointMonitor
-from .planner import Planner
+from .planner import PlannerClient
 from .settings import declare_settings
 from .waiting import Job, Poller
 
@@ -47,7 +47,7 @@ class ExecutionNode(Node):
         self._arm = JointMonitor(
             REST_BAND * settings.allowed_start_tolerance, settings.continuous_joints or ()
         )
-        self._planner = Planner(self)
+        self._planner = PlannerClient(self)
         controller = Controller(self, settings.controller)
         self._execution = Execution(controller, self._arm, self._poller, self._now, settings)
 

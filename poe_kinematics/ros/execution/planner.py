@@ -14,7 +14,7 @@ SERVICE = "plan_kinematic_path"
 GRACE = 10.0  # seconds beyond allowed_planning_time: the planner may first wait for its scene
 
 
-class Planner:
+class PlannerClient:
     def __init__(self, node: Node) -> None:
         self._client = node.create_client(GetMotionPlan, SERVICE)
 

@@ -27,7 +27,7 @@ from ..state.frames import joint_transform
 from ..state.robot_state import State
 from ..state.serial_robot import Robot
 from .attachments import Held
-from .rules import Rules
+from .rules import SceneRules
 from .scene_state import SceneState
 from .shape_messages import Part, placed
 from .versions import with_both_versions
@@ -57,7 +57,7 @@ class CheckInputs(NamedTuple):
     held: list[Held]
     others: dict[str, float]  # the joints outside the chain
     multi_dof: dict[str, np.ndarray]  # T_parent_child by joint
-    rules: Rules
+    rules: SceneRules
     margin: float
 
 

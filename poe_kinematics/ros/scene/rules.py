@@ -16,7 +16,7 @@ MATRIX = "the allowed collisions"
 
 
 @dataclass(frozen=True)
-class Rules:
+class SceneRules:
     named: tuple[str, ...] | None = None  # the rows of the matrix, if there is one
     entries: Mapping[frozenset[str], bool] = field(default_factory=dict)  # where the defaults say otherwise
     defaults: Mapping[str, bool] = field(default_factory=dict)
@@ -29,9 +29,9 @@ class Rules:
         votes = [self.defaults[name] for name in (a, b) if name in self.defaults]
         return self.entries.get(frozenset((a, b)), bool(votes) and all(votes))
 
-    def after(self, message: PlanningScene) -> "Rules":
+    def after(self, message: PlanningScene) -> "SceneRules":
         """A diff replaces the matrix if that has rows. Any scene sets the padding and scale that it names."""
-        rules = self if message.is_diff else Rules(padding=self.padding, scale=self.scale)
+        rules = self if message.is_diff else SceneRules(padding=self.padding, scale=self.scale)
         matrix = message.allowed_collision_matrix
         faults, padding, scale = dict(rules.faults), dict(rules.padding), dict(rules.scale)
         if matrix.entry_names or (matrix.default_entry_names and not message.is_diff):
@@ -50,20 +50,20 @@ class Rules:
                 faults[subject] = f"it cannot be {value:g}"
         return replace(rules, padding=padding, scale=scale, faults=faults)
 
-    def forgetting(self, names: set[str]) -> "Rules":
+    def forgetting(self, names: set[str]) -> "SceneRules":
         """What was allowed to a removed obstacle is not allowed to the next of that name."""
         if not self.named or names.isdisjoint(self.named):
             return self
         entries = {pair: verdict for pair, verdict in self.entries.items() if names.isdisjoint(pair)}
         return replace(self, named=tuple(name for name in self.named if name not in names), entries=entries)
 
-    def matches(self, other: "Rules") -> bool:
+    def matches(self, other: "SceneRules") -> bool:
         return self._effect() == other._effect()
 
-    def at_least_as_strict_as(self, other: "Rules") -> "Rules":
+    def at_least_as_strict_as(self, other: "SceneRules") -> "SceneRules":
         both = self, other
         rows = [each.named for each in both if each.named is not None]
-        return Rules(
+        return SceneRules(
             tuple(dict.fromkeys(chain(*rows))) if rows else None,
             {pair: all(each.allows(*pair) for each in both) for pair in {*self.entries, *other.entries}},
             {
@@ -91,13 +91,15 @@ class Rules:
             scene, allowed, _by_link(self.padding, robot), _by_link(self.scale, robot), self.named
         )
 
-    def _with_matrix(self, matrix: AllowedCollisionMatrix) -> "Rules":
+    def _with_matrix(self, matrix: AllowedCollisionMatrix) -> "SceneRules":
         names, rows = matrix.entry_names, [row.enabled for row in matrix.entry_values]
         if len(rows) != len(names) or any(len(row) != len(names) for row in rows):
             raise InputError(f"its {len(names)} names need {len(names)} rows of {len(names)} values")
         if len(matrix.default_entry_names) != len(matrix.default_entry_values):
             raise InputError("it needs one default value for each default name")
-        bare = Rules(defaults=dict(zip(matrix.default_entry_names, matrix.default_entry_values, strict=True)))
+        bare = SceneRules(
+            defaults=dict(zip(matrix.default_entry_names, matrix.default_entry_values, strict=True))
+        )
         entries = {
             frozenset((a, b)): rows[i][j]
             for (i, a), (j, b) in combinations(enumerate(names), 2)  # MoveIt reads this half alone

@@ -31,14 +31,14 @@ from ..state.serial_robot import Robot
 from .attachments import Attachments
 from .distribution import IS_HUMBLE
 from .obstacles import OCTOMAP, Obstacles, object_frame
-from .rules import Rules
+from .rules import SceneRules
 
 
 @dataclass(frozen=True, eq=False)
 class SceneState:
     obstacles: Obstacles = field(default_factory=Obstacles)
     attachments: Attachments = field(default_factory=Attachments)
-    rules: Rules = field(default_factory=Rules)
+    rules: SceneRules = field(default_factory=SceneRules)
     loss: str = ""  # why the scene may lack something, until a whole one comes
     unshared: frozenset[str] = frozenset()  # the objects that no planning scene has named
     move_group_versions: "SceneState | None" = None  # move_group's versions, where they differ from these
@@ -115,7 +115,7 @@ class SceneState:
             self,
             obstacles=self.obstacles.only({*objects, OCTOMAP}),
             attachments=self.attachments.only(held),
-            rules=self.rules if is_ruled_alike else Rules().after(answer),
+            rules=self.rules if is_ruled_alike else SceneRules().after(answer),
             transforms=_transforms_of(answer),
         )
         last_held = {each.object.id: each for each in last.robot_state.attached_collision_objects}

@@ -8,7 +8,7 @@ from ..refusal import Refusal
 from ..state.robot_state import State
 from .attachments import Held
 from .obstacles import Obstacle
-from .rules import Rules
+from .rules import SceneRules
 from .scene_state import SceneState
 
 Subject = str | None  # an object's id, or None for the rules
@@ -19,7 +19,7 @@ class Version(NamedTuple):
 
     obstacle: Obstacle | str | None = None
     held: Held | str | None = None
-    rules: Rules | None = None
+    rules: SceneRules | None = None
 
     def matches(self, other: "Version", state: State) -> bool:
         def is_alike(a: Any, b: Any) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 from moveit_msgs.msg import ConstraintEvalResult, ContactInformation
 from moveit_msgs.srv import GetStateValidity
 
-from poe_kinematics.motion.moves.goals import ROUNDING
+from poe_kinematics.motion.moves.goals import LIMIT_ROUNDING
 
 from ..state.serial_robot import Robot
 from ..world import World
@@ -45,8 +45,8 @@ class CheckStateValidity(Service):
         if checker := filters_for(world, notes, avoid_collisions=True).get("accept"):
             pairs = dict.fromkeys(map(checker.bodies_of, checker.too_close(q)))
             response.contacts = [_contact(world, a, b) for a, b in pairs]
-        is_legal = np.abs(q - np.clip(q, robot.articulated.lower, robot.articulated.upper)).max() <= ROUNDING
-        response.valid = bool(is_legal and all(results) and not response.contacts)
+        excess = np.abs(q - np.clip(q, robot.articulated.lower, robot.articulated.upper)).max()
+        response.valid = bool(excess <= LIMIT_ROUNDING and all(results) and not response.contacts)
 
 
 def _contact(world: World[Robot], a: str, b: str) -> ContactInformation:

@@ -18,7 +18,7 @@ from poe_kinematics.ik.options import Options
 from poe_kinematics.ik.regions import AllOf
 from poe_kinematics.ik.result import Rejection, Status
 from poe_kinematics.model.articulated import model_of
-from poe_kinematics.motion.moves.goals import ROUNDING, Goals, joint_goals, pose_goals
+from poe_kinematics.motion.moves.goals import LIMIT_ROUNDING, Goals, joint_goals, pose_goals
 from poe_kinematics.motion.moves.rules import MoveRules
 from poe_kinematics.types import Array
 
@@ -168,7 +168,7 @@ def _or_named_state(constraints: Constraints, robot: Robot) -> Constraints:
     own = [state for state in states if robot.groups.get(state.group) == {*robot.joint_names}]
     is_own = any(state.name == constraints.name for state in own)
     positions = joints_of_state(own if is_own else states, constraints.name, robot.joint_names)
-    spread = {"tolerance_above": ROUNDING, "tolerance_below": ROUNDING}
+    spread = {"tolerance_above": LIMIT_ROUNDING, "tolerance_below": LIMIT_ROUNDING}
     return Constraints(
         joint_constraints=[
             JointConstraint(joint_name=name, position=position, **spread)

@@ -24,7 +24,7 @@ from ..runtime.inbox import QUEUE
 from ..runtime.memory import memory
 from ..scene.move_group import EVERY_COMPONENT, SERVICE
 from ..scene.obstacles import OCTOMAP, Obstacle
-from ..scene.rules import Rules
+from ..scene.rules import SceneRules
 from ..scene.scene_state import SceneState, added_by, attachments_in
 from ..scene.shape_messages import write_object
 from ..state.multi_dof import write_multi_dof
@@ -75,7 +75,7 @@ def _took_effect(message: PlanningScene, before: SceneState, world: World) -> bo
         *scene.obstacles.known.keys() - located,
     }
     is_new_fault = scene.loss != before.loss and scene.loss
-    return not (named & unusable or is_new_fault or Rules().after(message).faults)
+    return not (named & unusable or is_new_fault or SceneRules().after(message).faults)
 
 
 def _write_scene(world: World, parts: int, message: PlanningScene) -> None:
@@ -139,7 +139,7 @@ def _write_matrix(world: World, message: AllowedCollisionMatrix) -> None:
         with suppress(KinematicsError):  # the log has told of it
             given, _ = srdf.collision_rules(links)
     if rules.named is None:
-        rules = Rules(
+        rules = SceneRules(
             entries=dict.fromkeys(given.enabled, False), defaults=dict.fromkeys(sorted(given.exempt), True)
         )
     else:
