@@ -21,7 +21,7 @@ try:
     import viser
 
     from poe_kinematics.view.page import Page
-    from poe_kinematics.view.posing import Posing
+    from poe_kinematics.view.state import ViewState
     from poe_kinematics.view.visuals import read_visuals
 except ImportError as error:
     raise KinematicsError(
@@ -40,8 +40,8 @@ class View:
             visuals = read_visuals(model_of(cell.arm))
             if visuals.missing:
                 print(f"{visuals.summary} The first: {next(iter(visuals.missing.values()))}", file=sys.stderr)
-            posing = Posing(cell, sum(len(part.mesh.faces) for part in visuals.parts), q)
-            self._page = Page(self._server, posing, visuals, trajectory)
+            state = ViewState(cell, sum(len(part.mesh.faces) for part in visuals.parts), q)
+            self._page = Page(self._server, state, visuals, trajectory)
             self.address, self._running = address_of(self._server), stack.pop_all()
 
     def wait(self) -> None:

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from poe_kinematics import lie
 from poe_kinematics.types import Array
-from poe_kinematics.view.posing import Posing
+from poe_kinematics.view.state import ViewState
 from poe_kinematics.view.visuals import Colour, Visuals
 
 _BONE: Colour = (135, 145, 162)
@@ -19,10 +19,10 @@ _FAINT: Colour = (50, 120, 220)
 _FAINT_OPACITY = 0.22
 
 
-class Figure:
-    def __init__(self, scene: viser.SceneApi, posing: Posing, visuals: Visuals, is_faint: bool) -> None:
-        self._posing = posing
-        self._radius = posing.length * (0.010 if is_faint else 0.015)
+class DrawnArm:
+    def __init__(self, scene: viser.SceneApi, state: ViewState, visuals: Visuals, is_faint: bool) -> None:
+        self._state = state
+        self._radius = state.length * (0.010 if is_faint else 0.015)
 
         # Nodes are numbered, since a link's name could hold the slash that nests them.
         def copies(name: object, mesh: trimesh.Trimesh, colour: Colour) -> _Copies:
@@ -40,14 +40,14 @@ class Figure:
 
     def show(self, rows: Sequence[Array], beside: Sequence[Array] = ()) -> None:
         """A link that lies where it does in a configuration `beside` is left out: it would tint that one."""
-        cell = self._posing.cell
+        cell = self._state.cell
         fk = cell.T_floor_link
         for link, copies in self._parts:
             copies.place(_distinct([fk(q, link) for q in rows], [fk(q, link) for q in beside]))
         if self._skeleton is None:
             return
         bones, bends, joints = self._skeleton
-        drawing, radius, bases = self._posing.drawing, self._radius, [cell.T_floor_base(q) for q in rows]
+        drawing, radius, bases = self._state.drawing, self._radius, [cell.T_floor_base(q) for q in rows]
         paths = [lie.transform_points(T, drawing.points(q)) for T, q in zip(bases, rows, strict=True)]
         bones.place([_rod(*ends, radius) for path in paths for ends in pairwise(path)])
         bends.place([_ball(point, radius) for path in paths for point in path])

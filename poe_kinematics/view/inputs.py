@@ -11,7 +11,7 @@ from typing import Any
 
 from poe_kinematics.errors import KinematicsError
 from poe_kinematics.view.boxes import Box
-from poe_kinematics.view.posing import Posing
+from poe_kinematics.view.state import ViewState
 
 PAUSE = 0.6  # seconds
 
@@ -20,9 +20,9 @@ Reaction = Callable[[Any], Coroutine[None, None, None]]  # viser runs these in o
 
 
 class Inputs:
-    def __init__(self, posing: Posing, show: Callable[[object], None]) -> None:
+    def __init__(self, state: ViewState, show: Callable[[object], None]) -> None:
         """`show` updates the page after a change, and is given the control that made it."""
-        self._posing, self._show = posing, show
+        self._state, self._show = state, show
         self._box: Box | None = None  # the one that is being typed in
         self._before: dict[str, Any] = {}
         self._unread: tuple[asyncio.TimerHandle, Change] | None = None
@@ -48,7 +48,7 @@ class Inputs:
                 return
             if box is not self._box:
                 self._leave_the_box()
-                self._box, self._before = box, vars(self._posing).copy()
+                self._box, self._before = box, vars(self._state).copy()
             elif self._unread:
                 self._unread[0].cancel()
             self._unread = asyncio.get_running_loop().call_later(PAUSE, after_a_pause), change
@@ -63,7 +63,7 @@ class Inputs:
         if self._box and self._unread:
             (timer, change), self._unread = self._unread, None
             timer.cancel()
-            vars(self._posing).update(self._before)
+            vars(self._state).update(self._before)
             try:
                 change()
                 self._box.complain("")

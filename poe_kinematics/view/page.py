@@ -11,8 +11,8 @@ from poe_kinematics.view.boxes import DEGREES, METRES, MILLIMETRES, RED, STYLE, 
 from poe_kinematics.view.inputs import Inputs
 from poe_kinematics.view.outcome import miss_of, outcome_of
 from poe_kinematics.view.player import Player
-from poe_kinematics.view.posing import GOALS, Posing
 from poe_kinematics.view.stage import Stage
+from poe_kinematics.view.state import GOALS, ViewState
 from poe_kinematics.view.visuals import Visuals
 
 _GREEN, _AMBER = "#2b8a3e", "#b35c00"
@@ -31,36 +31,36 @@ class Page:
     def __init__(
         self,
         server: viser.ViserServer,
-        posing: Posing,
+        state: ViewState,
         visuals: Visuals,
         trajectory: Trajectory | None = None,
     ) -> None:
         if trajectory is not None:
-            posing.move_in_time(0.0, trajectory.q[0])
-        self._server, self.posing, self._inputs = server, posing, Inputs(posing, self._show)
-        self.stage = stage = Stage(server, posing, visuals, trajectory)
-        on_use, gui, arm = self._inputs.on_use, server.gui, posing.arm
-        stage.handle.on_update(on_use(lambda: posing.move_target(stage.dragged_target()), stage.handle))
+            state.move_in_time(0.0, trajectory.q[0])
+        self._server, self.state, self._inputs = server, state, Inputs(state, self._show)
+        self.stage = stage = Stage(server, state, visuals, trajectory)
+        on_use, gui, arm = self._inputs.on_use, server.gui, state.arm
+        stage.handle.on_update(on_use(lambda: state.move_target(stage.dragged_target()), stage.handle))
 
         gui.configure_theme(control_width="large", show_logo=False, show_share_button=False)
         gui.set_panel_label("poe-kinematics")
         gui.add_html(STYLE + paragraph(f"{arm.base_frame} → {arm.tip_frame}: {arm.family}"))
         self._outcome = gui.add_html("")
-        self._player = trajectory and Player(gui, trajectory, posing, self._inputs, self._show)
+        self._player = trajectory and Player(gui, trajectory, state, self._inputs, self._show)
         with gui.add_folder("Target", expand_by_default=trajectory is None):
-            goal = gui.add_dropdown("Goal", GOALS, initial_value=posing.goal, hint=_GOAL_HINT)
-            goal.on_update(on_use(lambda: posing.choose_goal(goal.value)))
+            goal = gui.add_dropdown("Goal", GOALS, initial_value=state.goal, hint=_GOAL_HINT)
+            goal.on_update(on_use(lambda: state.choose_goal(goal.value)))
             self._coordinates = [self._add_coordinate(*each) for each in enumerate(_COORDINATES)]
             self._tolerances = [self._add_tolerance(name) for name in _TOLERANCES]
-            gui.add_button("Back to the tip").on_click(on_use(lambda: posing.move_joints(posing.q)))
+            gui.add_button("Back to the tip").on_click(on_use(lambda: state.move_joints(state.q)))
         with gui.add_folder("Joints"):
             self._joints = [self._add_joint(index) for index in range(arm.dof)]
-        self._names = names = gui.add_dropdown("Configuration", [""], visible=bool(posing.by_configuration()))
-        names.on_update(on_use(lambda: posing.take_configuration(names.value)))
+        self._names = names = gui.add_dropdown("Configuration", [""], visible=bool(state.by_configuration()))
+        names.on_update(on_use(lambda: state.take_configuration(names.value)))
         self._next = gui.add_button("Next solution")
-        self._next.on_click(on_use(posing.take_other))
-        if posing.cell.unchecked:
-            gui.add_html(paragraph(posing.cell.unchecked, f"color: {RED}"))
+        self._next.on_click(on_use(state.take_other))
+        if state.cell.unchecked:
+            gui.add_html(paragraph(state.cell.unchecked, f"color: {RED}"))
         if visuals.missing:
             with gui.add_folder(f"Missing visuals ({len(visuals.missing)})", expand_by_default=False):
                 for link, why in visuals.missing.items():
@@ -73,53 +73,53 @@ class Page:
     def _add_coordinate(self, index: int, name: str) -> Box:
         unit = _COORDINATES[name]
         box = Box(self._server.gui, f"{name} ({unit.symbol})", "third")
-        self._inputs.watch(box, lambda: self.posing.set_coordinate(index, unit.value(box.handle.value, name)))
+        self._inputs.watch(box, lambda: self.state.set_coordinate(index, unit.value(box.handle.value, name)))
         return box
 
     def _add_tolerance(self, name: str) -> Box:
         box = Box(self._server.gui, _TOLERANCES[name], hint=_TOLERANCE_HINT)
-        self._inputs.watch(box, lambda: self.posing.choose_tolerance(name, box.handle.value))
+        self._inputs.watch(box, lambda: self.state.choose_tolerance(name, box.handle.value))
         return box
 
     def _add_joint(self, index: int) -> Slider:
-        posing, model = self.posing, model_of(self.posing.arm)
+        state, model = self.state, model_of(self.state.arm)
         joint = model.joints[index]
         turns = any(axis.screw[:3].any() for axis in model.tip.axes if axis.joint == index)
-        unit, free_range = (DEGREES, math.pi) if turns else (MILLIMETRES, posing.length)
+        unit, free_range = (DEGREES, math.pi) if turns else (MILLIMETRES, state.length)
         slider = Slider(self._server.gui, joint.name, unit, joint.lower, joint.upper, free_range)
-        slider.handle.on_update(self._inputs.on_use(lambda: posing.set_joint(index, slider.slid()), slider))
-        self._inputs.watch(slider.box, lambda: posing.set_joint(index, slider.typed()))
+        slider.handle.on_update(self._inputs.on_use(lambda: state.set_joint(index, slider.slid()), slider))
+        self._inputs.watch(slider.box, lambda: state.set_joint(index, slider.typed()))
         return slider
 
     def _show(self, source: object) -> None:
         """The control that is in the user's hand is left alone."""
-        posing = self.posing
+        state = self.state
         with self._server.atomic():
             self.stage.show(source)
             if self._player:
                 self._player.show(source)
             for box, unit, value in zip(
-                self._coordinates, _COORDINATES.values(), posing.coordinates, strict=True
+                self._coordinates, _COORDINATES.values(), state.coordinates, strict=True
             ):
                 if box is not source:
                     box.show(unit.text(value))
-            for slider, value in zip(self._joints, posing.q, strict=True):
+            for slider, value in zip(self._joints, state.q, strict=True):
                 slider.show(value, source)
             for box in self._boxes:  # the next frame would overwrite what is typed
                 box.handle.disabled = bool(self._player and self._player.is_playing)
-            if names := list(posing.by_configuration()):
+            if names := list(state.by_configuration()):
                 self._names.options = sorted(names)
                 self._names.value = names[0]  # type: ignore[misc]  # mypy misses viser's setter
-            self._next.disabled = not len(posing.others)
+            self._next.disabled = not len(state.others)
             self._outcome.content = self._report()
 
     def _report(self) -> str:
-        posing, miss = self.posing, miss_of(self.posing)
-        outcome = ". ".join(filter(None, [outcome_of(posing), miss]))
-        colour = RED if posing.reason else _AMBER if miss else _GREEN
+        state, miss = self.state, miss_of(self.state)
+        outcome = ". ".join(filter(None, [outcome_of(state), miss]))
+        colour = RED if state.reason else _AMBER if miss else _GREEN
         if any(box.fault for box in self._boxes):
             outcome, colour = f"A box below cannot be read. Without it: {outcome}", RED
-        T = posing.arm.fk(posing.q)
+        T = state.arm.fk(state.q)
         position, angles = ", ".join(map(METRES.text, T[:3, 3])), "°, ".join(map(DEGREES.text, rpy_of(T)))
         lines = paragraph(outcome, f"font-weight: 600; color: {colour}", "outcome")
         lines += paragraph(f"Tool: {position} m; {angles}°")

@@ -9,7 +9,7 @@ import viser
 from poe_kinematics.motion import Trajectory
 from poe_kinematics.view.boxes import RED, SECONDS, Slider, paragraph
 from poe_kinematics.view.inputs import Inputs
-from poe_kinematics.view.posing import Posing
+from poe_kinematics.view.state import ViewState
 
 _FRAME = 1 / 30  # seconds
 
@@ -19,11 +19,11 @@ class Player:
         self,
         gui: viser.GuiApi,
         trajectory: Trajectory,
-        posing: Posing,
+        state: ViewState,
         inputs: Inputs,
         show: Callable[[object], None],
     ) -> None:
-        self._trajectory, self._posing, self._show = trajectory, posing, show
+        self._trajectory, self._state, self._show = trajectory, state, show
         self._end = float(trajectory.times[-1])
         self._next_frame: asyncio.TimerHandle | None = None
         with gui.add_folder("Trajectory"):
@@ -43,17 +43,17 @@ class Player:
         """Any other control pauses it."""
         if source is not self:
             self._pause()
-        self.slider.show(self._posing.time, source)
+        self.slider.show(self._state.time, source)
         self._button.label = "Pause" if self.is_playing else "Play"
 
     def _seek(self, t: float) -> None:
-        self._posing.move_in_time(t, self._trajectory.at(t))
+        self._state.move_in_time(t, self._trajectory.at(t))
 
     def _toggle(self) -> None:
         if self.is_playing:
             self._pause()
         else:
-            self._play(time.monotonic() - (self._posing.time if self._posing.time < self._end else 0))
+            self._play(time.monotonic() - (self._state.time if self._state.time < self._end else 0))
 
     def _play(self, start: float) -> None:
         """By the clock, so that a slow machine drops frames and keeps the speed."""

@@ -50,7 +50,7 @@ class Visitor:
         self.tab.goto("about:blank")
         self.views.close()
         self.view = self.views.enter_context(show(*arguments, **keywords))
-        self.posing, self.stage = self.view._page.posing, self.view._page.stage
+        self.state, self.stage = self.view._page.state, self.view._page.stage
 
     def visit(self, *arguments, **keywords):
         self.serve(*arguments, **keywords, block=False)
@@ -121,9 +121,9 @@ def user(visitor):
 @pytest.fixture
 def at_the_ur5e(user):
     """Loading a page is slow, so it is kept, and only the arm is put back."""
-    if user.view is None or user.posing.arm is not UR5E:
+    if user.view is None or user.state.arm is not UR5E:
         user.visit(UR5E, q=START)
-    user.posing.move_joints(START)
+    user.state.move_joints(START)
     user.view._page._inputs._box = None
     user.view._page._show(None)
     for name, value in zip(UR5E.joint_names, START, strict=True):
@@ -132,17 +132,17 @@ def at_the_ur5e(user):
 
 
 def test_a_minus_sign_survives(at_the_ur5e):
-    user, posing = at_the_ur5e, at_the_ur5e.posing
+    user, state = at_the_ur5e, at_the_ur5e.state
     user.type("y (m)", "-0.2")
     user.tab.keyboard.press("Enter")
-    user.until(lambda: posing.target[1, 3] == -0.2)
-    assert UR5E.fk(posing.q)[1, 3] == pytest.approx(-0.2)
+    user.until(lambda: state.target[1, 3] == -0.2)
+    assert UR5E.fk(state.q)[1, 3] == pytest.approx(-0.2)
     user.says("^8 solutions$")
 
-    before = posing.q
+    before = state.q
     user.type("wrist_3_joint", "-0.2")
-    user.until(lambda: posing.q[5] != before[5])
-    assert_close(posing.q, [*before[:5], np.radians(-0.2)], 1e-15)
+    user.until(lambda: state.q[5] != before[5])
+    assert_close(state.q, [*before[:5], np.radians(-0.2)], 1e-15)
     expect(user.box("y (m)")).to_have_value("-0.2")
     expect(user.box("wrist_3_joint")).to_have_value("-0.2")
 
@@ -157,22 +157,22 @@ def test_only_the_finished_number_counts(at_the_ur5e, parts):
     assert np.abs(UR5E.ik(target, detour).q - direct).max() > 1
 
     user.type("x (m)", *parts)
-    user.until(lambda: user.posing.target[0, 3] == 0.405)
-    assert_close(user.posing.q, direct)
+    user.until(lambda: user.state.target[0, 3] == 0.405)
+    assert_close(user.state.q, direct)
 
 
 def test_the_orientation_is_read_and_typed(at_the_ur5e):
-    user, posing = at_the_ur5e, at_the_ur5e.posing
+    user, state = at_the_ur5e, at_the_ur5e.state
     roll, pitch = (np.radians(float(user.box(name).input_value())) for name in ("roll", "pitch"))
     user.type("yaw", "-30")
-    user.until(lambda: posing.rpy[2] == pytest.approx(-np.pi / 6))
+    user.until(lambda: state.rpy[2] == pytest.approx(-np.pi / 6))
     turns = [pose(rotation_vector=v) for v in (-np.pi / 6 * Z, [0, pitch, 0], [roll, 0, 0])]
-    assert_close(UR5E.fk(posing.q), pose(UR5E.fk(START)[:3, 3]) @ np.linalg.multi_dot(turns), 2e-4)
+    assert_close(UR5E.fk(state.q), pose(UR5E.fk(START)[:3, 3]) @ np.linalg.multi_dot(turns), 2e-4)
     expect(user.tab.get_by_text("Tool: ")).to_contain_text(", -30°")
 
 
 def test_a_fault_is_shown_at_its_box(at_the_ur5e):
-    user, posing = at_the_ur5e, at_the_ur5e.posing
+    user, state = at_the_ur5e, at_the_ur5e.state
     for label, text, fault in [
         ("elbow_joint", "400", "between -180 and 180"),
         ("roll", "pi/2", "in degrees"),
@@ -181,17 +181,17 @@ def test_a_fault_is_shown_at_its_box(at_the_ur5e):
         user.type(label, text)
         expect(user.fault(label)).to_contain_text(fault)
         user.says("^A box below cannot be read")
-    assert_close(posing.q, START)
+    assert_close(state.q, START)
     user.tab.get_by_text("Next solution").click()
-    user.until(lambda: posing.q[0] != START[0] or posing.q[4] != START[4])
+    user.until(lambda: state.q[0] != START[0] or state.q[4] != START[4])
     expect(user.fault("Tolerance (rad)")).to_be_visible()
     expect(user.fault("roll")).to_be_hidden()
 
     user.type("Tolerance (rad)", "pi/4")
     user.says(r"^\d+ solutions$")
-    assert posing.tolerances == {"orientation_tolerance": np.pi / 4}
+    assert state.tolerances == {"orientation_tolerance": np.pi / 4}
     user.box("Tolerance (rad)").clear()
-    user.until(lambda: not posing.tolerances)
+    user.until(lambda: not state.tolerances)
 
 
 def test_each_solution_is_named_and_can_be_chosen(at_the_ur5e):
@@ -201,25 +201,25 @@ def test_each_solution_is_named_and_can_be_chosen(at_the_ur5e):
     names.click()
     expect(user.tab.get_by_role("option")).to_have_count(8)
     user.tab.get_by_role("option", name="back down flip").click()
-    user.until(lambda: UR5E.configuration(user.posing.q) == "back down flip")
-    assert reaches(UR5E, user.posing.q, UR5E.fk(START))
+    user.until(lambda: UR5E.configuration(user.state.q) == "back down flip")
+    assert reaches(UR5E, user.state.q, UR5E.fk(START))
 
 
 def test_the_handle_and_the_sliders_move_the_arm(at_the_ur5e):
-    user, posing, tab = at_the_ur5e, at_the_ur5e.posing, at_the_ur5e.tab
-    start, along = posing.target.copy(), posing.target[:3, 1]
-    grip = start[:3, 3] + 0.135 * posing.length * along  # the head of the y arrow
+    user, state, tab = at_the_ur5e, at_the_ur5e.state, at_the_ur5e.tab
+    start, along = state.target.copy(), state.target[:3, 1]
+    grip = start[:3, 3] + 0.135 * state.length * along  # the head of the y arrow
     tab.mouse.move(*user.pixel_of(grip))
     tab.mouse.down()
     tab.mouse.move(*user.pixel_of(grip - 0.05 * along), steps=3)
     tab.mouse.up()
-    user.until(lambda: np.linalg.norm(posing.target[:3, 3] - (start[:3, 3] - 0.05 * along)) < 0.01)
-    assert_close(posing.target[:3, :3], start[:3, :3], 1e-5)
+    user.until(lambda: np.linalg.norm(state.target[:3, 3] - (start[:3, 3] - 0.05 * along)) < 0.01)
+    assert_close(state.target[:3, :3], start[:3, :3], 1e-5)
 
     tab.get_by_role("slider").first.press("End")
     expect(user.box("shoulder_pan_joint")).to_have_value("360")
-    assert posing.q[0] == pytest.approx(2 * np.pi) and len(posing.others) >= 3
-    assert all(reaches(UR5E, q, posing.target, tolerance=1e-6) for q in (posing.q, *posing.others))
+    assert state.q[0] == pytest.approx(2 * np.pi) and len(state.others) >= 3
+    assert all(reaches(UR5E, q, state.target, tolerance=1e-6) for q in (state.q, *state.others))
 
     user.type("x (m)", "5")
     user.says("^No solution: out of reach")
@@ -230,11 +230,11 @@ def test_the_handle_and_the_sliders_move_the_arm(at_the_ur5e):
 def test_the_other_boxes_keep_their_values_and_a_miss_is_told(user):
     screws = [turning(Z, [x, 0, 0]) for x in (0, 1, 2)]
     user.visit(Chain.from_screws(screws, pose([2.5, 0, 0.0825004])), q=[0.3, 1.1, 0.4])
-    before = user.posing.target.copy()
+    before = user.state.target.copy()
     user.choose("Goal", "pose")
     user.type("x (m)", "1.1")
-    user.until(lambda: user.posing.target[0, 3] == 1.1)
-    assert np.array_equal(user.posing.target[1:, 3], before[1:, 3])
+    user.until(lambda: user.state.target[0, 3] == 1.1)
+    assert np.array_equal(user.state.target[1:, 3], before[1:, 3])
     user.says("^2 solutions$")
     expect(user.box("z (m)")).to_have_value("0.0825")
     expect(user.tab.get_by_role("combobox", name="Configuration")).to_have_count(0)
@@ -280,18 +280,18 @@ def test_a_trajectory_plays_in_its_scene(user, tmp_path):
     expect(user.box(MARKUP)).to_have_value(DEGREES.text(move.at(20)[0]))
     assert_drawn_at(move.at(20))
     user.tab.get_by_role("button", name="Play").click()
-    user.until(lambda: user.posing.time > 20.2)
+    user.until(lambda: user.state.time > 20.2)
     user.tab.get_by_role("button", name="Pause").press("Enter")
     expect(user.tab.get_by_role("button", name="Play")).to_be_visible()
-    paused = user.posing.time
+    paused = user.state.time
     expect(user.box("Time")).to_have_value(f"{round(paused, 2):g}")
-    assert user.posing.time == paused
+    assert user.state.time == paused
     assert_drawn_at(move.at(paused))
 
     user.type("Time", f"{move.times[-1] - 0.2:.1f}")
-    user.until(lambda: user.posing.time == round(move.times[-1] - 0.2, 1))
+    user.until(lambda: user.state.time == round(move.times[-1] - 0.2, 1))
     user.tab.get_by_role("button", name="Play").click()
-    user.until(lambda: user.posing.time == move.times[-1])
+    user.until(lambda: user.state.time == move.times[-1])
     expect(user.box(MARKUP)).to_have_value("57.3")
     expect(user.tab.get_by_role("button", name="Play")).to_be_visible()
     user.tab.get_by_role("slider").first.press("Home")

@@ -24,7 +24,7 @@ from poe_kinematics.view.app import listening
 from poe_kinematics.view.cell import Cell
 from poe_kinematics.view.outcome import miss_of, outcome_of
 from poe_kinematics.view.page import Page
-from poe_kinematics.view.posing import GOALS, Posing
+from poe_kinematics.view.state import GOALS, ViewState
 from poe_kinematics.view.visuals import mesh_of, read_visuals
 
 INDEX = SHARED / "robots/index.yaml"
@@ -58,51 +58,51 @@ def server():
 )
 def test_every_robot_opens_with_true_solutions(server, load, name):
     arm = load(name)
-    posing = Posing(Cell(arm))
-    page = Page(server, posing, read_visuals(model_of(arm)))
-    assert_close(page.stage.handle.position, posing.cell.T_floor_link(posing.q, arm.tip_frame)[:3, 3], 1e-6)
+    state = ViewState(Cell(arm))
+    page = Page(server, state, read_visuals(model_of(arm)))
+    assert_close(page.stage.handle.position, state.cell.T_floor_link(state.q, arm.tip_frame)[:3, 3], 1e-6)
     for goal in GOALS:
-        posing.choose_goal(goal)
-        assert not posing.reason
-        for q in (posing.q, *posing.others):
-            assert_close(arm.fk(q)[:3, 3], posing.target[:3, 3], 1e-5)
+        state.choose_goal(goal)
+        assert not state.reason
+        for q in (state.q, *state.others):
+            assert_close(arm.fk(q)[:3, 3], state.target[:3, 3], 1e-5)
 
 
 @pytest.mark.parametrize(("name", "goal"), [("ur5e", "pose"), ("spatial_3r", "position")])
 def test_the_opening_goal_is_one_that_the_arm_can_follow(name, goal):
-    assert Posing(Cell(configured(name))).goal == goal
+    assert ViewState(Cell(configured(name))).goal == goal
 
 
 def test_every_branch_is_drawn_but_only_a_part_of_a_continuum():
-    posing = Posing(Cell(configured("ur5e")))
-    posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
-    assert (len(posing.drawn), outcome_of(posing)) == (7, "8 solutions")
-    posing.choose_goal("position")
-    assert 10 <= len(posing.drawn) <= 20 < len(posing.others)
+    state = ViewState(Cell(configured("ur5e")))
+    state.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
+    assert (len(state.drawn), outcome_of(state)) == (7, "8 solutions")
+    state.choose_goal("position")
+    assert 10 <= len(state.drawn) <= 20 < len(state.others)
 
 
 def test_heavy_meshes_thin_a_continuum_but_hide_no_branch():
-    posing = Posing(Cell(configured("ur5e")), triangles=400_000)
-    posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
-    assert len(posing.drawn) == 7
-    posing.choose_goal("position")
-    assert len(posing.drawn) == 2 and outcome_of(posing).endswith("3 of them drawn")
+    state = ViewState(Cell(configured("ur5e")), triangles=400_000)
+    state.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
+    assert len(state.drawn) == 7
+    state.choose_goal("position")
+    assert len(state.drawn) == 2 and outcome_of(state).endswith("3 of them drawn")
 
 
 def test_a_tolerance_or_the_position_first_lets_a_planar_arm_follow_a_tilt():
-    posing = Posing(Cell(configured("planar_3r")))
-    posing.choose_goal("pose")
-    posing.move_target(posing.target @ pose(rotation_vector=[0.1, 0, 0]))
+    state = ViewState(Cell(configured("planar_3r")))
+    state.choose_goal("pose")
+    state.move_target(state.target @ pose(rotation_vector=[0.1, 0, 0]))
     for text, fault in [
         ("0.2, 0.01 inf", ""),
         ("pi/4", ""),
         ("0.05", "subspace"),
         ("", "subspace"),
     ]:
-        posing.choose_tolerance("orientation_tolerance", text)
-        assert fault in posing.reason and bool(fault) == bool(posing.reason)
-    posing.choose_goal("position_first")
-    assert (outcome_of(posing), miss_of(posing)) == ("2 solutions", "The tool is 5.73° off the target")
+        state.choose_tolerance("orientation_tolerance", text)
+        assert fault in state.reason and bool(fault) == bool(state.reason)
+    state.choose_goal("position_first")
+    assert (outcome_of(state), miss_of(state)) == ("2 solutions", "The tool is 5.73° off the target")
 
 
 @pytest.mark.parametrize(
@@ -120,9 +120,9 @@ def test_a_tolerance_or_the_position_first_lets_a_planar_arm_follow_a_tilt():
     ],
 )
 def test_a_continuum_is_not_counted(name, q, goal, is_endless):
-    posing = Posing(Cell(configured(name)), q=np.array(q, float))
-    posing.choose_goal(goal)
-    assert outcome_of(posing).startswith("Endless") == is_endless
+    state = ViewState(Cell(configured(name)), q=np.array(q, float))
+    state.choose_goal(goal)
+    assert outcome_of(state).startswith("Endless") == is_endless
 
 
 def test_solutions_that_collide_are_left_out():
@@ -130,10 +130,10 @@ def test_solutions_that_collide_are_left_out():
     arm = configured("planar_2r")
     scene, q = Scene(arm), np.array([0, np.pi / 2])
     scene.add("crate", Shape.sphere(0.1, pose([0.5, 0, 0])))
-    posing = Posing(Cell(arm, scene), q=q)
-    assert outcome_of(posing).endswith("touches crate")
-    posing.choose_goal("position")
-    assert outcome_of(posing) == "1 solution" and posing.q[1] < 0
+    state = ViewState(Cell(arm, scene), q=q)
+    assert outcome_of(state).endswith("touches crate")
+    state.choose_goal("position")
+    assert outcome_of(state) == "1 solution" and state.q[1] < 0
 
 
 @pytest.mark.parametrize(
@@ -170,14 +170,14 @@ def test_what_cannot_be_shown_is_named():
 
 
 def test_next_solution_visits_them_all():
-    posing = Posing(Cell(configured("ur5e")))
-    posing.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
+    state = ViewState(Cell(configured("ur5e")))
+    state.move_joints(np.array([0.2, -0.9, 1.1, 0.3, 0.8, 0.1]))
     visited = []
     for _ in range(8):
-        posing.take_other()
-        assert reaches(posing.arm, posing.q, posing.target)
-        assert apart(visited, posing.q).min(initial=1) > 0.1
-        visited.append(posing.q)
+        state.take_other()
+        assert reaches(state.arm, state.q, state.target)
+        assert apart(visited, state.q).min(initial=1) > 0.1
+        visited.append(state.q)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ _MOST_DRAWN = 20  # a continuum's sample has hundreds, which hide the arm and st
 _MOST_TRIANGLES = 1_000_000  # in all that are drawn of such a sample
 
 
-class Posing:
+class ViewState:
     """Its attributes are replaced and never changed, so a copy of them is enough to go back to."""
 
     q: Array
