@@ -16,8 +16,8 @@ from poe_kinematics.cli.main import main
 from poe_kinematics.collision import Attached, Scene, Shape
 from poe_kinematics.collision.scene import skipped_pairs, with_rules
 from poe_kinematics.motion import plan_cartesian
+from random_cells import JOINT_GAP, random_box, random_cell
 from rigs import Rig
-from trees import JOINT_GAP, random_box, random_cell
 
 START = [0, 0, -1.57, 1.57, -1.57, -1.57, 0]
 GOAL = [1.5, 1, *START[2:]]
