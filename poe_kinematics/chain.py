@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 class Chain(Articulated):
     """An arm, from its base to its tip. It is immutable, safe across threads, and picklable.
 
+    >>> import numpy as np
     >>> home = [[1, 0, 0, 2], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]  # two links of 1 m, along x
     >>> arm = Chain.from_screws([[0, 0, 1, 0, 0, 0], [0, 0, 1, 0, -1, 0]], home)
     >>> arm.family
@@ -153,6 +154,7 @@ class Chain(Articulated):
     def with_tool(self, T_tip_tool: Poses) -> Chain:
         """This arm with its tip moved to a tool, whose pose is given in the frame of the present tip.
 
+        >>> import numpy as np
         >>> arm, T_tip_torch = Chain.load("ur5e"), np.eye(4)
         >>> T_tip_torch[2, 3] = 0.3
         >>> np.allclose(arm.with_tool(T_tip_torch).home, arm.home @ T_tip_torch)
