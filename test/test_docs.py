@@ -31,6 +31,16 @@ def test_the_python_examples(page, tmp_path, monkeypatch):
     assert doctest.testfile(str(page), module_relative=False, optionflags=flags, encoding="utf-8").failed == 0
 
 
+def test_the_examples_of_a_whole_robot(monkeypatch):
+    monkeypatch.chdir(ROOT)  # the page names a file of the clone
+    blocks, names = (
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/trees.md").read_text("utf-8"), re.DOTALL),
+        {},
+    )
+    exec("".join(blocks), names)
+    assert names["result"].success and names["trajectory"].fraction == 1 and names["step"].velocities.any()
+
+
 def test_the_yaml_example(tmp_path):
     example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/robots.md").read_text("utf-8"), re.DOTALL)[1]
     (tmp_path / "arm.yaml").write_text(example, encoding="utf-8")

@@ -1,18 +1,16 @@
 """The nearest solution that a filter accepts, when it has refused the nearest of all."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile
 from time import monotonic
-from typing import Any
 
 import numpy as np
 
-from poe_kinematics.ik.tree.request import Request
+from poe_kinematics.ik.tree.request import Request, Targets
 from poe_kinematics.kernels.arguments import Limb, Setup
 from poe_kinematics.types import Accept, Array
 
-Targets = Mapping[str, Any]
 RESTARTS = 300
 MOST_COMBINATIONS = 4096
 EXACT = Setup._field_defaults["position_tolerance"], Setup._field_defaults["orientation_tolerance"]

@@ -31,6 +31,7 @@ from poe_kinematics.kernels.tree.solver import TreeSolver
 from poe_kinematics.model.model import Link, Model
 from poe_kinematics.types import Indices, Joints
 
+Targets = Mapping[str, Any]
 Goal = str | Mapping[str, str]
 MOST_KEPT = 64  # requests
 

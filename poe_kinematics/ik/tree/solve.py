@@ -1,22 +1,20 @@
 """A tree's nearest solution. Each group of limbs is solved on its own, until a filter ties them together."""
 
 import math
-from collections.abc import Mapping
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from poe_kinematics.errors import InputError
 from poe_kinematics.ik.result import IkResult, Status, explain_rejection, explained
 from poe_kinematics.ik.tree.accepted import nearest_accepted
-from poe_kinematics.ik.tree.request import Group, Request
+from poe_kinematics.ik.tree.request import Group, Request, Targets
 from poe_kinematics.kernels.arguments import Limb
 from poe_kinematics.kernels.filter import check_accept
 from poe_kinematics.types import Accept, Array
 
-Targets = Mapping[str, Any]
-RESTARTS, MORE_RESTARTS = 24, 600  # the latter only if each tip can be reached on its own
+RESTARTS, MORE_RESTARTS = 24, 300  # the latter for each limb, and only if each tip can be reached on its own
 
 
 class Miss(NamedTuple):
@@ -67,9 +65,8 @@ def _solve_together(group: Group, targets: Targets, seed: Array, q: Array, deadl
     if not is_solved:
         alone = {limb.tip: _solve_limb(limb, targets, seed, q) for limb in group.limbs}
         if not (misses := [miss for each in alone.values() for miss in each]):
-            is_solved, found = group.solver.nearest(
-                targets, seed, MORE_RESTARTS, deadline - monotonic(), found
-            )
+            restarts = MORE_RESTARTS * len(group.limbs)
+            is_solved, found = group.solver.nearest(targets, seed, restarts, deadline - monotonic(), found)
         if not is_solved:
             found = group.solver.closest(targets, found, [tip for tip, each in alone.items() if each])
             misses = misses or [_miss_together(group, targets, found)]

@@ -36,7 +36,12 @@ cdef bint solve_close_by(TreeProblem* problem, double settled, double* q) noexce
         longest = length if longest == INFINITY else CONTRACTION * longest
     for j in range(problem.setup.dof):
         farthest = max(farthest, fabs(q[j] - problem.seed[j]))
-    return farthest < CLOSE_BY and polish(problem, q) and not may_have_twin(problem, q)
+    if not (farthest < CLOSE_BY and polish(problem, q)):
+        return False
+    for j in range(problem.setup.limb_count):  # each limb may be near a singularity of its own
+        if may_have_twin(problem, &problem.setup.limbs[j], q):
+            return False
+    return True
 
 
 cdef bint polish(const TreeProblem* problem, double* q) noexcept nogil:
@@ -56,7 +61,7 @@ cdef bint polish(const TreeProblem* problem, double* q) noexcept nogil:
     return False
 
 
-cdef bint may_have_twin(const TreeProblem* problem, const double* q) noexcept nogil:
+cdef bint may_have_twin(const TreeProblem* problem, const Limb* limb, const double* q) noexcept nogil:
     """Near a singularity, a solution has a twin along its weakest direction, which may be nearer the seed.
 
     Then the errors change their sign on the way there.
@@ -66,8 +71,8 @@ cdef bint may_have_twin(const TreeProblem* problem, const double* q) noexcept no
     cdef double[MAX_TREE_JOINTS] weakest, probe
     cdef double gain = 0, along = 0, back = 0
     cdef int j, row
-    for row in range(setup.row_count):  # an error in no special direction is mended mostly along that one
-        errors[row] = 2 * evenly(row + 1, 0) - 1
+    for row in range(setup.row_count):  # an error in no special direction is mended mostly along that
+        errors[row] = 2 * evenly(row + 1, 0) - 1 if 0 <= row - limb.first_row < limb.row_count else 0
     mend(problem, &problem.here, errors, weakest)
     for j in range(setup.dof):
         gain += setup.weights[j] * weakest[j] * weakest[j]
@@ -100,12 +105,24 @@ cdef void descend(TreeProblem* problem, const double* reference, double enough, 
     if problem.filter:  # what it stops must not hold up the rest
         for i in range(setup.limb_count):
             slide(problem, reference, setup.limbs[i].own, enough, q)
-        for j in range(setup.dof):
-            slide(problem, reference, setup.idle & bit(j), enough, q)
+    for j in range(setup.dof):
+        if setup.idle & bit(j):
+            return_idle_joint(problem, reference, j, enough, q)
     for i in range(setup.limb_count):
         problem.limbs[i].target = targets[i]
     if share_used(problem, q) > 1:
         copy(problem, start, q)
+
+
+cdef void return_idle_joint(
+    TreeProblem* problem, const double* reference, int joint, double enough, double* q
+) noexcept nogil:
+    """To the very value if it may, or else as far as the filter lets it."""
+    cdef double before = q[joint]
+    q[joint] = min(max(reference[joint], problem.setup.lower[joint]), problem.setup.upper[joint])
+    if q[joint] != before and not accepts(problem.filter, q):
+        q[joint] = before
+        slide(problem, reference, bit(joint), enough, q)
 
 
 cdef void slide(

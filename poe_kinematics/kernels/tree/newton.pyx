@@ -56,18 +56,27 @@ cdef double stack_errors(const TreeProblem* problem, const double* q, double* er
     return sqrt(inner(errors, errors, problem.setup.row_count))
 
 
+cdef inline void add_outer(double* block, int stride, const double* v, int count, double k) noexcept nogil:
+    """block += k v vᵀ, in the upper triangle. Rows go in pairs, since the loops cost more than the sums."""
+    cdef double first, second
+    cdef int i, j
+    for i in range(0, count - 1, 2):
+        first, second = k * v[i], k * v[i + 1]
+        for j in range(i, count):
+            block[i * stride + j] += first * v[j]
+            block[(i + 1) * stride + j] += second * v[j]
+    if count % 2:
+        block[(count - 1) * (stride + 1)] += k * v[count - 1] * v[count - 1]
+
+
 cdef inline void factorise(double* gram, int size, double least_pivot) noexcept nogil:
     """LDLᵀ of a positive definite matrix, in place. Its upper triangle holds D Lᵀ, and its diagonal 1/D."""
-    cdef double* upper
-    cdef double factor
-    cdef int i, j, k
+    cdef double* pivot
+    cdef int i
     for i in range(size):
-        upper = gram + i * size
-        upper[i] = 1 / max(upper[i], least_pivot)
-        for j in range(i + 1, size):
-            factor = upper[j] * upper[i]
-            for k in range(j, size):
-                gram[j * size + k] -= factor * upper[k]
+        pivot = gram + i * (size + 1)
+        pivot[0] = 1 / max(pivot[0], least_pivot)
+        add_outer(pivot + size + 1, size, pivot + 1, size - i - 1, -pivot[0])
 
 
 cdef inline void substitute(const double* gram, int size, double* b) noexcept nogil:
@@ -100,19 +109,21 @@ cdef inline void find_multipliers(
     cdef const TreeSetup* setup = problem.setup
     cdef const double* column
     cdef double* gram = problem.gram
-    cdef double entry, mobility
-    cdef int i, j, k, end, rows = setup.row_count
+    cdef int i, j, first, count, rows = setup.row_count
     memset(gram, 0, rows * rows * sizeof(double))
     for i in range(rows):
         y[i], gram[i * rows + i] = stack.error[i], damping
     for j in range(setup.dof):
-        column, end, mobility = stack.J + j * rows, setup.end_row[j], 1 / setup.weights[j]
-        for i in range(setup.first_row[j], end):
-            y[i] -= column[i] * step[j]
-            if not held & bit(j):
-                entry = column[i] * mobility
-                for k in range(i, end):
-                    gram[i * rows + k] += entry * column[k]
+        first = setup.first_row[j]
+        column, count = stack.J + j * rows + first, setup.end_row[j] - first
+        for i in range(count):
+            y[first + i] -= column[i] * step[j]
+        if held & bit(j):
+            continue
+        if count == 6:  # the usual number, for which the compiler can unroll the loops
+            add_outer(gram + first * (rows + 1), rows, column, 6, 1 / setup.weights[j])
+        else:
+            add_outer(gram + first * (rows + 1), rows, column, count, 1 / setup.weights[j])
     factorise(gram, rows, damping)
     substitute(gram, rows, y)
 

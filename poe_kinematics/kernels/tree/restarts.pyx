@@ -53,7 +53,7 @@ cdef bint search(
         elif number:
             scatter(problem, start, radius, moving(problem), &state, q)
             radius *= WIDENING
-        if problem.filter != NULL and best.rank and number > restarts // 2:
+        if problem.filter != NULL and best.rank and number > restarts // 2 and number % 3 == 0:
             try_displaced(problem, 2.0 * number / restarts - 1, &state, q, &best)
         else:
             try_from(problem, number, &state, q, &best)
@@ -71,6 +71,11 @@ cdef bint search(
 
 cdef inline bint has_to_stop(const TreeProblem* problem, double deadline) noexcept nogil:
     return problem.filter != NULL and problem.filter.has_failed or now() > deadline
+
+
+cdef inline bint is_enumerated(const Setup* limb) noexcept nogil:
+    """Only such a limb's solver is worth asking for a start. With joints to spare, any start will do."""
+    return limb.plan_count > 0 and limb.freedom == 0
 
 
 cdef inline Mask moving(const TreeProblem* problem) noexcept nogil:
@@ -99,11 +104,11 @@ cdef void try_from(
 ) noexcept nogil:
     cdef const TreeSetup* setup = problem.setup
     cdef int i, first = number // 2 % setup.limb_count
-    if number % 2 and best.rank and setup.limbs[first].setup.plan_count and problem.filter == NULL:
+    if number % 2 and best.rank and is_enumerated(setup.limbs[first].setup):
         # A limb with few joints of its own has a say in the shared ones.
         if solve_limb(problem, first, False, q, q):
             for i in range(setup.limb_count):
-                if i != first and setup.limbs[i].alone.plan_count:
+                if i != first and is_enumerated(setup.limbs[i].alone):
                     solve_limb(problem, i, True, q, q)
     cdef double residual = converge(problem, q, STALL)
     if residual > ROUNDED and best.rank and number:
@@ -113,9 +118,12 @@ cdef void try_from(
         return
     cdef double[MAX_TREE_JOINTS] fitted
     copy(problem, q, fitted)
-    if (best.rank or residual <= ROUNDED) and fit_tolerances(problem, fitted):
+    cdef bint is_closer = best.rank == 2 and residual < (1 - ALIKE) * best.error
+    # A fit is dear. Once many have failed, only a closer miss than theirs is worth one.
+    cdef bint is_promising = best.rank == 1 or best.rank == 2 and number < FOR_EXACT or is_closer
+    if (is_promising or residual <= ROUNDED) and fit_tolerances(problem, fitted):
         keep(problem, residual > ROUNDED, fitted, best)
-    elif best.rank == 2 and residual < best.error - ALIKE * residual:
+    elif is_closer:
         best.error = residual
         copy(problem, q, best.q)
 
@@ -157,7 +165,7 @@ cdef double mend_limbs(TreeProblem* problem, unsigned long long* state, double* 
                 most, worst = miss, i
         copy(problem, q, trial)
         scatter(problem, q, INFINITY, setup.limbs[worst].own, state, trial)
-        if setup.limbs[worst].alone.plan_count:
+        if is_enumerated(setup.limbs[worst].alone):
             solve_limb(problem, worst, True, trial, trial)
         if converge(problem, trial, STALL) < STALL * residual:
             residual, failures = problem.here.residual, 0
