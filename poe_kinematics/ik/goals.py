@@ -16,6 +16,7 @@ ROWS = {"pose": [0, 1, 2, 3, 4, 5], "position": [3, 4, 5], "axis": [0, 1, 3, 4, 
 GOALS = (*ROWS, "position_first")
 POSE: Final = "pose"  # Python interns it, so `is` spots the usual goal at no cost
 TOLERANCES: Final = ("position_tolerance", "orientation_tolerance")
+DEFAULT_TOLERANCES: Final = tuple(Setup._field_defaults[name] for name in TOLERANCES)  # metres and radians
 
 
 class Conditions(NamedTuple):

@@ -6,12 +6,10 @@ import numpy as np
 
 from poe_kinematics import lie
 from poe_kinematics.chain import solver_of
-from poe_kinematics.ik.goals import TOLERANCES, Conditions
-from poe_kinematics.kernels.arguments import Setup
+from poe_kinematics.ik.goals import DEFAULT_TOLERANCES, Conditions
 from poe_kinematics.types import Array
 from poe_kinematics.view.state import ViewState
 
-_EXACT = [Setup._field_defaults[name] for name in TOLERANCES]  # metres and radians
 _SINGULAR = 1e-6  # a singular value
 _STEP = 0.2  # radians along a self-motion
 
@@ -34,8 +32,8 @@ def miss_of(state: ViewState) -> str:
     distance, angle = float(np.linalg.norm(error[:3, 3])), float(np.linalg.norm(lie.log(error[:3, :3])))
     if state.goal == "axis":
         angle = math.atan2(math.hypot(*error[:2, 2]), error[2, 2])
-    misses = [f"{1000 * distance:.4g} mm"] * (distance > _EXACT[0])
-    misses += [f"{math.degrees(angle):.3g}°"] * (angle > _EXACT[1] and state.goal != "position")
+    misses = [f"{1000 * distance:.4g} mm"] * (distance > DEFAULT_TOLERANCES[0])
+    misses += [f"{math.degrees(angle):.3g}°"] * (angle > DEFAULT_TOLERANCES[1] and state.goal != "position")
     return f"The tool is {' and '.join(misses)} off the target" if misses and not state.reason else ""
 
 

@@ -7,13 +7,13 @@ from time import monotonic
 
 import numpy as np
 
+from poe_kinematics.ik.goals import DEFAULT_TOLERANCES
 from poe_kinematics.ik.tree.request import Request, Targets
-from poe_kinematics.kernels.arguments import Limb, Setup
+from poe_kinematics.kernels.arguments import Limb
 from poe_kinematics.types import Accept, Array
 
 RESTARTS = 300
 MOST_COMBINATIONS = 4096
-EXACT = Setup._field_defaults["position_tolerance"], Setup._field_defaults["orientation_tolerance"]
 
 
 def nearest_accepted(
@@ -22,8 +22,8 @@ def nearest_accepted(
     """Limbs that share no joint offer all their solutions. Newton–Raphson looks between and beyond those."""
 
     def rank(q: Array) -> tuple[bool, float]:
-        shift, turn = request.whole.worst_errors(targets, q)
-        return shift > EXACT[0] or turn > EXACT[1], float((q - seed) ** 2 @ request.space.weights)
+        uses_room = np.greater(request.whole.worst_errors(targets, q), DEFAULT_TOLERANCES).any()
+        return bool(uses_room), float((q - seed) ** 2 @ request.space.weights)
 
     def is_in_time(_: object) -> bool:
         return monotonic() < deadline

@@ -13,7 +13,7 @@ from .tolerances cimport share_used
 
 cdef double CLOSE_BY = 0.5  # radians or metres, of any one joint
 cdef double CONTRACTION = 0.5  # steps that shrink more slowly show that the problem is not nearly linear
-cdef double NEARLY_SINGULAR = 0.3  # of the distance from the seed, over the least singular value
+cdef double NEARLY_SINGULAR = 0.8  # of the distance from the seed, over the least singular value
 cdef double STRIDE = 0.3  # a longer step might be a jump to another branch
 cdef double FILTER_RESOLUTION = 1e-3
 cdef int MAX_STEPS = 200
