@@ -1,6 +1,5 @@
 """A tree's nearest solution. Each group of limbs is solved on its own, until a filter ties them together."""
 
-import math
 from time import monotonic
 from typing import NamedTuple
 
@@ -69,18 +68,18 @@ def _solve_together(group: Group, targets: Targets, seed: Array, q: Array, deadl
             is_solved, found = group.solver.nearest(targets, seed, restarts, deadline - monotonic(), found)
         if not is_solved:
             found = group.solver.closest(targets, found, [tip for tip, each in alone.items() if each])
-            misses = misses or [_miss_together(group, targets, found)]
+            misses = misses or _misses_together(group, targets, found)
     q[group.joints] = found[group.joints]
     return misses
 
 
-def _miss_together(group: Group, targets: Targets, q: Array) -> Miss:
+def _misses_together(group: Group, targets: Targets, q: Array) -> list[Miss]:
+    """None, if the closest configuration turns out to be a solution after a search that was cut short."""
     errors = dict(zip(group.solver.tips, group.solver.errors(targets, q), strict=True))
-    least = min(1, math.nextafter(max(share for *_, share in errors.values()), 0))
     gaps = ", and ".join(
         f"tip {tip!r} misses by {shift:.3g} m and {turn:.3g} rad"
         for tip, (shift, turn, share) in errors.items()
-        if share > least
+        if not share <= 1
     )
     cause = "each target can be reached alone, but no solution was found for all at once"
-    return Miss(Status.NOT_CONVERGED, f"not converged: {cause}; at the closest, {gaps}")
+    return [Miss(Status.NOT_CONVERGED, f"not converged: {cause}; at the closest, {gaps}")] if gaps else []

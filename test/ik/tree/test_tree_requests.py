@@ -129,6 +129,14 @@ def test_targets_that_can_each_be_reached_but_not_both_fail(options):
     assert result.position_error > 0.1 and (TREE.lower <= result.q).all() and (result.q <= TREE.upper).all()
 
 
+def test_the_verdict_is_true_even_if_time_runs_out(rng):
+    verdicts = set()
+    for targets in (JUDGED.fk(JUDGED.sample(rng)) for _ in range(100)):
+        result = TREE.ik(targets, JUDGED.sample(rng), timeout=1e-9)
+        verdicts.add((result.success, JUDGED.reaches(result.q, targets)))
+    assert verdicts == {(True, True), (False, False)}
+
+
 def test_each_tip_has_tolerances_of_its_own(rng, tmp_path):
     """The limbs are too short for exact solutions."""
     judged, solved = random_tree(rng, tmp_path, 2, [3, 3]), 0
