@@ -1,5 +1,6 @@
 """Robots that branch, and Pinocchio's verdict on an answer for one."""
 
+import xml.etree.ElementTree as ET
 from functools import cache
 from pathlib import Path
 
@@ -51,9 +52,15 @@ class Judged:
 
     def __init__(self, urdf, base, tips, **keywords):
         self.robot = robot = Tree.load(urdf, base, tips, **keywords)
-        self._model = model = pin.buildModelFromUrdf(str(urdf), mimic=True)
+        self._model = model = pin.buildModelFromUrdf(str(urdf))
         self._data, self._neutral = model.createData(), pin.neutral(model)
-        self._places = [model.joints[model.getJointId(name)].idx_v for name in robot.joint_names]
+        place_of = {name: each.idx_v for name, each in zip(model.names, model.joints, strict=True)}
+        self._places = [place_of[name] for name in robot.joint_names]
+        self._mimics = [  # Pinocchio 2 does not read them
+            (place_of[each.get("name")], place_of[mimic.get("joint")], mimic.attrib)
+            for each in ET.parse(urdf).findall("joint")
+            if (mimic := each.find("mimic")) is not None and each.get("type") != "fixed"
+        ]
         self._frames = {link: model.getFrameId(link, pin.BODY) for link in (robot.base_frame, *robot.tips)}
         self.ends = np.nan_to_num([robot.lower, robot.upper], neginf=-np.pi, posinf=np.pi)
 
@@ -66,6 +73,8 @@ class Judged:
     def fk(self, q):
         steps = np.zeros(self._model.nv)
         steps[self._places] = q
+        for follower, leader, rule in self._mimics:
+            steps[follower] = float(rule.get("multiplier", 1)) * steps[leader] + float(rule.get("offset", 0))
         pin.framesForwardKinematics(self._model, self._data, pin.integrate(self._model, self._neutral, steps))
         T_root_base, poses = self._data.oMf[self._frames[self.robot.base_frame]], self._data.oMf
         return {tip: T_root_base.actInv(poses[self._frames[tip]]).homogeneous for tip in self.robot.tips}
