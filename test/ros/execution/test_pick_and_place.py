@@ -33,7 +33,7 @@ def start_cell(probe, **of_the_arm):
     probe.start([*MAKE_BELIEVE_ARM, *ros_arguments(config_file=CONFIG, controller="arm", **of_the_arm)])
     probe.start_node(config_file=CONFIG, serve_planning=True, serve_planning_scene=True, **BRISK)
     Clients(probe)
-    probe.wait_until(lambda: probe.poses)
+    probe.wait_until(lambda: probe.poses and states)
     return states
 
 
