@@ -63,7 +63,6 @@ class Request:
     close_by: CloseBy | None  # None with a rest posture, of which it knows nothing
     idle: Indices  # the joints that move none of the tips
     timeout: float
-    explains: bool
 
 
 class _Branch(NamedTuple):
@@ -111,17 +110,10 @@ class Requests:
         ]
         groups = [_group(tied, space) for tied in _tied_by(shared, limbs)]
         whole = TreeSolver(limbs, space, list(range(len(self._joints))))
-        close_by = CloseBy((group.solver for group in groups), whole, self._names)
+        solvers = (group.solver for group in groups)
+        close_by = CloseBy(solvers, whole, self._names) if space.rest_posture is None else None
         idle = np.array([joint for joint in range(len(self._joints)) if joint not in users], dtype=np.intp)
-        return Request(
-            space,
-            groups,
-            whole,
-            close_by if space.rest_posture is None else None,
-            idle,
-            timeout,
-            common["explain"],
-        )
+        return Request(space, groups, whole, close_by, idle, timeout)
 
     def _space(self, options: Options) -> JointSpace:
         everything, rest = frozenset(range(len(self._joints))), options.get("rest")
