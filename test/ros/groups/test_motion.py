@@ -34,6 +34,7 @@ from .two_arms import (
     moved,
     poses_at,
     running,
+    stamped,
 )
 
 
@@ -147,6 +148,9 @@ def test_move_action_moves_the_controllers_group_and_no_other(tmp_path):
         probe.start([*MAKE_BELIEVE_ARM, *arguments])
         clients = Clients(probe)
         probe.wait_until(lambda: states)
+        # The node may hear the arm later than we do, and would plan from the state that it had before.
+        stay = {"left_tool": stamped(fk(NOW, "left_tool", "left_base"), "left_base")}
+        probe.wait_until(lambda: solution_of(ask(cell, "left", stay))["right_j3"] != NOW["right_j3"])
 
         def move(group, joints):
             goal = moved(joints, 0.03, by_name(states[-1]))
